@@ -1,0 +1,93 @@
+package sdk
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"runtime/debug"
+
+	"github.com/hashicorp/go-hclog"
+	"github.com/hashicorp/go-plugin"
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	"github.com/headroom/headroom/sdk/proto"
+)
+
+// The environment variable, and its value, by which a plugin knows that a host started it.
+const (
+	CookieKey   = "HEADROOM_PLUGIN"
+	CookieValue = "reserve-before-the-call"
+)
+
+// log is the process's own standard error; go-plugin replaces os.Stderr.
+var log io.Writer = os.Stderr
+
+// ServeSolver serves s until the host stops the plugin or dies. Call it from
+// main, before anything is printed.
+func ServeSolver(s Solver) {
+	serve(func(server *grpc.Server) { proto.RegisterSolverServer(server, solverServer{solver: s}) })
+}
+
+// ServeFitter is [ServeSolver] for a fitter.
+func ServeFitter(f Fitter) {
+	serve(func(server *grpc.Server) { proto.RegisterFitterServer(server, fitterServer{fitter: f}) })
+}
+
+func serve(register func(*grpc.Server)) {
+	if os.Getenv(CookieKey) != CookieValue {
+		fmt.Fprintf(log, "This is a Headroom plugin; the host starts it. Try: headroom plugins check %s\n", os.Args[0])
+		os.Exit(2)
+	}
+	if err := divertStdout(); err != nil {
+		fmt.Fprintln(log, "cannot divert standard output:", err)
+		os.Exit(1)
+	}
+	go exitWithHost()
+	plugin.Serve(&plugin.ServeConfig{
+		HandshakeConfig: plugin.HandshakeConfig{ProtocolVersion: ProtocolVersion, MagicCookieKey: CookieKey, MagicCookieValue: CookieValue},
+		Plugins:         plugin.PluginSet{"headroom": service{register: register}},
+		Logger:          hclog.New(&hclog.LoggerOptions{Output: log, Level: hclog.Warn}),
+		GRPCServer: func(options []grpc.ServerOption) *grpc.Server {
+			// gRPC's default of 4 MiB is half a million numbers.
+			return grpc.NewServer(append(options, grpc.MaxRecvMsgSize(math.MaxInt32), grpc.UnaryInterceptor(survivePanic))...)
+		},
+	})
+}
+
+// exitWithHost waits on standard input: a pipe that the host holds open and
+// never writes to, so it ends however the host does.
+func exitWithHost() {
+	_, _ = io.Copy(io.Discard, os.Stdin)
+	os.Exit(0)
+}
+
+func survivePanic(ctx context.Context, request any, _ *grpc.UnaryServerInfo, handler grpc.UnaryHandler) (response any, err error) {
+	defer recoverAs(&err)
+	return handler(ctx, request)
+}
+
+// recoverAs, when deferred, turns a panic into an error and logs its stack.
+func recoverAs(err *error) {
+	if cause := recover(); cause != nil {
+		fmt.Fprintf(log, "%s", debug.Stack())
+		*err = status.Errorf(codes.Internal, "panic: %v", cause)
+	}
+}
+
+type service struct {
+	plugin.NetRPCUnsupportedPlugin
+	register func(*grpc.Server)
+}
+
+func (s service) GRPCServer(_ *plugin.GRPCBroker, server *grpc.Server) error {
+	s.register(server)
+	return nil
+}
+
+func (service) GRPCClient(_ context.Context, _ *plugin.GRPCBroker, conn *grpc.ClientConn) (any, error) {
+	return conn, nil
+}
