@@ -1,0 +1,184 @@
+package launch
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net/netip"
+	"os"
+	"os/exec"
+	"runtime"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+)
+
+// child is the operating system's side of a plugin, as go-plugin's runner.
+// go-plugin's own runner shares the host's standard input, stalls on long lines
+// and waits for grandchildren to close their pipes.
+type child struct {
+	cmd      *exec.Cmd
+	tls      bool
+	log      tail
+	lifeline *os.File // the plugin's standard input, held open and never written
+
+	greeting  chan struct{} // closed once firstLine is final
+	firstLine string
+	exited    chan struct{}
+	drained   sync.WaitGroup
+}
+
+var errNeedsTLS = errors.New("it listens on TCP, where mutual TLS is required")
+
+func (c *child) Start(context.Context) error {
+	var ours, theirs [3]*os.File
+	for i := range ours {
+		reader, writer, err := os.Pipe()
+		if err != nil {
+			return err
+		}
+		if ours[i], theirs[i] = reader, writer; i == 0 {
+			ours[i], theirs[i] = writer, reader
+		}
+		defer theirs[i].Close()
+	}
+	c.lifeline = ours[0]
+	c.cmd.Stdin, c.cmd.Stdout, c.cmd.Stderr = theirs[0], theirs[1], theirs[2]
+	c.drained.Go(func() { c.readOutput(ours[1]) })
+	c.drained.Go(func() {
+		defer ours[2].Close()
+		_, _ = io.Copy(&c.log, ours[2])
+	})
+	isolate(c.cmd)
+	started := make(chan error)
+	go func() {
+		// Linux sends the death signal when the starting thread ends, so this one stays.
+		runtime.LockOSThread()
+		defer runtime.UnlockOSThread()
+		defer close(c.exited)
+		err := c.cmd.Start()
+		if started <- err; err == nil {
+			_ = c.cmd.Wait()
+			killGroup(c.cmd.Process)
+		}
+	}()
+	return <-started
+}
+
+func (c *child) readOutput(pipe *os.File) {
+	defer pipe.Close()
+	reader := bufio.NewReaderSize(pipe, 1<<14)
+	line, _ := reader.ReadSlice('\n')
+	c.firstLine = strings.TrimSpace(string(line))
+	close(c.greeting)
+	_, _ = io.Copy(&c.log, reader)
+}
+
+// Stdout is the handshake alone; all other output goes to the log.
+func (c *child) Stdout() io.ReadCloser {
+	reader, writer := io.Pipe()
+	go func() {
+		<-c.greeting
+		_, _ = io.WriteString(writer, c.firstLine+"\n")
+		writer.Close()
+	}()
+	return reader
+}
+
+func (c *child) Stderr() io.ReadCloser           { return io.NopCloser(strings.NewReader("")) }
+func (c *child) Name() string                    { return c.cmd.Path }
+func (c *child) Diagnose(context.Context) string { return "" }
+
+func (c *child) ID() string {
+	if c.cmd.Process == nil {
+		return ""
+	}
+	return strconv.Itoa(c.cmd.Process.Pid)
+}
+
+func (c *child) Wait(context.Context) error {
+	<-c.exited
+	return nil
+}
+
+func (c *child) Kill(context.Context) error {
+	select {
+	case <-c.exited:
+	default:
+		killGroup(c.cmd.Process)
+	}
+	return nil
+}
+
+func (c *child) PluginToHost(network, address string) (string, string, error) {
+	if network == "unix" {
+		return network, address, nil
+	}
+	if at, err := netip.ParseAddrPort(address); err != nil || !at.Addr().IsLoopback() {
+		return "", "", fmt.Errorf("it listens on %.60q, which is neither a Unix socket nor a loopback address", address)
+	}
+	if fields := strings.Split(c.firstLine, "|"); !c.tls || len(fields) < 6 || fields[5] == "" {
+		return "", "", errNeedsTLS
+	}
+	return network, address, nil
+}
+
+func (c *child) HostToPlugin(network, address string) (string, string, error) {
+	return network, address, nil
+}
+
+// within reports whether done closes within the wait.
+func within(wait time.Duration, done <-chan struct{}) bool {
+	select {
+	case <-done:
+		return true
+	default:
+	}
+	select {
+	case <-done:
+		return true
+	case <-time.After(wait):
+		return false
+	}
+}
+
+// lastWords returns the log's tail, once what is on its way has had a moment to arrive.
+func (c *child) lastWords() string {
+	done := make(chan struct{})
+	go func() {
+		c.drained.Wait()
+		close(done)
+	}()
+	within(50*time.Millisecond, done)
+	return c.log.String()
+}
+
+// tail keeps the end of whatever is written to it.
+type tail struct {
+	mutex sync.Mutex
+	bytes []byte
+}
+
+const (
+	tailBytes = 2048
+	tailLines = 12
+)
+
+func (t *tail) Write(p []byte) (int, error) {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	t.bytes = append(t.bytes, p[max(0, len(p)-tailBytes):]...)
+	t.bytes = t.bytes[:copy(t.bytes, t.bytes[max(0, len(t.bytes)-tailBytes):])]
+	return len(p), nil
+}
+
+func (t *tail) String() string {
+	t.mutex.Lock()
+	defer t.mutex.Unlock()
+	lines := bytes.Split(bytes.TrimSpace(t.bytes), []byte("\n"))
+	return string(bytes.Join(lines[max(0, len(lines)-tailLines):], []byte("\n")))
+}

@@ -1,0 +1,278 @@
+package launch
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"runtime"
+	"strconv"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/hashicorp/go-hclog"
+	"github.com/hashicorp/go-plugin"
+	"github.com/hashicorp/go-plugin/runner"
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	"github.com/headroom/headroom/sdk"
+)
+
+// Options apply to every plugin of a command.
+type Options struct {
+	Timeout     time.Duration     // for the start, and for each call
+	Pins        map[string]string // SHA-256 digests by plugin name
+	Environment []string          // names to pass on beside the allow-list
+}
+
+// ErrTimeout marks the fault of a plugin that did not answer in time.
+var ErrTimeout = errors.New("no answer within the time-out")
+
+// Fault is a plugin's misbehaviour.
+type Fault struct {
+	Plugin Location
+	Cause  error
+	Log    string // the tail of its output
+}
+
+func (f *Fault) Unwrap() error { return f.Cause }
+
+func (f *Fault) Error() string {
+	text := fmt.Sprintf("%s: %v", f.Plugin, f.Cause)
+	if f.Log != "" {
+		text += "\nthe end of its log:\n  | " + strings.ReplaceAll(f.Log, "\n", "\n  | ")
+	}
+	return text
+}
+
+// Process is a running plugin, and a gRPC connection to it that enforces the
+// time-out and turns transport errors into faults.
+type Process struct {
+	Location
+	options Options
+
+	ready  chan struct{} // closed once the fields below are final
+	err    error
+	child  *child
+	client *plugin.Client
+	conn   *grpc.ClientConn
+	socket string // the private directory
+
+	cancel context.CancelFunc
+	broken atomic.Bool
+	stop   sync.Once
+}
+
+// Start returns at once, so that the plugin starts alongside other work. A
+// failure to start is the error of every call. The caller must call Stop.
+func Start(l Location, options Options) *Process {
+	ctx, cancel := context.WithCancel(context.Background())
+	p := &Process{Location: l, options: options, ready: make(chan struct{}), cancel: cancel}
+	go func() {
+		defer close(p.ready)
+		err := checkPin(l, options.Pins)
+		if err == nil {
+			err = p.connect(ctx, runtime.GOOS == "windows")
+		}
+		// TLS costs more than a whole solve, so it is used only where it is needed.
+		if errors.Is(err, errNeedsTLS) && !p.child.tls {
+			p.end(0)
+			err = p.connect(ctx, true)
+		}
+		if err != nil {
+			p.err = p.Blame(err)
+		}
+	}()
+	return p
+}
+
+func (p *Process) connect(ctx context.Context, tls bool) error {
+	c := &child{cmd: exec.Command(p.Path), tls: tls, greeting: make(chan struct{}), exited: make(chan struct{})}
+	if p.Bundled {
+		c.cmd.Args = append(c.cmd.Args, ServeArgument, string(p.Kind), p.Name)
+	}
+	p.client = plugin.NewClient(&plugin.ClientConfig{
+		HandshakeConfig:  plugin.HandshakeConfig{ProtocolVersion: sdk.ProtocolVersion, MagicCookieKey: sdk.CookieKey, MagicCookieValue: sdk.CookieValue},
+		Plugins:          plugin.PluginSet{},
+		AllowedProtocols: []plugin.Protocol{plugin.ProtocolGRPC},
+		Logger:           hclog.NewNullLogger(),
+		StartTimeout:     p.options.Timeout,
+		AutoMTLS:         tls,
+		SkipHostEnv:      true,
+		SyncStdout:       &c.log,
+		SyncStderr:       &c.log,
+		UnixSocketConfig: &plugin.UnixSocketConfig{TempDir: socketParent()},
+		GRPCDialOptions:  []grpc.DialOption{grpc.WithIdleTimeout(0)},
+		RunnerFunc: func(_ hclog.Logger, template *exec.Cmd, directory string) (runner.Runner, error) {
+			c.cmd.Env = append(environment(p.options.Environment), template.Env...)
+			p.child, p.socket = c, directory
+			return cancellable{c, ctx}, nil
+		},
+	})
+	begun := time.Now()
+	if _, err := p.client.Start(); err != nil {
+		return p.explainStart(err, time.Since(begun))
+	}
+	// Connecting waits on the plugin, with no deadline of its own.
+	watchdog := time.AfterFunc(p.options.Timeout-time.Since(begun), func() { _ = c.Kill(ctx) })
+	protocol, err := p.client.Client()
+	if !watchdog.Stop() {
+		return p.timedOut()
+	}
+	if err != nil {
+		return fmt.Errorf("cannot connect to it: %w", err)
+	}
+	p.conn = protocol.(*plugin.GRPCClient).Conn
+	return nil
+}
+
+// cancellable is a child that is killed if Stop comes before its handshake.
+type cancellable struct {
+	*child
+	stopped context.Context
+}
+
+func (c cancellable) Start(ctx context.Context) error {
+	err := c.child.Start(ctx)
+	if err == nil {
+		context.AfterFunc(c.stopped, func() { _ = c.Kill(ctx) })
+	}
+	return err
+}
+
+func (p *Process) timedOut() error { return fmt.Errorf("%w of %s", ErrTimeout, p.options.Timeout) }
+
+// explainStart replaces go-plugin's guesses with what was seen.
+func (p *Process) explainStart(err error, took time.Duration) error {
+	if p.child == nil || p.child.cmd.Process == nil {
+		return fmt.Errorf("cannot start it: %w", err)
+	}
+	if took >= p.options.Timeout {
+		return fmt.Errorf("it did not start: %w", p.timedOut())
+	}
+	within(time.Second, p.child.exited)
+	var line string
+	if within(50*time.Millisecond, p.child.greeting) {
+		line = p.child.firstLine
+	}
+	switch fields := strings.Split(line, "|"); {
+	case line == "":
+		return fmt.Errorf("the plugin exited at its start (%s)", p.exitState())
+	case len(fields) < 4:
+		return fmt.Errorf("its first line of output is not the handshake but %.80q", line)
+	case fields[1] != strconv.Itoa(sdk.ProtocolVersion):
+		return fmt.Errorf("it speaks protocol version %.20s and this host speaks version %d", fields[1], sdk.ProtocolVersion)
+	}
+	return err
+}
+
+func (p *Process) exitState() string {
+	if within(200*time.Millisecond, p.child.exited) {
+		return p.child.cmd.ProcessState.String()
+	}
+	return ""
+}
+
+// Invoke implements grpc.ClientConnInterface. Statuses that the protocol gives a meaning pass through.
+func (p *Process) Invoke(ctx context.Context, method string, request, reply any, options ...grpc.CallOption) error {
+	select {
+	case <-p.ready:
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+	if p.err != nil {
+		return p.err
+	}
+	call, cancel := context.WithTimeout(ctx, p.options.Timeout)
+	defer cancel()
+	err := p.conn.Invoke(call, method, request, reply, options...)
+	// The open connection no longer needs the socket's name, and a killed host would leave it behind.
+	p.removeSocket()
+	switch code := status.Code(err); {
+	case err == nil:
+		return nil
+	case ctx.Err() != nil:
+		return ctx.Err()
+	case code == codes.DeadlineExceeded && expired(ctx):
+		return context.DeadlineExceeded
+	case expired(call):
+		return p.Blame(p.timedOut())
+	case strings.HasSuffix(method, "/Fit") && (code == codes.InvalidArgument || code == codes.Aborted):
+		return err
+	case code == codes.Unimplemented:
+		return &Fault{Plugin: p.Location, Cause: ErrWrongKind}
+	case code == codes.Unavailable || code == codes.Canceled:
+		if state := p.exitState(); state != "" {
+			return p.Blame(fmt.Errorf("the plugin exited during a call (%s)", state))
+		}
+	}
+	return p.Blame(errors.New(status.Convert(err).Message()))
+}
+
+// expired does not wait for the context's timer, which the plugin's own may beat.
+func expired(ctx context.Context) bool {
+	deadline, set := ctx.Deadline()
+	return set && !time.Now().Before(deadline)
+}
+
+// ErrWrongKind marks a solver that was asked to fit, or a fitter that was asked to solve.
+var ErrWrongKind = errors.New("it does not offer this service; is it the other kind of plugin?")
+
+// NewStream implements grpc.ClientConnInterface. The protocol has no streams.
+func (p *Process) NewStream(context.Context, *grpc.StreamDesc, string, ...grpc.CallOption) (grpc.ClientStream, error) {
+	return nil, errors.ErrUnsupported
+}
+
+// Blame makes a [Fault] of something that the plugin did, after a call has returned.
+func (p *Process) Blame(cause error) error {
+	p.broken.Store(true)
+	f := &Fault{Plugin: p.Location, Cause: cause}
+	if p.child != nil {
+		f.Log = p.child.lastWords()
+	}
+	return f
+}
+
+// Broken reports whether the plugin has been blamed for anything.
+func (p *Process) Broken() bool { return p.broken.Load() }
+
+func (p *Process) removeSocket() {
+	if p.socket != "" {
+		_ = os.RemoveAll(p.socket)
+	}
+}
+
+// Stop ends the plugin and waits for that. A healthy one gets a moment to end by itself.
+func (p *Process) Stop() {
+	p.stop.Do(func() {
+		defer p.cancel()
+		grace := 500 * time.Millisecond
+		if !within(0, p.ready) {
+			p.cancel()
+			<-p.ready
+		}
+		if p.Broken() {
+			grace = 0
+		}
+		p.end(grace)
+	})
+}
+
+func (p *Process) end(grace time.Duration) {
+	defer p.removeSocket()
+	c := p.child
+	if c == nil || c.lifeline == nil {
+		return
+	}
+	c.lifeline.Close()
+	go p.client.Kill() // asks politely, and may wait for ever
+	if !within(grace, c.exited) {
+		_ = c.Kill(context.Background())
+		<-c.exited
+	}
+}

@@ -1,0 +1,62 @@
+package launch
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"io"
+	"os"
+	"runtime"
+	"slices"
+	"strings"
+)
+
+// allowed is what a plugin may see of the environment: enough to find its
+// interpreter and libraries, and nothing that holds a secret.
+var allowed = []string{
+	"PATH", "HOME", "LANG", "LC_ALL", "LC_CTYPE", "TZ", "TMPDIR", "TEMP", "TMP", "SYSTEMROOT", "USERPROFILE",
+	"LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH", "PYTHONPATH", "VIRTUAL_ENV", "GOMAXPROCS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS",
+}
+
+func environment(extra []string) (pairs []string) {
+	for _, name := range slices.Concat(allowed, extra) {
+		if value, set := os.LookupEnv(name); set {
+			pairs = append(pairs, name+"="+value)
+		}
+	}
+	return pairs
+}
+
+// Digest is the SHA-256 of a file, in hexadecimal.
+func Digest(path string) (string, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer file.Close()
+	hash := sha256.New()
+	_, err = io.Copy(hash, file)
+	return hex.EncodeToString(hash.Sum(nil)), err
+}
+
+func checkPin(l Location, pins map[string]string) error {
+	want, pinned := pins[l.Name]
+	if !pinned {
+		return nil
+	}
+	got, err := Digest(l.Path)
+	if err == nil && !strings.EqualFold(got, want) {
+		err = fmt.Errorf("its SHA-256 is %s, not the pinned %s, so it was not started", got, want)
+	}
+	return err
+}
+
+// socketParent is where private socket directories go. A socket's path may
+// hold about 100 bytes, of which go-plugin's own names take 40.
+func socketParent() string {
+	directory := os.TempDir()
+	if info, err := os.Stat(directory); runtime.GOOS != "windows" && (len(directory) > 56 || err != nil || !info.IsDir()) {
+		return "/tmp"
+	}
+	return directory
+}

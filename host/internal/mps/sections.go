@@ -1,0 +1,206 @@
+package mps
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/headroom/headroom/sdk"
+)
+
+var errInteger = errors.New("integer variables are not supported")
+
+func (r *reader) row(fields []string) error {
+	if len(fields) != 2 {
+		return errors.New("expected a row's type and name")
+	}
+	kind, name := strings.ToUpper(fields[0]), fields[1]
+	if _, seen := r.rows[name]; seen {
+		return fmt.Errorf("row %.40q is declared twice", name)
+	}
+	switch kind {
+	case "N":
+		if r.rows[name] = freeRow; r.objective == "" || r.objective == name {
+			r.rows[name], r.objective, r.hasObjective = objectiveRow, name, true
+		}
+	case "E", "L", "G":
+		r.rows[name] = len(r.Rows)
+		r.Rows, r.kind, r.Program.Rows = append(r.Rows, name), append(r.kind, kind[0]), append(r.Program.Rows, sdk.Row{})
+	default:
+		return fmt.Errorf("row type %.40q is not N, E, L or G", fields[0])
+	}
+	return nil
+}
+
+// pairs calls use for each row name and number in fields.
+func (r *reader) pairs(fields []string, bounds bool, use func(row int, name string, v float64) error) error {
+	if len(fields) != 2 && len(fields) != 4 {
+		return errors.New("expected a name and one or two pairs of a row and a number")
+	}
+	for pair := range slices.Chunk(fields, 2) {
+		i, known := r.rows[pair[0]]
+		if !known {
+			return fmt.Errorf("row %.40q is not declared in ROWS", pair[0])
+		}
+		v, err := number(pair[1], bounds && i != objectiveRow)
+		if err == nil && i != freeRow {
+			err = use(i, pair[0], v)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *reader) column(fields []string) error {
+	if len(fields) > 1 && strings.EqualFold(fields[1], "'MARKER'") {
+		return errInteger
+	}
+	j, known := r.columns[fields[0]]
+	if !known {
+		j = r.Program.AddVariable(0, 0, math.Inf(1))
+		r.columns[fields[0]], r.Columns = j, append(r.Columns, fields[0])
+	}
+	return r.pairs(fields[1:], false, func(i int, name string, v float64) error {
+		if r.given[[2]int{i, j}] {
+			return fmt.Errorf("column %.40q has two entries in row %.40q", fields[0], name)
+		}
+		r.given[[2]int{i, j}] = true
+		if i == objectiveRow {
+			r.Program.Cost[j] = v
+		} else if row := &r.Program.Rows[i]; v != 0 {
+			row.Index, row.Value = append(row.Index, j), append(row.Value, v)
+		}
+		return nil
+	})
+}
+
+// oneSet refuses a second named set, since readers disagree on what it means.
+func (r *reader) oneSet(name string) error {
+	if first, seen := r.sets[r.section]; seen && first != name {
+		return fmt.Errorf("%s holds a second set, %.40q after %.40q; keep one", r.section, name, first)
+	}
+	r.sets[r.section] = name
+	return nil
+}
+
+func (r *reader) vector(fields []string, into map[int]float64) error {
+	if len(fields)%2 == 1 {
+		if _, isRow := r.rows[fields[0]]; len(fields) == 1 || isRow && r.sets[r.section] != fields[0] && len(into) > 0 {
+			return fmt.Errorf("%.40q has no number", fields[len(fields)-1])
+		}
+		if err := r.oneSet(fields[0]); err != nil {
+			return err
+		}
+		fields = fields[1:]
+	}
+	return r.pairs(fields, true, func(i int, name string, v float64) error {
+		if _, seen := into[i]; seen {
+			return fmt.Errorf("row %.40q appears twice in %s", name, r.section)
+		}
+		if i >= 0 && r.section == "RHS" && math.Abs(v) >= infinity && (r.kind[i] == 'E' || (r.kind[i] == 'L') == (v < 0)) {
+			return fmt.Errorf("row %.40q cannot reach an infinite right-hand side", name)
+		}
+		into[i] = v
+		return nil
+	})
+}
+
+func (r *reader) bound(fields []string) error {
+	kind, fields := strings.ToUpper(fields[0]), fields[1:]
+	var v float64
+	switch kind {
+	case "BV", "LI", "UI", "SC", "SI":
+		return errInteger
+	case "UP", "LO", "FX":
+		if len(fields) < 2 {
+			return fmt.Errorf("a bound of type %s needs a column and a number", kind)
+		}
+		var err error
+		if v, err = number(fields[len(fields)-1], true); err != nil {
+			return err
+		}
+		v, fields = widen(v), fields[:len(fields)-1]
+	case "FR", "MI", "PL":
+		if len(fields) == 3 { // some writers add a number that means nothing
+			fields = fields[:2]
+		}
+	default:
+		return fmt.Errorf("bound type %.40q is not UP, LO, FX, FR, MI or PL", kind)
+	}
+	if len(fields) != 1 && len(fields) != 2 {
+		return errors.New("expected a bound's type, set, column and number")
+	}
+	if len(fields) == 2 {
+		if err := r.oneSet(fields[0]); err != nil {
+			return err
+		}
+	}
+	j, err := r.knownColumn(fields[len(fields)-1])
+	if err != nil {
+		return err
+	}
+	lower, upper := &r.Program.Lower[j], &r.Program.Upper[j]
+	switch kind {
+	case "UP":
+		// By an old convention, a negative upper bound lifts the default lower one.
+		if *upper = v; v < 0 && !r.lowerGiven[j] {
+			*lower = math.Inf(-1)
+		}
+	case "LO":
+		*lower = v
+	case "FX":
+		*lower, *upper = v, v
+	case "FR":
+		*lower, *upper = math.Inf(-1), math.Inf(1)
+	case "MI":
+		*lower = math.Inf(-1)
+	case "PL":
+		*upper = math.Inf(1)
+	}
+	r.lowerGiven[j] = r.lowerGiven[j] || kind != "UP" && kind != "PL"
+	if math.IsInf(*lower, 1) || math.IsInf(*upper, -1) {
+		return fmt.Errorf("column %.40q cannot reach an infinite bound", r.Columns[j])
+	}
+	return nil
+}
+
+func (r *reader) knownColumn(name string) (int, error) {
+	j, known := r.columns[name]
+	if !known {
+		return 0, fmt.Errorf("column %.40q is not listed in COLUMNS", name)
+	}
+	return j, nil
+}
+
+// quadratic reads QUADOBJ, which holds one triangle, or QMATRIX, which holds both.
+func (r *reader) quadratic(fields []string) error {
+	if first := r.sets["Q"]; first != "" && first != r.section {
+		return errors.New("a file cannot hold both QUADOBJ and QMATRIX")
+	}
+	r.sets["Q"] = r.section
+	if len(fields) != 3 && len(fields) != 5 {
+		return errors.New("expected two columns and a number")
+	}
+	for pair := range slices.Chunk(fields[1:], 2) {
+		i, errFirst := r.knownColumn(fields[0])
+		j, errSecond := r.knownColumn(pair[0])
+		v, errValue := number(pair[1], false)
+		for _, err := range []error{errFirst, errSecond, errValue} {
+			if err != nil {
+				return err
+			}
+		}
+		if r.section == "QUADOBJ" {
+			i, j = max(i, j), min(i, j)
+		}
+		if _, seen := r.hessian[[2]int{i, j}]; seen {
+			return fmt.Errorf("the entry for %.40q and %.40q is given twice; QUADOBJ holds one triangle, QMATRIX both", fields[0], pair[0])
+		}
+		r.hessian[[2]int{i, j}] = v
+	}
+	return nil
+}

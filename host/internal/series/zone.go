@@ -1,0 +1,157 @@
+package series
+
+import (
+	"slices"
+	"sync"
+	"time"
+	_ "time/tzdata" // Windows and small containers have no zone database
+
+	"github.com/headroom/headroom/host/internal/table"
+)
+
+const (
+	minute = 60 * 1000
+	hour   = 60 * minute
+)
+
+// offsets looks a zone's offsets up, and remembers the last stretch between two clock changes.
+type offsets struct {
+	zone     *time.Location
+	from, to int64
+	offset   int64
+}
+
+func (o *offsets) at(instant int64) int64 {
+	if instant < o.from || instant >= o.to {
+		t := time.UnixMilli(instant).In(o.zone)
+		_, seconds := t.Zone()
+		from, to := t.ZoneBounds()
+		if o.from, o.to, o.offset = from.UnixMilli(), to.UnixMilli(), 1000*int64(seconds); to.IsZero() {
+			o.to = 1 << 62
+		}
+	}
+	return o.offset
+}
+
+// readings returns the offsets with which a clock reading is a true time, the
+// earlier time first. They differ in the hour that autumn repeats.
+func (o *offsets) readings(wall int64) (earlier, later int64) {
+	before, after := o.at(wall-table.Day), o.at(wall+table.Day)
+	switch fitsBefore, fitsAfter := o.at(wall-before) == before, o.at(wall-after) == after; {
+	case fitsBefore && fitsAfter:
+		return before, after
+	case fitsAfter:
+		return after, after
+	}
+	return before, before
+}
+
+// likelyZones stand for the rules of summer time, to recognise a repeated hour in an unknown zone.
+var likelyZones = sync.OnceValue(func() (zones []*time.Location) {
+	for _, name := range []string{"Europe/Paris", "Europe/London", "Europe/Helsinki", "America/New_York", "Australia/Sydney"} {
+		if zone, err := time.LoadLocation(name); err == nil {
+			zones = append(zones, zone)
+		}
+	}
+	return zones
+})
+
+// place gives each row an instant and a local time. The zone is the user's, or
+// else the operator's; with neither, times stay as they are written.
+func (p *part) place(zone *time.Location, operators string) (err error) {
+	if p.Times == nil {
+		return nil
+	}
+	if p.zone = zone; zone == nil && operators != "" {
+		if p.zone, err = time.LoadLocation(operators); err != nil {
+			return err
+		}
+	}
+	local := &offsets{zone: p.zone}
+	inUTC := saysUTC(p.Time[0])
+	p.anchored = p.zone != nil || inUTC || p.Times[0].Offset != table.NoOffset
+	p.instants, p.offsets = make([]int64, len(p.Times)), make([]int16, len(p.Times))
+	var nearChange []int
+	for i, t := range p.Times {
+		var offset int64
+		switch {
+		case t.Offset != table.NoOffset:
+			offset = int64(t.Offset) * minute
+		case inUTC:
+		case p.zone != nil:
+			offset, _ = local.readings(t.Wall)
+			fallthrough
+		default:
+			// Clocks go back in the small hours of a Sunday.
+			if t.Wall/table.Day%7 == 3 && t.Wall%table.Day <= 4*hour {
+				nearChange = append(nearChange, i)
+			}
+		}
+		if p.instants[i] = t.Wall - offset; p.zone != nil {
+			offset = local.at(p.instants[i])
+		}
+		p.offsets[i] = int16(offset / minute)
+	}
+	p.separateRepeatedHour(nearChange, local)
+	p.Times = nil
+	return nil
+}
+
+// separateRepeatedHour gives the two passes through the repeated hour their own instants.
+func (p *part) separateRepeatedHour(rows []int, local *offsets) {
+	if p.Times[0].Wall > p.Times[len(p.Times)-1].Wall {
+		slices.Reverse(rows)
+	}
+	type key struct {
+		wall    int64
+		missing bool // an empty table stacked on a full one repeats every time
+	}
+	passes := map[key][]int{}
+	for _, i := range rows {
+		k := key{p.Times[i].Wall, p.missing[i]}
+		passes[k] = append(passes[k], i)
+	}
+	found := false
+	for k, same := range passes {
+		if len(same) == 1 && len(passes[key{k.wall, !k.missing}]) == 1 { // one pass has a value and the other none
+			if same = slices.Concat(same, passes[key{k.wall, !k.missing}]); slices.Index(rows, same[0]) > slices.Index(rows, same[1]) {
+				continue
+			}
+		}
+		if len(same) < 2 {
+			continue
+		}
+		// Files that label an interval by its end repeat the hour's last reading, not its first.
+		probe := k.wall
+		if len(passes[key{k.wall - hour, k.missing}]) == 1 && k.wall%hour == 0 && len(passes[key{k.wall - hour/2, k.missing}]) > 1 {
+			probe--
+		}
+		earlier, later := p.twoReadings(probe, local)
+		if earlier == later {
+			continue
+		}
+		found = true
+		for pass, i := range same {
+			offset := [2]int64{earlier, later}[pass%2]
+			if p.instants[i] = k.wall - offset; p.zone != nil {
+				p.offsets[i] = int16(local.at(p.instants[i]) / minute)
+			}
+		}
+	}
+	if found && p.zone == nil {
+		p.Notes = append(p.Notes, "the hour that repeats at the autumn clock change counts twice")
+	}
+}
+
+// twoReadings is [offsets.readings]. In an unknown zone the second pass comes a millisecond after the first.
+func (p *part) twoReadings(wall int64, local *offsets) (earlier, later int64) {
+	if p.zone != nil {
+		return local.readings(wall)
+	}
+	for _, zone := range likelyZones() {
+		if earlier, later := (&offsets{zone: zone}).readings(wall); earlier != later {
+			return 0, -1
+		}
+	}
+	return 0, 0
+}

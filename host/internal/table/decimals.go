@@ -1,0 +1,92 @@
+package table
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+)
+
+var (
+	errNoNumber = errors.New("is not a number")
+	errNaN      = errors.New("is not a number; if it stands for a missing value, say so with --missing drop or --missing zero")
+)
+
+// decimals decides a file's decimal mark: from the chosen columns if they show
+// it, and otherwise from the others.
+type decimals struct {
+	mark    byte
+	given   bool // by the user
+	witness string
+
+	elsewhere [2]bool // whether other columns have shown a point, and a comma
+	pending   []doubt
+	example   string // the first of them
+}
+
+// doubt is a value such as "1,684", held as 1684 until the mark is known.
+type doubt struct {
+	row    int32
+	column int16
+	mark   byte
+}
+
+func (d *decimals) resolve(n number, text string, column, row int) (float64, error) {
+	switch {
+	case n.mark != 0 && d.mark == 0:
+		d.mark, d.witness = n.mark, text
+	case n.mark != 0 && n.mark != d.mark && d.given:
+		return 0, fmt.Errorf("is not a number with the decimal mark %q that --decimal gave", d.mark)
+	case n.mark != 0 && n.mark != d.mark:
+		return 0, fmt.Errorf("has the decimal mark %q, but the earlier %q has %q; a file must keep to one", n.mark, d.witness, d.mark)
+	case n.doubt != 0 && d.mark == 0:
+		if d.pending = append(d.pending, doubt{int32(row), int16(column), n.doubt}); d.example == "" {
+			d.example = text
+		}
+	case n.doubt != 0 && n.doubt == d.mark:
+		return n.value / 1000, nil
+	}
+	return n.value, nil
+}
+
+// overhear looks for the mark in a row's other cells, for as long as that may matter.
+func (d *decimals) overhear(cells []string, times []int, row int) {
+	if d.mark != 0 || row > 1000 && d.elsewhere != [2]bool{} {
+		return
+	}
+	for i, cell := range cells {
+		if slices.Contains(times, i) {
+			continue
+		}
+		if n, ok := parseNumber(cell); ok {
+			d.elsewhere = [2]bool{d.elsewhere[0] || n.mark == '.', d.elsewhere[1] || n.mark == ','}
+		}
+	}
+}
+
+// finish settles the doubtful values. With point, the format's own numbers have
+// a decimal point, which settles "1.684" but not the text "1,684".
+func (d *decimals) finish(t *Table, point bool) error {
+	switch {
+	case d.mark != 0:
+	case d.elsewhere == [2]bool{true, false}:
+		d.mark = '.'
+	case d.elsewhere == [2]bool{false, true}:
+		d.mark = ','
+	case point && !slices.ContainsFunc(d.pending, func(v doubt) bool { return v.mark == ',' }):
+		d.mark = '.'
+	case len(d.pending) > 0:
+		first := d.pending[0]
+		v := t.Columns[first.column].Values[first.row]
+		return fmt.Errorf("%s, column %q: %q may be %g or %g, and nothing else in the file tells; settle it with --decimal , or --decimal .",
+			t.Place(int(t.Lines[first.row])), t.Columns[first.column].Name, d.example, v/1000, v)
+	}
+	for _, v := range d.pending {
+		if v.mark == d.mark {
+			t.Columns[v.column].Values[v.row] /= 1000
+		}
+	}
+	if d.mark == ',' {
+		t.Form += ", decimal comma"
+	}
+	return nil
+}

@@ -1,0 +1,200 @@
+package table
+
+import (
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/headroom/headroom/host/internal/fault"
+)
+
+const (
+	headerRows = 60 // the header must be among the first so many
+	kindRows   = 50
+)
+
+// Fold makes names equal that differ only in case, spacing and Unicode form.
+func Fold(name string) string {
+	return strings.ToLower(strings.Join(strings.Fields(norm.NFKC.String(name)), " "))
+}
+
+const unitPattern = `(?i:[kMG]?Wh?|(?:EUR|Euro|€|CHF|GBP|£|USD|\$|[NSD][OEK]K|PLN|CZK|HUF|ct)(?: ?/ ?[kMG]?Wh?(?:/h)?)?)`
+
+var (
+	unitCell = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^(?:in )?[\[(]?(` + unitPattern + `|%|Hz)[\])]?$`) })
+	unitName = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`[\[(] ?(` + unitPattern + `) ?[\])]|[ _](` + unitPattern + `)$`)
+	})
+)
+
+// unitIn is the unit that a cell or a column's name states, if any.
+func unitIn(pattern *regexp.Regexp, text string) string {
+	if match := pattern.FindStringSubmatch(text); match != nil {
+		return strings.Join(match[1:], "")
+	}
+	return ""
+}
+
+func kindOf(cell string) Kind {
+	if isMissing(cell) || isNaN(cell) {
+		return Empty
+	}
+	if _, ok := parseNumber(cell); ok {
+		return Number
+	}
+	switch st, ok := parseStamp(cell); {
+	case !ok:
+		return Text
+	case st.order != noDate && st.hasClock:
+		return Stamp
+	case st.order != noDate:
+		return Date
+	case st.hasClock:
+		return Clock
+	}
+	return Zone
+}
+
+// isData reports whether a row holds a number or a time, as no row of names does.
+func isData(cells []string) bool {
+	return slices.ContainsFunc(cells, func(cell string) bool { kind := kindOf(cell); return kind >= Number && kind < Zone })
+}
+
+func isUnitRow(cells []string) bool {
+	return !isData(cells) && slices.ContainsFunc(cells, unitCell().MatchString)
+}
+
+// kinds gives each column the kind of most of its first cells.
+func kinds(rows []record, count int) []Kind {
+	found := make([]Kind, count)
+	for i := range found {
+		var votes [Zone + 1]int
+		seen := 0
+		for _, r := range rows {
+			if i < len(r.cells) && r.cells[i] != "" && seen < kindRows {
+				if kind := kindOf(r.cells[i]); kind != Empty {
+					votes[kind]++
+					seen++
+				}
+			}
+		}
+		// Midnight may be written as its date alone, and one number outweighs one word.
+		if votes[Stamp] > 0 {
+			votes[Stamp] += votes[Date]
+		}
+		for kind := Text; kind <= Zone; kind++ {
+			if votes[kind] > 0 && votes[kind] >= votes[found[i]] && (kind != Date || votes[Stamp] == 0) {
+				found[i] = kind
+			}
+		}
+	}
+	return found
+}
+
+// findHeader chooses the header among the first rows, and returns the rows below it.
+func (r *reader) findHeader(rows []record) ([]record, error) {
+	if len(rows) == 0 {
+		return nil, noColumns{fault.Input("%s is empty", r.Source)}
+	}
+	if r.part.names != nil {
+		names := r.part.names()
+		return rows, r.adopt(Header{slices.Clone(names), kinds(rows, len(names))}, rows[0].line)
+	}
+	body := bodyStart(rows)
+	columns := 0
+	for _, row := range rows[:min(len(rows), body+kindRows)] {
+		columns = max(columns, width(row.cells))
+	}
+	below := kinds(rows[body:], columns)
+	headerAt := func(i int) Header {
+		names := slices.Clone(rows[i].cells[:width(rows[i].cells)])
+		if i+1 < len(rows) && isUnitRow(rows[i+1].cells) {
+			for k, cell := range rows[i+1].cells[:min(len(names), len(rows[i+1].cells))] {
+				if names[k] == "" {
+					names[k] = cell
+				}
+			}
+		}
+		return Header{names, append(below, make([]Kind, len(names))...)[:len(names)]}
+	}
+	for i := range min(len(rows), headerRows) {
+		if i > body && isData(rows[i].cells) {
+			continue
+		}
+		h := headerAt(i)
+		if i >= body {
+			h.Kinds = kinds(rows[i+1:], len(h.Names))
+		}
+		if choice, err := r.choose(h); err == nil && !choice.Guessed {
+			r.noteTitles(rows[:i])
+			return rows[i+1:], r.adopt(h, rows[i].line)
+		}
+	}
+	if i := likelyHeader(rows, body); i >= 0 {
+		r.noteTitles(rows[:i])
+		return rows[i+1:], r.adopt(headerAt(i), rows[i].line)
+	}
+	r.noteTitles(rows[:body])
+	h := Header{Kinds: below}
+	for i := range columns {
+		h.Names = append(h.Names, "column "+strconv.Itoa(i+1))
+	}
+	return rows[body:], r.adopt(h, rows[body].line)
+}
+
+// bodyStart is the first row of data: titles may hold numbers too, but they are
+// narrower than the table or are followed by its header.
+func bodyStart(rows []record) int {
+	top := rows[:min(len(rows), headerRows)]
+	widest := 0
+	for _, row := range top[len(top)/2:] {
+		widest = max(widest, filled(row.cells))
+	}
+	for i, row := range top {
+		if !isData(row.cells) {
+			continue
+		}
+		next := slices.IndexFunc(top[i+1:], func(r record) bool { return !isData(r.cells) && filled(r.cells) >= max(2, widest) })
+		hasHeader := slices.ContainsFunc(top[:i], func(r record) bool { return filled(r.cells) >= widest })
+		if next < 0 || hasHeader || filled(row.cells) >= widest && kindOf(row.cells[0]) != Text {
+			return i
+		}
+	}
+	return len(top)
+}
+
+// likelyHeader is the row above the body that names its columns, or −1.
+func likelyHeader(rows []record, body int) int {
+	i := body - 1
+	if i > 0 && isUnitRow(rows[i].cells) && 2*filled(rows[i-1].cells) >= filled(rows[i].cells) {
+		i--
+	}
+	if body == len(rows) {
+		return 0
+	}
+	if i < 0 || len(rows[body].cells) > 1 && filled(rows[i].cells) == 1 && width(rows[i].cells) < width(rows[body].cells) {
+		return -1
+	}
+	// In a lone column, a word right below the name is a bad value, not the name.
+	for len(rows[body].cells) == 1 && i > 0 && rows[i-1].line == rows[i].line-1 && !isTitle(rows[i-1].cells[0]) {
+		i--
+	}
+	if len(rows[body].cells) == 1 && kindOf(rows[i].cells[0]) == Empty {
+		return -1
+	}
+	return i
+}
+
+func isTitle(cell string) bool {
+	return strings.HasPrefix(cell, "#") || strings.Contains(cell, "=") || strings.Contains(cell, " ") && !unitName().MatchString(cell)
+}
+
+func (r *reader) noteTitles(rows []record) {
+	for _, row := range rows {
+		r.skip(row)
+	}
+}

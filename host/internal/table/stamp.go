@@ -1,0 +1,260 @@
+package table
+
+import (
+	"strings"
+	"time"
+	"unicode"
+)
+
+// Time is a moment as a file wrote it.
+type Time struct {
+	Wall   int64 // the clock's reading, in milliseconds since 1970
+	Offset int16 // minutes east of UTC, or NoOffset
+}
+
+// NoOffset marks a time that came without a zone.
+const NoOffset = -1 << 15
+
+// Day is a calendar day in milliseconds.
+const Day = 24 * 3600 * 1000
+
+// stamp is the parts of a time that one cell holds.
+type stamp struct {
+	date  [3]int    // as written
+	order dateOrder // of date; none if there is no date
+	clock int64     // milliseconds
+
+	hasClock, hasOffset bool
+	offset              int
+}
+
+type dateOrder int8
+
+const (
+	noDate dateOrder = iota
+	yearFirst
+	dayFirst
+	monthFirst
+	yearLast // day first or month first: the file must tell
+	anyOrder // three short numbers with dashes: the user must tell
+)
+
+// scanner reads a cell from left to right. A failed step leaves it where it was.
+type scanner struct{ rest string }
+
+func (s *scanner) skip(prefix string) bool {
+	rest, found := strings.CutPrefix(s.rest, prefix)
+	s.rest = rest
+	return found
+}
+
+func (s *scanner) skipAny(set string) { s.rest = strings.TrimLeft(s.rest, set) }
+
+// number reads up to most digits, and says how many there were.
+func (s *scanner) number(most int) (value, count int) {
+	for count < min(most, len(s.rest)) && s.rest[count] >= '0' && s.rest[count] <= '9' {
+		value, count = 10*value+int(s.rest[count]-'0'), count+1
+	}
+	s.rest = s.rest[count:]
+	return value, count
+}
+
+// word returns the letters ahead in lower case, and what follows them.
+func (s *scanner) word() (word, after string) {
+	end := strings.IndexFunc(s.rest, func(r rune) bool { return !unicode.IsLetter(r) })
+	if end < 0 {
+		end = len(s.rest)
+	}
+	return strings.ToLower(s.rest[:end]), s.rest[end:]
+}
+
+const blanks = " \u00a0\u202f"
+
+// parseStamp reads a date, a time of day and a zone, each optional. Of a range it reads the start.
+func parseStamp(cell string) (st stamp, ok bool) {
+	s := scanner{cell}
+	s.date(&st)
+	iso := false
+	if st.order != noDate {
+		if iso = s.skip("T"); !iso {
+			s.skipAny(blanks + ",_")
+		}
+	}
+	seconds := s.clock(&st, iso)
+	s.zone(&st, iso || seconds && st.order != noDate)
+	if s.skipAny(blanks); s.rest == "" {
+		return st, st.order != noDate || st.hasClock || st.hasOffset
+	}
+	for _, dash := range []string{"->", "-", "–", "—", "→", "/", "to ", "bis "} {
+		if (st.order != noDate || st.hasClock) && s.skip(dash) && len(cell) < 100 {
+			end, ok := parseStamp(strings.TrimSpace(s.rest))
+			if !st.hasOffset {
+				st.offset, st.hasOffset = end.offset, end.hasOffset
+			}
+			return st, ok && (end.hasClock || !st.hasClock) && (st.hasClock || end.order != noDate)
+		}
+	}
+	return st, false
+}
+
+func (s *scanner) date(st *stamp) {
+	start := *s
+	if word, after := s.word(); weekdays[word] && (months[word] == 0 || strings.HasPrefix(after, ",")) {
+		s.rest = strings.TrimLeft(after, ".,"+blanks)
+	}
+	var lengths [3]int
+	var mark byte
+	named := -1
+	for i := range st.date {
+		if st.date[i], lengths[i] = s.number(8); lengths[i] == 8 && i == 0 {
+			st.date, st.order = [3]int{st.date[0] / 10000, st.date[0] / 100 % 100, st.date[0] % 100}, yearFirst
+			return
+		}
+		if word, after := s.word(); lengths[i] == 0 && months[word] > 0 && named < 0 && i < 2 {
+			st.date[i], named, s.rest = months[word], i, after
+		} else if lengths[i] == 0 || lengths[i] == 3 || lengths[i] > 4 {
+			*s = start
+			return
+		} else if i < 2 && (word == "st" || word == "nd" || word == "rd" || word == "th" || word == "er") {
+			s.rest = after
+		}
+		if i == 0 && s.rest != "" {
+			mark = s.rest[0]
+		}
+		if i < 2 {
+			s.skipAny("./-," + blanks)
+		}
+	}
+	switch {
+	case named < 0 && mark != '.' && mark != '/' && mark != '-', lengths[1] == 4, lengths[0] != 4 && lengths[2] < 2:
+		*s = start
+	case lengths[0] == 4:
+		st.order = yearFirst
+	case named == 0:
+		st.order = monthFirst
+	case named == 1:
+		st.order = dayFirst
+	case mark == '-' && lengths[2] == 2:
+		st.order = anyOrder
+	case mark == '.':
+		st.order = dayFirst
+	default:
+		st.order = yearLast
+	}
+}
+
+// clock reports whether the time had seconds.
+func (s *scanner) clock(st *stamp, iso bool) (hasSeconds bool) {
+	start := *s
+	hour, digits := s.number(2)
+	separated := func() bool { return s.skip(":") || st.order != noDate && s.skip(".") }
+	marked := separated() || s.skip("h")
+	minute, minuteDigits := s.number(2)
+	var second, milli, count int
+	if minuteDigits == 2 && (separated() || iso && !marked) {
+		if second, count = s.number(2); count == 2 && (s.skip(".") || s.skip(",")) {
+			for milli, count = s.number(3); count < 3; count++ {
+				milli *= 10
+			}
+			s.skipAny("0123456789")
+		}
+		hasSeconds = count > 0
+	}
+	after := scanner{strings.TrimLeft(s.rest, blanks)}
+	half := strings.ToLower(after.rest[:min(4, len(after.rest))])
+	twelve := half == "a.m." || half == "p.m."
+	if word, rest := after.word(); word == "am" || word == "pm" || word == "uhr" {
+		s.rest, twelve = rest, word != "uhr"
+	} else if twelve {
+		s.rest = after.rest[4:]
+	}
+	valid := digits > 0 && minute < 60 && second < 61 && (minuteDigits == 2 && (marked || iso) || minuteDigits == 0 && (twelve || iso))
+	if twelve {
+		if valid, hour = valid && hour <= 12, hour%12; half[0] == 'p' {
+			hour += 12
+		}
+	}
+	clock := int64(((hour*60+minute)*60+second)*1000 + milli)
+	if !valid || clock > Day {
+		*s = start
+		return false
+	}
+	st.clock, st.hasClock = clock, true
+	return hasSeconds
+}
+
+// zone reads an offset or a zone's name. A minus may also begin the end of a
+// range, as in 00:00-00:15; it is an offset only after a full timestamp.
+func (s *scanner) zone(st *stamp, full bool) {
+	start := *s
+	s.skipAny(blanks + "(")
+	if word, after := s.word(); word != "" {
+		offset, known := zones[word]
+		if !known {
+			*s = start
+			return
+		}
+		if s.rest, full = after, offset == 0; s.skip("/") { // "CET/CEST" names a zone but no offset
+			if word, after = s.word(); word != "" {
+				s.rest = strings.TrimPrefix(after, ")")
+				return
+			}
+			s.rest = "/" + s.rest
+		}
+		st.offset, st.hasOffset = offset, true
+		start = scanner{strings.TrimPrefix(s.rest, ")")}
+	}
+	sign := 1
+	if !s.skip("+") {
+		if sign = -1; !s.skip("-") {
+			*s = start
+			return
+		}
+	}
+	hours, count := s.number(2)
+	colon := s.skip(":")
+	minutes, minuteDigits := s.number(2)
+	isRange := sign < 0 && !full && (colon || minuteDigits == 0) || strings.HasPrefix(s.rest, ":") || strings.HasPrefix(s.rest, ".")
+	if count == 0 || hours > 14 || minutes > 59 || minutes%15 != 0 || isRange {
+		*s = start
+		return
+	}
+	st.offset, st.hasOffset = sign*(60*hours+minutes), true
+	s.skip(")")
+	if strings.HasPrefix(s.rest, "[") && strings.HasSuffix(s.rest, "]") { // Java appends the zone's name
+		s.rest = ""
+	}
+}
+
+// civil is the start of a calendar day, if there is such a day.
+func civil(year, month, day int) (wall int64, ok bool) {
+	if year < 100 {
+		if year += 1900; year < 1970 {
+			year += 100
+		}
+	}
+	t := time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
+	return t.UnixMilli(), year >= 1900 && year < 2200 && month >= 1 && month <= 12 && day >= 1 && (day <= 28 || t.Day() == day && day <= 31)
+}
+
+// start is the start of the stamp's day, with its date read in the given order.
+func (st stamp) start(order dateOrder) (int64, bool) {
+	switch a, b, c := st.date[0], st.date[1], st.date[2]; order {
+	case yearFirst:
+		return civil(a, b, c)
+	case monthFirst:
+		return civil(c, a, b)
+	default:
+		return civil(c, b, a)
+	}
+}
+
+// ParseLocal reads a date, or a date and time, that begins with its year and has no zone.
+func ParseLocal(text string) (wall int64, ok bool) {
+	st, ok := parseStamp(text)
+	if !ok || st.order != yearFirst || st.hasOffset {
+		return 0, false
+	}
+	wall, ok = st.start(yearFirst)
+	return wall + st.clock, ok
+}

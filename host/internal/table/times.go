@@ -1,0 +1,204 @@
+package table
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// clockwork puts each row's time together from its cells, and decides from the
+// whole file whether the day or the month comes first.
+type clockwork struct {
+	order     dateOrder // of dates that end with their year
+	given     bool      // by the user
+	witness   string    // the cell that decided the order
+	epoch1904 bool
+
+	pending   []int32 // rows read day first while the order was open
+	doubtful  string  // the first of them that reads differently month first
+	doubtLine int
+	periods   []int16 // by row, where the time of day is an hour's or a period's number
+
+	cells  [4]string // the last row's, since dates and zones repeat
+	stamps [4]stamp
+}
+
+func newClockwork(order string, epoch1904 bool) *clockwork {
+	c := &clockwork{order: map[string]dateOrder{"dmy": dayFirst, "mdy": monthFirst, "ymd": yearFirst}[order], epoch1904: epoch1904}
+	c.given = c.order != noDate
+	return c
+}
+
+var errNoTime = errors.New("is not a date or time; name the time columns with --time, or do without them with --time none")
+
+// read returns the time of row number row. An error is about cells[blame].
+func (c *clockwork) read(cells []string, row, line int) (t Time, blame int, err error) {
+	var whole stamp
+	dateAt, period := 0, -1
+	for i, cell := range cells {
+		if slot := i % len(c.cells); cell != c.cells[slot] || cell == "" {
+			st, ok := parseStamp(cell)
+			if number, err := strconv.Atoi(cell); !ok && err == nil && i > 0 && number >= 0 && number <= 300 && whole.clock == 0 {
+				period = number
+				continue
+			}
+			if !ok {
+				if st, ok = c.fromNumber(cell, i > 0); !ok {
+					return t, i, errNoTime
+				}
+			}
+			c.cells[slot], c.stamps[slot] = cell, st
+		}
+		st := c.stamps[i%len(c.cells)]
+		if whole.order == noDate && st.order != noDate {
+			whole.date, whole.order, dateAt = st.date, st.order, i
+		}
+		// Spreadsheets write a date as its midnight, which yields to a column of times.
+		if st.hasClock && (!whole.hasClock || whole.clock == 0 && i > dateAt) {
+			whole.clock, whole.hasClock = st.clock, st.order == noDate || st.clock != 0
+		}
+		if !whole.hasOffset && st.hasOffset {
+			whole.offset, whole.hasOffset = st.offset, true
+		}
+	}
+	if t.Wall, err = c.day(whole, cells[dateAt], row, line); err != nil {
+		return t, dateAt, err
+	}
+	if t.Wall, t.Offset = t.Wall+whole.clock, NoOffset; whole.hasOffset {
+		t.Offset = int16(whole.offset)
+	}
+	if period >= 0 {
+		c.periods = append(append(c.periods, make([]int16, row-len(c.periods))...), int16(period+1))
+	}
+	return t, 0, nil
+}
+
+// fromNumber reads a spreadsheet's serial date or time of day, Unix time, or YYYYMMDDhhmm.
+func (c *clockwork) fromNumber(cell string, mayBeClock bool) (st stamp, ok bool) {
+	if (len(cell) == 12 || len(cell) == 14) && digits(cell) && (cell[:2] == "20" || cell[:2] == "19") {
+		return parseStamp(cell[:8] + "T" + cell[8:])
+	}
+	v, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
+	var moment time.Time
+	switch {
+	case err != nil:
+		return st, false
+	case v >= 0 && v < 1 && mayBeClock:
+		return stamp{clock: 1000 * int64(math.Round(v*86400)), hasClock: true}, true
+	case v >= 20000 && v < 80000:
+		if c.epoch1904 {
+			v += 1462
+		}
+		moment = time.Unix(int64(math.Round((v-25569)*86400)), 0)
+	case v >= 3e8 && v < 5e9:
+		moment, st.hasOffset = time.UnixMilli(int64(math.Round(v*1000))), true
+	case v >= 3e11 && v < 5e12:
+		moment, st.hasOffset = time.UnixMilli(int64(v)), true
+	default:
+		return st, false
+	}
+	year, month, day := moment.UTC().Date()
+	st.date, st.order, st.clock, st.hasClock = [3]int{year, int(month), day}, yearFirst, moment.UnixMilli()%Day, true
+	return st, true
+}
+
+func (c *clockwork) day(st stamp, cell string, row, line int) (int64, error) {
+	order := st.order
+	switch {
+	case order == noDate:
+		return 0, errors.New("has no date; name the date's column too, as in --time DATE,TIME")
+	case c.given && (order >= yearLast || order == dayFirst && !strings.ContainsFunc(cell[:min(6, len(cell))], isLetter)):
+		order = c.order
+	case order == anyOrder:
+		return 0, errors.New("may begin with the day, the month or the year; settle it with --date-order dmy, mdy or ymd")
+	case order == yearLast:
+		proven := noDate
+		if st.date[0] > 12 {
+			proven = dayFirst
+		} else if st.date[1] > 12 {
+			proven = monthFirst
+		}
+		if c.order == noDate && proven != noDate {
+			c.order, c.witness = proven, cell
+		}
+		if proven != noDate && proven != c.order {
+			return 0, fmt.Errorf("has its day and month the other way round than %q", c.witness)
+		}
+		if order = c.order; order == noDate && st.date[0] != st.date[1] {
+			if c.pending = append(c.pending, int32(row)); c.doubtful == "" {
+				c.doubtful, c.doubtLine = cell, line
+			}
+		}
+	}
+	wall, ok := st.start(order)
+	if !ok {
+		return 0, errors.New("is no date of the calendar; if the order of day and month is the cause, set it with --date-order")
+	}
+	// 24:00 must not move a pending date before its day and month are swapped.
+	if st.clock == Day && len(c.pending) > 0 && c.pending[len(c.pending)-1] == int32(row) {
+		c.pending[len(c.pending)-1] = ^int32(row)
+	}
+	return wall, nil
+}
+
+func isLetter(r rune) bool { return r > '9' }
+
+// finish applies what the whole file has shown.
+func (c *clockwork) finish(t *Table) error {
+	if c.order == noDate && c.doubtful != "" {
+		return fmt.Errorf("%s: %q may have the day or the month first, and no other date tells; settle it with --date-order dmy or mdy", t.Place(c.doubtLine), c.doubtful)
+	}
+	for _, row := range c.pending {
+		var past int64
+		if row < 0 {
+			row, past = ^row, Day
+		}
+		if wall := &t.Times[row].Wall; c.order == monthFirst {
+			year, month, day := time.UnixMilli(*wall - past).UTC().Date()
+			read, _ := civil(year, int(month), day)
+			meant, _ := civil(year, day, int(month))
+			*wall += meant - read
+		}
+	}
+	return c.placePeriods(t)
+}
+
+// placePeriods turns the numbers of a day's hours or periods into times. Their
+// length follows from the largest number, and they count from 0 if any is 0.
+func (c *clockwork) placePeriods(t *Table) error {
+	if c.periods == nil {
+		return nil
+	}
+	first, last := 1, 0
+	for _, p := range c.periods {
+		if p > 0 {
+			first, last = min(first, int(p)-1), max(last, int(p)-1)
+		}
+	}
+	if last < 24 {
+		first = 0
+	}
+	for _, perHour := range []int{1, 2, 4, 12} {
+		count, day := last+1-first, 24*perHour
+		if count != day && count != day+perHour && (perHour > 1 || count > day) {
+			continue
+		}
+		for row, p := range c.periods {
+			if p == 0 {
+				continue
+			}
+			// The extra hour of the autumn clock change stays within its day.
+			if index := int64(int(p) - 1 - first); index < int64(day) {
+				t.Times[row].Wall += index * Day / int64(day)
+			} else {
+				t.Times[row].Wall += Day - 1 - (int64(day+perHour) - index)
+			}
+		}
+		t.Notes = append(t.Notes, fmt.Sprintf("the time of day is taken as the number of a %d-minute period, counted from %d", 60/perHour, first))
+		return nil
+	}
+	return fmt.Errorf("%s: periods numbered up to %d fill no day of hours, half-hours, quarter-hours or five minutes", t.Source, last)
+}

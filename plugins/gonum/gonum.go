@@ -1,0 +1,60 @@
+// Package gonum is a dense, primal active-set solver for linear and convex
+// quadratic programs. It works in the null space of the active constraints and
+// controls inertia, so singular Hessians and pure LPs need no regularisation.
+// An iteration costs O(n²) plus one pass over the constraint matrix.
+package gonum
+
+import (
+	"context"
+
+	"github.com/headroom/headroom/sdk"
+)
+
+// The largest program accepted. Dense factors make larger ones a job for a sparse solver.
+const (
+	MaxVariables = 1500
+	MaxRows      = 7500
+)
+
+// Tolerances, all on the scaled program.
+const (
+	feasibility      = 1e-10 // how far a bound may be crossed
+	loosestFeasible  = 1e-7  // what that may grow to before a program is called infeasible
+	rounding         = 1e-13 // the share of a sum's terms that is taken for noise
+	optimality       = 1e-12 // a multiplier below this share of the gradient is zero
+	loosestOptimal   = 1e-7  // what that may grow to when multipliers prove to be noise
+	smallestPivot    = 1e-11 // a constraint that a unit step changes by less does not block it
+	convexity        = 1e-7  // the share of the Hessian by which an eigenvalue may be negative
+	stallsBeforeDice = 30    // steps without progress before pricing turns random
+)
+
+// New returns the solver.
+func New() sdk.Solver {
+	info := sdk.SolverInfo{Name: "gonum", Version: sdk.BuildVersion(), Quadratic: true, MaxVariables: MaxVariables, MaxRows: MaxRows}
+	return sdk.NewSolver(info, solve)
+}
+
+func solve(ctx context.Context, p *sdk.Program) sdk.Solution {
+	scaled := scale(p)
+	if !scaled.convex() {
+		return sdk.Solution{Status: sdk.Unsupported, Message: "the objective is not convex"}
+	}
+	for k, lower := range scaled.lower {
+		if lower > scaled.upper[k] {
+			return sdk.Solution{Status: sdk.Infeasible}
+		}
+	}
+	s := newSearch(scaled)
+	status, message := s.run(ctx)
+	solution := sdk.Solution{Status: status, Message: message, Iterations: s.iterations}
+	if status != sdk.Optimal {
+		return solution
+	}
+	solution.X, solution.RowDuals = scaled.unscale(s.value, s.multiplier)
+	if r, err := p.Residuals(solution); err != nil {
+		return sdk.Solution{Status: sdk.Failed, Message: "numerical trouble: " + err.Error(), Iterations: s.iterations}
+	} else if r.Primal > 1e-6 {
+		return sdk.Solution{Status: sdk.Failed, Message: "numerical trouble: " + r.String(), Iterations: s.iterations}
+	}
+	return solution
+}

@@ -1,0 +1,148 @@
+package gonum
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/headroom/headroom/sdk"
+)
+
+// program is a scaled copy of an sdk.Program. Its constraints share one
+// numbering: the n variables' bounds first, then the rows.
+type program struct {
+	n            int
+	cost         []float64
+	hessian      []sdk.Entry
+	rows         []sdk.Row
+	lower, upper []float64
+
+	factor    []float64 // a variable is divided by its factor, a row multiplied by its own
+	objective float64   // multiplies the objective
+}
+
+// scale brings the largest entry of every row and column near 1 (Ruiz's method).
+// Factors are powers of two, so scaling rounds nothing.
+func scale(p *sdk.Program) *program {
+	n, size := len(p.Cost), len(p.Cost)+len(p.Rows)
+	s := &program{
+		n: n, cost: make([]float64, n), hessian: slices.Clone(p.Hessian), rows: slices.Clone(p.Rows),
+		lower: make([]float64, size), upper: make([]float64, size), factor: equilibrate(p),
+	}
+	var largest float64
+	for j, f := range s.factor[:n] {
+		s.cost[j], s.lower[j], s.upper[j] = p.Cost[j]*f, p.Lower[j]/f, p.Upper[j]/f
+		largest = max(largest, math.Abs(s.cost[j]))
+	}
+	for k, e := range s.hessian {
+		s.hessian[k].Value *= s.factor[e.Row] * s.factor[e.Column]
+		largest = max(largest, math.Abs(s.hessian[k].Value))
+	}
+	s.objective = inversePower(largest, 1)
+	for j := range s.cost {
+		s.cost[j] *= s.objective
+	}
+	for k := range s.hessian {
+		s.hessian[k].Value *= s.objective
+	}
+	entries := 0
+	for _, row := range p.Rows {
+		entries += len(row.Value)
+	}
+	values := make([]float64, 0, entries)
+	for i, row := range p.Rows {
+		f := s.factor[n+i]
+		for k, j := range row.Index {
+			values = append(values, row.Value[k]*f*s.factor[j])
+		}
+		s.rows[i].Value = values[len(values)-len(row.Value):]
+		s.lower[n+i], s.upper[n+i] = row.Lower*f, row.Upper*f
+	}
+	return s
+}
+
+func equilibrate(p *sdk.Program) []float64 {
+	n := len(p.Cost)
+	factor, largest := slices.Repeat([]float64{1}, n+len(p.Rows)), make([]float64, n+len(p.Rows))
+	for range 12 {
+		clear(largest)
+		for i, row := range p.Rows {
+			for k, j := range row.Index {
+				v := math.Abs(row.Value[k]) * factor[n+i] * factor[j]
+				largest[j], largest[n+i] = max(largest[j], v), max(largest[n+i], v)
+			}
+		}
+		settled := true
+		for k, v := range largest {
+			f := inversePower(v, 2)
+			factor[k] *= f
+			settled = settled && f == 1
+		}
+		if settled {
+			break
+		}
+	}
+	return factor
+}
+
+// inversePower is a power of two near v^(−1/root), or 1 for zero.
+func inversePower(v float64, root int) float64 {
+	_, exponent := math.Frexp(v)
+	return math.Ldexp(1, -max(-900, exponent)/root)
+}
+
+func (p *program) unscale(value, multiplier []float64) (x, duals []float64) {
+	x, duals = make([]float64, p.n), make([]float64, len(p.rows))
+	for j := range x {
+		x[j] = min(max(value[j], p.lower[j]), p.upper[j]) * p.factor[j]
+	}
+	for i := range duals {
+		duals[i] = multiplier[p.n+i] * p.factor[p.n+i] / p.objective
+	}
+	return x, duals
+}
+
+// convex factors the Hessian's correlation form, which no scaling of variables changes.
+func (p *program) convex() bool {
+	diagonal, coupled := make([]float64, p.n), false
+	for _, e := range p.hessian {
+		if e.Row != e.Column {
+			coupled = coupled || e.Value != 0
+		} else if diagonal[e.Row] = e.Value; e.Value < 0 {
+			return false
+		}
+	}
+	if !coupled {
+		return true
+	}
+	h := mat.NewSymDense(p.n, nil)
+	for _, e := range p.hessian {
+		if e.Value == 0 {
+			continue
+		}
+		if diagonal[e.Row] == 0 || diagonal[e.Column] == 0 {
+			return false
+		}
+		h.SetSym(e.Row, e.Column, e.Value/math.Sqrt(diagonal[e.Row])/math.Sqrt(diagonal[e.Column]))
+	}
+	for j := range p.n {
+		h.SetSym(j, j, 1+convexity*float64(p.n))
+	}
+	return new(mat.Cholesky).Factorize(h)
+}
+
+// addCurvature adds H·x to sum, and the terms' magnitudes to size unless that is nil.
+func (p *program) addCurvature(sum, size, x []float64) {
+	add := func(j int, term float64) {
+		if sum[j] += term; size != nil {
+			size[j] += math.Abs(term)
+		}
+	}
+	for _, e := range p.hessian {
+		add(e.Row, e.Value*x[e.Column])
+		if e.Row != e.Column {
+			add(e.Column, e.Value*x[e.Row])
+		}
+	}
+}
