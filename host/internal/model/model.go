@@ -18,11 +18,13 @@ type Interval struct{ Low, High float64 }
 // Clamp is the point of the interval nearest to q.
 func (i Interval) Clamp(q float64) float64 { return min(max(q, i.Low), i.High) }
 
-// Model is a problem made ready for evaluation. It is safe for concurrent use.
+// Model is a problem over a finite list of candidates, made ready for evaluation. It is safe for concurrent use.
 type Model struct {
 	Problem
-	Ideal     [3]float64 // z, each objective's minimum
-	Efficient Interval   // the Pareto-efficient capacities
+	Candidates []Candidate
+	Ideal      [3]float64  // z, each objective's minimum
+	Best       [3]Interval // each objective's minimisers
+	Efficient  Interval    // the Pareto-efficient capacities
 	// Spans are the nadir spans, the most that each objective rises within
 	// Efficient; zero for one that is flat there.
 	Spans [3]float64
@@ -30,40 +32,49 @@ type Model struct {
 	// Curves have their objective's largest base taken out, so that a huge
 	// constant (a rare spike's penalty) does not swallow the digits that vary.
 	curves [3][]curve
-	floor  [3]float64 // the minimum of what is left
+	bases  [3][]float64 // as they were before
+	floor  [3]float64   // the minimum of what is left
 }
 
-// New costs O(n) for each candidate.
-func New(p Problem) (*Model, error) {
-	if err := p.Validate(); err != nil {
-		return nil, err
+// New takes a valid problem and at least one candidate, and costs O(n) for each.
+func New(p Problem, candidates ...Candidate) *Model { return (&Model{Problem: p}).With(candidates...) }
+
+// With is the model with more candidates. Only those cost O(n).
+func (m *Model) With(more ...Candidate) *Model {
+	next := &Model{Problem: m.Problem}
+	next.Candidates = slices.Concat(m.Candidates, more)
+	for j := range next.curves {
+		next.curves[j], next.bases[j] = slices.Clone(m.curves[j]), slices.Clone(m.bases[j])
 	}
-	m := &Model{Problem: p}
-	for _, c := range p.Candidates {
-		for j, curve := range p.curves(c.Distribution) {
-			m.curves[j] = append(m.curves[j], curve)
+	for _, c := range more {
+		for j, curve := range m.Problem.curves(c.Distribution) {
+			next.curves[j], next.bases[j] = append(next.curves[j], curve), append(next.bases[j], curve.base)
 		}
 	}
-	lastStart, firstEnd := 0.0, p.MaxCapacity
+	next.minimise()
+	return next
+}
+
+func (m *Model) minimise() {
+	lastStart, firstEnd := 0.0, m.MaxCapacity
 	for j, curves := range m.curves {
 		var offset float64
 		if j != Regret {
-			offset = slices.MaxFunc(curves, func(a, b curve) int { return int(math.Copysign(1, a.base-b.base)) }).base
+			offset = slices.Max(m.bases[j])
 		}
 		for k := range curves {
-			curves[k].base -= offset
+			curves[k].base = m.bases[j][k] - offset
 		}
-		all := Interval{0, p.MaxCapacity}
+		all := Interval{0, m.MaxCapacity}
 		start := all.first(func(q float64) bool { _, slope, _ := m.worst(j, q); return slope >= 0 })
 		end := Interval{start, all.High}.first(func(q float64) bool { _, slope, _ := m.worst(j, q); return slope > 0 })
 		m.floor[j], _, _ = m.worst(j, start)
-		m.Ideal[j] = offset + m.floor[j]
+		m.Ideal[j], m.Best[j] = offset+m.floor[j], Interval{start, end}
 		lastStart, firstEnd = max(lastStart, start), min(firstEnd, end)
 	}
 	m.Ideal[Regret] = max(0, m.Ideal[Regret])
 	m.Efficient = Interval{min(lastStart, firstEnd), max(lastStart, firstEnd)}
 	m.Spans = m.spans(m.Efficient)
-	return m, nil
 }
 
 // first returns the smallest capacity at which a monotone condition holds, or

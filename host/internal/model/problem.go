@@ -59,23 +59,20 @@ type Candidate struct {
 	*dist.Distribution
 }
 
-// Problem is a reservation problem over a finite list of candidates.
+// Problem is a reservation problem, apart from its distributions.
 type Problem struct {
 	Economics
 	MaxCapacity float64 // Q
 	Alpha       float64 // CVaR is the mean of the worst 1−α of the outcomes
-	Candidates  []Candidate
 }
 
-// Validate reports the first requirement that p misses.
+// Validate reports the first requirement that p's numbers miss.
 func (p Problem) Validate() error {
 	switch {
 	case !(p.Alpha > 0 && p.Alpha < 1):
 		return fault.Input("alpha %g must lie strictly between 0 and 1", p.Alpha)
 	case !(p.MaxCapacity > 0 && p.MaxCapacity <= dist.MaxValue):
 		return fault.Input("the maximum capacity %g must be above 0 and at most %g", p.MaxCapacity, dist.MaxValue)
-	case len(p.Candidates) == 0:
-		return fault.Input("there are no candidate distributions")
 	}
 	return p.Economics.Validate()
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/headroom/headroom/host/internal/fault"
 	"github.com/headroom/headroom/host/internal/formulate"
 	"github.com/headroom/headroom/host/internal/model"
+	"github.com/headroom/headroom/host/internal/sets"
 	"github.com/headroom/headroom/sdk"
 )
 
@@ -32,6 +33,7 @@ type Engine struct {
 	Name        string
 	Solver      Solver // nil for the exact method
 	Formulation formulate.Formulation
+	LP          sets.LP // finds the worst members of sets
 	// Progress, if set, hears how many more goals are done.
 	Progress func(goals int)
 }
@@ -57,7 +59,7 @@ const (
 	waveGrowth = 16
 )
 
-// Solve minimises goals that all have the same limits, which can be met.
+// Solve minimises goals whose limits can be met.
 func (e Engine) Solve(ctx context.Context, m *model.Model, goals []model.Goal) ([]Answer, Work, error) {
 	answers := make([]Answer, len(goals))
 	var limits [3]float64

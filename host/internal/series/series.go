@@ -38,17 +38,19 @@ type Series struct {
 	Times  []int64 // local, at the start of each period; nil if unknown
 }
 
+// Index is the place of the first of a series' times that is not before wall.
+func Index(times []int64, wall int64) int {
+	// Local times step back once a year, so the search only gets near.
+	i, _ := slices.BinarySearch(times, wall-2*hour)
+	for i < len(times) && times[i] < wall {
+		i++
+	}
+	return i
+}
+
 // Between is the part of the history from one local time up to another.
 func (h *History) Between(from, to int64) *History {
-	first := func(wall int64) int {
-		// Local times step back once a year, so the search only gets near.
-		i, _ := slices.BinarySearch(h.Times, wall-2*hour)
-		for i < len(h.Times) && h.Times[i] < wall {
-			i++
-		}
-		return i
-	}
-	i, j := first(from), first(to)
+	i, j := Index(h.Times, from), Index(h.Times, to)
 	part := &History{Amounts: h.Amounts[i:j], Times: h.Times[i:j], Summary: h.Summary}
 	if h.Prices != nil {
 		part.Prices = h.Prices[i:j]
@@ -178,4 +180,12 @@ func Groups(by string) (groups []Group) {
 		add(12, func(k int) string { return time.Month(k + 1).String() }, func(wall int64) int { return int(time.UnixMilli(wall).UTC().Month()) - 1 })
 	}
 	return groups
+}
+
+// Unit is the unit of the history's series, if it is known. Multiplying loses it.
+func (o Options) Unit(h *History) string {
+	if o.Multiply != 0 && o.Multiply != 1 {
+		return ""
+	}
+	return h.Summary.Unit
 }

@@ -1,0 +1,147 @@
+// Package ambiguity turns a series into the distributions that are held plausible.
+package ambiguity
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/headroom/headroom/host/internal/dist"
+	"github.com/headroom/headroom/host/internal/fault"
+	"github.com/headroom/headroom/host/internal/launch"
+	"github.com/headroom/headroom/host/internal/series"
+	"github.com/headroom/headroom/host/internal/sets"
+	"github.com/headroom/headroom/sdk"
+)
+
+// Limits on what a user can ask for.
+const (
+	MaxGrid       = 1_000_000
+	MaxCandidates = 1000
+	MaxValues     = 50_000_000 // over all candidates
+)
+
+func tooMany() error {
+	return fault.Input("there are more candidates than the limit of %d", MaxCandidates)
+}
+
+// History is what candidates are made from.
+type History struct {
+	*dist.Distribution
+	Observations float64
+	Series       series.Series // empty if the order of the observations is not known
+}
+
+// Candidate is one distribution, one set of them, or a fit that was left out.
+type Candidate struct {
+	Name string
+	*dist.Distribution
+	Set    sets.Set
+	Fitted bool
+	Fit    *sdk.Fit // without its values; nil unless a fitter answered
+	Reason string   // why it was left out
+}
+
+// Included reports whether the candidate is part of the ambiguity set.
+func (c Candidate) Included() bool { return c.Distribution != nil || c.Set != nil }
+
+// Ambiguity is a history and its candidates.
+type Ambiguity struct {
+	History    History
+	Support    sets.Support
+	Candidates []Candidate
+	Warnings   []string
+}
+
+// Builder says which candidates to make.
+type Builder struct {
+	Specs []Spec
+	// Default says that the user did not name the specs, so a failed fit is only a warning.
+	Default  bool
+	Grid     int
+	GridRule sdk.GridRule
+	Seed     uint64
+	Support  *sets.Support // nil for zero to the largest observation
+	Given    []Candidate   // a problem file's, which specs may name one by one, or together as "file"
+	Plugins  *launch.Pool
+}
+
+// job makes the candidates of one spec.
+type job struct {
+	Builder
+	History
+	spec     Spec
+	support  sets.Support
+	thinned  func() (*dist.Distribution, float64)
+	warnings []string
+}
+
+func (j *job) warn(format string, args ...any) {
+	j.warnings = append(j.warnings, j.spec.Text+": "+fmt.Sprintf(format, args...))
+}
+
+// builtIn are the names that need no fitter.
+var builtIn = map[string]func(*job) ([]Candidate, error){
+	"empirical": (*job).empirical, "windows": (*job).windows, "bootstrap": (*job).bootstrap, "stress": (*job).stress,
+	"support": (*job).every, "moments": (*job).moments, "band": (*job).band, "dominance": (*job).dominance, "wasserstein": (*job).wasserstein,
+}
+
+// Warm starts the fitters that Build will need.
+func (b Builder) Warm() {
+	for _, spec := range b.Specs {
+		if builtIn[spec.Name] == nil && spec.Name != "file" {
+			b.Plugins.Warm(spec.Name)
+		}
+	}
+}
+
+// detail is the most distinct values that a fitter or a set is given.
+const detail = 1 << 17
+
+// Build makes all candidates side by side.
+func (b Builder) Build(ctx context.Context, h History) (*Ambiguity, error) {
+	a := &Ambiguity{History: h, Support: sets.Support{High: h.Max()}}
+	if b.Support != nil {
+		a.Support = *b.Support
+	}
+	if b.Grid*len(b.Specs) > MaxValues {
+		return nil, fault.Input("%d candidates of %d values are more than the limit of %d values; lower --grid", len(b.Specs), b.Grid, MaxValues)
+	}
+	thinned := sync.OnceValues(func() (*dist.Distribution, float64) { return h.Thin(detail) })
+	jobs, made, errs := make([]*job, len(b.Specs)), make([][]Candidate, len(b.Specs)), make([]error, len(b.Specs))
+	var group sync.WaitGroup
+	slots := make(chan struct{}, 8) // the time-out runs while a fit waits for a core
+	for i, spec := range b.Specs {
+		jobs[i] = &job{Builder: b, History: h, spec: spec, support: a.Support, thinned: thinned}
+		slots <- struct{}{}
+		group.Go(func() {
+			made[i], errs[i] = jobs[i].run(ctx)
+			<-slots
+		})
+	}
+	group.Wait()
+	for i, j := range jobs {
+		if errs[i] != nil {
+			return nil, fmt.Errorf("candidate %s: %w", j.spec.Text, errs[i])
+		}
+		a.Candidates, a.Warnings = append(a.Candidates, made[i]...), append(a.Warnings, j.warnings...)
+	}
+	if len(a.Candidates) > MaxCandidates {
+		return nil, tooMany()
+	}
+	return a, nil
+}
+
+func (j *job) run(ctx context.Context) ([]Candidate, error) {
+	if i := slices.IndexFunc(j.Given, func(c Candidate) bool { return c.Name == j.spec.Text }); i >= 0 {
+		return j.Given[i : i+1], nil
+	}
+	if j.spec.Text == "file" && j.Given != nil {
+		return j.Given, nil
+	}
+	if make := builtIn[j.spec.Name]; make != nil {
+		return make(j)
+	}
+	return j.fit(ctx)
+}

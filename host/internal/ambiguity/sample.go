@@ -1,0 +1,193 @@
+package ambiguity
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/headroom/headroom/host/internal/dist"
+	"github.com/headroom/headroom/host/internal/fault"
+	"github.com/headroom/headroom/host/internal/series"
+	"github.com/headroom/headroom/host/internal/table"
+)
+
+func (j *job) empirical() ([]Candidate, error) {
+	return []Candidate{{Name: j.spec.Text, Distribution: j.Distribution}}, j.spec.read().err
+}
+
+// calendars name the window that a local time falls in.
+var calendars = map[string]func(t time.Time) string{
+	"year":    func(t time.Time) string { return t.Format("2006") },
+	"quarter": func(t time.Time) string { return fmt.Sprintf("%d-Q%d", t.Year(), (t.Month()+2)/3) },
+	"month":   func(t time.Time) string { return t.Format("2006-01") },
+	"week":    func(t time.Time) string { year, week := t.ISOWeek(); return fmt.Sprintf("%d-W%02d", year, week) },
+}
+
+func (j *job) windows() ([]Candidate, error) {
+	o := j.spec.read("by", "length", "step")
+	length := o.count("length", 0, 100_000)
+	step := o.count("step", length, 100_000)
+	name := calendars[o.Options["by"]]
+	switch {
+	case o.has("by") == o.has("length"), o.has("by") && o.has("step"):
+		o.fail("give either by=week, month, quarter or year, or length=DAYS with an optional step=DAYS")
+	case o.has("by") && name == nil:
+		o.fail("by=%s must be week, month, quarter or year", o.Options["by"])
+	case j.Series.Times == nil && o.err == nil:
+		return nil, series.NeedsTimes("windows")
+	}
+	if o.err != nil {
+		return nil, o.err
+	}
+	var windows []window
+	if o.has("by") {
+		windows = j.calendar(name)
+	} else if windows = j.rolling(length, step); len(windows) == 0 {
+		return nil, fault.Input("the history is shorter than one window of %d days", length)
+	}
+	size := 0
+	for _, w := range windows {
+		size += w.to - w.from
+	}
+	if err := checkSize(len(windows), size); err != nil {
+		return nil, err
+	}
+	var candidates []Candidate
+	for _, w := range windows {
+		candidates = append(candidates, Candidate{Name: "windows:" + w.name, Distribution: series.Series{Values: j.Series.Values[w.from:w.to]}.Distribution()})
+	}
+	if w := slices.MinFunc(windows, func(a, b window) int { return (a.to - a.from) - (b.to - b.from) }); 4*(w.to-w.from)*len(windows) < size {
+		j.warn("%s holds only %d values, yet it counts as much as any window; --from and --to cut it off", w.name, w.to-w.from)
+	}
+	return candidates, nil
+}
+
+// window is a run of the series.
+type window struct {
+	name     string
+	from, to int
+}
+
+func (j *job) calendar(name func(time.Time) string) (windows []window) {
+	days := j.Series.Blocks(1)
+	for k, from := range days[:len(days)-1] {
+		if label := name(time.UnixMilli(j.Series.Times[from]).UTC()); k == 0 || label != windows[len(windows)-1].name {
+			windows = append(windows, window{name: label, from: from})
+		}
+		windows[len(windows)-1].to = days[k+1]
+	}
+	return windows
+}
+
+// rolling counts back from the last day, so that the newest data are never left over.
+func (j *job) rolling(length, step int) (windows []window) {
+	times := j.Series.Times
+	for end := series.DayOf(times[len(times)-1]) + table.Day; end-int64(length)*table.Day >= series.DayOf(times[0]); end -= int64(step) * table.Day {
+		start := end - int64(length)*table.Day
+		if from, to := series.Index(times, start), series.Index(times, end); from < to {
+			windows = append(windows, window{series.FormatDate(start) + "+" + fmt.Sprint(length) + "d", from, to})
+		}
+	}
+	slices.Reverse(windows)
+	return windows
+}
+
+func checkSize(candidates, values int) error {
+	if candidates > MaxCandidates {
+		return tooMany()
+	}
+	if values > MaxValues {
+		return fault.Input("these %d candidates would hold more values than the limit of %d", candidates, MaxValues)
+	}
+	return nil
+}
+
+func (j *job) bootstrap() ([]Candidate, error) {
+	o := j.spec.read("count", "block")
+	count, block := o.count("count", 20, MaxCandidates), o.count("block", 1, 100_000)
+	if j.Series.Values == nil {
+		o.fail("a bootstrap needs a history, and a problem file keeps none")
+	}
+	if o.err != nil {
+		return nil, o.err
+	}
+	if err := checkSize(count, count*len(j.Values)); err != nil {
+		return nil, err
+	}
+	r := NewResampler(j.History, block, j.Seed)
+	if r.Blocks() < 2 {
+		return nil, fault.Input("the history is a single block, so every resample would be the same")
+	}
+	if j.Series.Times == nil && !o.has("block") {
+		j.warn("without times, single values are resampled instead of days; block=N keeps runs of N together")
+	}
+	candidates := make([]Candidate, count)
+	for k := range candidates {
+		candidates[k] = Candidate{Name: fmt.Sprintf("%s#%d", j.spec.Text, k+1), Distribution: dist.FromSorted(slices.Clone(j.Values), r.Next())}
+	}
+	return candidates, nil
+}
+
+// Resampler draws block-bootstrap reweightings of a history.
+type Resampler struct {
+	starts []int
+	ranks  []int32 // of each observation among the distinct values
+	size   int
+	random *rand.Rand
+}
+
+// NewResampler cuts the history into blocks of so many days, or values if it has no times.
+func NewResampler(h History, block int, seed uint64) *Resampler {
+	r := &Resampler{h.Series.Blocks(block), make([]int32, len(h.Series.Values)), len(h.Values), rand.New(rand.NewPCG(seed, 1))}
+	for i, v := range h.Series.Values {
+		r.ranks[i] = int32(h.Count(v) - 1)
+	}
+	return r
+}
+
+// Blocks is how many blocks there are, and how many each resample draws.
+func (r *Resampler) Blocks() int { return len(r.starts) - 1 }
+
+// Next is how often the next resample holds each distinct value.
+func (r *Resampler) Next() []float64 {
+	counts := make([]float64, r.size)
+	for range r.Blocks() {
+		k := r.random.IntN(r.Blocks())
+		for _, rank := range r.ranks[r.starts[k]:r.starts[k+1]] {
+			counts[rank]++
+		}
+	}
+	return counts
+}
+
+// stress multiplies the values above a quantile by factor, and their probability by weight.
+func (j *job) stress() ([]Candidate, error) {
+	o := j.spec.read("above", "factor", "weight")
+	factor := 1.5
+	if o.has("weight") {
+		factor = 1
+	}
+	threshold := j.Quantile(o.number("above", 0.95, 0, 1))
+	factor, weight := o.number("factor", factor, 0, 1e6), o.number("weight", 1, 0, 1e6)
+	body := j.CDF(threshold)
+	if weight*(1-body) > 1+dist.Tie {
+		o.fail("weight=%g would give the tail a probability of %.3g, which is above 1", weight, weight*(1-body))
+	}
+	if o.err != nil {
+		return nil, o.err
+	}
+	if body == 1 {
+		j.warn("no value lies above %g, so this is the empirical distribution", threshold)
+	}
+	values, weights := slices.Clone(j.Values), slices.Clone(j.Weights)
+	for i, v := range values {
+		if v > threshold {
+			values[i], weights[i] = factor*v, weight*weights[i]
+		} else {
+			weights[i] *= max(0, 1-weight*(1-body)) / body
+		}
+	}
+	d, err := dist.New(values, weights)
+	return []Candidate{{Name: j.spec.Text, Distribution: d}}, err
+}

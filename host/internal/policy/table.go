@@ -1,0 +1,186 @@
+package policy
+
+import (
+	"context"
+	"math"
+
+	"github.com/headroom/headroom/host/internal/fault"
+	"github.com/headroom/headroom/host/internal/model"
+	"github.com/headroom/headroom/host/internal/problem"
+)
+
+// The names of the policies that others refer to.
+const (
+	Normal     = "normal"
+	Empirical  = "empirical"
+	Compromise = "compromise"
+	Given      = "given"
+)
+
+// ObjectiveNames are the three objectives, and the policies that each minimise one.
+var ObjectiveNames = [3]string{"profit", "cvar", "regret"}
+
+// Figures are a capacity and its worst cases.
+type Figures struct {
+	Capacity float64 `json:"capacity"`
+	Profit   float64 `json:"worst_expected_profit"`
+	CVaR     float64 `json:"worst_cvar"`
+	Regret   float64 `json:"max_regret"`
+}
+
+// FiguresAt scores a point of the model.
+func FiguresAt(m *model.Model, p model.Point) Figures {
+	v := m.Values(p)
+	return Figures{p.Capacity, 0 - v[model.Loss], v[model.CVaR], v[model.Regret]}
+}
+
+// Policy is one row of the table.
+type Policy struct {
+	Name string `json:"name"`
+	Figures
+	Unmet float64   `json:"unmet"`
+	Idle  float64   `json:"idle"`
+	Worst [3]string `json:"worst_candidates"`
+	// Source is the candidate that best-fit comes from.
+	Source string `json:"source,omitempty"`
+	*Certificate
+}
+
+// Certificate is what a solved policy adds.
+type Certificate struct {
+	Objective float64 `json:"objective"`
+	// Gap is by how much the solver's answer misses the exact optimum's objective, before any --step.
+	Gap       float64  `json:"gap"`
+	Unrounded *float64 `json:"unrounded_capacity,omitempty"`
+}
+
+// Table is every policy for one instance.
+type Table struct {
+	Instance *problem.Instance
+	*Generator
+	Preferences Preferences
+	Goal        model.Goal
+	Policies    []Policy
+	Work        Work
+}
+
+// Policy finds a row by its name.
+func (t *Table) Policy(name string) Policy {
+	for _, p := range t.Policies {
+		if p.Name == name {
+			return p
+		}
+	}
+	return Policy{}
+}
+
+// Decide solves the three boundary policies and the compromise, and scores them beside the benchmarks.
+func (e Engine) Decide(ctx context.Context, in *problem.Instance, p Preferences) (*Table, error) {
+	t := &Table{Instance: in, Preferences: p, Policies: benchmarks(in)}
+	var fixed []float64
+	for _, row := range t.Policies {
+		fixed = append(fixed, row.Capacity)
+	}
+	for _, q := range p.At {
+		if q > in.MaxCapacity {
+			return nil, fault.Input("--at %g is above the maximum capacity %g; raise that with --max-capacity", q, in.MaxCapacity)
+		}
+	}
+	goals := func(m *model.Model) []model.Goal {
+		return []model.Goal{model.Only(model.Loss), model.Only(model.CVaR), model.Only(model.Regret), p.Goal(m)}
+	}
+	var err error
+	if t.Generator, err = e.Prepare(ctx, in, p, goals, append(fixed, p.At...)); err != nil {
+		return nil, err
+	}
+	all := goals(t.Model)
+	solved, work, err := e.Choose(ctx, t.Model, p, all)
+	if err != nil {
+		return nil, err
+	}
+	t.Goal, t.Work = all[3], work
+	for j, name := range append(ObjectiveNames[:], Compromise) {
+		if name != Compromise {
+			solved[j].Objective += t.Ideal[j]
+		}
+		t.Policies = append(t.Policies, Policy{Name: name, Figures: solved[j].Figures, Certificate: &solved[j].Certificate})
+	}
+	for _, q := range p.At {
+		t.Policies = append(t.Policies, Policy{Name: Given, Figures: Figures{Capacity: q}})
+	}
+	for i := range t.Policies {
+		if err := t.score(ctx, &t.Policies[i]); err != nil {
+			return nil, err
+		}
+	}
+	return t, nil
+}
+
+// Prepare makes a model that is right at the goals' optima and at some other capacities.
+func (e Engine) Prepare(ctx context.Context, in *problem.Instance, p Preferences, goals func(*model.Model) []model.Goal, also []float64) (*Generator, error) {
+	g, err := NewGenerator(ctx, in, e.LP)
+	if err != nil {
+		return nil, err
+	}
+	if err := g.Settle(ctx, func() []float64 { return append(p.matter(g.Model, goals(g.Model)), also...) }); err != nil {
+		return nil, err
+	}
+	return g, p.checkLimits(g.Model)
+}
+
+// Choice is a certified optimum, moved to the bid size if there is one.
+type Choice struct {
+	Figures
+	Certificate
+}
+
+// Choose is [Engine.Solve] with the bid size applied.
+func (e Engine) Choose(ctx context.Context, m *model.Model, p Preferences, goals []model.Goal) ([]Choice, Work, error) {
+	answers, work, err := e.Solve(ctx, m, goals)
+	if err != nil {
+		return nil, work, err
+	}
+	choices := make([]Choice, len(goals))
+	for i, a := range answers {
+		q, err := p.round(m, goals[i], a.Capacity)
+		if err != nil {
+			return nil, work, err
+		}
+		point := a.Point
+		if p.Step > 0 {
+			point, choices[i].Unrounded = m.At(q), new(a.Capacity)
+		}
+		choices[i].Figures, choices[i].Objective, choices[i].Gap = FiguresAt(m, point), goals[i].Value(point), a.Gap
+		if math.IsInf(choices[i].Objective, 0) {
+			return nil, work, fault.Input("the objective overflows; give a larger --scale")
+		}
+	}
+	return choices, work, nil
+}
+
+func (t *Table) score(ctx context.Context, row *Policy) (err error) {
+	point := t.At(row.Capacity)
+	row.Figures = FiguresAt(t.Model, point)
+	for j, k := range point.Worst {
+		row.Worst[j] = t.Model.Candidates[k].Name
+	}
+	row.Unmet, row.Idle, err = t.service(ctx, row.Capacity)
+	return err
+}
+
+// benchmarks are the rules that need no solver.
+func benchmarks(in *problem.Instance) []Policy {
+	row := func(name string, q float64) Policy { return Policy{Name: name, Figures: Figures{Capacity: q}} }
+	empirical := in.Critical(in.History.Distribution)
+	rows := []Policy{row(Normal, in.NormalRule(in.History.Distribution)), row(Empirical, empirical)}
+	best := row("best-fit", math.Inf(1))
+	for _, c := range in.Candidates {
+		if c.Fitted && c.Included() && math.Abs(in.Critical(c.Distribution)-empirical) < math.Abs(best.Capacity-empirical) {
+			best.Capacity, best.Source = in.Critical(c.Distribution), c.Name
+		}
+	}
+	if !math.IsInf(best.Capacity, 1) {
+		rows = append(rows, best)
+	}
+	return append(rows, row("support-regret", in.SupportRule(model.Interval(in.Support))))
+}

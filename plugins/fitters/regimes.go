@@ -1,0 +1,232 @@
+package fitters
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/headroom/headroom/sdk"
+)
+
+const (
+	maxStates = 12
+	// collapsed is the σ, in SDs of the data, below which the states have settled on single values.
+	collapsed = 1e-3
+)
+
+// regimes is the estimation of a mixture whose Z takes fixed states. A point of
+// the search is μ, γ, log σ and the logarithms of the states' probabilities.
+type regimes struct {
+	states, probabilities []float64 // the second is nil unless given
+	mu, gamma, sigma      given
+	cells                 []cell
+	leastSigma            float64
+}
+
+func fitRegimes(ctx context.Context, s *sample) (estimate, error) {
+	r := &regimes{states: s.states(), probabilities: s.list("probabilities"), mu: s.real("mu"), gamma: s.real("gamma"), sigma: s.positive("sigma")}
+	free := unknowns(r.mu, r.gamma, r.sigma)
+	if r.probabilities == nil {
+		free += len(r.states) - 1
+	} else if len(r.probabilities) != len(r.states) {
+		s.refuse("there are %d states but %d probabilities", len(r.states), len(r.probabilities))
+	}
+	if err := s.enoughForMixture(free); err != nil {
+		return estimate{}, err
+	}
+	r.cells, r.leastSigma = s.cells(), collapsed*s.sd/math.Sqrt(slices.Max(r.states))
+	var best []float64
+	highest := math.Inf(-1)
+	for _, x := range r.starts(s) {
+		if x, likelihood := r.climb(x); likelihood > highest+1e-9 || best == nil {
+			best, highest = x, likelihood
+		}
+		if ctx.Err() != nil {
+			return estimate{}, ctx.Err()
+		}
+	}
+	mu, gamma, sigma, p := r.unpack(best)
+	if !r.sigma.set && sigma <= 1.01*r.leastSigma {
+		return estimate{}, sdk.Refuse("the mixture collapses onto repeated values, where its likelihood has no bound")
+	}
+	e := estimate{free: free, parameters: named([]string{"mu", "gamma", "sigma"}, mu, gamma, sigma)}
+	for j, z := range r.states {
+		e.parameters = append(e.parameters, named([]string{fmt.Sprint("z", j+1), fmt.Sprint("p", j+1)}, z, p[j])...)
+	}
+	terms, components := make([]float64, len(p)), r.components(best)
+	e.logDensity = func(y float64) float64 { return components.share(y, terms) }
+	e.centre = mu + gamma*floats.Dot(p, r.states)
+	e.spread = max(sigma*math.Sqrt(slices.Min(r.states))/2, math.Abs(gamma)*(slices.Max(r.states)-slices.Min(r.states))/100)
+	return e, nil
+}
+
+func (s *sample) list(key string) (numbers []float64) {
+	if _, set := s.Options[key]; !set {
+		return nil
+	}
+	for text := range strings.SplitSeq(s.Options[key], "/") {
+		v, err := strconv.ParseFloat(text, 64)
+		if numbers = append(numbers, v); err != nil || !(v >= 1e-12 && v <= 1e12) || len(numbers) > maxStates {
+			s.refuse("%s=%s must be up to %d positive numbers with slashes between them", key, s.Options[key], maxStates)
+		}
+	}
+	return numbers
+}
+
+// states are the given ones, or three quantiles of a law rescaled to mean 1.
+func (s *sample) states() []float64 {
+	shape, shaped := s.Options["shape"]
+	if states := s.list("states"); states != nil {
+		if shaped {
+			s.refuse("give either shape or states")
+		}
+		if len(slices.Compact(slices.Sorted(slices.Values(states)))) < max(2, len(states)) {
+			s.refuse("states=%s must be two or more different numbers", s.Options["states"])
+		}
+		return states
+	}
+	quantile := distuv.Gamma{Alpha: 2, Beta: 1}.Quantile
+	if shape == "weibull" {
+		quantile = distuv.Weibull{K: 0.8, Lambda: 1}.Quantile
+	} else if shaped && shape != "gamma" {
+		s.refuse("shape=%s must be gamma or weibull", shape)
+	}
+	states := []float64{quantile(1.0 / 6), quantile(0.5), quantile(5.0 / 6)}
+	floats.Scale(3/floats.Sum(states), states)
+	return states
+}
+
+func (r *regimes) unpack(x []float64) (mu, gamma, sigma float64, p []float64) {
+	total := floats.LogSumExp(x[3:])
+	for _, logP := range x[3:] {
+		p = append(p, math.Exp(logP-total))
+	}
+	return x[0], x[1], r.sigma.or(math.Exp(x[2])), p
+}
+
+// starts match the data's mean and SD with both signs of skew, since the likelihood has several peaks.
+func (r *regimes) starts(s *sample) (starts [][]float64) {
+	for _, tilt := range []float64{0, -1, 1} {
+		p := slices.Clone(r.probabilities)
+		for j := len(p); j < len(r.states); j++ {
+			p = append(p, math.Pow(r.states[j], tilt))
+		}
+		floats.Scale(1/floats.Sum(p), p)
+		var mean, square float64
+		for j, z := range r.states {
+			mean, square = mean+p[j]*z, square+p[j]*z*z
+		}
+		for _, skew := range []float64{-0.8, -0.3, 0.3, 0.8} {
+			gamma := r.gamma.or(skew * s.sd / math.Sqrt(square-mean*mean))
+			x := []float64{r.mu.or(s.mean - gamma*mean), gamma, math.Log(r.sigma.or(s.sd * math.Sqrt((1-skew*skew)/mean)))}
+			for _, v := range p {
+				x = append(x, math.Log(v))
+			}
+			starts = append(starts, x)
+		}
+	}
+	return starts
+}
+
+type component struct{ mean, precision, logHeight float64 }
+
+type components []component
+
+func (r *regimes) components(x []float64) (all components) {
+	mu, gamma, sigma, p := r.unpack(x)
+	for j, z := range r.states {
+		all = append(all, component{mu + gamma*z, 1 / (2 * sigma * sigma * z), math.Log(p[j] / (sigma * math.Sqrt(2*math.Pi*z)))})
+	}
+	return all
+}
+
+// share returns the log density at y, and fills in each state's posterior probability.
+func (all components) share(y float64, posterior []float64) float64 {
+	top, sum := math.Inf(-1), 0.0
+	for j, c := range all {
+		posterior[j] = c.logHeight - (y-c.mean)*(y-c.mean)*c.precision
+		top = max(top, posterior[j])
+	}
+	for j := range all {
+		posterior[j] = math.Exp(posterior[j] - top)
+		sum += posterior[j]
+	}
+	for j := range all {
+		posterior[j] /= sum
+	}
+	return top + math.Log(sum)
+}
+
+// step is one EM iteration. It returns the next point and the likelihood of this one.
+func (r *regimes) step(x []float64) (next []float64, likelihood float64) {
+	all := r.components(x)
+	var posterior, mass, first, second [maxStates]float64 // moments about the present μ
+	for _, c := range r.cells {
+		likelihood += c.weight * all.share(c.y, posterior[:])
+		for j := range all {
+			w, d := c.weight*posterior[j], c.y-x[0]
+			mass[j], first[j], second[j] = mass[j]+w, first[j]+w*d, second[j]+w*d*d
+		}
+	}
+	// The M step is least squares of y on 1 and z, with weights 1/z.
+	var meanZ, meanInverse, meanD, meanDOverZ, meanSquareOverZ float64
+	next = slices.Clone(x)
+	for j, z := range r.states {
+		meanZ, meanInverse, meanD = meanZ+mass[j]*z, meanInverse+mass[j]/z, meanD+first[j]
+		if meanDOverZ, meanSquareOverZ = meanDOverZ+first[j]/z, meanSquareOverZ+second[j]/z; r.probabilities == nil {
+			next[3+j] = math.Log(max(mass[j], 1e-12))
+		}
+	}
+	shift, gamma := 0.0, x[1]
+	switch determinant := meanZ*meanInverse - 1; {
+	case r.gamma.set:
+	case r.mu.set:
+		gamma = meanD / meanZ
+	case determinant > 1e-9: // with one state left, γ is not identified
+		gamma = (meanD*meanInverse - meanDOverZ) / determinant
+	}
+	if !r.mu.set {
+		shift = (meanDOverZ - gamma) / meanInverse
+	}
+	variance := meanSquareOverZ - 2*shift*meanDOverZ - 2*gamma*meanD + shift*shift*meanInverse + 2*shift*gamma + gamma*gamma*meanZ
+	next[0], next[1], next[2] = x[0]+shift, gamma, math.Log(r.sigma.or(max(math.Sqrt(max(0, variance)), r.leastSigma)))
+	return next, likelihood
+}
+
+// climb is EM with squared extrapolation (Varadhan and Roland, 2008): two steps
+// show where the iteration is heading, and it jumps there unless that is worse.
+func (r *regimes) climb(x []float64) (best []float64, likelihood float64) {
+	previous, longest := math.Inf(-1), 4.0
+	for cycle := 0; cycle < 400 && len(r.cells) > 0; cycle++ {
+		once, _ := r.step(x)
+		twice, plain := r.step(once)
+		first, second := make([]float64, len(x)), make([]float64, len(x))
+		for i := range x {
+			first[i], second[i] = once[i]-x[i], twice[i]-2*once[i]+x[i]
+		}
+		length := min(longest, max(1, floats.Norm(first, 2)/(floats.Norm(second, 2)+1e-300)))
+		jump := slices.Clone(x)
+		floats.AddScaled(jump, 2*length, first)
+		floats.AddScaled(jump, length*length, second)
+		if x, likelihood = r.step(jump); !(likelihood >= plain) {
+			x, likelihood, longest = twice, plain, max(1, length/4)
+			continue
+		}
+		if length == longest {
+			longest *= 4
+		} else if likelihood-previous < 1e-9 {
+			break
+		}
+		if likelihood-previous < 1e-12 {
+			break
+		}
+		previous = likelihood
+	}
+	return x, likelihood
+}
