@@ -106,6 +106,9 @@ func (p *fullProgram) addTail(k int, losses []int) (index []int, weights []float
 	return index, weights
 }
 
+// MaxFullRows keeps a full program within memory and within one message.
+const MaxFullRows = 5_000_000
+
 // FullRows bounds from below the rows of a full program that holds all three objectives.
 func FullRows(m *model.Model) int {
 	var sum, largest int

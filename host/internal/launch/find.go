@@ -2,6 +2,7 @@
 package launch
 
 import (
+	"cmp"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -95,7 +96,13 @@ func At(kind Kind, path string) (Location, error) {
 		return Location{}, fault.Input("plugin %s is not an executable file", path)
 	}
 	absolute, err := filepath.Abs(path)
-	name := strings.TrimSuffix(strings.TrimPrefix(filepath.Base(path), prefix(kind)), ".exe")
+	name := strings.TrimSuffix(filepath.Base(path), ".exe")
+	for _, known := range []Kind{SolverKind, FitterKind} {
+		if rest, found := strings.CutPrefix(name, prefix(known)); found {
+			name, kind = rest, cmp.Or(kind, known)
+			break
+		}
+	}
 	return Location{Kind: kind, Name: name, Path: absolute}, err
 }
 

@@ -10,6 +10,7 @@ import (
 
 	"github.com/headroom/headroom/host/internal/fault"
 	"github.com/headroom/headroom/host/internal/formulate"
+	"github.com/headroom/headroom/host/internal/launch"
 	"github.com/headroom/headroom/host/internal/model"
 	"github.com/headroom/headroom/host/internal/sets"
 	"github.com/headroom/headroom/sdk"
@@ -38,6 +39,19 @@ type Engine struct {
 	Progress func(goals int)
 }
 
+// NewEngine starts the solver of that name or path. The exact method starts
+// none, until a set needs linear programs: those go to gonum.
+func NewEngine(plugins *launch.Pool, nameOrPath string, formulation formulate.Formulation) (Engine, error) {
+	if nameOrPath == Exact {
+		return Engine{Name: Exact, Formulation: formulation, LP: checkedLP(func() (Solver, error) { return plugins.Solver("gonum") })}, nil
+	}
+	solver, err := plugins.Solver(nameOrPath)
+	if err != nil {
+		return Engine{}, err
+	}
+	return Engine{Name: solver.Name, Solver: solver, Formulation: formulation, LP: checkedLP(func() (Solver, error) { return solver, nil })}, nil
+}
+
 // Answer is a certified minimiser.
 type Answer struct {
 	model.Point
@@ -53,8 +67,7 @@ type Work struct {
 }
 
 const (
-	maxRounds   = 300
-	maxFullRows = 5_000_000
+	maxRounds = 300
 	// Many goals go in waves, each this many times the last, so that most find their cuts in the pool.
 	waveGrowth = 16
 )
@@ -83,8 +96,8 @@ func (e Engine) Solve(ctx context.Context, m *model.Model, goals []model.Goal) (
 	if err != nil {
 		return nil, Work{}, err
 	}
-	if rows := formulate.FullRows(m); e.Formulation == formulate.Full && rows > maxFullRows {
-		return nil, Work{}, unsupported(fmt.Errorf("it has over %d rows and the limit is %d", rows, maxFullRows))
+	if rows := formulate.FullRows(m); e.Formulation == formulate.Full && rows > formulate.MaxFullRows {
+		return nil, Work{}, unsupported(fmt.Errorf("it has over %d rows and the limit is %d", rows, formulate.MaxFullRows))
 	}
 	r := &run{Engine: e, model: m, info: info, builder: formulate.NewBuilder(m, e.Formulation, info.Quadratic)}
 	for _, wave := range waves(len(goals), e.Formulation) {

@@ -9,9 +9,9 @@ import (
 	"github.com/headroom/headroom/sdk"
 )
 
-// CheckedLP solves the programs of sets on a solver that is started at the
+// checkedLP solves the programs of sets on a solver that is started at the
 // first of them. Each answer must prove itself by its residuals.
-func CheckedLP(start func() (Solver, error)) sets.LP {
+func checkedLP(start func() (Solver, error)) sets.LP {
 	start = sync.OnceValues(start)
 	return func(ctx context.Context, programs []sdk.Program) ([]sdk.Solution, error) {
 		solver, err := start()

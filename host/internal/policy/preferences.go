@@ -41,6 +41,9 @@ func (p Preferences) Goal(m *model.Model) model.Goal {
 	return g
 }
 
+// Alone is a list of just the compromise.
+func (p Preferences) Alone(m *model.Model) []model.Goal { return []model.Goal{p.Goal(m)} }
+
 // limitWords are the flag, the figure and its sign for each objective.
 var limitWords = [3]struct {
 	flag, best string

@@ -2,8 +2,10 @@ package policy
 
 import (
 	"context"
+	"fmt"
 	"math"
 
+	"github.com/headroom/headroom/host/internal/ambiguity"
 	"github.com/headroom/headroom/host/internal/fault"
 	"github.com/headroom/headroom/host/internal/model"
 	"github.com/headroom/headroom/host/internal/problem"
@@ -105,8 +107,12 @@ func (e Engine) Decide(ctx context.Context, in *problem.Instance, p Preferences)
 		}
 		t.Policies = append(t.Policies, Policy{Name: name, Figures: solved[j].Figures, Certificate: &solved[j].Certificate})
 	}
-	for _, q := range p.At {
-		t.Policies = append(t.Policies, Policy{Name: Given, Figures: Figures{Capacity: q}})
+	for i, q := range p.At {
+		name := Given
+		if i > 0 {
+			name = fmt.Sprintf("%s-%d", Given, i+1)
+		}
+		t.Policies = append(t.Policies, Policy{Name: name, Figures: Figures{Capacity: q}})
 	}
 	for i := range t.Policies {
 		if err := t.score(ctx, &t.Policies[i]); err != nil {
@@ -183,4 +189,22 @@ func benchmarks(in *problem.Instance) []Policy {
 		rows = append(rows, best)
 	}
 	return append(rows, row("support-regret", in.SupportRule(model.Interval(in.Support))))
+}
+
+// WorstCases are the distributions behind the three figures at a capacity of the table.
+func (t *Table) WorstCases(q float64) (cases [3]model.Candidate) {
+	for j, k := range t.At(q).Worst {
+		cases[j] = t.Candidates[k]
+	}
+	return cases
+}
+
+// WorstCaseProblem has the compromise's three worst cases as its only candidates.
+func (t *Table) WorstCaseProblem() *problem.Instance {
+	in := *t.Instance
+	in.Ambiguity = &ambiguity.Ambiguity{History: in.History, Support: in.Support}
+	for j, c := range t.WorstCases(t.Policy(Compromise).Capacity) {
+		in.Candidates = append(in.Candidates, ambiguity.Candidate{Name: "worst for " + ObjectiveNames[j] + ": " + c.Name, Distribution: c.Distribution})
+	}
+	return &in
 }

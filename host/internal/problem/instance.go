@@ -91,7 +91,7 @@ type Recipe struct {
 }
 
 // ErrEmpty is the error for options that let no interval through.
-var ErrEmpty = fault.Input("no interval with a value lies within --hours")
+var ErrEmpty = fault.Input("no values are left within --hours or --by")
 
 // FromHistory builds the series and its candidates.
 func (r Recipe) FromHistory(ctx context.Context, h *series.History) (*Instance, error) {
@@ -109,4 +109,21 @@ func (r Recipe) FromHistory(ctx context.Context, h *series.History) (*Instance, 
 	in, err := newInstance(a, a.History.Max(), r.Terms)
 	in.Unit, in.Synthetic = r.Series.Unit(h), h.Summary.Synthetic
 	return in, err
+}
+
+// With is the instance with one more entry, which replaces any others of its kind.
+func (r Recipe) With(ctx context.Context, in *Instance, spec ambiguity.Spec) (*Instance, error) {
+	r.Candidates.Specs, r.Candidates.Default = []ambiguity.Spec{spec}, false
+	a, err := r.Candidates.Build(ctx, in.History)
+	if err != nil {
+		return nil, err
+	}
+	for _, c := range in.Candidates {
+		if kind, _, _ := strings.Cut(c.Name, ":"); kind != spec.Name {
+			a.Candidates = append(a.Candidates, c)
+		}
+	}
+	variant := *in
+	variant.Ambiguity = a
+	return &variant, nil
 }

@@ -1,0 +1,131 @@
+// Package cli turns flags into calls: one file a command, and no mathematics.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"runtime"
+	"runtime/debug"
+	"syscall"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/headroom/headroom/host/internal/fault"
+	"github.com/headroom/headroom/host/internal/launch"
+	"github.com/headroom/headroom/host/internal/render"
+	"github.com/headroom/headroom/sdk"
+)
+
+// The exit statuses.
+const (
+	done     = 0
+	failed   = 1
+	badInput = 2
+)
+
+// Run runs one command and returns its exit status. Bundled names the plugins that this executable can serve.
+func Run(args []string, bundled map[launch.Kind][]string) int {
+	tuneCollector()
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	defer stop()
+	c := &call{ctx: ctx, args: args, plugins: &launch.Pool{Finder: launch.Finder{Bundled: bundled}}}
+	c.plugins.Warn = c.warn
+	finished := make(chan error, 1)
+	go func() { finished <- c.run() }()
+	var err error
+	select {
+	case err = <-finished:
+	case <-ctx.Done():
+		// The command gets a moment to save what it can, but it may be blocked on its input.
+		select {
+		case err = <-finished:
+		case <-time.After(500 * time.Millisecond):
+			err = ctx.Err()
+		}
+	}
+	c.plugins.Close()
+	c.endProgress()
+	if err == nil {
+		return done
+	}
+	if ctx.Err() != nil {
+		err = errors.New("interrupted" + c.onInterrupt())
+	}
+	fmt.Fprintln(os.Stderr, "headroom:", render.Clean(err.Error()))
+	if fault.IsInput(err) {
+		return badInput
+	}
+	return failed
+}
+
+// tuneCollector spares short runs most collections, and holds long ones near their live size.
+func tuneCollector() {
+	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetGCPercent(400)
+		debug.SetMemoryLimit(800 << 20)
+	}
+}
+
+func (c *call) run() (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("internal error, please report it: %v", cause)
+		}
+	}()
+	app := c.app()
+	args, err := arrange(app, c.args)
+	if err != nil {
+		return err
+	}
+	return app.RunContext(c.ctx, append([]string{app.Name}, args...))
+}
+
+func (c *call) app() *cli.App {
+	cli.VersionPrinter = func(*cli.Context) { fmt.Println(version()) }
+	return &cli.App{
+		Name: "headroom", HelpName: "headroom", Version: sdk.BuildVersion(),
+		Usage:     "how much battery capacity to reserve, when nobody knows the distribution of the call",
+		UsageText: "headroom COMMAND [FLAGS] [FILE...]",
+		Description: "Try it on made-up data:\n\n   headroom sample --out sample.csv\n   headroom solve sample.csv\n\n" +
+			"Flags may stand before or after the files, and - is standard input.\nExit status: 0 done, 1 a run or a plugin failed, 2 bad usage or input.",
+		Commands: []*cli.Command{
+			c.solveCommand(), c.describeCommand(), c.fitCommand(), c.frontierCommand(), c.sensitivityCommand(), c.backtestCommand(),
+			c.exportCommand(), c.sampleCommand(), c.pluginsCommand(),
+		},
+		DisableSliceFlagSeparator: true,
+		ErrWriter:                 io.Discard,
+		ExitErrHandler:            func(*cli.Context, error) {},
+	}
+}
+
+func version() string {
+	return fmt.Sprintf("headroom %s (plugin protocol %d, %s, %s/%s)", sdk.BuildVersion(), sdk.ProtocolVersion, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+}
+
+// command completes a command with its example and its action.
+func (c *call) command(command cli.Command, example string, action func() error) *cli.Command {
+	if command.Description != "" {
+		command.Description += "\n\n"
+	}
+	command.Description += "Example:\n\n   " + example
+	command.HideHelpCommand = true
+	command.OnUsageError = func(_ *cli.Context, err error, _ bool) error { return fault.Input("%w", err) }
+	command.Action = func(parsed *cli.Context) error {
+		c.flags.parsed = parsed
+		if command.ArgsUsage == "" && parsed.Args().Present() {
+			return fault.Input("%s takes no arguments, but got %q", command.Name, parsed.Args().First())
+		}
+		c.format = c.choice("format", "table", "json", "csv")
+		c.configurePlugins()
+		if c.err != nil {
+			return c.err
+		}
+		return action()
+	}
+	return &command
+}

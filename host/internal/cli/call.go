@@ -1,0 +1,167 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"github.com/urfave/cli/v2"
+	"golang.org/x/term"
+
+	"github.com/headroom/headroom/host/internal/atomicfile"
+	"github.com/headroom/headroom/host/internal/launch"
+	"github.com/headroom/headroom/host/internal/render"
+)
+
+// call is one run of one command.
+type call struct {
+	flags
+	ctx     context.Context
+	args    []string
+	plugins *launch.Pool
+	format  string
+
+	mutex    sync.Mutex
+	warnings []string
+	bar      *progressbar.ProgressBar
+	resume   string // how to go on after an interruption
+}
+
+func formatFlag() []cli.Flag {
+	return category("Output", option("format", "table", "`FORMAT` of the result: table, json or csv"))
+}
+
+// note tells the user something on standard error.
+func (c *call) note(format string, args ...any) {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	if c.bar != nil {
+		_ = c.bar.Clear()
+	}
+	fmt.Fprintln(os.Stderr, render.Clean(fmt.Sprintf(format, args...)))
+}
+
+// warn prints each warning once, up to a screenful; JSON output lists them all.
+func (c *call) warn(message string) {
+	const screenful = 20
+	c.mutex.Lock()
+	known := slices.Contains(c.warnings, message)
+	if !known {
+		c.warnings = append(c.warnings, message)
+	}
+	count := len(c.warnings)
+	c.mutex.Unlock()
+	if !known && count <= screenful {
+		c.note("warning: %s", message)
+	} else if !known && count == screenful+1 {
+		c.note("warning: there are more warnings; --format json lists them all")
+	}
+}
+
+func (c *call) warnAll(prefix string, messages []string) {
+	for _, message := range messages {
+		c.warn(prefix + render.Line(message))
+	}
+}
+
+// progress draws a bar, if standard error is a terminal.
+func (c *call) progress(what string, steps int) func(int) {
+	if c.endProgress(); !term.IsTerminal(int(os.Stderr.Fd())) {
+		return func(int) {}
+	}
+	bar := progressbar.NewOptions(steps, progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetDescription(what),
+		progressbar.OptionShowCount(), progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionClearOnFinish())
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	c.bar = bar
+	return func(steps int) { _ = bar.Add(steps) }
+}
+
+func (c *call) endProgress() {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	if c.bar != nil {
+		_ = c.bar.Finish()
+		c.bar = nil
+	}
+}
+
+func (c *call) onInterrupt() string {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	return c.resume
+}
+
+// print writes a result once it is whole.
+func (c *call) print(r render.Result) (err error) {
+	var text []byte
+	switch c.endProgress(); c.format {
+	case "json":
+		text, err = r.JSON()
+	case "csv":
+		text, err = r.CSV()
+	default:
+		var page render.Page
+		r.Text(&page)
+		text = []byte(page.String())
+	}
+	if err == nil {
+		_, err = os.Stdout.Write(text)
+	}
+	return err
+}
+
+// output reads a flag that names a file to write, and refuses one that cannot or must not be written.
+func (c *call) output(name string) string {
+	path := c.text(name)
+	if path != "" && path != "-" {
+		c.checkOutput(path)
+	}
+	return path
+}
+
+func (c *call) checkOutput(path string) {
+	var inputs []os.FileInfo
+	for _, name := range c.files() {
+		info, err := os.Stat(name)
+		if name == "-" {
+			info, err = os.Stdin.Stat()
+		}
+		if err == nil {
+			inputs = append(inputs, info)
+		}
+	}
+	if err := atomicfile.Check(path, inputs...); err != nil {
+		c.fail("%w", err)
+	}
+}
+
+// save writes a file whole, or to standard output for no name or "-".
+func (c *call) save(path string, fill func(io.Writer) error) error {
+	if c.endProgress(); path == "" || path == "-" {
+		return fill(os.Stdout)
+	}
+	err := atomicfile.Write(path, func(w io.Writer) error { return fill(interruptible{w, c.ctx}) })
+	if err == nil {
+		c.note("wrote %s", path)
+	}
+	return err
+}
+
+// interruptible lets Ctrl-C end a long write in time for its temporary file to be removed.
+type interruptible struct {
+	io.Writer
+	ctx context.Context
+}
+
+func (w interruptible) Write(p []byte) (int, error) {
+	if err := w.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return w.Writer.Write(p)
+}

@@ -1,0 +1,176 @@
+package cli
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/headroom/headroom/host/internal/dist"
+	"github.com/headroom/headroom/host/internal/fault"
+	"github.com/headroom/headroom/host/internal/series"
+	"github.com/headroom/headroom/host/internal/table"
+)
+
+// option declares a flag with a value. Words in backquotes name the value in the help.
+func option(name, fallback, usage string) cli.Flag {
+	return &cli.StringFlag{Name: name, Value: fallback, DefaultText: fallback, Usage: usage}
+}
+
+func repeatable(name, usage string) cli.Flag {
+	return &cli.StringSliceFlag{Name: name, Usage: usage, KeepSpace: true}
+}
+
+func toggle(name, usage string) cli.Flag {
+	return &cli.BoolFlag{Name: name, Usage: usage, DisableDefaultText: true}
+}
+
+func category(title string, flags ...cli.Flag) []cli.Flag {
+	for _, flag := range flags {
+		switch f := flag.(type) {
+		case *cli.StringFlag:
+			f.Category = title
+		case *cli.StringSliceFlag:
+			f.Category = title
+		case *cli.BoolFlag:
+			f.Category = title
+		}
+	}
+	return flags
+}
+
+// flags reads values, and keeps the first thing wrong with them. A flag that
+// the command does not have reads as not given.
+type flags struct {
+	parsed *cli.Context
+	err    error
+}
+
+func (f *flags) fail(format string, args ...any) {
+	if f.err == nil {
+		f.err = fault.Input(format, args...)
+	}
+}
+
+func (f *flags) given(name string) bool { return f.parsed.IsSet(name) }
+
+func (f *flags) text(name string) string {
+	text := f.parsed.String(name)
+	if text == "" && f.given(name) {
+		f.fail("--%s needs a value", name)
+	}
+	return text
+}
+
+// choice gives the first of the choices if the flag has no value.
+func (f *flags) choice(name string, choices ...string) string {
+	text := strings.ToLower(f.text(name))
+	if text != "" && !slices.Contains(choices, text) {
+		f.fail("--%s %q must be one of %s", name, f.text(name), strings.TrimPrefix(strings.Join(choices, ", "), ", "))
+	}
+	if !slices.Contains(choices, text) {
+		return choices[0]
+	}
+	return text
+}
+
+func (f *flags) parse(name, text string) float64 {
+	v, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+	if err != nil || math.IsNaN(v) || math.IsInf(v, 0) {
+		f.fail("--%s: %q is not a finite number", name, text)
+		return 0
+	}
+	if math.Abs(v) > dist.MaxValue*dist.MaxValue {
+		f.fail("--%s: %s is too large", name, text)
+	}
+	return v + 0
+}
+
+// number is nil if the flag is not given.
+func (f *flags) number(name string) *float64 {
+	if !f.given(name) {
+		return nil
+	}
+	return new(f.parse(name, f.text(name)))
+}
+
+// positive is zero if the flag is not given.
+func (f *flags) positive(name string) float64 {
+	v := f.number(name)
+	if v == nil {
+		return 0
+	}
+	if *v < 1/dist.MaxValue {
+		f.fail("--%s %g must be above 0 (at least %g)", name, *v, 1/dist.MaxValue)
+	}
+	return *v
+}
+
+func (f *flags) numbers(name, text string) (values []float64) {
+	for field := range strings.SplitSeq(text, ",") {
+		values = append(values, f.parse(name, field))
+	}
+	return values
+}
+
+// triple reads one number for each of profit, CVaR and regret.
+func (f *flags) triple(name string) *[3]float64 {
+	values := f.numbers(name, f.text(name))
+	if len(values) != 3 {
+		f.fail("--%s %q must be three numbers with commas between them: for profit, CVaR and regret", name, f.text(name))
+		return &[3]float64{1, 1, 1}
+	}
+	return (*[3]float64)(values)
+}
+
+// count reads a whole number within its stated limits.
+func (f *flags) count(name string, least, most int) int {
+	return f.whole(name, f.text(name), least, most)
+}
+
+func (f *flags) whole(name, text string, least, most int) int {
+	n, err := strconv.Atoi(text)
+	if f.text(name) != "" && (err != nil || n < least || n > most) {
+		f.fail("--%s %s must be a whole number from %d to the limit of %d", name, f.text(name), least, most)
+	}
+	return n
+}
+
+// days reads 90d, 90 or 13w.
+func (f *flags) days(name string) int {
+	if weeks, found := strings.CutSuffix(f.text(name), "w"); found {
+		return 7 * f.whole(name, weeks, 1, 5000)
+	}
+	return f.whole(name, strings.TrimSuffix(f.text(name), "d"), 1, 35_000)
+}
+
+func (f *flags) duration(name string) time.Duration {
+	text := f.text(name)
+	if _, err := strconv.ParseFloat(text, 64); err == nil {
+		text += "s"
+	}
+	d, err := time.ParseDuration(text)
+	if text != "" && (err != nil || d <= 0) {
+		f.fail("--%s %q must be a positive duration, such as 30s or 5m", name, f.text(name))
+	}
+	return d
+}
+
+func (f *flags) date(name string) series.Bound {
+	wall, ok := table.ParseLocal(f.text(name))
+	if f.given(name) && !ok {
+		f.fail("--%s %q must be a local date such as 2024-07-01, or 2024-07-01T12:00", name, f.text(name))
+	}
+	return series.Bound{Wall: wall, Set: ok}
+}
+
+func (f *flags) seed() uint64 {
+	seed, err := strconv.ParseUint(f.text("seed"), 10, 64)
+	if f.given("seed") && err != nil {
+		f.fail("--seed %q must be a whole number, zero or more", f.text("seed"))
+	}
+	return seed
+}

@@ -1,0 +1,42 @@
+package launch
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"slices"
+
+	"github.com/headroom/headroom/sdk"
+)
+
+// Description is what a plugin says of itself, or why it does not.
+type Description struct {
+	Location
+	Version, Digest string
+	Solver          sdk.SolverInfo
+	Families        []sdk.Family
+	Err             error
+}
+
+// Describe starts a plugin and asks it.
+func (p *Pool) Describe(ctx context.Context, l Location) Description {
+	d, process := Description{Location: l}, p.Process(l)
+	if d.Digest, d.Err = Digest(l.Path); d.Err != nil {
+		return d
+	}
+	if l.Kind == SolverKind {
+		d.Solver, d.Err = sdk.SolverClient(process).Info(ctx)
+		d.Version = d.Solver.Version
+		return d
+	}
+	info, err := sdk.FitterClient(process).Info(ctx)
+	d.Version, d.Families, d.Err = info.Version, info.Families, err
+	return d
+}
+
+// Running lists the plugins that have been started, by kind and name.
+func (p *Pool) Running() []Location {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	return slices.SortedFunc(maps.Keys(p.processes), func(a, b Location) int { return cmp.Compare(a.String(), b.String()) })
+}

@@ -1,0 +1,60 @@
+package study
+
+import (
+	"context"
+
+	"github.com/headroom/headroom/host/internal/model"
+	"github.com/headroom/headroom/host/internal/policy"
+	"github.com/headroom/headroom/host/internal/problem"
+)
+
+// Frontier is the compromise over a grid of weights.
+type Frontier struct {
+	Instance *problem.Instance
+	*policy.Generator
+	Goal   model.Goal // without its weights
+	Points []FrontierPoint
+	Curve  []policy.Figures // all three objectives are linear between these
+	Work   policy.Work
+}
+
+// FrontierPoint is the certified answer for one weight vector.
+type FrontierPoint struct {
+	Weights [3]float64 `json:"weights"`
+	policy.Choice
+}
+
+// Frontier solves all (divisions+1)(divisions+2)/2 weight vectors.
+func (s Study) Frontier(ctx context.Context, in *problem.Instance, divisions int) (*Frontier, error) {
+	p := s.Preferences
+	g, err := s.Engine.Prepare(ctx, in, p, p.Alone, nil)
+	if err != nil {
+		return nil, err
+	}
+	if err := g.Cover(ctx, model.Interval{Low: max(0, g.Efficient.Low-p.Step), High: min(in.MaxCapacity, g.Efficient.High+p.Step)}); err != nil {
+		return nil, err
+	}
+	f := &Frontier{Instance: in, Generator: g, Goal: p.Goal(g.Model)}
+	var goals []model.Goal
+	n := float64(divisions)
+	for first := n; first >= 0; first-- {
+		for second := n - first; second >= 0; second-- {
+			goal := f.Goal
+			goal.Weights = [3]float64{first / n, second / n, (n - first - second) / n}
+			goals = append(goals, goal)
+		}
+	}
+	s.Engine.Progress = s.Progress("weights", len(goals))
+	choices, work, err := s.Engine.Choose(ctx, g.Model, p, goals)
+	if err != nil {
+		return nil, err
+	}
+	f.Work = work
+	for i, choice := range choices {
+		f.Points = append(f.Points, FrontierPoint{goals[i].Weights, choice})
+	}
+	for _, corner := range g.Corners(g.Efficient) {
+		f.Curve = append(f.Curve, policy.FiguresAt(g.Model, corner))
+	}
+	return f, nil
+}
