@@ -95,7 +95,7 @@ func (c *call) app() *cli.App {
 			"Flags may stand before or after the files, and - is standard input.\nExit status: 0 done, 1 a run or a plugin failed, 2 bad usage or input.",
 		Commands: []*cli.Command{
 			c.solveCommand(), c.describeCommand(), c.fitCommand(), c.frontierCommand(), c.sensitivityCommand(), c.backtestCommand(),
-			c.exportCommand(), c.sampleCommand(), c.pluginsCommand(),
+			c.reportCommand(), c.compareCommand(), c.exportCommand(), c.fetchCommand(), c.sampleCommand(), c.pluginsCommand(),
 		},
 		DisableSliceFlagSeparator: true,
 		ErrWriter:                 io.Discard,

@@ -165,3 +165,11 @@ func (w interruptible) Write(p []byte) (int, error) {
 	}
 	return w.Writer.Write(p)
 }
+
+// canResume sets, and returns, the words that follow an interruption.
+func (c *call) canResume(journal string) string {
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	c.resume = "; the same command resumes from " + journal
+	return c.resume
+}

@@ -6,9 +6,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/headroom/headroom/host/internal/problem"
 	"github.com/headroom/headroom/host/internal/render"
 	"github.com/headroom/headroom/host/internal/series"
+	"github.com/headroom/headroom/host/internal/study"
 )
 
 func (c *call) describeCommand() *cli.Command {
@@ -30,25 +30,7 @@ func (c *call) describe() error {
 	return c.answer(in, func(_ context.Context, group *series.Group) (render.Result, error) {
 		options := in.recipe.Series
 		options.Group = group
-		var statistics []series.Statistics
-		err := eachPeriod(in.history, options, func(period series.Period, s series.Series) { statistics = append(statistics, s.Describe(period)) })
-		return render.Describe(&in.history.Summary, options.Unit(in.history), statistics), err
+		shapes, err := study.Shapes(in.history, options)
+		return render.Describe(&in.history.Summary, options.Unit(in.history), shapes), err
 	}, nil)
-}
-
-// eachPeriod visits the series at every period that the history allows.
-func eachPeriod(h *series.History, options series.Options, visit func(series.Period, series.Series)) error {
-	for _, options.Period = range series.Periods {
-		s, err := h.Series(options, h.MeanPrice())
-		if err != nil {
-			return err
-		}
-		if len(s.Values) == 0 {
-			return problem.ErrEmpty
-		}
-		if visit(options.Period, s); h.Times == nil {
-			break
-		}
-	}
-	return nil
 }

@@ -33,7 +33,7 @@ func (c *call) frontier() error {
 		if err != nil {
 			return render.Result{}, err
 		}
-		f, err := s.Frontier(ctx, instance, divisions)
+		f, err := s.Frontier(ctx, instance, study.Simplex(divisions))
 		if err != nil {
 			return render.Result{}, err
 		}

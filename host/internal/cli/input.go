@@ -13,7 +13,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/headroom/headroom/host/internal/compare"
 	"github.com/headroom/headroom/host/internal/fault"
+	"github.com/headroom/headroom/host/internal/journal"
+	"github.com/headroom/headroom/host/internal/mps"
 	"github.com/headroom/headroom/host/internal/problem"
 	"github.com/headroom/headroom/host/internal/render"
 	"github.com/headroom/headroom/host/internal/series"
@@ -62,10 +65,11 @@ func open(name string, digest bool, use func(*table.Input) error) (sum string, e
 	return hex.EncodeToString(hash.Sum(nil)), err
 }
 
-// input is what a command read: a history, or else a problem file.
+// input is what a command read: a history, a problem file or a program.
 type input struct {
 	history *series.History
 	file    *problem.File
+	program *mps.File
 	recipe  problem.Recipe
 	source  render.Source
 	digests [][2]string // names and sums, if they were asked for
@@ -76,6 +80,7 @@ const (
 	anyInput    = 0
 	historyOnly = 1 << iota
 	withDigests
+	orProgram
 )
 
 // load reads the command's files, once every flag has been found good.
@@ -96,6 +101,16 @@ func (c *call) loadFiles(names []string, needs int) (*input, error) {
 			continue
 		}
 		sum, err := open(name, needs&withDigests != 0, func(file *table.Input) (err error) {
+			if journal.Begins(file.Head, compare.JournalKind) {
+				return fault.Input("%s holds the results of a solver study; report on it with `headroom compare --merge`", file.Name)
+			}
+			if mps.IsFile(name, file.Head) {
+				if needs&orProgram == 0 {
+					return fault.Input("%s is an MPS or QPS program, which only `compare` reads", file.Name)
+				}
+				in.program, err = mps.Read(file.Name, file)
+				return err
+			}
 			if !problem.IsFile(file) {
 				return c.addHistory(in, &loader, file)
 			}
@@ -106,7 +121,7 @@ func (c *call) loadFiles(names []string, needs int) (*input, error) {
 				return fault.Input("%s is a problem file, and `%s` needs a history", file.Name, c.parsed.Command.Name)
 			}
 			for _, flag := range slices.Concat(readingFlags(), byFlag()) {
-				if c.given(flag.Names()[0]) {
+				if c.given(flag.Names()[0]) && needs&orProgram == 0 { // a study may mix both kinds
 					return fault.Input("--%s applies to histories, and %s is a problem file", flag.Names()[0], file.Name)
 				}
 			}
@@ -119,12 +134,16 @@ func (c *call) loadFiles(names []string, needs int) (*input, error) {
 		}
 		in.digests = append(in.digests, [2]string{name, sum})
 	}
-	if in.file != nil {
+	if in.file != nil || in.program != nil {
 		return in, nil
 	}
 	var err error
 	if in.history, err = loader.History(); err != nil {
 		return nil, err
+	}
+	if s := in.history.Summary; 10*s.Missing > s.Rows && !c.given("missing") {
+		c.warn(fmt.Sprintf("%d of %d rows lack a value and are left out; see --missing%s", s.Missing, s.Rows,
+			map[series.Opportunity]string{series.PriceWeighted: ", or use --opportunity volume if it is prices that they lack"}[s.Opportunity]))
 	}
 	in.source = render.Source{Summary: &in.history.Summary, Series: in.recipe.Series}
 	return in, nil

@@ -1,13 +1,22 @@
 package cli
 
 import (
+	"cmp"
+	"errors"
+	"fmt"
+	"path/filepath"
 	"slices"
 	"sync"
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/headroom/headroom/host/internal/ambiguity"
+	"github.com/headroom/headroom/host/internal/fault"
 	"github.com/headroom/headroom/host/internal/launch"
 	"github.com/headroom/headroom/host/internal/render"
+	"github.com/headroom/headroom/host/internal/scaffold"
+	"github.com/headroom/headroom/sdk"
+	"github.com/headroom/headroom/sdk/plugintest"
 )
 
 func (c *call) pluginsCommand() *cli.Command {
@@ -20,6 +29,19 @@ func (c *call) pluginsCommand() *cli.Command {
 				Description: "Looks in --plugin-dir, HEADROOM_PLUGIN_PATH, beside headroom and among the bundled plugins, in that order; never in the working directory.",
 				Flags:       slices.Concat(pluginFlags(), formatFlag()),
 			}, "headroom plugins list --format json", c.listPlugins),
+			c.command(cli.Command{
+				Name: "check", Usage: "Run the conformance suite on a plugin", ArgsUsage: "PATH",
+				Description: "Takes a plugin in any language, by its path or its installed name. Exits 1 if a check fails.",
+				Flags: slices.Concat(pluginFlags(), formatFlag(),
+					[]cli.Flag{option("with", "", "`SPECS` that give the options which a fitter's families need, as in --candidates")}),
+			}, "headroom plugins check gonum", c.checkPlugin),
+			c.command(cli.Command{
+				Name: "new", Usage: "Write a Go module for a new plugin", ArgsUsage: "solver|fitter NAME",
+				Flags: []cli.Flag{
+					option("sdk", "", "build against the copy of Headroom at `PATH`"),
+					option("dir", "", "write into `DIR` (default: headroom-KIND-NAME)"),
+				},
+			}, "headroom plugins new fitter weibull", c.newPlugin),
 		},
 	}
 }
@@ -40,4 +62,62 @@ func (c *call) listPlugins() error {
 		}
 	}
 	return c.print(render.Plugins(found))
+}
+
+func (c *call) checkPlugin() error {
+	if c.parsed.NArg() != 1 {
+		return fault.Input("name one plugin to check, by its path or its installed name")
+	}
+	options := plugintest.Options{}
+	if c.given("with") {
+		specs, err := ambiguity.Parse(c.text("with"))
+		if err != nil {
+			return err
+		}
+		for _, spec := range specs {
+			options[spec.Name] = spec.Options
+		}
+	}
+	l, err := c.plugins.Any(c.parsed.Args().First())
+	if err != nil {
+		return err
+	}
+	// The file's name may say nothing, so the plugin is asked which service it has.
+	process := c.plugins.Process(l)
+	var outcomes []plugintest.Outcome
+	switch _, err := sdk.SolverClient(process).Info(c.ctx); {
+	case errors.Is(err, launch.ErrWrongKind):
+		outcomes = plugintest.CheckFitter(c.ctx, sdk.FitterClient(process), options)
+	case err != nil:
+		return err
+	default:
+		outcomes = plugintest.CheckSolver(c.ctx, sdk.SolverClient(process))
+	}
+	if err := cmp.Or(c.ctx.Err(), c.print(render.Checks(l, outcomes))); err != nil {
+		return err
+	}
+	if failures := plugintest.Failures(outcomes); failures > 0 {
+		return fmt.Errorf("%s failed %d of %d checks", l, failures, len(outcomes))
+	}
+	return nil
+}
+
+func (c *call) newPlugin() error {
+	kind, name := c.parsed.Args().Get(0), c.parsed.Args().Get(1)
+	if c.parsed.NArg() != 2 || kind != string(launch.SolverKind) && kind != string(launch.FitterKind) {
+		return fault.Input("give a kind and a name, as in `headroom plugins new fitter weibull`; the kinds are solver and fitter")
+	}
+	binary := "headroom-" + kind + "-" + name
+	directory := cmp.Or(c.text("dir"), binary)
+	if err := scaffold.Write(directory, kind, name, c.text("sdk")); err != nil {
+		return err
+	}
+	tidy := ""
+	if !c.given("sdk") {
+		tidy = "go mod tidy && "
+	}
+	use := map[string]string{"solver": "--solver ", "fitter": "--candidates empirical,"}[kind] + name
+	_, err := fmt.Printf("Wrote %s. Next:\n\n    (cd %s && %sgo test && go build)\n    headroom plugins check %s\n    headroom solve sample.csv --plugin-dir %s %s\n",
+		directory, directory, tidy, filepath.Join(directory, binary), directory, use)
+	return err
 }

@@ -19,7 +19,10 @@ import (
 )
 
 // problemFlags are those of every command that builds a problem.
-func problemFlags() []cli.Flag {
+func problemFlags() []cli.Flag { return slices.Concat(modelFlags(), pluginFlags()) }
+
+// modelFlags decide what the problem is.
+func modelFlags() []cli.Flag {
 	return slices.Concat(
 		category("Economics (per unit of capacity; they override a problem file)",
 			option("revenue", "8", "`AMOUNT` earned when reserved capacity is used"),
@@ -36,7 +39,7 @@ func problemFlags() []cli.Flag {
 			option("grid-rule", "mean", "`RULE` for each cell's value: mean or midpoint"),
 			option("support", "", "the range `LO:HI` of possible calls, for sets and support-regret (default: 0 to the largest observation)"),
 			option("seed", "1", "`N` seeds every resampling")),
-		readingFlags(), pluginFlags())
+		readingFlags())
 }
 
 func (c *call) recipe() problem.Recipe {

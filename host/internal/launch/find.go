@@ -130,3 +130,13 @@ func (f Finder) Solver(nameOrPath string) (Location, error) {
 	return Location{}, fault.Input("unknown solver %q: there is no executable %s%s in --plugin-dir, HEADROOM_PLUGIN_PATH or beside headroom; choose from %s, or give a path",
 		nameOrPath, prefix(SolverKind), nameOrPath, strings.Join(names, ", "))
 }
+
+// Any finds a plugin of either kind by its installed name, or else as a path.
+func (f Finder) Any(nameOrPath string) (Location, error) {
+	for _, l := range slices.Concat(f.All(SolverKind), f.All(FitterKind)) {
+		if l.Name == nameOrPath {
+			return l, nil
+		}
+	}
+	return At("", nameOrPath)
+}

@@ -42,6 +42,9 @@ type Fault struct {
 
 func (f *Fault) Unwrap() error { return f.Cause }
 
+// PluginFault lets package plugintest tell a fault from a failed fit.
+func (f *Fault) PluginFault() {}
+
 func (f *Fault) Error() string {
 	text := fmt.Sprintf("%s: %v", f.Plugin, f.Cause)
 	if f.Log != "" {

@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -242,4 +244,10 @@ func number(text string, bound bool) (float64, error) {
 		return 0, fmt.Errorf("%.40q is not a finite number", text)
 	}
 	return v, nil
+}
+
+// IsFile recognises a program by its file's name, or by a line that opens its rows.
+func IsFile(name string, head []byte) bool {
+	extension := filepath.Ext(strings.TrimSuffix(strings.ToLower(name), ".gz"))
+	return extension == ".mps" || extension == ".qps" || regexp.MustCompile(`(?m)^ROWS[ \t]*\r?\n(\*.*\n)*\s+[NLGE]\s`).Match(head)
 }

@@ -3,6 +3,7 @@ package policy
 import (
 	"context"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
@@ -57,6 +58,13 @@ func NewGenerator(ctx context.Context, in *problem.Instance, lp sets.LP) (*Gener
 	}
 	g.Model = model.New(in.Problem, candidates...)
 	return g, g.Settle(ctx, func() []float64 { return nil })
+}
+
+// Fork is a copy that can take more members without changing this one.
+func (g *Generator) Fork() *Generator {
+	fork := *g
+	fork.settled = maps.Clone(g.settled)
+	return &fork
 }
 
 // HasSets reports whether the model's candidates are only some of the instance's distributions.

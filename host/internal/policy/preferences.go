@@ -44,6 +44,11 @@ func (p Preferences) Goal(m *model.Model) model.Goal {
 // Alone is a list of just the compromise.
 func (p Preferences) Alone(m *model.Model) []model.Goal { return []model.Goal{p.Goal(m)} }
 
+// All is the three boundary goals and then the compromise.
+func (p Preferences) All(m *model.Model) []model.Goal {
+	return []model.Goal{model.Only(model.Loss), model.Only(model.CVaR), model.Only(model.Regret), p.Goal(m)}
+}
+
 // limitWords are the flag, the figure and its sign for each objective.
 var limitWords = [3]struct {
 	flag, best string

@@ -13,10 +13,11 @@ import (
 
 // The names of the policies that others refer to.
 const (
-	Normal     = "normal"
-	Empirical  = "empirical"
-	Compromise = "compromise"
-	Given      = "given"
+	Normal        = "normal"
+	Empirical     = "empirical"
+	SupportRegret = "support-regret"
+	Compromise    = "compromise"
+	Given         = "given"
 )
 
 // ObjectiveNames are the three objectives, and the policies that each minimise one.
@@ -88,14 +89,11 @@ func (e Engine) Decide(ctx context.Context, in *problem.Instance, p Preferences)
 			return nil, fault.Input("--at %g is above the maximum capacity %g; raise that with --max-capacity", q, in.MaxCapacity)
 		}
 	}
-	goals := func(m *model.Model) []model.Goal {
-		return []model.Goal{model.Only(model.Loss), model.Only(model.CVaR), model.Only(model.Regret), p.Goal(m)}
-	}
 	var err error
-	if t.Generator, err = e.Prepare(ctx, in, p, goals, append(fixed, p.At...)); err != nil {
+	if t.Generator, err = e.Prepare(ctx, in, p, p.All, append(fixed, p.At...)); err != nil {
 		return nil, err
 	}
-	all := goals(t.Model)
+	all := p.All(t.Model)
 	solved, work, err := e.Choose(ctx, t.Model, p, all)
 	if err != nil {
 		return nil, err
@@ -188,7 +186,7 @@ func benchmarks(in *problem.Instance) []Policy {
 	if !math.IsInf(best.Capacity, 1) {
 		rows = append(rows, best)
 	}
-	return append(rows, row("support-regret", in.SupportRule(model.Interval(in.Support))))
+	return append(rows, row(SupportRegret, in.SupportRule(model.Interval(in.Support))))
 }
 
 // WorstCases are the distributions behind the three figures at a capacity of the table.

@@ -87,15 +87,14 @@ func (d *decoder) token(want jsontext.Kind, what string) (token jsontext.Token) 
 }
 
 func (d *decoder) number() float64 {
-	if d.err != nil || d.PeekKind() != '0' {
-		d.token('0', "a number")
+	if d.err != nil {
 		return 0
 	}
 	var raw jsontext.Value
 	raw, d.err = d.ReadValue()
-	v, _ := strconv.ParseFloat(string(raw), 64)
-	if math.IsInf(v, 0) {
-		d.fail("%s is too large a number", d.StackPointer())
+	v, err := strconv.ParseFloat(string(bytes.Trim(raw, `"`)), 64)
+	if err != nil || math.IsInf(v, 0) || math.IsNaN(v) {
+		d.fail("%s must be a finite number, not %.40s", d.StackPointer(), raw)
 	}
 	return v
 }

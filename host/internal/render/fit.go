@@ -54,7 +54,7 @@ func fitTables(p *Page, f *study.Fits) {
 			miss = words(fmt.Sprintf("%+.1f%%", 100**r.Error/f.Empirical))
 		}
 		if r.Likelihood != nil && tail == nil {
-			tail = words("infinite")
+			tail = words("thin tail")
 		}
 		fits.Add(r.Spec, r.Critical, miss, r.Likelihood, r.AIC, shortened(r.Distance), tail)
 		if len(r.Order) > 0 {

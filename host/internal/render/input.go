@@ -8,6 +8,7 @@ import (
 
 	"github.com/headroom/headroom/host/internal/problem"
 	"github.com/headroom/headroom/host/internal/series"
+	"github.com/headroom/headroom/host/internal/study"
 )
 
 // Source is what was read: a history, or else a problem file.
@@ -150,7 +151,11 @@ func Terms(p *Page, in *problem.Instance) {
 }
 
 // Describe is the paper's descriptive table.
-func Describe(summary *series.Summary, unit string, periods []series.Statistics) Result {
+func Describe(summary *series.Summary, unit string, shapes []study.Shape) Result {
+	var periods []series.Statistics
+	for _, s := range shapes {
+		periods = append(periods, s.Statistics)
+	}
 	grid := func() Grid {
 		g := Grid{Header: strings.Fields("period count mean sd min q01 q05 q10 median q90 q95 q99 max zeros skewness kurtosis")}
 		for _, s := range periods {

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/headroom/headroom/host/internal/launch"
+	"github.com/headroom/headroom/sdk/plugintest"
 )
 
 // Plugins lists what is installed.
@@ -70,4 +71,35 @@ func offers(d launch.Description) string {
 		words = append(words, fmt.Sprint(d.Solver.MaxRows, " rows"))
 	}
 	return strings.Join(words, ", ")
+}
+
+// Checks lists what the conformance suite tried.
+func Checks(l launch.Location, outcomes []plugintest.Outcome) Result {
+	grid := Grid{Header: []string{"result", "check", "since_protocol", "detail"}}
+	var checks []Object
+	for _, o := range outcomes {
+		result, detail := "pass", o.Skipped
+		if o.Err != nil {
+			result, detail = "FAIL", o.Err.Error()
+		} else if o.Skipped != "" {
+			result = "skip"
+		}
+		grid.Add(result, o.Name, o.Since, detail)
+		checks = append(checks, Object{{"name", o.Name}, {"since_protocol", o.Since}, {"result", strings.ToLower(result)}, {"detail", detail}})
+	}
+	failures := plugintest.Failures(outcomes)
+	return Result{
+		Fields: func() Object {
+			return Object{{"plugin", l.Name}, {"path", l.Path}, {"passed", failures == 0}, {"checks", checks}}
+		},
+		Grid: func() Grid { return grid },
+		Text: func(p *Page) {
+			for _, row := range grid.Rows {
+				p.Fact(fmt.Sprintf("%s  v%d", row[0], row[2]), "%s", strings.TrimSuffix(fmt.Sprintf("%s: %s", row[1], row[3]), ": "))
+			}
+			if failures == 0 {
+				p.Say("%s conforms.", l)
+			}
+		},
+	}
 }

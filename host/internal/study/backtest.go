@@ -49,11 +49,8 @@ type Fold struct {
 	instance        *problem.Instance
 }
 
-// ErrTooShort marks a history that leaves nothing to train or to test on.
-var ErrTooShort = errors.New("nothing to backtest")
-
-// ErrNoFolds is the kind of [ErrTooShort] that gaps or a narrow choice of hours cause.
-var ErrNoFolds = fault.Input("%w: no training window with values is followed by a test window with values", ErrTooShort)
+// ErrNoFolds is what gaps, or a narrow choice of hours, can leave of a backtest.
+var ErrNoFolds = fault.Input("no training window with values is followed by a test window with values")
 
 func (s Schedule) folds(times []int64) (folds []Fold, method string, err error) {
 	first, end := series.DayOf(times[0]), series.DayOf(times[len(times)-1])+table.Day
@@ -64,7 +61,7 @@ func (s Schedule) folds(times []int64) (folds []Fold, method string, err error) 
 			s.Split.Wall, method = series.DayOf(times[2*len(times)/3]), "holdout of about the last third, from "
 		}
 		if i := series.Index(times, s.Split.Wall); i == 0 || i == len(times) {
-			return nil, "", fault.Input("%w: a split at %s leaves one side empty; %s", ErrTooShort, series.FormatDate(s.Split.Wall), span)
+			return nil, "", fault.Input("a split at %s leaves one side empty; %s", series.FormatDate(s.Split.Wall), span)
 		}
 		return []Fold{{from: first, split: s.Split.Wall, to: end}}, method + series.FormatDate(s.Split.Wall), nil
 	}
@@ -73,7 +70,7 @@ func (s Schedule) folds(times []int64) (folds []Fold, method string, err error) 
 		folds = append(folds, Fold{from: split - train, split: split, to: min(split+test, end)})
 	}
 	if len(folds) == 0 {
-		return nil, "", fault.Input("%w: --train %dd leaves no day to test on; %s", ErrTooShort, s.Train, span)
+		return nil, "", fault.Input("--train %dd leaves no day to test on; %s", s.Train, span)
 	}
 	if len(folds) > MaxFolds {
 		return nil, "", fault.Input("%d folds are more than the limit of %d; lengthen --test", len(folds), MaxFolds)
@@ -83,6 +80,9 @@ func (s Schedule) folds(times []int64) (folds []Fold, method string, err error) 
 
 // Backtest decides on each training window alone, and scores on what follows.
 func (s Study) Backtest(ctx context.Context, recipe problem.Recipe, h *series.History, schedule Schedule) (*Backtest, error) {
+	if h == nil {
+		return nil, fault.Input("a backtest needs a history, and a problem file keeps none")
+	}
 	if h.Times == nil {
 		return nil, series.NeedsTimes("a backtest")
 	}

@@ -24,8 +24,19 @@ type FrontierPoint struct {
 	policy.Choice
 }
 
-// Frontier solves all (divisions+1)(divisions+2)/2 weight vectors.
-func (s Study) Frontier(ctx context.Context, in *problem.Instance, divisions int) (*Frontier, error) {
+// Simplex is the (divisions+1)(divisions+2)/2 weight vectors in steps of 1/divisions.
+func Simplex(divisions int) (weights [][3]float64) {
+	n := float64(divisions)
+	for first := n; first >= 0; first-- {
+		for second := n - first; second >= 0; second-- {
+			weights = append(weights, [3]float64{first / n, second / n, (n - first - second) / n})
+		}
+	}
+	return weights
+}
+
+// Frontier solves the compromise for each weight vector.
+func (s Study) Frontier(ctx context.Context, in *problem.Instance, weights [][3]float64) (*Frontier, error) {
 	p := s.Preferences
 	g, err := s.Engine.Prepare(ctx, in, p, p.Alone, nil)
 	if err != nil {
@@ -35,14 +46,10 @@ func (s Study) Frontier(ctx context.Context, in *problem.Instance, divisions int
 		return nil, err
 	}
 	f := &Frontier{Instance: in, Generator: g, Goal: p.Goal(g.Model)}
-	var goals []model.Goal
-	n := float64(divisions)
-	for first := n; first >= 0; first-- {
-		for second := n - first; second >= 0; second-- {
-			goal := f.Goal
-			goal.Weights = [3]float64{first / n, second / n, (n - first - second) / n}
-			goals = append(goals, goal)
-		}
+	goals := make([]model.Goal, len(weights))
+	for i := range goals {
+		goals[i] = f.Goal
+		goals[i].Weights = weights[i]
 	}
 	s.Engine.Progress = s.Progress("weights", len(goals))
 	choices, work, err := s.Engine.Choose(ctx, g.Model, p, goals)

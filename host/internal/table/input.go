@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
@@ -66,13 +67,16 @@ func Open(name string, raw io.Reader) (*Input, error) {
 		_, _ = in.Discard(3)
 		in.Head = in.Head[3:]
 	}
+	if err := in.unwrap(); err != nil {
+		return nil, err
+	}
 	text := bytes.TrimSpace(in.Head)
 	switch {
 	case len(text) == 0 && in.Whole:
 		return nil, fault.Input("%s is empty", name)
 	case in.starts("\xd0\xcf\x11\xe0"):
 		return nil, fault.Input("%s is an old (.xls) or password-protected workbook; save it as .xlsx or CSV", name)
-	case bytes.IndexByte(in.Head, 0) >= 0:
+	case 1000*bytes.Count(in.Head, []byte{0}) > len(in.Head):
 		return nil, fault.Input("%s is a binary file; expected CSV, JSON or xlsx, plain or gzipped", name)
 	case bytes.HasPrefix(text, []byte("<")):
 		return nil, fault.Input("%s is HTML or XML; expected CSV, JSON or xlsx", name)
@@ -80,6 +84,18 @@ func Open(name string, raw io.Reader) (*Input, error) {
 		return in, in.use(carriageReturns{in.Reader})
 	}
 	return in, nil
+}
+
+// unwrap blanks what pasting leaves around a file: a Markdown fence, or lines of // comment at the top.
+func (in *Input) unwrap() error {
+	if !in.starts("```") && !in.starts("//") {
+		return nil
+	}
+	head := regexp.MustCompile("(?m)\\A(?:(?:```|//).*\n)+|^```\\s*\\z").ReplaceAllFunc(in.Head, func(lines []byte) []byte {
+		return bytes.Repeat([]byte("\n"), bytes.Count(lines, []byte("\n")))
+	})
+	_, _ = in.Discard(len(in.Head))
+	return in.use(io.MultiReader(bytes.NewReader(head), in.Reader))
 }
 
 func (in *Input) use(r io.Reader) error {

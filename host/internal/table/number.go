@@ -4,6 +4,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	narrow "golang.org/x/text/width"
 )
 
 // number is a cell read without knowing the file's decimal mark.
@@ -31,7 +33,7 @@ func parseNumber(cell string) (number, bool) {
 	if n, ok := parsePlain(cell); ok {
 		return n, true
 	}
-	text, sign := spaces.Replace(cell), 1.0
+	text, sign := spaces.Replace(narrow.Narrow.String(cell)), 1.0
 	if n := len(text); n > 2 && text[0] == '(' && text[n-1] == ')' {
 		text, sign = text[1:n-1], -1
 	} else if rest, negative := strings.CutPrefix(text, "-"); negative {

@@ -1,0 +1,57 @@
+# CLP is built wherever its headers and a C++ compiler are there.
+TAGS = $(shell pkg-config --exists clp 2>/dev/null && command -v "$$(go env CXX)" >/dev/null && [ "$$(go env CGO_ENABLED)" = 1 ] && echo clp)
+PYTHON ?= /usr/bin/python3
+STATICCHECK = honnef.co/go/tools/cmd/staticcheck@v0.8.2
+
+.PHONY: build demo test race lint fuzz bench dist generate clean
+
+build: ## bin/headroom and every plugin that this machine can build
+	go build -o bin/ ./host/cmd/... ./plugins/gonum/cmd/... ./plugins/fitters/cmd/...
+	@if [ -n "$(TAGS)" ]; then go build -tags clp -o bin/ ./plugins/clp/cmd/...; else echo "CLP is not installed, so headroom-solver-clp is not built"; fi
+
+demo: build ## the main job on a synthetic history
+	@mkdir -p out
+	bin/headroom sample --out out/sample.csv
+	bin/headroom report out/sample.csv --out out/report.html 2>&1 | tail -n 1
+	bin/headroom solve out/sample.csv
+
+test: ## installs what the tests need, and runs them
+	@scripts/install-packages test
+	@$(MAKE) --no-print-directory run-tests
+
+run-tests:
+	go test -tags "$(TAGS)" ./...
+	cd examples/gpd && go test ./...
+
+race: ## the tests that share memory between goroutines, and real commands, under the race detector
+	go test -race -tags "$(TAGS)" -short ./...
+
+lint:
+	@scripts/install-packages lint
+	@test -x .tools/staticcheck || GOBIN="$(CURDIR)/.tools" go install $(STATICCHECK)
+	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
+	go vet -tags "$(TAGS)" ./...
+	.tools/staticcheck -tags "$(TAGS)" ./...
+	cd examples/gpd && go vet ./... && ../../.tools/staticcheck ./...
+	$(PYTHON) -m flake8 examples bench
+	$(PYTHON) -m mypy examples/highs/highs.py bench/grid_search.py
+
+FUZZTIME ?= 3m
+fuzz: ## each reader for FUZZTIME
+	go test -run '^$$' -fuzz FuzzLoad -fuzztime $(FUZZTIME) ./host/internal/series
+	go test -run '^$$' -fuzz FuzzRead -fuzztime $(FUZZTIME) ./host/internal/problem
+	go test -run '^$$' -fuzz FuzzRead -fuzztime $(FUZZTIME) ./host/internal/mps
+
+bench: ## whole processes side by side
+	@scripts/install-packages bench
+	@$(MAKE) --no-print-directory build
+	go run ./bench -python $(PYTHON)
+
+dist: ## archives, checksums and a .deb in dist/
+	scripts/dist
+
+generate: ## the code of the wire contract
+	go generate ./sdk/proto
+
+clean:
+	rm -rf bin dist out

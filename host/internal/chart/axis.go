@@ -1,0 +1,67 @@
+package chart
+
+import (
+	"math"
+	"strconv"
+
+	"gonum.org/v1/plot"
+)
+
+// styleAxis also gives an axis room where its data have none: no points, or a single value.
+func styleAxis(a *plot.Axis, logarithmic bool) {
+	a.Label.TextStyle.Font, a.Tick.Label.Font, a.Label.Padding, a.Padding = sans(10.5), sans(10), 4, 3
+	a.Color, a.Tick.Color = ink, ink
+	if a.Min > a.Max {
+		a.Min, a.Max = 1, 1
+	}
+	if size := max(math.Abs(a.Min), math.Abs(a.Max)); a.Max-a.Min <= 1e-9*size {
+		if size == 0 {
+			size = 10
+		}
+		a.Min, a.Max = a.Min-size/10, a.Max+size/10
+	}
+	if a.Tick.Marker = plot.TickerFunc(evenTicks); logarithmic {
+		a.Scale, a.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
+	}
+}
+
+func tick(v float64) plot.Tick {
+	v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'e', 11, 64), 64)
+	format := byte('g')
+	if size := math.Abs(v); size >= 1e-4 && size < 1e7 {
+		format = 'f'
+	}
+	return plot.Tick{Value: v, Label: strconv.FormatFloat(v+0, format, -1, 64)}
+}
+
+// evenTicks are at most seven multiples of 1, 2 or 5 times a power of ten.
+func evenTicks(low, high float64) (ticks []plot.Tick) {
+	step := math.Pow(10, math.Floor(math.Log10((high-low)/6)))
+	for _, factor := range []float64{2, 2.5, 2} {
+		if (high-low)/step > 6.5 {
+			step *= factor
+		}
+	}
+	for k := math.Ceil(low / step); k*step <= high && len(ticks) < 8; k++ {
+		ticks = append(ticks, tick(k*step))
+	}
+	return ticks
+}
+
+func logTicks(low, high float64) (ticks []plot.Tick) {
+	decades, factors := math.Log10(high)-math.Log10(low), []float64{1}
+	if decades < 0.8 {
+		return evenTicks(low, high)
+	}
+	if decades < 2.5 {
+		factors = []float64{1, 2, 5}
+	}
+	for power := math.Floor(math.Log10(low)); power <= math.Log10(high); power += math.Ceil(decades / 7) {
+		for _, factor := range factors {
+			if v := factor * math.Pow(10, power); v >= low && v <= high {
+				ticks = append(ticks, tick(v))
+			}
+		}
+	}
+	return ticks
+}

@@ -1,0 +1,207 @@
+// Package chart draws the project's few kinds of chart in one style, as SVG, PNG or PDF.
+package chart
+
+import (
+	"bytes"
+	"fmt"
+	"image/color"
+	"io"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgpdf"
+	"gonum.org/v1/plot/vg/vgsvg"
+)
+
+// Chart is some series on two axes, with their legend below.
+type Chart struct {
+	Title, X, Y string
+	LogX, LogY  bool
+	YRange      *[2]float64
+	Rows        []string // names for Y = 0, 1, …, from the top
+	Series      []Series
+}
+
+// Style is how a series is drawn.
+type Style int
+
+// The styles.
+const (
+	Line  Style = iota // in the next colour and dash
+	Dots               // in the next colour and shape
+	Plain              // a dark line that takes no colour
+	Area               // filled down to the axis
+)
+
+// Series is left out of the legend if it has no name. Points that an axis cannot show are dropped.
+type Series struct {
+	Name  string
+	Style Style
+	X, Y  []float64
+}
+
+// palette is Okabe and Ito's, without yellow. Dashes and shapes differ too, for print.
+var (
+	palette = []color.Color{rgb(0x0072b2), rgb(0xe69f00), rgb(0x009e73), rgb(0xcc79a7), rgb(0x56b4e9), rgb(0xd55e00), rgb(0x777777), rgb(0x000000)}
+	dashes  = [][]vg.Length{nil, {6, 2}, {2, 2}, {8, 2, 2, 2}, {4, 4}}
+	shapes  = []draw.GlyphDrawer{draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.SquareGlyph{}, draw.TriangleGlyph{}, draw.CrossGlyph{}, draw.RingGlyph{}, draw.PlusGlyph{}, draw.CircleGlyph{}}
+	ink     = rgb(0x333333)
+)
+
+func rgb(v int) color.Color { return color.RGBA{uint8(v >> 16), uint8(v >> 8), uint8(v), 255} }
+
+// Sizes in points; the width is that of a paper's text.
+const (
+	width, plotHeight = 380, 250
+	legendRow         = 14
+	margin            = 8
+)
+
+// FormatOf is the format that a file's name asks for, and whether there is such a format.
+func FormatOf(path string) (format string, known bool) {
+	format = strings.TrimPrefix(strings.ToLower(filepath.Ext(path)), ".")
+	return format, slices.Contains([]string{"svg", "png", "pdf"}, format)
+}
+
+type entry struct {
+	name  string
+	thumb plot.Thumbnailer
+}
+
+func sans(size vg.Length) font.Font {
+	return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
+}
+
+func (c Chart) build() (p *plot.Plot, legend []entry) {
+	p = plot.New()
+	p.Title.Text, p.Title.TextStyle.Font, p.Title.Padding = c.Title, sans(12), 8
+	p.X.Label.Text, p.Y.Label.Text = c.X, c.Y
+	grid := plotter.NewGrid()
+	grid.Horizontal.Color, grid.Vertical.Color = rgb(0xe4e4e4), rgb(0xe4e4e4)
+	p.Add(grid)
+	coloured := 0
+	for _, s := range c.Series {
+		drawn := s.plotter(c.points(s), coloured)
+		if s.Style == Line || s.Style == Dots {
+			coloured++
+		}
+		if len(c.points(s)) > 0 {
+			p.Add(drawn)
+		}
+		if s.Name != "" {
+			legend = append(legend, entry{shorten(s.Name, 36), drawn})
+		}
+	}
+	if c.YRange != nil {
+		p.Y.Min, p.Y.Max = c.YRange[0], c.YRange[1]
+	}
+	styleAxis(&p.X, c.LogX)
+	styleAxis(&p.Y, c.LogY)
+	if c.Rows != nil {
+		var ticks plot.ConstantTicks
+		for i, name := range c.Rows {
+			ticks = append(ticks, plot.Tick{Value: -float64(i), Label: shorten(name, 32)})
+		}
+		p.Y.Tick.Marker, p.Y.Min, p.Y.Max = ticks, 0.5-float64(len(c.Rows)), 0.5
+	}
+	return p, legend
+}
+
+func shorten(name string, most int) string {
+	if runes := []rune(name); len(runes) > most {
+		return string(runes[:most/2-1]) + "..." + string(runes[len(runes)-most/2+2:])
+	}
+	return name
+}
+
+func (c Chart) points(s Series) (points plotter.XYs) {
+	for i, x := range s.X {
+		y := s.Y[i]
+		if c.Rows != nil {
+			y = -y
+		}
+		if math.Abs(x)+math.Abs(y) < math.MaxFloat64 && (x > 0 || !c.LogX) && (y > 0 || !c.LogY) {
+			points = append(points, plotter.XY{X: x, Y: y})
+		}
+	}
+	return points
+}
+
+func (s Series) plotter(points plotter.XYs, index int) interface {
+	plot.Plotter
+	plot.Thumbnailer
+} {
+	colour := palette[index%len(palette)]
+	switch s.Style {
+	case Dots:
+		return &plotter.Scatter{XYs: points, GlyphStyle: draw.GlyphStyle{Color: colour, Radius: 3.8, Shape: shapes[index%len(shapes)]}}
+	case Plain:
+		return &plotter.Line{XYs: points, LineStyle: draw.LineStyle{Color: ink, Width: 1.1}}
+	case Area:
+		return &plotter.Line{XYs: points, FillColor: rgb(0x9cc7e0), LineStyle: draw.LineStyle{Color: palette[0], Width: 0.7}}
+	}
+	return &plotter.Line{XYs: points, LineStyle: draw.LineStyle{Color: colour, Width: 1.5, Dashes: dashes[index%len(dashes)]}}
+}
+
+// layout gives the picture's height, and the part of it that the plot takes.
+func (c Chart) layout(entries int) (height vg.Length, area vg.Rectangle) {
+	body, below := vg.Length(plotHeight), vg.Length(legendRow*((entries+1)/2))
+	if c.Rows != nil {
+		body = vg.Length(max(130, 75+17*len(c.Rows)))
+	}
+	if entries > 0 {
+		below += margin
+	}
+	return body + below, vg.Rectangle{Min: vg.Point{X: 2, Y: below + 2}, Max: vg.Point{X: width - margin, Y: body + below - 4}}
+}
+
+// Write draws the chart in a format that [FormatOf] knows.
+func (c Chart) Write(w io.Writer, format string) error {
+	p, legend := c.build()
+	height, area := c.layout(len(legend))
+	var canvas vg.CanvasWriterTo
+	switch format {
+	case "png":
+		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(300))}
+	case "pdf":
+		canvas = vgpdf.New(width, height)
+	default:
+		canvas = vgsvg.New(width, height)
+	}
+	p.Draw(draw.Canvas{Canvas: canvas, Rectangle: area})
+	for i, e := range legend {
+		at := vg.Point{X: 3*margin + vg.Length(i%2)*(width/2-margin), Y: area.Min.Y - margin - vg.Length(i/2+1)*legendRow + 2}
+		box := draw.Canvas{Canvas: canvas, Rectangle: vg.Rectangle{Min: at, Max: at.Add(vg.Point{X: 18, Y: legendRow})}}
+		e.thumb.Thumbnail(&box)
+		style := p.X.Tick.Label
+		style.XAlign, style.YAlign = draw.XLeft, draw.YCenter
+		box.FillText(style, at.Add(vg.Point{X: 22, Y: legendRow / 2}), e.name)
+	}
+	var picture bytes.Buffer
+	if _, err := canvas.WriteTo(&picture); err != nil {
+		return fmt.Errorf("cannot draw %q: %w", c.Title, err)
+	}
+	content := picture.Bytes()
+	if format == "svg" { // these fonts have the same widths
+		content = bytes.ReplaceAll(content, []byte("font-family:Liberation Sans"), []byte("font-family:Liberation Sans,Arial,Helvetica,sans-serif"))
+	}
+	_, err := w.Write(content)
+	return err
+}
+
+// Locator maps data to shares of the picture's width and height, from its top left.
+func (c Chart) Locator() func(x, y float64) (left, top float64) {
+	p, legend := c.build()
+	height, area := c.layout(len(legend))
+	data := p.DataCanvas(draw.Canvas{Canvas: vgsvg.New(width, height), Rectangle: area})
+	toX, toY := p.Transforms(&data)
+	return func(x, y float64) (float64, float64) { return float64(toX(x) / width), float64(1 - toY(y)/height) }
+}

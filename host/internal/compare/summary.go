@@ -1,0 +1,89 @@
+package compare
+
+import (
+	"cmp"
+	"math"
+	"os"
+	"regexp"
+	"runtime"
+	"slices"
+
+	"github.com/headroom/headroom/sdk"
+)
+
+// Shift, in seconds, keeps the quickest runs from ruling the geometric mean.
+const Shift = 0.01
+
+// Machine is where a run was made.
+type Machine struct {
+	CPU      string `json:"cpu"`
+	Cores    int    `json:"cores"`
+	System   string `json:"system"`
+	Go       string `json:"go"`
+	Headroom string `json:"headroom"`
+}
+
+func thisMachine() Machine {
+	m := Machine{CPU: runtime.GOARCH, Cores: runtime.NumCPU(), System: runtime.GOOS + "/" + runtime.GOARCH, Go: runtime.Version(), Headroom: sdk.BuildVersion()}
+	text, _ := os.ReadFile("/proc/cpuinfo") // elsewhere the architecture must do
+	if name := regexp.MustCompile(`(?m)^model name\s*: (.+)$`).FindSubmatch(text); name != nil {
+		m.CPU = string(name[1])
+	}
+	return m
+}
+
+// Merge counts each run once; a later result replaces an earlier one.
+func Merge(runs []Run) (merged []Run) {
+	places := map[[4]string]int{}
+	for _, r := range runs {
+		if _, known := places[r.key()]; !known {
+			places[r.key()], merged = len(merged), append(merged, r)
+		}
+		merged[places[r.key()]] = r
+	}
+	return merged
+}
+
+// Summary is one solver in one formulation over all instances.
+type Summary struct {
+	Solver      string  `json:"solver"`
+	Formulation string  `json:"formulation"`
+	Version     string  `json:"solver_version"`
+	Runs        int     `json:"runs"`
+	Solved      int     `json:"solved"`
+	SuccessRate float64 `json:"success_rate"`
+	// MeanSeconds is the shifted geometric mean of wall times; an unsolved run counts as its time-out.
+	MeanSeconds float64 `json:"shifted_geometric_mean_seconds"`
+	// Ratios are the solved runs' times over the best on their instance, ascending: the performance profile.
+	Ratios []float64 `json:"performance_ratios"`
+}
+
+// Summarise keeps the order in which solvers first appear.
+func Summarise(runs []Run) (summaries []Summary) {
+	const tick = 1e-7 // below the clock's resolution
+	best := map[[2]string]float64{}
+	for _, r := range runs {
+		instance := [2]string{r.Instance, r.Fingerprint}
+		if fastest, known := best[instance]; r.Verified && (!known || r.Seconds < fastest) {
+			best[instance] = r.Seconds
+		}
+	}
+	for _, r := range runs {
+		i := slices.IndexFunc(summaries, func(s Summary) bool { return s.Solver == r.Solver && s.Formulation == r.Formulation })
+		if i < 0 {
+			i, summaries = len(summaries), append(summaries, Summary{Solver: r.Solver, Formulation: r.Formulation, Ratios: []float64{}})
+		}
+		s, seconds := &summaries[i], r.Timeout
+		if s.Runs, s.Version = s.Runs+1, cmp.Or(r.SolverVersion, s.Version); r.Verified {
+			s.Solved, seconds = s.Solved+1, r.Seconds
+			s.Ratios = append(s.Ratios, max(seconds, tick)/max(best[[2]string{r.Instance, r.Fingerprint}], tick))
+		}
+		s.MeanSeconds += math.Log1p(max(0, seconds) / Shift)
+	}
+	for i := range summaries {
+		s := &summaries[i]
+		s.SuccessRate, s.MeanSeconds = float64(s.Solved)/float64(s.Runs), Shift*math.Expm1(s.MeanSeconds/float64(s.Runs))
+		slices.Sort(s.Ratios)
+	}
+	return summaries
+}

@@ -1,0 +1,169 @@
+package render
+
+import (
+	"bytes"
+	"cmp"
+	_ "embed"
+	"html/template"
+	"io"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/headroom/headroom/host/internal/policy"
+	"github.com/headroom/headroom/host/internal/study"
+)
+
+var (
+	//go:embed report.html
+	reportHTML string
+	//go:embed report.css
+	reportCSS string
+	//go:embed report.js
+	reportJS string
+)
+
+// Provenance is what it takes to repeat a report.
+type Provenance struct {
+	Command  string
+	Digests  [][2]string // names and SHA-256 sums of the inputs
+	Versions []string
+	Warnings []string
+}
+
+type section struct {
+	ID, Title  string
+	Lead, Rest []block
+	Pictures   []picture
+	Sliders    *sliders
+}
+
+type picture struct {
+	Title string
+	SVG   template.HTML // the library escapes the text within
+}
+
+// sliders hold an answer for every setting, so the page does no mathematics of its own.
+type sliders struct {
+	Steps  int
+	Start  [3]int
+	Unit   string
+	Index  []int    // see study.Report.Sliders
+	Points []choice // the recommendation last
+}
+
+type choice struct {
+	Weights [3]float64
+	Figures [4]string
+	Places  [2][2]float32 // on each chart, as shares of its width and height
+}
+
+// Report writes one HTML file that needs nothing else.
+func Report(w io.Writer, e policy.Engine, r *study.Report, source Source, provenance Provenance) error {
+	paint, t := newPainter(r), r.Table
+	var sections []section
+	var err error
+	add := func(id, title string, lead func(*Page), figures []Figure, rest func(*Page)) *section {
+		s := section{ID: id, Title: title, Lead: blocks(lead), Rest: blocks(rest)}
+		for _, f := range figures {
+			var svg bytes.Buffer
+			err = cmp.Or(err, f.Write(&svg, "svg"))
+			s.Pictures = append(s.Pictures, picture{f.Title, template.HTML(svg.Bytes()[max(0, bytes.Index(svg.Bytes(), []byte("<svg"))):])})
+		}
+		sections = append(sections, s)
+		return &sections[len(sections)-1]
+	}
+	add("recommendation", "Recommendation", func(p *Page) { recommendation(p, e, r, provenance.Warnings) }, nil, nil)
+	add("data", "Data", source.Facts, paint.histograms(), func(p *Page) {
+		if r.Shapes != nil {
+			Describe(source.Summary, "", r.Shapes).Text(p)
+		}
+	})
+	add("fits", "Fits", say("Each candidate is a plausible law of the call. The recommendation guards against the worst of them, so the heaviest tail matters most."),
+		paint.fits(), func(p *Page) { fitTables(p, r.Fits) })
+	add("objectives", "Objectives", say("Each curve is the worst case over all candidates. Money is in the unit of the economics, for one period of the series."), paint.objectives(), nil)
+	frontier := paint.frontier()
+	add("frontier", "Frontier", func(p *Page) { tradeOff(p, r.Frontier) }, frontier, nil).Sliders = newSliders(r, frontier)
+	add("sensitivity", "Sensitivity", nil, paint.sensitivity(), func(p *Page) { sensitivityTables(p, r.Sensitivity) })
+	if r.Backtest == nil {
+		add("backtest", "Backtest", say("There is no backtest: "+r.NoBacktest+"."), nil, nil)
+	} else {
+		add("backtest", "Backtest", say("Every policy was decided again on the training window alone and scored on what followed. The bars are bootstrap intervals; support-regret is in the tables only."),
+			paint.backtest(), func(p *Page) { backtestTables(p, r.Backtest) })
+	}
+	add("repeat", "Repeat it", provenance.facts, nil, nil)
+	if err != nil {
+		return err
+	}
+	return template.Must(template.New("report").Parse(reportHTML)).Execute(w, map[string]any{
+		"Headline": Line(strings.TrimSuffix(headline(t), ".")), "Sections": sections,
+		"CSS": template.CSS(reportCSS), "JS": template.JS(reportJS),
+	})
+}
+
+func say(paragraph string) func(*Page) { return func(p *Page) { p.Say("%s", paragraph) } }
+
+func blocks(fill func(*Page)) []block {
+	var p Page
+	if fill != nil {
+		fill(&p)
+	}
+	return p.blocks
+}
+
+func recommendation(p *Page, e policy.Engine, r *study.Report, warnings []string) {
+	reasons(p, r.Table)
+	if r.Backtest != nil {
+		verdict(p, r.Backtest)
+	}
+	policyTable(p, r.Table)
+	Terms(p, r.Table.Instance)
+	solveFacts(p, e, r.Table)
+	for _, warning := range warnings[:min(len(warnings), 20)] {
+		p.Fact("Warning", "%s", warning)
+	}
+}
+
+func (v Provenance) facts(p *Page) {
+	p.Fact("Command", "%s", v.Command)
+	for _, d := range v.Digests {
+		p.Fact("SHA-256", "%s  %s", d[1], d[0])
+	}
+	p.Fact("Versions", "%s", strings.Join(v.Versions, "; "))
+}
+
+func newSliders(r *study.Report, charts []Figure) *sliders {
+	s := &sliders{Steps: study.SliderSteps, Index: r.Sliders, Unit: Line(r.Table.Instance.Unit), Start: settings(r.Table.Goal.Weights)}
+	locate := [2]func(x, y float64) (float64, float64){charts[0].Locator(), charts[1].Locator()}
+	recommended := study.FrontierPoint{Weights: r.Table.Goal.Weights, Choice: policy.Choice{Figures: r.Table.Policy(policy.Compromise).Figures}}
+	for _, point := range append(slices.Clone(r.Frontier.Points), recommended) {
+		c := choice{Weights: point.Weights}
+		for axis := range c.Figures {
+			c.Figures[axis] = Number(coordinate(point.Figures, axis))
+		}
+		for k, y := range frontierAxes {
+			left, top := locate[k](point.CVaR, coordinate(point.Figures, y))
+			c.Places[k] = [2]float32{float32(min(max(left, 0), 1)), float32(min(max(top, 0), 1))}
+		}
+		s.Points = append(s.Points, c)
+	}
+	return s
+}
+
+// settings are the sliders' positions nearest to some weights, with room to move if that costs nothing.
+func settings(weights [3]float64) (best [3]int) {
+	least := math.Inf(1)
+	for top := study.SliderSteps / 2; top <= study.SliderSteps; top++ {
+		var rounded [3]int
+		var miss float64
+		for j, w := range weights {
+			position := w / slices.Max(weights[:]) * float64(top)
+			rounded[j] = int(math.Round(position))
+			miss += math.Abs(position-math.Round(position)) / float64(top)
+		}
+		if miss < least-1e-9 {
+			best, least = rounded, miss
+		}
+	}
+	return best
+}
