@@ -3,6 +3,7 @@ package chart
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"image/color"
 	"io"
@@ -46,17 +47,42 @@ type Series struct {
 	Name  string
 	Style Style
 	X, Y  []float64
+	Look  *int // which colour and shape, instead of the next
 }
 
 // palette is Okabe and Ito's, without yellow. Dashes and shapes differ too, for print.
 var (
 	palette = []color.Color{rgb(0x0072b2), rgb(0xe69f00), rgb(0x009e73), rgb(0xcc79a7), rgb(0x56b4e9), rgb(0xd55e00), rgb(0x777777), rgb(0x000000)}
 	dashes  = [][]vg.Length{nil, {6, 2}, {2, 2}, {8, 2, 2, 2}, {4, 4}}
-	shapes  = []draw.GlyphDrawer{draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.SquareGlyph{}, draw.TriangleGlyph{}, draw.CrossGlyph{}, draw.RingGlyph{}, draw.PlusGlyph{}, draw.CircleGlyph{}}
+	shapes  = []polygon{{4, 0.5, true}, {3, 0.75, true}, {4, 0, false}, {3, 0.25, false}, {3, 0.25, true}, {4, 0, true}, {24, 0, false}, {24, 0, true}}
 	ink     = rgb(0x333333)
 )
 
 func rgb(v int) color.Color { return color.RGBA{uint8(v >> 16), uint8(v >> 8), uint8(v), 255} }
+
+// polygon is a regular one, turned by a share of the angle between its corners. The library's open shapes are too faint.
+type polygon struct {
+	corners, turn float64
+	filled        bool
+}
+
+func (p polygon) DrawGlyph(c *draw.Canvas, style draw.GlyphStyle, centre vg.Point) {
+	var path vg.Path
+	for k := 0.0; k < p.corners; k++ {
+		sin, cos := math.Sincos(2 * math.Pi * (k + p.turn) / p.corners)
+		if corner := centre.Add(vg.Point{X: vg.Length(cos), Y: vg.Length(sin)}.Scale(style.Radius)); k == 0 {
+			path.Move(corner)
+		} else {
+			path.Line(corner)
+		}
+	}
+	path.Close()
+	if c.SetLineStyle(draw.LineStyle{Color: style.Color, Width: 1.3}); p.filled {
+		c.Fill(path)
+	} else {
+		c.Stroke(path)
+	}
+}
 
 // Sizes in points; the width is that of a paper's text.
 const (
@@ -89,7 +115,7 @@ func (c Chart) build() (p *plot.Plot, legend []entry) {
 	p.Add(grid)
 	coloured := 0
 	for _, s := range c.Series {
-		drawn := s.plotter(c.points(s), coloured)
+		drawn := s.plotter(c.points(s), *cmp.Or(s.Look, &coloured))
 		if s.Style == Line || s.Style == Dots {
 			coloured++
 		}
@@ -142,7 +168,7 @@ func (s Series) plotter(points plotter.XYs, index int) interface {
 	colour := palette[index%len(palette)]
 	switch s.Style {
 	case Dots:
-		return &plotter.Scatter{XYs: points, GlyphStyle: draw.GlyphStyle{Color: colour, Radius: 3.8, Shape: shapes[index%len(shapes)]}}
+		return &plotter.Scatter{XYs: points, GlyphStyle: draw.GlyphStyle{Color: colour, Radius: 4.6, Shape: shapes[index%len(shapes)]}}
 	case Plain:
 		return &plotter.Line{XYs: points, LineStyle: draw.LineStyle{Color: ink, Width: 1.1}}
 	case Area:
@@ -155,7 +181,7 @@ func (s Series) plotter(points plotter.XYs, index int) interface {
 func (c Chart) layout(entries int) (height vg.Length, area vg.Rectangle) {
 	body, below := vg.Length(plotHeight), vg.Length(legendRow*((entries+1)/2))
 	if c.Rows != nil {
-		body = vg.Length(max(130, 75+17*len(c.Rows)))
+		body = vg.Length(max(170, 75+21*len(c.Rows)))
 	}
 	if entries > 0 {
 		below += margin

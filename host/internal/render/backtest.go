@@ -59,8 +59,8 @@ func difference(d study.Difference) words {
 
 // verdict reports the comparison as it fell, whoever won.
 func verdict(p *Page, b *study.Backtest) {
-	compare := func(d study.Difference, more, less string) string {
-		text := short(max(d.Value, -d.Value)).String() + " " + map[bool]string{true: more, false: less}[d.Value >= 0]
+	compare := func(d study.Difference) string {
+		text := short(max(d.Value, -d.Value)).String() + " " + map[bool]string{true: "higher", false: "lower"}[d.Value >= 0]
 		if d.Interval == nil {
 			return text
 		}
@@ -72,8 +72,8 @@ func verdict(p *Page, b *study.Backtest) {
 	ours := b.Scores[slices.IndexFunc(b.Scores, func(s study.Score) bool { return s.Name == policy.Compromise })]
 	richest := slices.MaxFunc(b.Scores, func(x, y study.Score) int { return cmp.Compare(x.Profit, y.Profit) })
 	safest := slices.MinFunc(b.Scores, func(x, y study.Score) int { return cmp.Compare(x.CVaR, y.CVaR) })
-	p.Say("Out of sample and against the normal rule, the compromise earned %s per observation, and its CVaR was %s. The highest mean profit went to %s, and the lowest CVaR to %s. In hindsight the best fixed capacity was %s%s.",
-		compare(ours.Against["mean_profit"], "more", "less"), compare(ours.Against["cvar"], "higher", "lower"), richest.Name, safest.Name, Number(b.Hindsight), inUnit(b.Instance))
+	p.Say("Out of sample and against the normal rule, the compromise's mean profit was %s, and its CVaR %s. Of all policies, %q had the highest mean profit and %q the lowest CVaR. In hindsight the best fixed capacity was %s%s.",
+		compare(ours.Against["mean_profit"]), compare(ours.Against["cvar"]), richest.Name, safest.Name, Number(b.Hindsight), inUnit(b.Instance))
 }
 
 func backtestTables(p *Page, b *study.Backtest) {

@@ -48,13 +48,17 @@ func money(what string) string { return what + " (money per period)" }
 
 func (p painter) histograms() (figures []Figure) {
 	for _, s := range p.Shapes {
-		bars, step := chart.Series{Style: chart.Area}, s.Max/float64(len(s.Shares))
+		bars, step := chart.Series{Style: chart.Area}, s.Reach/float64(len(s.Shares))
+		label := p.volume("opportunity")
+		if s.Reach < s.Max {
+			label += "; the top 1% reaches " + short(s.Max).String()
+		}
 		for i, share := range s.Shares {
 			from, to := float64(i)*step, float64(i+1)*step
 			bars.X, bars.Y = append(bars.X, from, from, to, to), append(bars.Y, 0, 100*share, 100*share, 0)
 		}
 		figures = append(figures, p.figure("histogram-"+string(s.Period), chart.Chart{
-			Title: fmt.Sprintf("Opportunity, %s", periodTitle(s.Period)), X: p.volume("opportunity"), Y: "share of " + count(s.Count, string(s.Period)) + " (%)", Series: []chart.Series{bars},
+			Title: fmt.Sprintf("Opportunity, %s", periodTitle(s.Period)), X: label, Y: "share of " + count(s.Count, string(s.Period)) + " (%)", Series: []chart.Series{bars},
 		}))
 	}
 	return figures
@@ -65,7 +69,9 @@ func tail(name string, style chart.Style, d *dist.Distribution, rarest float64) 
 	s := chart.Series{Name: Line(name), Style: style}
 	for k := 0.0; k <= 120; k++ {
 		level := 0.5 * math.Pow(2*rarest, k/120)
-		s.X, s.Y = append(s.X, d.Quantile(1-level)), append(s.Y, level)
+		if x := d.Quantile(1 - level); k == 0 || x > s.X[len(s.X)-1] {
+			s.X, s.Y = append(s.X, x), append(s.Y, level)
+		}
 	}
 	return s
 }
@@ -74,7 +80,7 @@ func (p painter) fits() []Figure {
 	const mostLines, mostRows = 8, 24
 	in := p.Table.Instance
 	rarest := min(0.05, max(0.5/in.History.Observations, 2e-4))
-	tails := chart.Chart{Title: "Upper tails", X: p.volume("opportunity"), Y: "probability of exceeding it", LogX: true, LogY: true}
+	tails := chart.Chart{Title: "Upper tails", X: p.volume("opportunity"), Y: "probability of exceeding it", LogX: true, LogY: true, YRange: &[2]float64{rarest, 1}}
 	for _, c := range in.Finite() {
 		if c.Distribution != in.History.Distribution && len(tails.Series) < mostLines {
 			tails.Series = append(tails.Series, tail(c.Name, chart.Line, c.Distribution, rarest))
@@ -142,8 +148,11 @@ func (p painter) frontier() (all []Figure) {
 		name := policy.ObjectiveNames[y-1]
 		c := chart.Chart{Title: "Frontier: " + name + " against CVaR", X: money(figureTitles[cvarAxis]), Y: money(figureTitles[y])}
 		c.Series = []chart.Series{trace("efficient capacities", chart.Plain, cvarAxis, y, p.Frontier.Curve...)}
-		for _, name := range append([]string{policy.Compromise}, policy.ObjectiveNames[:]...) {
-			c.Series = append(c.Series, trace(name, chart.Dots, cvarAxis, y, p.Table.Policy(name).Figures))
+		for i, row := range p.Table.Policies {
+			if row.Certificate != nil {
+				c.Series = append(c.Series, trace(row.Name, chart.Dots, cvarAxis, y, row.Figures))
+				c.Series[len(c.Series)-1].Look = &i // as on the objectives' charts
+			}
 		}
 		all = append(all, p.figure("frontier-"+name, c))
 	}

@@ -34,9 +34,11 @@ func Compare(runs []compare.Run, summaries []compare.Summary) Result {
 			for _, m := range machines {
 				p.Fact("Machine", "%s, %s, %s, headroom %s built with %s", m.CPU, count(m.Cores, "core"), m.System, m.Headroom, m.Go)
 			}
+			said := map[[2]string]bool{}
 			for _, r := range runs {
-				if r.Message != "" {
-					p.Fact(r.Status, "%s on %s (%s): %s", r.Solver, r.Instance, r.Formulation, r.Message)
+				if key := [2]string{r.Solver, r.Message}; r.Message != "" && !said[key] {
+					said[key] = true
+					p.Fact(r.Status, "%s, first on %s (%s): %s", r.Solver, r.Instance, r.Formulation, r.Message)
 				}
 			}
 		},

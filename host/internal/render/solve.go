@@ -107,7 +107,7 @@ func plausible(in *problem.Instance) string {
 
 func reasons(p *Page, t *policy.Table) {
 	c, in := t.Policy(policy.Compromise), t.Instance
-	why := fmt.Sprintf("It balances the three goals, which pull in different directions between %s and %s; outside that range some capacity within is no worse on all three.",
+	why := fmt.Sprintf("This balances profit, tail risk and regret, which pull in different directions between %s and %s; nothing is gained outside that range.",
 		Number(t.Efficient.Low), amount(t.Efficient.High, in.Unit))
 	if t.Spans == [3]float64{} {
 		why = "No trade-off is needed: profit, CVaR and regret are all best at " + amount(t.Efficient.Low, in.Unit) + "."

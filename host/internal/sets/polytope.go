@@ -160,15 +160,16 @@ func (s *search) gain(part int) piecewise {
 	return scaled
 }
 
-// refine reads a solution, and makes the next grid: the points in use, and a fan around each that would gain.
+// refine reads a solution, and adds a fan around each point that would gain.
+// Unused points stay: without them a degenerate program cycles.
 func (s *search) refine(solution sdk.Solution) (o optimum) {
 	x := solution.X
 	for part, share := range s.shares {
 		gain, points := s.gain(part), s.points[part]
-		next := slices.Concat(s.breaks, s.grid)
+		next := slices.Clone(points)
 		for i, t := range points {
-			if mass := x[i] * stretch(share, t); x[i] > 0 {
-				o.points, o.masses, o.value, next = append(o.points, t), append(o.masses, mass), o.value+mass*gain.at(t), append(next, t)
+			if mass := x[i] * stretch(share, t); x[i] > 1e-13 {
+				o.points, o.masses, o.value = append(o.points, t), append(o.masses, mass), o.value+mass*gain.at(t)
 			}
 		}
 		x = x[len(points):]
@@ -189,8 +190,8 @@ func (s *search) refine(solution sdk.Solution) (o optimum) {
 			most = max(most, reduced.at(t))
 			k := sort.SearchFloat64s(points, t)
 			below, above := t-points[k-1], points[k]-t
-			next = append(next, t, t-below, t+above)
-			for _, step := range []float64{0.5, 0.25, 0.06} {
+			next = append(next, t)
+			for _, step := range []float64{0.4, 0.06} {
 				next = append(next, t-step*below, t+step*above)
 			}
 		}

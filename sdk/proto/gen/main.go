@@ -17,8 +17,8 @@ import (
 )
 
 func main() {
-	if len(os.Args) != 2 {
-		log.Fatal("usage: gen FILE.proto")
+	if len(os.Args) != 3 {
+		log.Fatal("usage: gen FILE.proto DESCRIPTORS.binpb")
 	}
 	compiler := protocompile.Compiler{Resolver: &protocompile.SourceResolver{}, SourceInfoMode: protocompile.SourceInfoStandard}
 	files, err := compiler.Compile(context.Background(), os.Args[1])
@@ -26,7 +26,7 @@ func main() {
 		log.Fatal(err)
 	}
 	request, err := proto.Marshal(&pluginpb.CodeGeneratorRequest{
-		FileToGenerate: os.Args[1:],
+		FileToGenerate: os.Args[1:2],
 		Parameter:      proto.String("paths=source_relative"),
 		ProtoFile:      []*descriptorpb.FileDescriptorProto{protodesc.ToFileDescriptorProto(files[0])},
 	})
@@ -37,6 +37,16 @@ func main() {
 		if err := generate(tool, request); err != nil {
 			log.Fatalf("%s: %v", tool, err)
 		}
+	}
+	// Other languages can load the contract from its descriptors, without a compiler.
+	bare := protodesc.ToFileDescriptorProto(files[0])
+	bare.SourceCodeInfo = nil
+	descriptors, err := proto.Marshal(&descriptorpb.FileDescriptorSet{File: []*descriptorpb.FileDescriptorProto{bare}})
+	if err == nil {
+		err = os.WriteFile(os.Args[2], descriptors, 0o644)
+	}
+	if err != nil {
+		log.Fatal(err)
 	}
 }
 
