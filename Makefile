@@ -1,13 +1,15 @@
 # CLP is built wherever its headers and a C++ compiler are there.
 TAGS = $(shell pkg-config --exists clp 2>/dev/null && command -v "$$(go env CXX)" >/dev/null && [ "$$(go env CGO_ENABLED)" = 1 ] && echo clp)
+# These leave out what the libraries would set up at every start and Headroom never uses.
+LEAN = grpcnotrace,urfave_cli_no_docs
 PYTHON ?= /usr/bin/python3
 STATICCHECK = honnef.co/go/tools/cmd/staticcheck@v0.8.2
 
-.PHONY: build demo test race lint fuzz bench dist generate clean
+.PHONY: build demo test run-tests race lint fuzz bench dist generate clean lean-tags clp-tag
 
 build: ## bin/headroom and every plugin that this machine can build
-	go build -o bin/ ./host/cmd/... ./plugins/gonum/cmd/... ./plugins/fitters/cmd/...
-	@if [ -n "$(TAGS)" ]; then go build -tags clp -o bin/ ./plugins/clp/cmd/...; else echo "CLP is not installed, so headroom-solver-clp is not built"; fi
+	CGO_ENABLED=0 go build -tags $(LEAN) -o bin/ ./host/cmd/... ./plugins/gonum/cmd/... ./plugins/fitters/cmd/...
+	@if [ -n "$(TAGS)" ]; then go build -tags $(LEAN),clp -o bin/ ./plugins/clp/cmd/...; else echo "CLP is not installed, so headroom-solver-clp is not built"; fi
 
 demo: build ## the main job on a synthetic history
 	@mkdir -p out
@@ -55,3 +57,9 @@ generate: ## the code of the wire contract
 
 clean:
 	rm -rf bin dist out
+
+# For scripts/dist.
+lean-tags:
+	@echo $(LEAN)
+clp-tag:
+	@echo $(TAGS)

@@ -1,6 +1,7 @@
 package fitters
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -29,6 +30,11 @@ type regimes struct {
 	leastSigma            float64
 }
 
+type point struct {
+	x          []float64
+	likelihood float64
+}
+
 func fitRegimes(ctx context.Context, s *sample) (estimate, error) {
 	r := &regimes{states: s.states(), probabilities: s.list("probabilities"), mu: s.real("mu"), gamma: s.real("gamma"), sigma: s.positive("sigma")}
 	free := unknowns(r.mu, r.gamma, r.sigma)
@@ -41,16 +47,16 @@ func fitRegimes(ctx context.Context, s *sample) (estimate, error) {
 		return estimate{}, err
 	}
 	r.cells, r.leastSigma = s.cells(), collapsed*s.sd/math.Sqrt(slices.Max(r.states))
-	var best []float64
-	highest := math.Inf(-1)
-	for _, x := range r.starts(s) {
-		if x, likelihood := r.climb(x); likelihood > highest+1e-9 || best == nil {
-			best, highest = x, likelihood
+	// Every start gets a short climb, and the most promising go on to their peaks.
+	points := r.starts(s)
+	for _, stage := range []struct{ cycles, survivors int }{{12, 3}, {400, 1}} {
+		for i := 0; i < len(points) && ctx.Err() == nil; i++ {
+			points[i] = r.climb(points[i].x, stage.cycles)
 		}
-		if ctx.Err() != nil {
-			return estimate{}, ctx.Err()
-		}
+		slices.SortStableFunc(points, func(a, b point) int { return cmp.Compare(b.likelihood, a.likelihood) })
+		points = points[:stage.survivors]
 	}
+	best := points[0].x
 	mu, gamma, sigma, p := r.unpack(best)
 	if !r.sigma.set && sigma <= 1.01*r.leastSigma {
 		return estimate{}, sdk.Refuse("the mixture collapses onto repeated values, where its likelihood has no bound")
@@ -63,7 +69,7 @@ func fitRegimes(ctx context.Context, s *sample) (estimate, error) {
 	e.logDensity = func(y float64) float64 { return components.share(y, terms) }
 	e.centre = mu + gamma*floats.Dot(p, r.states)
 	e.spread = max(sigma*math.Sqrt(slices.Min(r.states))/2, math.Abs(gamma)*(slices.Max(r.states)-slices.Min(r.states))/100)
-	return e, nil
+	return e, ctx.Err()
 }
 
 func (s *sample) list(key string) (numbers []float64) {
@@ -111,7 +117,7 @@ func (r *regimes) unpack(x []float64) (mu, gamma, sigma float64, p []float64) {
 }
 
 // starts match the data's mean and SD with both signs of skew, since the likelihood has several peaks.
-func (r *regimes) starts(s *sample) (starts [][]float64) {
+func (r *regimes) starts(s *sample) (starts []point) {
 	for _, tilt := range []float64{0, -1, 1} {
 		p := slices.Clone(r.probabilities)
 		for j := len(p); j < len(r.states); j++ {
@@ -128,7 +134,7 @@ func (r *regimes) starts(s *sample) (starts [][]float64) {
 			for _, v := range p {
 				x = append(x, math.Log(v))
 			}
-			starts = append(starts, x)
+			starts = append(starts, point{x: x})
 		}
 	}
 	return starts
@@ -201,9 +207,9 @@ func (r *regimes) step(x []float64) (next []float64, likelihood float64) {
 
 // climb is EM with squared extrapolation (Varadhan and Roland, 2008): two steps
 // show where the iteration is heading, and it jumps there unless that is worse.
-func (r *regimes) climb(x []float64) (best []float64, likelihood float64) {
-	previous, longest := math.Inf(-1), 4.0
-	for cycle := 0; cycle < 400 && len(r.cells) > 0; cycle++ {
+func (r *regimes) climb(x []float64, cycles int) point {
+	likelihood, previous, longest := 0.0, math.Inf(-1), 4.0
+	for cycle := 0; cycle < cycles && len(r.cells) > 0; cycle++ {
 		once, _ := r.step(x)
 		twice, plain := r.step(once)
 		first, second := make([]float64, len(x)), make([]float64, len(x))
@@ -228,5 +234,5 @@ func (r *regimes) climb(x []float64) (best []float64, likelihood float64) {
 		}
 		previous = likelihood
 	}
-	return x, likelihood
+	return point{x, likelihood}
 }

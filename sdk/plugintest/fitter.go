@@ -128,9 +128,9 @@ func (f familySuite) follows(r sdk.FitRequest) error {
 
 func (f familySuite) heedsWeights() error {
 	r := f.request(1000, 1)
-	median := r.Values[500]
-	for i, v := range r.Values {
-		r.Weights[i] = math.Ceil(10 * math.Pow(v/median, 3))
+
+	for i := range r.Values {
+		r.Weights[i] = math.Ceil(0.5 + 30*math.Pow(float64(i)/1000, 4))
 	}
 	return f.follows(r)
 }

@@ -67,7 +67,7 @@ func Run(args []string, bundled map[launch.Kind][]string) int {
 func tuneCollector() {
 	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetGCPercent(400)
-		debug.SetMemoryLimit(800 << 20)
+		debug.SetMemoryLimit(640 << 20)
 	}
 }
 
@@ -77,7 +77,7 @@ func (c *call) run() (err error) {
 			err = fmt.Errorf("internal error, please report it: %v", cause)
 		}
 	}()
-	app := c.app()
+	app := c.app(append(c.args, "")[0])
 	args, err := arrange(app, c.args)
 	if err != nil {
 		return err
@@ -85,7 +85,27 @@ func (c *call) run() (err error) {
 	return app.RunContext(c.ctx, append([]string{app.Name}, args...))
 }
 
-func (c *call) app() *cli.App {
+// commands builds only the named one if there is such a one, since building all takes as long as a solve.
+func (c *call) commands(only string) (commands []*cli.Command) {
+	for _, entry := range []struct {
+		name  string
+		build func() *cli.Command
+	}{
+		{"solve", c.solveCommand}, {"describe", c.describeCommand}, {"fit", c.fitCommand}, {"frontier", c.frontierCommand},
+		{"sensitivity", c.sensitivityCommand}, {"backtest", c.backtestCommand}, {"report", c.reportCommand}, {"compare", c.compareCommand},
+		{"export", c.exportCommand}, {"fetch", c.fetchCommand}, {"sample", c.sampleCommand}, {"plugins", c.pluginsCommand}, {"generate", c.generateCommand},
+	} {
+		if entry.name == only || only == "" {
+			commands = append(commands, entry.build())
+		}
+	}
+	if commands == nil {
+		return c.commands("")
+	}
+	return commands
+}
+
+func (c *call) app(only string) *cli.App {
 	cli.VersionPrinter = func(*cli.Context) { fmt.Println(version()) }
 	return &cli.App{
 		Name: "headroom", HelpName: "headroom", Version: sdk.BuildVersion(),
@@ -93,10 +113,7 @@ func (c *call) app() *cli.App {
 		UsageText: "headroom COMMAND [FLAGS] [FILE...]",
 		Description: "Try it on made-up data:\n\n   headroom sample --out sample.csv\n   headroom solve sample.csv\n\n" +
 			"Flags may stand before or after the files, and - is standard input.\nExit status: 0 done, 1 a run or a plugin failed, 2 bad usage or input.",
-		Commands: []*cli.Command{
-			c.solveCommand(), c.describeCommand(), c.fitCommand(), c.frontierCommand(), c.sensitivityCommand(), c.backtestCommand(),
-			c.reportCommand(), c.compareCommand(), c.exportCommand(), c.fetchCommand(), c.sampleCommand(), c.pluginsCommand(),
-		},
+		Commands:                  c.commands(only),
 		DisableSliceFlagSeparator: true,
 		ErrWriter:                 io.Discard,
 		ExitErrHandler:            func(*cli.Context, error) {},

@@ -22,6 +22,8 @@ const (
 	Full Formulation = "full"
 )
 
+const firstCuts = 256
+
 // tangentSpacing is how near a tangent must be for a square to count as exact.
 const tangentSpacing = 2e-6
 
@@ -38,7 +40,11 @@ type Builder struct {
 func NewBuilder(m *model.Model, formulation Formulation, quadratic bool) *Builder {
 	b := &Builder{frame: newFrame(m, magnification), formulation: formulation, quadratic: quadratic}
 	b.window = model.Interval{Low: max(0, m.Efficient.Low-b.width), High: min(m.MaxCapacity, m.Efficient.High+b.width)}
-	b.pool = []model.Point{m.At(b.window.Low), m.At(b.window.High)}
+	// A cut costs a thousandth of a round trip, so the pool starts with some.
+	for k := range firstCuts {
+		b.pool = append(b.pool, m.At(b.window.Low+(b.window.High-b.window.Low)*float64(k)/firstCuts))
+	}
+	b.pool = append(b.pool, m.At(b.window.High))
 	return b
 }
 

@@ -3,6 +3,7 @@ package mps
 
 import (
 	"bufio"
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -249,5 +250,5 @@ func number(text string, bound bool) (float64, error) {
 // IsFile recognises a program by its file's name, or by a line that opens its rows.
 func IsFile(name string, head []byte) bool {
 	extension := filepath.Ext(strings.TrimSuffix(strings.ToLower(name), ".gz"))
-	return extension == ".mps" || extension == ".qps" || regexp.MustCompile(`(?m)^ROWS[ \t]*\r?\n(\*.*\n)*\s+[NLGE]\s`).Match(head)
+	return extension == ".mps" || extension == ".qps" || bytes.Contains(head, []byte("ROWS")) && regexp.MustCompile(`(?m)^ROWS[ \t]*\r?\n(\*.*\n)*\s+[NLGE]\s`).Match(head)
 }

@@ -2,12 +2,12 @@ package problem
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"maps"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -21,24 +21,31 @@ import (
 	"github.com/headroom/headroom/host/internal/table"
 )
 
-const maxFileBytes = 1 << 30
-
 // IsFile tells a problem file from a history in JSON.
 func IsFile(in *table.Input) bool {
-	return bytes.HasPrefix(bytes.TrimSpace(in.Head), []byte("{")) && regexp.MustCompile(`"(candidates|economics|max_capacity)"\s*:`).Match(in.Head)
+	return bytes.HasPrefix(bytes.TrimSpace(in.Head), []byte("{")) && slices.ContainsFunc([]string{`"economics"`, `"max_capacity"`, `"candidates"`}, func(key string) bool {
+		_, rest, _ := bytes.Cut(in.Head, []byte(key))
+		return bytes.HasPrefix(bytes.TrimSpace(rest), []byte(":"))
+	})
+}
+
+// lineCounter counts the line ends that have been read through it.
+type lineCounter struct {
+	io.Reader
+	lines int
+}
+
+func (c *lineCounter) Read(p []byte) (int, error) {
+	n, err := c.Reader.Read(p)
+	c.lines += bytes.Count(p[:n], []byte("\n"))
+	return n, err
 }
 
 // Read reads a problem file. It refuses what it does not know, since a
 // misspelt key would otherwise leave a default standing.
 func Read(in *table.Input) (*File, error) {
-	text, err := io.ReadAll(io.LimitReader(in, maxFileBytes+1))
-	if err != nil {
-		return nil, fault.Input("cannot read %s: %w", in.Name, err)
-	}
-	if len(text) > maxFileBytes {
-		return nil, fault.Input("%s is larger than the limit of %d GiB for a problem file", in.Name, maxFileBytes>>30)
-	}
-	d := &decoder{Decoder: jsontext.NewDecoder(bytes.NewBuffer(text), jsontext.AllowInvalidUTF8(true))}
+	d := &decoder{source: lineCounter{Reader: in}}
+	d.Decoder = jsontext.NewDecoder(&d.source, jsontext.AllowInvalidUTF8(true))
 	f := d.file()
 	if d.err == nil {
 		if _, err := d.ReadToken(); err != io.EOF {
@@ -48,27 +55,34 @@ func Read(in *table.Input) (*File, error) {
 	if d.err == nil {
 		return f, nil
 	}
-	offset := d.offset
 	if syntax, is := errors.AsType[*jsontext.SyntacticError](d.err); is {
-		if offset, d.err = syntax.ByteOffset, fmt.Errorf("not valid JSON: %v", syntax.Err); errors.Is(syntax.Err, io.ErrUnexpectedEOF) {
+		if d.line, d.err = d.lineAt(syntax.ByteOffset), fmt.Errorf("not valid JSON: %v", syntax.Err); errors.Is(syntax.Err, io.ErrUnexpectedEOF) {
 			d.err = errors.New("the JSON ends too soon; is it cut short?")
 		} else if syntax.JSONPointer != "" {
 			d.err = fmt.Errorf("%w, at %s", d.err, syntax.JSONPointer)
 		}
 	}
-	return nil, fault.Input("%s line %d: %w", in.Name, 1+bytes.Count(text[:min(offset, int64(len(text)))], []byte("\n")), d.err)
+	return nil, fault.Input("%s line %d: %w", in.Name, cmp.Or(d.line, d.source.lines+1), d.err)
 }
 
 // decoder keeps the first error; after it every read gives a zero.
 type decoder struct {
 	*jsontext.Decoder
-	err    error
-	offset int64
+	source          lineCounter
+	err             error
+	line            int
+	values, weights []float64 // reused from one candidate to the next
+}
+
+// lineAt takes off the line ends that the decoder has read ahead.
+func (d *decoder) lineAt(offset int64) int {
+	ahead := d.UnreadBuffer()
+	return 1 + d.source.lines - bytes.Count(ahead[min(max(0, offset-d.InputOffset()), int64(len(ahead))):], []byte("\n"))
 }
 
 func (d *decoder) fail(format string, args ...any) {
 	if d.err == nil {
-		d.err, d.offset = fmt.Errorf(format, args...), d.InputOffset()
+		d.err, d.line = fmt.Errorf(format, args...), d.lineAt(d.InputOffset())
 	}
 }
 
@@ -115,10 +129,15 @@ func (d *decoder) list(element func()) {
 	d.token(']', "the list's end")
 }
 
-func (d *decoder) numbers() []float64 {
-	values := []float64{}
-	d.list(func() { values = append(values, d.number()) })
-	return values
+// numbers reads a list into a buffer, and never returns nil.
+func (d *decoder) numbers(buffer *[]float64) []float64 {
+	*buffer = slices.Grow((*buffer)[:0], 1)
+	d.list(func() {
+		if *buffer = append(*buffer, d.number()); len(*buffer) > table.MaxRows {
+			d.fail("a list is longer than the limit of %d numbers", table.MaxRows)
+		}
+	})
+	return *buffer
 }
 
 // object reads the given keys, and skips comments.
@@ -155,7 +174,7 @@ func (d *decoder) file() *File {
 		"unit":      func() { f.unit = d.text() },
 		"synthetic": func() { f.synthetic = d.flag() },
 		"support": func() {
-			if ends := d.numbers(); len(ends) == 2 && ends[0] >= 0 && ends[0] <= ends[1] && ends[1] <= dist.MaxValue {
+			if ends := d.numbers(new([]float64)); len(ends) == 2 && ends[0] >= 0 && ends[0] <= ends[1] && ends[1] <= dist.MaxValue {
 				f.support = &sets.Support{Low: ends[0], High: ends[1]}
 			} else {
 				d.fail("support must be two numbers, 0 ≤ low ≤ high")
@@ -185,8 +204,8 @@ func (d *decoder) candidate(place string) (c ambiguity.Candidate, h ambiguity.Hi
 	c.Name = place
 	d.object(map[string]func(){
 		"name":    func() { c.Name = d.text() },
-		"values":  func() { values = d.numbers() },
-		"weights": func() { weights = d.numbers() },
+		"values":  func() { values = d.numbers(&d.values) },
+		"weights": func() { weights = d.numbers(&d.weights) },
 		"fitted":  func() { c.Fitted = d.flag() },
 		"observations": func() {
 			if h.Observations = d.number(); h.Observations < 1 {

@@ -45,7 +45,9 @@ func readCSV(in *Input, options Options, use func(part) error) error {
 	if separator == noSeparator {
 		form = "one column"
 	}
-	return use(part{form: form, rowWord: "line", next: records(in.Name, in, separator), separator: separator, point: separator == ','})
+	// Blank lines at the top must not make a small file seem to have millions of rows.
+	rows := min(MaxRows, 1.1*float64(in.size)/max(4, float64(len(head))/float64(1+bytes.Count(head, []byte("\n")))))
+	return use(part{rows: int(rows), form: form, rowWord: "line", next: records(in.Name, in, separator), separator: separator, point: separator == ','})
 }
 
 func records(name string, input io.Reader, separator rune) func() (record, error) {

@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"regexp"
 
 	"golang.org/x/text/encoding"
@@ -28,7 +29,7 @@ const (
 	MaxDepth         = 32 // of JSON
 )
 
-const peekBytes = 1 << 17
+const peekBytes = 1 << 16
 
 // Input is a file that has been unpacked and, unless it is a workbook, decoded.
 type Input struct {
@@ -37,12 +38,19 @@ type Input struct {
 	// Head is a copy of the first bytes; Whole says that there are no more.
 	Head  []byte
 	Whole bool
+
+	size int64 // of the file, if it is one
 }
 
 // Open undoes gzip, UTF-16 and byte-order marks. Windows-1252 is told from
 // UTF-8 cell by cell, since the first odd byte may come at any line.
 func Open(name string, raw io.Reader) (*Input, error) {
 	in := &Input{Name: name}
+	if file, isFile := raw.(fs.File); isFile {
+		if info, err := file.Stat(); err == nil {
+			in.size = info.Size()
+		}
+	}
 	if err := in.use(&limited{raw, MaxBytes, fmt.Errorf("it is larger than the limit of %d GiB", MaxBytes>>30)}); err != nil {
 		return nil, err
 	}

@@ -87,6 +87,14 @@ func (r *reader) setUnit(k int, unit string, line int) error {
 }
 
 func (r *reader) readRows() error {
+	if rows := r.part.rows; len(r.choice.Where) == 0 {
+		for k := range r.Columns {
+			r.Columns[k].Values = make([]float64, 0, rows)
+		}
+		if r.Lines = make([]int32, 0, rows); len(r.Time) > 0 {
+			r.Times = make([]Time, 0, rows)
+		}
+	}
 	for _, row := range r.sampled {
 		if err := r.row(row); err != nil {
 			return err

@@ -93,6 +93,7 @@ type part struct {
 	separator rune // set where every row must be as wide as the header
 	point     bool // the format's own numbers have a decimal point
 	epoch1904 bool
+	rows      int // a guess, which spares the columns from growing
 }
 
 // Read returns one table, or with Sheet "all" one for each sheet that fits.

@@ -1,0 +1,106 @@
+// Command bench times whole processes side by side and prints their ratios. Run it with `make bench`.
+package main
+
+import (
+	"cmp"
+	"errors"
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"text/tabwriter"
+)
+
+var (
+	python = flag.String("python", "python3", "an interpreter with NumPy and pandas")
+	quick  = flag.Bool("quick", false, "leave out the clp command and the eight million rows")
+)
+
+const rounds = 9
+
+func main() {
+	flag.Parse()
+	log.SetFlags(0)
+	directory, err := os.MkdirTemp("", "headroom-bench")
+	if err == nil {
+		b := &bench{directory: directory, table: tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)}
+		b.run()
+		err = errors.Join(b.err, b.table.Flush(), os.RemoveAll(directory))
+	}
+	if err != nil {
+		log.Fatal(err)
+	}
+}
+
+type bench struct {
+	directory string
+	table     *tabwriter.Writer
+	err       error
+}
+
+func headroom(args ...string) []string {
+	return append([]string{filepath.Join("bin", "headroom")}, args...)
+}
+
+// write runs a command that makes a file, and returns the file's path.
+func (b *bench) write(name string, args ...string) string {
+	path := filepath.Join(b.directory, name)
+	b.time(headroom(append(args, "--out", path)...))
+	return path
+}
+
+// row prints ours against theirs: as a speed-up if the target is a least one, and otherwise as a multiple.
+func (b *bench) row(work, against string, ours, theirs, least, most float64) {
+	ratio, met := fmt.Sprintf("%.1fx the time\tat most %g", ours/theirs, most), ours/theirs <= most
+	if least > 0 {
+		ratio, met = fmt.Sprintf("%.1fx faster\tat least %g", theirs/ours, least), theirs/ours >= least
+	}
+	fmt.Fprintf(b.table, "%s\t%.3f s\t%s\t%.3f s\t%s\t%s\n", work, ours, against, theirs, ratio, verdict(met))
+}
+
+func verdict(met bool) string { return map[bool]string{true: "met", false: "MISSED"}[met] }
+
+func (b *bench) run() {
+	fmt.Fprintln(b.table, "work\ttime\tagainst\ttime\tratio\ttarget\t")
+	history := b.write("history.csv", "sample", "--days", "731")
+	problem := b.write("problem.json", "fit", history, "--candidates", "lognormal,regimes,regimes:shape=weibull,regimes:states=0.5/1/2,vg,gh")
+	solve := headroom("solve", problem)
+	if !*quick {
+		program := b.write("program.mps", "export", problem, "--scalarization", "weighted-sum")
+		t := b.race(1, []string{"clp", program, "-solve"}, solve)
+		b.row("solve, 6 x 5,000 values", "clp on the full program", t[1], t[0], 300, 0)
+	}
+	t := b.race(3, []string{*python, filepath.Join("bench", "grid_search.py"), problem}, solve)
+	b.row("solve, 6 x 5,000 values", "NumPy over 5,001 capacities", t[1], t[0], 40, 0)
+
+	t = b.race(rounds, []string{*python, "-c", "import sys, pandas; pandas.read_csv(sys.argv[1])", history}, headroom("solve", history))
+	b.row("solve, 70,176 rows, six fits", "pandas reading the file", t[1], t[0], 1, 0)
+
+	t = b.race(rounds, headroom("frontier", problem, "--divisions", "100"), solve)
+	b.row("frontier, 5,151 weights", "one solve", t[0], t[1], 0, 30)
+
+	t = b.race(3, headroom("solve", b.write("long.csv", "sample", "--days", "7310")), headroom("solve", history))
+	b.row("solve, 701,760 rows", "70,176 rows", t[0], t[1], 0, 12)
+
+	b.sets()
+	if !*quick {
+		peak := b.memory(headroom("solve", b.write("huge.csv", "sample", "--days", "371", "--every", "4s")))
+		fmt.Fprintf(b.table, "solve, 8,013,600 rows\t\t\t\t%.0f MiB with plugins\tunder 1024\t%s\n", peak, verdict(peak < 1024))
+	}
+}
+
+func (b *bench) sets() {
+	year, _ := filepath.Glob(filepath.Join(cmp.Or(os.Getenv("HEADROOM_TESTDATA"), "../shared"), "data", "de-netztransparenz-2024", "*.csv"))
+	name := "German year"
+	if year == nil {
+		year, name = []string{b.write("year.csv", "sample")}, "synthetic year"
+	}
+	solve := headroom(append([]string{"solve"}, year...)...)
+	for spec := range strings.SplitSeq("support moments band:width=0.1 dominance:low=0.9:high=1.2 wasserstein:radius=3", " ") {
+		t := b.race(3, slices.Concat(solve, []string{"--candidates", spec}), solve)
+		b.row(name+", "+spec, "default candidates", t[0], t[1], 0, 20)
+	}
+}

@@ -1,0 +1,76 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+)
+
+// time runs a command to its end. After a failure nothing more is run.
+func (b *bench) time(command []string) (seconds float64) {
+	if b.err != nil {
+		return 1
+	}
+	start := time.Now()
+	if output, err := exec.Command(command[0], command[1:]...).CombinedOutput(); err != nil {
+		b.err = fmt.Errorf("%s: %w\n%s", strings.Join(command, " "), err, output)
+	}
+	return time.Since(start).Seconds()
+}
+
+// race returns the median times of a slow command, run so many times, and of a
+// quick one that runs before and after each, so that both meet the same load.
+func (b *bench) race(count int, slow, quick []string) [2]float64 {
+	var times [2][]float64
+	for i := range count + 1 {
+		for range max(1, 2*rounds/(count+1)) {
+			times[1] = append(times[1], b.time(quick))
+		}
+		if i < count {
+			times[0] = append(times[0], b.time(slow))
+		}
+	}
+	slices.Sort(times[0])
+	slices.Sort(times[1])
+	return [2]float64{times[0][len(times[0])/2], times[1][len(times[1])/2]}
+}
+
+// memory adds up, in MiB, the peak resident sizes of a command and its children. It needs Linux.
+func (b *bench) memory(command []string) (total float64) {
+	cmd := exec.Command(command[0], command[1:]...)
+	if b.err = cmp.Or(b.err, cmd.Start()); cmd.Process == nil {
+		return 0
+	}
+	ended, peaks := make(chan error), map[string]float64{}
+	go func() { ended <- cmd.Wait() }()
+	for {
+		ids := []string{fmt.Sprint(cmd.Process.Pid)}
+		lists, _ := filepath.Glob("/proc/" + ids[0] + "/task/*/children")
+		for _, list := range lists {
+			children, _ := os.ReadFile(list) // a thread may just have ended
+			ids = append(ids, strings.Fields(string(children))...)
+		}
+		for _, id := range ids {
+			status, _ := os.ReadFile("/proc/" + id + "/status")
+			_, rest, _ := strings.Cut(string(status), "VmHWM:")
+			var kibibytes float64
+			if _, err := fmt.Sscan(rest, &kibibytes); err == nil {
+				total, peaks[id] = total+kibibytes/1024-peaks[id], kibibytes/1024
+			}
+		}
+		select {
+		case err := <-ended:
+			if b.err = cmp.Or(b.err, err); total == 0 {
+				b.err = errors.New("memory is measured through /proc, which this system lacks; use -quick")
+			}
+			return total
+		case <-time.After(5 * time.Millisecond):
+		}
+	}
+}
