@@ -1,0 +1,55 @@
+//go:build clp
+
+package clp
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/headroom/headroom/sdk"
+	"github.com/headroom/headroom/sdk/plugintest"
+)
+
+// The suite holds the unbounded LP that CLP's scaling calls infeasible, and the NaNs that it ignores or aborts on.
+func TestConformance(t *testing.T) { plugintest.TestSolver(t, New()) }
+
+func TestProgramsBuiltFromAChosenSolution(t *testing.T) {
+	for seed := range uint64(200) {
+		random := rand.New(rand.NewPCG(seed, 0))
+		n := 1 + random.IntN(40)
+		if seed == 0 {
+			n = presolveFrom
+		}
+		p, want := plugintest.RandomProgram(random, n, n+random.IntN(n), 0)
+		if s := solve(t.Context(), &p); s.Status != sdk.Optimal || math.Abs(p.Objective(s.X)-want) > 1e-7*max(1, math.Abs(want)) {
+			t.Errorf("seed %d: %s %s", seed, s.Status, s.Message)
+		}
+	}
+}
+
+func TestNumbersThatWouldAbortNeverReachC(t *testing.T) {
+	for name, spoil := range map[string]func(*sdk.Program){
+		"a cost":        func(p *sdk.Program) { p.Cost[0] = 1e26 },
+		"a coefficient": func(p *sdk.Program) { p.Rows[0].Value[0] = 1e25 },
+		"a bound":       func(p *sdk.Program) { p.Rows[0].Lower = 1e30 },
+	} {
+		p := sdk.Program{Cost: []float64{1}, Lower: []float64{0}, Upper: []float64{1}, Rows: []sdk.Row{{Index: []int{0}, Value: []float64{1}, Upper: math.Inf(1)}}}
+		if spoil(&p); solve(t.Context(), &p).Status != sdk.Unsupported {
+			t.Errorf("%s that is huge is not unsupported", name)
+		}
+	}
+}
+
+func TestCancellationStopsTheSimplex(t *testing.T) {
+	p, _ := plugintest.RandomProgram(rand.New(rand.NewPCG(1, 1)), 1500, 3000, 0)
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	withModel(ctx, &p, func(m *model) {
+		const stoppedByEvent = 5
+		if status := m.dual(); status != stoppedByEvent {
+			t.Errorf("got the status %d after %d iterations", status, m.iterations)
+		}
+	})
+}
