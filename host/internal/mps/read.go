@@ -45,6 +45,7 @@ type reader struct {
 	section       string
 	objective     string // the name that OBJNAME gave, or the first free row's
 	hasObjective  bool
+	free          bool // the NAME line says so
 	rows, columns map[string]int
 	kind          []byte
 	rhs, ranges   map[int]float64
@@ -92,7 +93,7 @@ func (r *reader) line(text string) error {
 		return r.begin(strings.ToUpper(fields[0]), fields[1:])
 	}
 	// Fixed format allows spaces within names, which only the columns' places can tell.
-	if fixed := fixedFields(text); fixed != nil && len(fixed) < len(fields) && r.namesKnown(fixed) {
+	if fixed := fixedFields(text); !r.free && fixed != nil && len(fixed) < len(fields) && r.namesKnown(fixed) {
 		fields = fixed
 	}
 	return r.data(fields)
@@ -102,7 +103,7 @@ func (r *reader) begin(section string, rest []string) error {
 	r.section = section
 	switch section {
 	case "NAME":
-		r.Name = strings.TrimSuffix(strings.Join(rest, " "), " FREE")
+		r.Name, r.free = strings.CutSuffix(strings.Join(rest, " "), " FREE")
 	case "OBJSENSE", "OBJNAME":
 		if len(rest) > 0 {
 			return r.data(rest)
@@ -144,7 +145,8 @@ func (r *reader) namesKnown(fields []string) bool {
 	if r.section == "ROWS" {
 		return len(fields) == 2
 	}
-	if len(fields) < 2 {
+	// Short names in free format can fall within one fixed field, together with their number.
+	if _, err := number(fields[len(fields)-1], true); len(fields) < 2 || err != nil && r.section != "BOUNDS" {
 		return false
 	}
 	names := r.rows

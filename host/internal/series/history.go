@@ -201,7 +201,7 @@ func NeedsTimes(what string) error {
 // FormatTime writes a local time as users give it.
 func FormatTime(wall int64) string {
 	layout := "2006-01-02 15:04"
-	if wall%60000 != 0 {
+	if wall/1000%60 != 0 {
 		layout += ":05"
 	}
 	return time.UnixMilli(wall).UTC().Format(layout)

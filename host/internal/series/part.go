@@ -72,7 +72,7 @@ func (r Reading) newPart(t *table.Table) (*part, error) {
 func (r Reading) checkValues(t *table.Table, k int, role role) error {
 	c := t.Columns[k]
 	if i := slices.IndexFunc(c.Values, func(v float64) bool { return math.Abs(v) > dist.MaxValue }); i >= 0 {
-		return fault.Input("%s, column %q: %g is beyond the limit of %g", t.Place(int(t.Lines[i])), c.Name, c.Values[i], dist.MaxValue)
+		return fault.Input("%s, column %.120q: %g is beyond the limit of %g", t.Place(int(t.Lines[i])), c.Name, c.Values[i], dist.MaxValue)
 	}
 	negative := slices.IndexFunc(c.Values, func(v float64) bool { return v < 0 })
 	if negative < 0 || role == upPrice || role == downPrice {
@@ -87,7 +87,7 @@ func (r Reading) checkValues(t *table.Table, k int, role role) error {
 		if positive >= 0 {
 			mixed = " while others are positive"
 		}
-		return fault.Input("%s, column %q: %g is negative%s; say what negative volumes mean with --negative abs, zero or drop",
+		return fault.Input("%s, column %.120q: %g is negative%s; say what negative volumes mean with --negative abs, zero or drop",
 			t.Place(int(t.Lines[negative])), c.Name, c.Values[negative], mixed)
 	case r.Negative != "abs":
 		count := 0

@@ -24,13 +24,14 @@ const separators = "\t;|, "
 
 var (
 	errLongLine  = fmt.Errorf("a row is longer than the limit of %d MiB; is a quote left open?", MaxLineBytes>>20)
+	errWide      = fmt.Errorf("columns are more than the limit of %d", MaxColumns)
 	separatorTag = regexp.MustCompile(`^"?(?i:sep)=(.)"?\r?\n`)
 )
 
 func readCSV(in *Input, options Options, use func(part) error) error {
 	head, separator := in.Head, options.Separator
-	if !in.Whole {
-		head = head[:bytes.LastIndexByte(head, '\n')+1]
+	if end := bytes.LastIndexByte(head, '\n'); !in.Whole && end >= 0 {
+		head = head[:end+1]
 	}
 	if tag := separatorTag.FindSubmatch(head); tag != nil && separator == 0 && bytes.ContainsAny(tag[1], separators+":") {
 		separator = rune(tag[1][0])
@@ -69,7 +70,7 @@ func records(name string, input io.Reader, separator rune) func() (record, error
 		}
 		line, _ = reader.FieldPos(0)
 		if len(cells) > MaxColumns {
-			return record{}, fault.Input("%s line %d: %d columns are more than the limit of %d", name, line, len(cells), MaxColumns)
+			return record{}, fault.Input("%s line %d: %d %w", name, line, len(cells), errWide)
 		}
 		for i, cell := range cells {
 			cells[i] = clean(cell)
@@ -99,18 +100,20 @@ func clean(cell string) string {
 
 // sniff chooses the separator that gives the most rows one width.
 func sniff(name string, head []byte, decimal byte) (rune, error) {
-	split := func(separator rune) []record {
-		rows, _ := sample(records(name, bytes.NewReader(head), separator), 200)
-		return rows
+	split := func(separator rune) ([]record, error) {
+		return sample(records(name, bytes.NewReader(head), separator), 200)
 	}
-	lines := split(noSeparator)
+	lines, _ := split(noSeparator) // the real pass reports what is wrong
 	isNumber := func(r record) bool { return kindOf(r.cells[0]) == Number }
 	start := slices.IndexFunc(lines, isNumber)
 	bare := start >= 0 && 2*len(slices.DeleteFunc(slices.Clone(lines), isNumber)) <= len(lines)+start
 
 	best, bestScore := rune(noSeparator), 0
 	for _, separator := range separators {
-		rows := split(separator)
+		rows, err := split(separator)
+		if errors.Is(err, errWide) && separator != ' ' && bestScore == 0 && !bare {
+			return 0, err
+		}
 		if err := checkMixing(name, rows, separator); err != nil {
 			return 0, err
 		}

@@ -75,10 +75,14 @@ func kinds(rows []record, count int) []Kind {
 		var votes [Zone + 1]int
 		seen := 0
 		for _, r := range rows {
-			if i < len(r.cells) && r.cells[i] != "" && seen < kindRows {
-				if kind := kindOf(r.cells[i]); kind != Empty {
-					votes[kind]++
-					seen++
+			kind := kindOf(cell(r.cells, i))
+			// Below another header the columns may have changed places.
+			if kind == Text && seen > votes[Text] && filled(r.cells) > 1 && !isData(r.cells) {
+				break
+			}
+			if kind != Empty {
+				if votes[kind], seen = votes[kind]+1, seen+1; seen == kindRows {
+					break
 				}
 			}
 		}
@@ -105,6 +109,9 @@ func (r *reader) findHeader(rows []record) ([]record, error) {
 		return rows, r.adopt(Header{slices.Clone(names), kinds(rows, len(names))}, rows[0].line)
 	}
 	body := bodyStart(rows)
+	if len(rows) == 1 && body == 1 {
+		return nil, noColumns{fault.Input("%s has a header but no data", r.Source)}
+	}
 	columns := 0
 	for _, row := range rows[:min(len(rows), body+kindRows)] {
 		columns = max(columns, width(row.cells))

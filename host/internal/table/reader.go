@@ -78,7 +78,7 @@ func (r *reader) adopt(h Header, line int) error {
 func (r *reader) setUnit(k int, unit string, line int) error {
 	c := &r.Columns[k]
 	if c.Unit != "" && unit != "" && !strings.EqualFold(unit, c.Unit) {
-		return fault.Input("%s, column %q: the unit changes from %s to %s; units are never converted unasked", r.Place(line), c.Name, c.Unit, unit)
+		return fault.Input("%s, column %.120q: the unit changes from %s to %s; units are never converted unasked", r.Place(line), c.Name, c.Unit, unit)
 	}
 	if unit != "" {
 		c.Unit = unit
@@ -223,14 +223,14 @@ func (r *reader) data(row record) error {
 		var blame int
 		var err error
 		if t, blame, err = r.clock.read(r.scratch, len(r.Lines), row.line); err != nil {
-			return fault.Input("%s, column %q: %.60q %v", r.Place(row.line), r.Time[blame], r.scratch[blame], err)
+			return fault.Input("%s, column %.120q: %.60q %v", r.Place(row.line), r.Time[blame], r.scratch[blame], err)
 		}
 	}
 	for k, i := range r.choice.Numbers {
 		v, err := r.number(cell(row.cells, i), k)
 		if err != nil {
 			r.damaged = k > 0 || len(r.Time) > 0
-			return fault.Input("%s, column %q: %.60q %v", r.Place(row.line), r.Columns[k].Name, cell(row.cells, i), err)
+			return fault.Input("%s, column %.120q: %.60q %v", r.Place(row.line), r.Columns[k].Name, cell(row.cells, i), err)
 		}
 		r.Columns[k].Values = append(r.Columns[k].Values, v)
 	}

@@ -151,6 +151,8 @@ func (c *collector) add(p part) error {
 		return err
 	case !r.choice.Guessed:
 		c.named = append(c.named, r.Table)
+	case err != nil && r.header.Kinds[r.choice.Numbers[0]] != Number:
+		c.refusals = append(c.refusals, err) // such as a sheet of notes
 	case err != nil:
 		c.guessFailed = err // which matters only if no other part has the columns by name
 	default:

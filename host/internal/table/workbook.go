@@ -105,7 +105,7 @@ func sheetRecords(name string, rows *excelize.Rows) func() (record, error) {
 			return record{}, fault.Input("%s row %d: %w", name, line, err)
 		}
 		if width(cells) > MaxColumns {
-			return record{}, fault.Input("%s row %d: %d columns are more than the limit of %d", name, line, width(cells), MaxColumns)
+			return record{}, fault.Input("%s row %d: %d %w", name, line, width(cells), errWide)
 		}
 		for i, cell := range cells {
 			cells[i] = clean(cell)

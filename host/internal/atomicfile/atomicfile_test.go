@@ -1,0 +1,36 @@
+package atomicfile
+
+import (
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+func TestAFileIsReplacedWholeOrNotAtAll(t *testing.T) {
+	directory := t.TempDir()
+	path, link := filepath.Join(directory, "result"), filepath.Join(directory, "link")
+	if err := errors.Join(os.WriteFile(path, []byte("old"), 0o600), os.Symlink(path, link)); err != nil {
+		t.Fatal(err)
+	}
+	long := strings.Repeat("new", 100_000)
+	for _, c := range []struct {
+		failure error
+		want    string
+	}{{io.ErrUnexpectedEOF, "old"}, {nil, long}} {
+		err := Write(link, func(w io.Writer) error {
+			_, _ = io.WriteString(w, long)
+			return c.failure
+		})
+		text, _ := os.ReadFile(path)
+		info, _ := os.Stat(path)
+		if entries, _ := os.ReadDir(directory); err != c.failure || string(text) != c.want || len(entries) != 2 || info.Mode() != 0o600 {
+			t.Errorf("got %v, and %.10q with mode %v among %v", err, text, info.Mode(), entries)
+		}
+	}
+	if input, _ := os.Stat(path); Check(link, input) == nil {
+		t.Error("a link to an input may be written")
+	}
+}
