@@ -1,0 +1,75 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"os/exec"
+	"strings"
+	"testing"
+
+	"github.com/headroom/headroom/host/internal/harness"
+)
+
+func TestOurOwnPluginsConformAsProcesses(t *testing.T) {
+	for _, name := range []string{"gonum", "nmvm", "clp"} {
+		t.Run(name, func(t *testing.T) {
+			u := newPatientUser(t)
+			if name == "clp" {
+				harness.NeedCLP(t)
+			}
+			r := u.json("plugins check " + name)
+			r.is("passed", true)
+			r.list("checks")[0].near("since_protocol", 1, 0)
+		})
+	}
+}
+
+func TestCheckFailsAWrongBinary(t *testing.T) {
+	u := newUser(t)
+	for kind, name := range map[string]string{"solver": "outside", "fitter": "heavy"} {
+		stdout, stderr := u.run(1, "plugins check", u.rogue(kind, name))
+		u.says(stdout, "FAIL v1")
+		u.says(stderr, kind+" "+name, "failed")
+	}
+}
+
+func TestANewPluginBuildsConformsAndIsFound(t *testing.T) {
+	u := newPatientUser(t)
+	for kind, use := range map[string]string{"solver": "--solver mine", "fitter": "--candidates mine"} {
+		module := "headroom-" + kind + "-mine"
+		u.run(0, "plugins new "+kind+" mine --sdk", harness.Root())
+		u.shell(fmt.Sprintf(`cd %s; test -z "$(gofmt -l .)"; go test; go build`, module))
+		u.json("plugins check "+module+"/"+module).is("passed", true)
+		r := u.json("solve --plugin-dir "+module+" "+use, flat)
+		if r.at("solver").value != "mine" {
+			r.is("candidates mine name", "mine")
+		}
+		_, stderr := u.run(2, "plugins new "+kind+" mine")
+		u.says(stderr, "is not empty")
+	}
+}
+
+func TestTheThirdPartyFitter(t *testing.T) {
+	u := newPatientUser(t)
+	u.shell(fmt.Sprintf("go build -C %q -o %q", harness.Root("examples", "gpd"), u.dir+"/headroom-fitter-gpd"))
+	u.json("plugins check ./headroom-fitter-gpd").is("passed", true)
+	var pareto strings.Builder
+	for i := 0.5; i < 20_000; i++ {
+		fmt.Fprintf(&pareto, "%.6f\n", math.Pow(i/20_000, -1.0/3))
+	}
+	u.write("pareto.csv", pareto.String())
+	u.json("fit pareto.csv --plugin-dir . --candidates gpd:above=0.7,lognormal").near("candidates gpd:above=0.7 tail_index", 3, 0.05)
+}
+
+func TestTheSolverInPython(t *testing.T) {
+	u, directory := newPatientUser(t), harness.Root("examples", "highs")
+	if exec.Command("/usr/bin/python3", "-c", "import scipy, grpc, google.protobuf").Run() != nil {
+		harness.Lack(t, "/usr/bin/python3 with SciPy, grpcio and protobuf")
+	}
+	u.json("plugins check highs", "--plugin-dir", directory).is("passed", true)
+	u.write("lp.mps", tinyLP)
+	for i, run := range u.json("compare lp.mps --solvers highs --formulations cuts,full", flat, "--plugin-dir", directory).count("runs", 3) {
+		run.is("verified", true)
+		run.near("objective", []float64{2, flatObjective, flatObjective}[i], 1e-6)
+	}
+}

@@ -1,0 +1,76 @@
+package main
+
+import (
+	"os"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/headroom/headroom/host/internal/harness"
+)
+
+// In the scripts, `refused PATTERN ARGS...` wants status 2, a message that matches, and no result.
+func TestScripts(t *testing.T) {
+	testscript.Run(t, testscript.Params{
+		Dir: "testdata",
+		Setup: func(env *testscript.Env) error {
+			env.Vars = append(env.Vars, environment()...)
+			return nil
+		},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"refused": func(ts *testscript.TestScript, _ bool, args []string) {
+			err := ts.Exec("headroom", args[1:]...)
+			stderr := ts.ReadFile("stderr")
+			if err == nil || err.Error() != "exit status 2" || !regexp.MustCompile(args[0]).MatchString(stderr) || ts.ReadFile("stdout") != "" || strings.Contains(stderr, "goroutine") {
+				ts.Fatalf("got %v, want status 2 and %q", err, args[0])
+			}
+		}},
+	})
+}
+
+func TestBadInputLeavesNoPluginRunning(t *testing.T) {
+	u := newUser(t)
+	u.stdin = strings.Repeat("1.5\n", 200_000) + "many\n"
+	_, stderr := u.run(2, "solve -")
+	u.says(stderr, "standard input line 200001", `"many" is not a number`)
+}
+
+func TestTheREADMEsCommands(t *testing.T) {
+	u := newPatientUser(t)
+	text, err := os.ReadFile(harness.Root("README.md"))
+	u.must(err)
+	u.says(u.shell(string(regexp.MustCompile("(?s)```sh\n(.*?)```").FindSubmatch(text)[1])), "Reserve", "(synthetic data)", "wrote report.html")
+}
+
+func TestEveryCommandsHelpHasAnExampleThatWorks(t *testing.T) {
+	u := newPatientUser(t)
+	u.run(0, "sample --days 130 --every 1h --out sample.csv")
+	names := func(help string) (found []string) {
+		_, list, _ := strings.Cut(help, "COMMANDS:")
+		for _, match := range regexp.MustCompile(`(?m)^   ([a-z]+)  `).FindAllStringSubmatch(list, -1) {
+			found = append(found, match[1])
+		}
+		return found
+	}
+	help, _ := u.run(0, "--help")
+	commands := names(help)
+	for i := 0; i < len(commands); i++ {
+		help, _ := u.run(0, commands[i]+" --help")
+		for _, sub := range names(help) {
+			commands = append(commands, commands[i]+" "+sub)
+		}
+		switch example := regexp.MustCompile(`Example:\s+(headroom ` + commands[i] + `.*)`).FindStringSubmatch(help); {
+		case example == nil:
+			t.Errorf("%s has no example", commands[i])
+		case strings.HasPrefix(commands[i], "fetch"):
+			newMock(u)
+			fallthrough
+		default:
+			u.shell(example[1])
+		}
+	}
+	if len(commands) < 17 {
+		t.Errorf("found only %q", commands)
+	}
+}
