@@ -21,6 +21,7 @@ func readingFlags() []cli.Flag {
 			option("up-price", "", "`NAME` of the column of upward prices"),
 			option("down-price", "", "`NAME` of the column of downward prices"),
 			option("time", "", "`NAME[,NAME]` of the columns that give the time, or none"),
+			option("time-marks", "", "which `END` of its interval a time is: start or end (default: end only if the file shows that)"),
 			option("timezone", "", "`ZONE` of local days and of times without an offset, such as Europe/Paris"),
 			option("sheet", "", "`NAME` or number of a workbook's sheet, or all"),
 			option("separator", "", "`CHARACTER` between cells, or tab"),
@@ -45,7 +46,7 @@ func byFlag() []cli.Flag {
 func (c *call) reading() series.Reading {
 	r := series.Reading{
 		Column: c.text("column"), Up: c.text("up"), Down: c.text("down"), UpPrice: c.text("up-price"), DownPrice: c.text("down-price"),
-		Time: c.text("time"), Where: c.parsed.StringSlice("where"), From: c.date("from"), To: c.date("to"),
+		Time: c.text("time"), Marks: c.choice("time-marks", "", "start", "end"), Where: c.parsed.StringSlice("where"), From: c.date("from"), To: c.date("to"),
 		Opportunity:   series.Opportunity(c.choice("opportunity", "", "price-weighted", "volume", "up", "down")),
 		MissingIsZero: c.choice("missing", "drop", "zero") == "zero", Negative: c.choice("negative", "", "abs", "zero", "drop"),
 		Options: table.Options{Sheet: c.text("sheet"), DateOrder: c.choice("date-order", "", "dmy", "mdy", "ymd"), NaNIsMissing: c.given("missing")},

@@ -147,8 +147,8 @@ func (h header) likelyTime(taken map[role]int) (places []int) {
 }
 
 func saysUTC(name string) bool {
-	name = strings.ToLower(name)
-	return (strings.Contains(name, "utc") || strings.Contains(name, "gmt")) && !strings.Contains(name, "+")
+	_, fixed := zoneIn(name)
+	return fixed
 }
 
 func (h header) onlyNumbers(time []int) (int, error) {

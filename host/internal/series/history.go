@@ -30,6 +30,7 @@ type Reading struct {
 	Column, Up, Down, UpPrice, DownPrice string
 
 	Time          string // names with commas between, or "none"
+	Marks         string // which end of its interval a time is: "start", "end", or "" to tell from the file
 	Zone          *time.Location
 	Where         []string // NAME=VALUE
 	Opportunity   Opportunity
@@ -150,6 +151,9 @@ func (l *Loader) describe(p *part) error {
 			}
 		}
 	}
+	if ours, theirs := p.Columns[0].Name, first.Columns[0].Name; m.layout.operator == "" && bare(table.Fold(ours)) != bare(table.Fold(theirs)) {
+		p.Notes = append(p.Notes, fmt.Sprintf("its column %.120q is read as more of %.120q", ours, theirs))
+	}
 	s.Synthetic = s.Synthetic || slices.ContainsFunc(p.Header, func(name string) bool { return table.Fold(name) == SyntheticColumn })
 	for _, note := range p.Notes {
 		if len(s.Notes) < 10 {
@@ -185,7 +189,11 @@ func (l *Loader) History() (*History, error) {
 	})
 	h.Amounts, h.Prices, s.Values = all.amounts, all.prices, len(all.amounts)
 	if h.Times = all.instants; len(h.Amounts) == 0 {
-		return nil, fault.Input("%s: all %d rows are missing a value in %q or beside it", strings.Join(s.Files, ", "), s.Missing, s.Columns[0].Name)
+		lack := fmt.Sprintf("a value in %q or beside it", s.Columns[0].Name)
+		if s.Opportunity == PriceWeighted {
+			lack = "a volume or a price; if it is prices that they lack, use --opportunity volume"
+		}
+		return nil, fault.Input("%s: all %d rows are missing %s", strings.Join(s.Files, ", "), s.Missing, lack)
 	}
 	for i := range h.Times {
 		h.Times[i] = all.wall(i)

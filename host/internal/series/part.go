@@ -65,7 +65,7 @@ func (r Reading) newPart(t *table.Table) (*part, error) {
 	for k := range t.Columns {
 		t.Columns[k].Values = nil
 	}
-	return p, p.place(r.Zone, m.layout.zone)
+	return p, p.place(r, m.layout.zone)
 }
 
 // checkValues refuses what is too large, and settles the signs of volumes.

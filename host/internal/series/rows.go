@@ -2,6 +2,7 @@ package series
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
@@ -119,7 +120,9 @@ func (r *rows) same(i, j int) bool {
 
 func (r *rows) conflict(i, j int) error {
 	hint := "remove one of them"
-	if r.source(i) == r.source(j) {
+	if stacked := r.source(i).Stacked; stacked != "" {
+		hint = fmt.Sprintf("it seems to hold several series, so choose one, as with --where %.120q", stacked)
+	} else if r.source(i) == r.source(j) {
 		hint = "if the time of day or its zone is in another column, name them all with --time; set the zone with --timezone; " +
 			"choose among stacked series with --where COLUMN=VALUE; or do without times with --time none"
 	}
@@ -131,18 +134,24 @@ func (r *rows) conflict(i, j int) error {
 func (r *rows) survey(s *Summary) {
 	last := len(r.instants) - 1
 	s.First, s.Last = FormatTime(r.wall(0)), FormatTime(r.wall(last))
-	counts := map[int64]int{}
-	var step int64
-	for i := 0; i < last; i += 1 + last/10000 {
-		difference := r.instants[i+1] - r.instants[i]
-		if counts[difference]++; counts[difference] > counts[step] || counts[difference] == counts[step] && difference < step {
-			step = difference
-		}
-	}
+	step := usualStep(len(r.instants), func(i int) int64 { return r.instants[i] })
 	s.StepSeconds = float64(step) / 1000
 	for i := range last {
 		if absent := int((r.instants[i+1]-r.instants[i]+step/2)/step) - 1; absent > 0 {
 			s.Gaps, s.Absent = s.Gaps+1, s.Absent+absent
 		}
 	}
+}
+
+// usualStep is the commonest distance between neighbouring times that differ, or zero if none do.
+func usualStep(count int, at func(i int) int64) (step int64) {
+	counts := map[int64]int{}
+	for i := 0; i < count-1; i += 1 + count/10000 {
+		if difference := max(at(i+1)-at(i), at(i)-at(i+1)); difference > 0 {
+			if counts[difference]++; counts[difference] > counts[step] || counts[difference] == counts[step] && difference < step {
+				step = difference
+			}
+		}
+	}
+	return step
 }

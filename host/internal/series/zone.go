@@ -58,28 +58,34 @@ var likelyZones = sync.OnceValue(func() (zones []*time.Location) {
 
 // place gives each row an instant and a local time. The zone is the user's, or
 // else the operator's; with neither, times stay as they are written.
-func (p *part) place(zone *time.Location, operators string) (err error) {
+func (p *part) place(r Reading, operators string) (err error) {
 	if p.Times == nil {
 		return nil
 	}
-	if p.zone = zone; zone == nil && operators != "" {
+	if p.zone = r.Zone; p.zone == nil && operators != "" {
 		if p.zone, err = time.LoadLocation(operators); err != nil {
 			return err
 		}
 	}
-	local := &offsets{zone: p.zone}
-	inUTC := saysUTC(p.Time[0])
-	p.anchored = p.zone != nil || inUTC || p.Times[0].Offset != table.NoOffset
+	if err := p.toStarts(r.Marks); err != nil {
+		return err
+	}
+	named, fixed := zoneIn(p.Time[0])
+	local, written := &offsets{zone: p.zone}, &offsets{zone: p.zone}
+	if fixed || named != nil && p.zone != nil {
+		written.zone = named
+	}
+	// Some files give offsets only around a clock change, which without a zone places no other row.
+	p.anchored = written.zone != nil || !slices.ContainsFunc(p.Times, func(t table.Time) bool { return t.Offset == table.NoOffset })
 	p.instants, p.offsets = make([]int64, len(p.Times)), make([]int16, len(p.Times))
 	var nearChange []int
 	for i, t := range p.Times {
 		var offset int64
 		switch {
-		case t.Offset != table.NoOffset:
+		case t.Offset != table.NoOffset && p.anchored:
 			offset = int64(t.Offset) * minute
-		case inUTC:
-		case p.zone != nil:
-			offset, _ = local.readings(t.Wall)
+		case written.zone != nil:
+			offset, _ = written.readings(t.Wall)
 			fallthrough
 		default:
 			// Clocks go back in the small hours of a Sunday.
@@ -92,13 +98,13 @@ func (p *part) place(zone *time.Location, operators string) (err error) {
 		}
 		p.offsets[i] = int16(offset / minute)
 	}
-	p.separateRepeatedHour(nearChange, local)
+	p.separateRepeatedHour(nearChange, written, local)
 	p.Times = nil
 	return nil
 }
 
 // separateRepeatedHour gives the two passes through the repeated hour their own instants.
-func (p *part) separateRepeatedHour(rows []int, local *offsets) {
+func (p *part) separateRepeatedHour(rows []int, written, local *offsets) {
 	if p.Times[0].Wall > p.Times[len(p.Times)-1].Wall {
 		slices.Reverse(rows)
 	}
@@ -118,7 +124,9 @@ func (p *part) separateRepeatedHour(rows []int, local *offsets) {
 				continue
 			}
 		}
-		if len(same) < 2 {
+		// Stacked tables repeat the hours on both sides as well.
+		count := func(wall int64) int { return len(passes[key{wall, false}]) + len(passes[key{wall, true}]) }
+		if len(same) < 2 || count(k.wall) <= min(count(k.wall-hour), count(k.wall+hour)) {
 			continue
 		}
 		// Files that label an interval by its end repeat the hour's last reading, not its first.
@@ -126,7 +134,7 @@ func (p *part) separateRepeatedHour(rows []int, local *offsets) {
 		if len(passes[key{k.wall - hour, k.missing}]) == 1 && k.wall%hour == 0 && len(passes[key{k.wall - hour/2, k.missing}]) > 1 {
 			probe--
 		}
-		earlier, later := p.twoReadings(probe, local)
+		earlier, later := twoReadings(probe, written)
 		if earlier == later {
 			continue
 		}
@@ -138,15 +146,15 @@ func (p *part) separateRepeatedHour(rows []int, local *offsets) {
 			}
 		}
 	}
-	if found && p.zone == nil {
+	if found && written.zone == nil {
 		p.Notes = append(p.Notes, "the hour that repeats at the autumn clock change counts twice")
 	}
 }
 
 // twoReadings is [offsets.readings]. In an unknown zone the second pass comes a millisecond after the first.
-func (p *part) twoReadings(wall int64, local *offsets) (earlier, later int64) {
-	if p.zone != nil {
-		return local.readings(wall)
+func twoReadings(wall int64, written *offsets) (earlier, later int64) {
+	if written.zone != nil {
+		return written.readings(wall)
 	}
 	for _, zone := range likelyZones() {
 		if earlier, later := (&offsets{zone: zone}).readings(wall); earlier != later {

@@ -68,14 +68,18 @@ func records(name string, input io.Reader, separator rune) func() (record, error
 		case err != nil:
 			return record{}, fault.Input("%s line %d: %w", name, line+1, err)
 		}
-		line, _ = reader.FieldPos(0)
+		var column int
+		// In a lone column, pandas writes a missing value as "". Blank lines never get here.
+		if line, column = reader.FieldPos(0); separator == noSeparator && cells[0] == "" && column == 1 {
+			cells[0] = "NA"
+		}
 		if len(cells) > MaxColumns {
 			return record{}, fault.Input("%s line %d: %d %w", name, line, len(cells), errWide)
 		}
 		for i, cell := range cells {
 			cells[i] = clean(cell)
 		}
-		return record{cells, line}, nil
+		return record{cells: cells, line: line}, nil
 	}
 }
 

@@ -49,12 +49,12 @@ func (d *decimals) resolve(n number, text string, column, row int) (float64, err
 }
 
 // overhear looks for the mark in a row's other cells, for as long as that may matter.
-func (d *decimals) overhear(cells []string, times []int, row int) {
-	if d.mark != 0 || row > 1000 && d.elsewhere != [2]bool{} {
+func (d *decimals) overhear(row record, times []int, number int) {
+	if d.mark != 0 || number > 1000 && d.elsewhere != [2]bool{} {
 		return
 	}
-	for i, cell := range cells {
-		if slices.Contains(times, i) {
+	for i, cell := range row.cells {
+		if slices.Contains(times, i) || row.isTyped(i) {
 			continue
 		}
 		if n, ok := parseNumber(cell); ok {

@@ -129,14 +129,14 @@ func (r *reader) findHeader(rows []record) ([]record, error) {
 		return Header{names, append(below, make([]Kind, len(names))...)[:len(names)]}
 	}
 	for i := range min(len(rows), headerRows) {
-		if i > body && isData(rows[i].cells) {
+		if i > body+2 && isData(rows[i].cells) {
 			continue
 		}
 		h := headerAt(i)
 		if i >= body {
 			h.Kinds = kinds(rows[i+1:], len(h.Names))
 		}
-		if choice, err := r.choose(h); err == nil && !choice.Guessed {
+		if choice, err := r.choose(h); err == nil && !choice.Guessed && (i <= body || kindOf(h.Names[choice.Numbers[0]]) == Text) {
 			r.noteTitles(rows[:i])
 			return rows[i+1:], r.adopt(h, rows[i].line)
 		}
@@ -177,7 +177,7 @@ func bodyStart(rows []record) int {
 // likelyHeader is the row above the body that names its columns, or −1.
 func likelyHeader(rows []record, body int) int {
 	i := body - 1
-	if i > 0 && isUnitRow(rows[i].cells) && 2*filled(rows[i-1].cells) >= filled(rows[i].cells) {
+	if i > 0 && isUnitRow(rows[i].cells) && 2*filled(rows[i-1].cells)-1 >= filled(rows[i].cells) {
 		i--
 	}
 	if body == len(rows) {

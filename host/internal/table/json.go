@@ -18,6 +18,8 @@ import (
 type item struct {
 	list         string // the path of the list that holds it
 	keys, values []string
+	typed        []bool
+	scalar       bool // the list holds plain values, not records
 }
 
 // readJSON offers each list of records in the file as a part.
@@ -26,12 +28,13 @@ func readJSON(in *Input, use func(part) error) error {
 	w.decoder = jsontext.NewDecoder(&w.budget, jsontext.AllowInvalidUTF8(true))
 	first, rest, _ := bytes.Cut(bytes.TrimSpace(in.Head), []byte("\n"))
 	lines := len(rest) > 0 && first[0] == '{' && jsontext.Value(first).IsValid(jsontext.AllowInvalidUTF8(true))
-	pull, stop := iter.Pull(func(yield func(item) bool) { w.run(yield, lines) })
+	pull, stop := iter.Pull(joinColumns(func(yield func(item) bool) { w.run(yield, lines) }))
 	defer stop()
 	current, more := pull()
 	for more {
 		list, count := current.list, 0
 		var names, cells []string
+		var typed []bool
 		places := map[string]int{}
 		next := func() (record, error) {
 			if !more && w.err != nil {
@@ -47,12 +50,12 @@ func readJSON(in *Input, use func(part) error) error {
 					if len(names) == MaxColumns {
 						return record{}, fault.Input("%s record %d: more fields than the limit of %d", in.Name, count, MaxColumns)
 					}
-					places[key], names, cells = len(names), append(names, key), append(cells, "")
+					places[key], names, cells, typed = len(names), append(names, key), append(cells, ""), append(typed, false)
 				}
-				cells[places[key]] = current.values[i]
+				cells[places[key]], typed[places[key]] = current.values[i], current.typed[i]
 			}
 			current, more = pull()
-			return record{cells, count}, nil
+			return record{cells, count, typed}, nil
 		}
 		if err := use(part{name: list, form: "JSON", rowWord: "record", next: next, names: func() []string { return names }, point: true}); err != nil {
 			return err
@@ -160,6 +163,7 @@ func (w *walker) value(into *item, path, key string, inRecord, flat bool) {
 			if w.peek() == '{' || w.peek() == '[' {
 				w.value(&element, path, "", true, false)
 			} else {
+				element.scalar = true
 				w.value(&element, path, cmp.Or(key, "value"), true, false)
 			}
 			if w.emitted == before {
@@ -168,14 +172,15 @@ func (w *walker) value(into *item, path, key string, inRecord, flat bool) {
 		}
 		w.token()
 	case 'n':
-		w.add(into, key, "null")
+		w.add(into, key, "null", false)
 	case '"', '0', 't', 'f':
-		w.add(into, key, clean(token.String()))
+		w.add(into, key, clean(token.String()), token.Kind() == '0')
 	}
 }
 
-func (w *walker) add(into *item, key, value string) {
+func (w *walker) add(into *item, key, value string, typed bool) {
+	into.typed = append(into.typed, typed)
 	if into.keys, into.values = append(into.keys, key), append(into.values, value); len(into.keys) > MaxColumns && w.err == nil {
-		w.err = fmt.Errorf("a record has more fields than the limit of %d; expected a list of records", MaxColumns)
+		w.err = fmt.Errorf("a record has more fields than the limit of %d; expected a list of records, as pandas writes with orient=\"records\"", MaxColumns)
 	}
 }

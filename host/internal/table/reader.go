@@ -6,6 +6,7 @@ import (
 	"math"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 
@@ -52,6 +53,7 @@ func newReader(source string, p part, options Options, choose Chooser) (*reader,
 func (r *reader) adopt(h Header, line int) error {
 	choice, err := r.choose(h)
 	if err != nil {
+		r.header = h
 		return noColumns{fault.Input("%s: %w", r.Source, err)}
 	}
 	if r.Columns == nil {
@@ -171,12 +173,12 @@ func (r *reader) interlude(row record, notData error) error {
 		return notData
 	case totalRow().MatchString(first), r.noNumbers(cells) && 2*filled(cells) <= len(r.header.Names) || filled(cells) == 1 || len(cells) < len(r.header.Names) && !isData(cells):
 		if r.stray.line == 0 && !totalRow().MatchString(first) && !r.fresh {
-			r.stray = record{[]string{first}, row.line}
+			r.stray = record{cells: []string{first}, line: row.line}
 		}
 	default:
 		return notData
 	}
-	r.skip(record{[]string{first}, row.line})
+	r.skip(record{cells: []string{first}, line: row.line})
 	return nil
 }
 
@@ -227,7 +229,7 @@ func (r *reader) data(row record) error {
 		}
 	}
 	for k, i := range r.choice.Numbers {
-		v, err := r.number(cell(row.cells, i), k)
+		v, err := r.number(cell(row.cells, i), k, row.isTyped(i))
 		if err != nil {
 			r.damaged = k > 0 || len(r.Time) > 0
 			return fault.Input("%s, column %.120q: %.60q %v", r.Place(row.line), r.Columns[k].Name, cell(row.cells, i), err)
@@ -242,7 +244,7 @@ func (r *reader) data(row record) error {
 			}
 		}
 	}
-	r.decimals.overhear(row.cells, r.choice.Time, len(r.Lines))
+	r.decimals.overhear(row, r.choice.Time, len(r.Lines))
 	if r.Lines, r.fresh = append(r.Lines, int32(row.line)), false; len(r.Time) > 0 {
 		r.Times = append(r.Times, t)
 	}
@@ -273,7 +275,12 @@ func (r *reader) checkShape(row record) error {
 	return fault.Input("%s has %d cells but the header has %d; %s", r.Place(row.line), len(row.cells), want, hint)
 }
 
-func (r *reader) number(text string, column int) (float64, error) {
+func (r *reader) number(text string, column int, typed bool) (float64, error) {
+	if typed { // no decimal mark applies
+		if v, err := strconv.ParseFloat(text, 64); err == nil && !math.IsNaN(v) {
+			return v, nil
+		}
+	}
 	n, ok := parseNumber(text)
 	switch {
 	case ok:
@@ -299,6 +306,7 @@ func (r *reader) finish() error {
 	if err := r.clock.finish(r.Table); err != nil {
 		return fault.Input("%w", err)
 	}
+	r.Stacked = r.stacked()
 	var places []string
 	for _, row := range r.skipped {
 		places = append(places, fmt.Sprintf("%s %d (%.40q)", r.rowWord, row.line, strings.TrimSpace(strings.Join(row.cells, " "))))
@@ -310,4 +318,22 @@ func (r *reader) finish() error {
 		r.Notes = append(r.Notes, "skipped as titles or notes: "+strings.Join(places, ", "))
 	}
 	return nil
+}
+
+// stacked looks among the first rows for two of one time, and names a word in which they differ.
+func (r *reader) stacked() string {
+	earlier := map[string][]string{}
+	for _, row := range r.sampled {
+		var time string
+		for _, i := range r.choice.Time {
+			time += cell(row.cells, i) + " "
+		}
+		for i, text := range earlier[time] {
+			if i < len(r.header.Names) && r.header.Kinds[i] == Text && text != cell(row.cells, i) {
+				return r.header.Names[i] + "=" + text
+			}
+		}
+		earlier[time] = row.cells
+	}
+	return ""
 }

@@ -26,6 +26,7 @@ type stamp struct {
 
 	hasClock, hasOffset bool
 	offset              int
+	half                byte // 'a' or 'p', for a cell that is only AM or PM
 }
 
 type dateOrder int8
@@ -73,6 +74,12 @@ const blanks = " \u00a0\u202f"
 // parseStamp reads a date, a time of day and a zone, each optional. Of a range it reads the start.
 func parseStamp(cell string) (st stamp, ok bool) {
 	s := scanner{cell}
+	if s.hours(&st) {
+		return st, true
+	}
+	if half := strings.ToLower(cell[:min(3, len(cell))]); half == "am" || half == "pm" {
+		return stamp{half: half[0]}, true
+	}
 	s.date(&st)
 	iso := false
 	if st.order != noDate {
@@ -88,13 +95,30 @@ func parseStamp(cell string) (st stamp, ok bool) {
 	for _, dash := range []string{"->", "-", "–", "—", "→", "/", "to ", "bis "} {
 		if (st.order != noDate || st.hasClock) && s.skip(dash) && len(cell) < 100 {
 			end, ok := parseStamp(strings.TrimSpace(s.rest))
-			if !st.hasOffset {
+			// A range across a clock change starts in another offset than it ends in.
+			const hour = Day / 24
+			changes := end.offset != 0 && end.clock >= hour && end.clock <= 4*hour && (end.clock <= st.clock || end.clock > st.clock+hour)
+			if !st.hasOffset && !changes {
 				st.offset, st.hasOffset = end.offset, end.hasOffset
 			}
 			return st, ok && (end.hasClock || !st.hasClock) && (st.hasClock || end.order != noDate)
 		}
 	}
 	return st, false
+}
+
+// hours reads a cell that is only a range of whole hours, such as "00 - 04".
+func (s scanner) hours(st *stamp) bool {
+	from, fromDigits := s.number(2)
+	if s.skipAny(blanks); fromDigits < 2 || !s.skip("-") {
+		return false
+	}
+	s.skipAny(blanks)
+	to, toDigits := s.number(2)
+	if length := (to - from + 24) % 24; s.rest == "" && toDigits == 2 && from < 24 && to <= 24 && (length == 1 || length == 4) {
+		st.clock, st.hasClock = int64(from)*Day/24, true
+	}
+	return st.hasClock
 }
 
 func (s *scanner) date(st *stamp) {
@@ -148,7 +172,7 @@ func (s *scanner) clock(st *stamp, iso bool) (hasSeconds bool) {
 	start := *s
 	hour, digits := s.number(2)
 	separated := func() bool { return s.skip(":") || st.order != noDate && s.skip(".") }
-	marked := separated() || s.skip("h")
+	marked := separated() || s.skip("h") || s.skip("A:") || s.skip("B:") // 2A and 2B are the passes of the repeated hour
 	minute, minuteDigits := s.number(2)
 	var second, milli, count int
 	if minuteDigits == 2 && (separated() || iso && !marked) {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/headroom/headroom/host/internal/fault"
@@ -61,6 +62,12 @@ type Table struct {
 	Columns []Column
 	Time    []string // the time columns' names
 	Times   []Time   // nil without time columns
+	// Where a day's periods are numbered, Times are midnights, and Elapsed has the
+	// milliseconds from there. Only the zone can tell what the clock reads then.
+	Elapsed []int32
+	Period  int64
+	Ends    bool   // days run to 24:00 and have no 00:00, so the times are those of the intervals' ends
+	Stacked string // COLUMN=VALUE for a column that seems to tell several series apart
 	Lines   []int32
 	Notes   []string // what was skipped or assumed
 
@@ -80,7 +87,10 @@ func (t *Table) Place(line int) string { return fmt.Sprintf("%s %s %d", t.Source
 type record struct {
 	cells []string
 	line  int
+	typed []bool // which cells the format itself holds as numbers; nil if none
 }
+
+func (r record) isTyped(i int) bool { return i < len(r.typed) && r.typed[i] }
 
 // part is a stream of records: a CSV file, a sheet, or a list in a JSON file.
 type part struct {
@@ -124,7 +134,7 @@ type collector struct {
 
 	named, guessed []*Table
 	guessFailed    error
-	parts          []string
+	parts, numeric []string // the names of all parts, and of those with numbers
 	refusals       []error
 }
 
@@ -138,6 +148,9 @@ func (c *collector) add(p part) error {
 		return nil
 	}
 	r, err := newReader(source, p, c.options, c.choose)
+	if slices.Contains(r.header.Kinds, Number) {
+		c.numeric = append(c.numeric, p.name)
+	}
 	if errors.As(err, new(noColumns)) {
 		c.refusals = append(c.refusals, err)
 		return nil
@@ -166,6 +179,10 @@ func (c *collector) result() ([]*Table, error) {
 	if len(tables) == 0 {
 		if tables = c.guessed; c.guessFailed != nil {
 			return nil, c.guessFailed
+		}
+		// A lone column, such as an index, must not win just because the real table needs its columns named.
+		if len(tables) > 0 && len(c.numeric) > len(tables) {
+			return nil, fault.Input("%s has numbers in several places, %s; name the columns with --column, or --up and --down, or choose a place with --sheet NAME", c.input.Name, List(c.numeric))
 		}
 	}
 	switch {
@@ -215,7 +232,7 @@ func sample(next func() (record, error), count int) ([]record, error) {
 			return records, err
 		}
 		if filled(r.cells) > 0 {
-			records = append(records, record{append([]string(nil), r.cells...), r.line})
+			records = append(records, record{slices.Clone(r.cells), r.line, slices.Clone(r.typed)})
 		}
 	}
 	return records, nil

@@ -17,10 +17,13 @@ type clockwork struct {
 	witness   string    // the cell that decided the order
 	epoch1904 bool
 
-	pending   []int32 // rows read day first while the order was open
-	doubtful  string  // the first of them that reads differently month first
-	doubtLine int
-	periods   []int16 // by row, where the time of day is an hour's or a period's number
+	pending            []int32 // rows read day first while the order was open
+	doubtful           string  // the first of them that reads differently month first
+	doubtLine          int
+	dayStarts, dayEnds bool // whether 00:00 and 24:00 have been seen
+	// Whether dates have come year first and year last, each with and without a day above 12.
+	seen    [2][2]bool
+	periods []int16 // by row, where the time of day is an hour's or a period's number
 
 	cells  [4]string // the last row's, since dates and zones repeat
 	stamps [4]stamp
@@ -36,12 +39,18 @@ var errNoTime = errors.New("is not a date or time; name the time columns with --
 
 // read returns the time of row number row. An error is about cells[blame].
 func (c *clockwork) read(cells []string, row, line int) (t Time, blame int, err error) {
+	if len(cells) >= 3 && len(cells[0]) == 4 && digits(cells[0]) {
+		cells = fromFields(cells)
+	}
 	var whole stamp
 	dateAt, period := 0, -1
 	for i, cell := range cells {
 		if slot := i % len(c.cells); cell != c.cells[slot] || cell == "" {
 			st, ok := parseStamp(cell)
 			if number, err := strconv.Atoi(cell); !ok && err == nil && i > 0 && number >= 0 && number <= 300 && whole.clock == 0 {
+				if period >= 0 {
+					return t, i, errors.New("is a second number within the day; only one column may number the day's hours or periods")
+				}
 				period = number
 				continue
 			}
@@ -58,7 +67,10 @@ func (c *clockwork) read(cells []string, row, line int) (t Time, blame int, err 
 		}
 		// Spreadsheets write a date as its midnight, which yields to a column of times.
 		if st.hasClock && (!whole.hasClock || whole.clock == 0 && i > dateAt) {
-			whole.clock, whole.hasClock = st.clock, st.order == noDate || st.clock != 0
+			whole.clock, whole.hasClock, whole.hasOffset = st.clock, st.order == noDate || st.clock != 0, whole.hasOffset && i == dateAt
+		}
+		if st.half != 0 && whole.clock < 13*Day/24 {
+			whole.clock = whole.clock%(Day/2) + map[byte]int64{'p': Day / 2}[st.half]
 		}
 		if !whole.hasOffset && st.hasOffset {
 			whole.offset, whole.hasOffset = st.offset, true
@@ -70,10 +82,21 @@ func (c *clockwork) read(cells []string, row, line int) (t Time, blame int, err 
 	if t.Wall, t.Offset = t.Wall+whole.clock, NoOffset; whole.hasOffset {
 		t.Offset = int16(whole.offset)
 	}
-	if period >= 0 {
+	if period < 0 {
+		c.dayStarts, c.dayEnds = c.dayStarts || whole.clock == 0, c.dayEnds || whole.clock == Day
+	} else {
 		c.periods = append(append(c.periods, make([]int16, row-len(c.periods))...), int16(period+1))
 	}
 	return t, 0, nil
+}
+
+// fromFields joins a year, a month, a day, and perhaps an hour with its minute.
+func fromFields(cells []string) []string {
+	joined := []string{strings.Join(cells[:3], "-")}
+	if len(cells) < 5 || !digits(cells[3]) || !digits(cells[4]) {
+		return append(joined, cells[3:]...)
+	}
+	return append(append(joined, fmt.Sprintf("%s:%02s", cells[3], cells[4])), cells[5:]...)
 }
 
 // fromNumber reads a spreadsheet's serial date or time of day, Unix time, or YYYYMMDDhhmm.
@@ -89,10 +112,7 @@ func (c *clockwork) fromNumber(cell string, mayBeClock bool) (st stamp, ok bool)
 	case v >= 0 && v < 1 && mayBeClock:
 		return stamp{clock: 1000 * int64(math.Round(v*86400)), hasClock: true}, true
 	case v >= 20000 && v < 80000:
-		if c.epoch1904 {
-			v += 1462
-		}
-		moment = time.Unix(int64(math.Round((v-25569)*86400)), 0)
+		moment = serialTime(v, c.epoch1904)
 	case v >= 3e8 && v < 5e9:
 		moment, st.hasOffset = time.UnixMilli(int64(math.Round(v*1000))), true
 	case v >= 3e11 && v < 5e12:
@@ -107,6 +127,11 @@ func (c *clockwork) fromNumber(cell string, mayBeClock bool) (st stamp, ok bool)
 
 func (c *clockwork) day(st stamp, cell string, row, line int) (int64, error) {
 	order := st.order
+	if a, b, day := st.date[0], st.date[1], st.date[2]; order == yearFirst && b != day {
+		c.seen[0][min(day/13, 1)] = true
+	} else if order > yearFirst {
+		c.seen[1][min(max(a, b)/13, 1)] = true
+	}
 	switch {
 	case order == noDate:
 		return 0, errors.New("has no date; name the date's column too, as in --time DATE,TIME")
@@ -151,6 +176,10 @@ func (c *clockwork) finish(t *Table) error {
 	if c.order == noDate && c.doubtful != "" {
 		return fmt.Errorf("%s: %q may have the day or the month first, and no other date tells; settle it with --date-order dmy or mdy", t.Place(c.doubtLine), c.doubtful)
 	}
+	if c.seen == [2][2]bool{{true, false}, {false, true}} {
+		return fmt.Errorf("%s: only the dates up to the 12th have become real dates, so a spreadsheet has swapped their days and months; read the original file instead", t.Source)
+	}
+	t.Ends = c.dayEnds && !c.dayStarts
 	for _, row := range c.pending {
 		var past int64
 		if row < 0 {
@@ -186,16 +215,9 @@ func (c *clockwork) placePeriods(t *Table) error {
 		if count != day && count != day+perHour && (perHour > 1 || count > day) {
 			continue
 		}
+		t.Period, t.Elapsed = Day/int64(day), make([]int32, len(t.Times))
 		for row, p := range c.periods {
-			if p == 0 {
-				continue
-			}
-			// The extra hour of the autumn clock change stays within its day.
-			if index := int64(int(p) - 1 - first); index < int64(day) {
-				t.Times[row].Wall += index * Day / int64(day)
-			} else {
-				t.Times[row].Wall += Day - 1 - (int64(day+perHour) - index)
-			}
+			t.Elapsed[row] = int32(int64(max(0, int(p)-1-first)) * t.Period)
 		}
 		t.Notes = append(t.Notes, fmt.Sprintf("the time of day is taken as the number of a %d-minute period, counted from %d", 60/perHour, first))
 		return nil

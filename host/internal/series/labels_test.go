@@ -1,0 +1,95 @@
+package series
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/headroom/headroom/host/internal/harness"
+)
+
+func zoneNamed(name string) *time.Location {
+	zone, _ := time.LoadLocation(name)
+	return zone
+}
+
+func TestWaysToWriteTheSameTwoHours(t *testing.T) {
+	for _, c := range []struct {
+		file string
+		Reading
+	}{
+		{"date,hour,mw\n2024-07-13,22 - 23,1\n2024-07-13,23 - 00,2\n", Reading{}},
+		{"date,time,half,mw\n07/13/2024,10:00,PM,1\n07/13/2024,11:00,pm,2\n", Reading{}},
+		{"y,m,d,h,min,mw\n2024,7,13,22,0,1\n2024,7,13,23,0,2\n", Reading{Time: "y,m,d,h,min"}},
+		{"date,HourEnding,mw\n07/13/2024,23:00,1\n07/13/2024,24:00,2\n", Reading{}},
+		{"date,time,mw\n07/13/2024,23:00,1\n07/13/2024,24:00,2\n", Reading{}},
+		{"date,hour,mw\n07/13/2024,23,1\n07/13/2024,24,2\n", Reading{}},
+		{"interval_end,mw\n2024-07-13 23:00,1\n2024-07-14 00:00,2\n", Reading{}},
+		{"time,mw\n2024-07-13 23:00,1\n2024-07-14 00:00,2\n", Reading{Marks: "end"}},
+		{"end,mw\n2024-07-13 22:00,1\n2024-07-13 23:00,2\n", Reading{Marks: "start"}},
+		{"time (CET),mw\n2024-07-13 23:00,1\n2024-07-14 00:00,2\n", Reading{Zone: zoneNamed("Europe/London")}},
+		{"time (UTC+1),mw\n2024-07-13 21:00,1\n2024-07-13 22:00,2\n", Reading{Zone: zoneNamed("Europe/Berlin")}},
+		{"Time zone: local\ntime,mw\n2024-07-13 22:00,1\n2024-07-13 23:00,2\n", Reading{Column: "mw"}},
+		{`[{"date": 1720828800000, "time": "22:00", "mw": 1}, {"date": 1720828800000, "time": "23:00", "mw": 2}]`, Reading{Zone: zoneNamed("Europe/Berlin")}},
+		{"C,NEMP,DISPATCH,AEMO,2024/10/07,1\nI,DISPATCH,SUM,4,SETTLEMENTDATE,RAISEREG\nD,DISPATCH,SUM,4,2024/07/13 22:00:00,1\nD,DISPATCH,SUM,4,2024/07/13 23:00:00,2\n", Reading{Column: "RAISEREG"}},
+	} {
+		t.Run(c.file, func(t *testing.T) {
+			h := mustLoad(t, c.Reading, c.file)
+			same(t, clock(h), []string{"2024-07-13 22:00", "2024-07-13 23:00"})
+			same(t, h.Amounts, []float64{1, 2})
+		})
+	}
+}
+
+func TestWaysToWriteTheRepeatedHour(t *testing.T) {
+	for _, times := range [][4]string{
+		{"01:00:00", "2A:00:00", "2B:00:00", "03:00:00"},
+		{"01:00", "02:00 (CEST)", "02:00 (CET)", "03:00"},
+		{"01:00 - 02:00 (CEST)", "02:00 - 02:00 (CET)", "02:00 - 03:00 (CET)", "03:00 - 04:00"},
+	} {
+		file := "time,mw\n"
+		for i, text := range times {
+			file += fmt.Sprintf("27.10.2024 %s,%d\n", text, i)
+		}
+		for _, zone := range []*time.Location{nil, zoneNamed("Europe/Vienna")} {
+			h := mustLoad(t, Reading{Zone: zone}, file)
+			same(t, clock(h), []string{"2024-10-27 01:00", "2024-10-27 02:00", "2024-10-27 02:00", "2024-10-27 03:00"})
+			same(t, h.Amounts, []float64{0, 1, 2, 3})
+		}
+	}
+	// Neither a copy of the table nor an empty one makes more hours.
+	const hours = "time,mw\n2024-10-27 00:00,1\n2024-10-27 01:00,1\n2024-10-27 02:00,1\n2024-10-27 02:00,1\n2024-10-27 03:00,1\n2024-10-27 04:00,1\n"
+	empty := strings.ReplaceAll(hours, ",1", ",")
+	same(t, mustLoad(t, Reading{MissingIsZero: true}, hours+hours+empty+empty).Amounts, slices.Repeat([]float64{1}, 6))
+}
+
+func TestNumberedPeriodsCountFromMidnight(t *testing.T) {
+	file := "date,period,mw\n"
+	for day, periods := range map[string]int{"2024-03-31": 46, "2024-04-01": 48, "2024-10-27": 50} {
+		for k := range periods {
+			file += fmt.Sprintf("%s,%d,%[2]d\n", day, k+1)
+		}
+	}
+	for _, zone := range []*time.Location{nil, zoneNamed("Europe/London")} {
+		h := mustLoad(t, Reading{Zone: zone}, file)
+		same(t, values(t, h, Options{Hours: [2]int64{17 * hour, 17*hour + minute}}), []float64{33, 35, 37})
+		same(t, len(h.Amounts), 144)
+	}
+	_, err := load(Reading{Zone: time.UTC}, file)
+	harness.Says(t, err, "2024-10-27 has more periods than a day holds")
+}
+
+func TestAConflictNamesTheColumnThatTellsSeriesApart(t *testing.T) {
+	_, err := load(Reading{}, "time,PriceArea,mw\n2024-07-13,DK1,1\n2024-07-13,DK2,2\n")
+	harness.Says(t, err, `--where "PriceArea=DK1"`)
+}
+
+func TestJoiningColumnsOfDifferentNamesIsSaid(t *testing.T) {
+	same(t, mustLoad(t, Reading{}, "up\n1\n", "down\n2\n").Summary.Notes, []string{`b.csv: its column "down" is read as more of "up"`})
+}
+
+func TestAQuotedEmptyCellIsMissingInALoneColumn(t *testing.T) {
+	same(t, mustLoad(t, Reading{MissingIsZero: true}, "mw\n1\n\"\"\n \n\n3\n").Amounts, []float64{1, 0, 3})
+}
