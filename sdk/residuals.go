@@ -69,6 +69,9 @@ func (p *Program) Residuals(s Solution) (Residuals, error) {
 			r.Gap += math.Abs(reduced[j] * slack)
 		} else {
 			r.Dual = max(r.Dual, relative)
+			if relative > 1e-11 {
+				r.Gap += math.Abs(reduced[j] * x)
+			}
 		}
 	}
 	r.Gap /= max(1, math.Abs(p.Objective(s.X)))

@@ -87,3 +87,10 @@ func TestGridsKeepAHeavyTailsMean(t *testing.T) {
 		t.Error("a density of mass 2 got a grid")
 	}
 }
+
+func TestAFaintRayCountsOnceItHasBeenFollowedFar(t *testing.T) {
+	p := Program{Cost: []float64{-1e-8}, Lower: []float64{0}, Upper: []float64{math.Inf(1)}}
+	if r, _ := p.Residuals(Solution{X: []float64{1e20}}); r.Max() < 0.1 {
+		t.Error("got", r)
+	}
+}

@@ -53,7 +53,7 @@ func withModel(ctx context.Context, p *sdk.Program, use func(*model)) {
 	}()
 	C.Clp_setLogLevel(m.handle, 0)
 	m.load(p)
-	C.Clp_setPrimalTolerance(m.handle, tolerance)
+	C.Clp_setPrimalTolerance(m.handle, C.double(primalTolerance(p)))
 	C.Clp_setDualTolerance(m.handle, tolerance)
 	C.headroom_stop_when(m.handle, flag)
 	use(m)

@@ -85,6 +85,15 @@ func solve(ctx context.Context, p *sdk.Program) (s sdk.Solution) {
 	return s
 }
 
+// primalTolerance stays above the rounding of the rows' sides, or the simplex never ends.
+func primalTolerance(p *sdk.Program) float64 {
+	var side float64
+	for _, row := range p.Rows {
+		side = max(side, row.Lower, -row.Upper)
+	}
+	return min(max(tolerance, 1e-15*side), 1e-5)
+}
+
 // screen settles what must not reach C, and returns no status for the rest.
 func screen(p *sdk.Program) (sdk.Status, string) {
 	huge := func(v float64) bool { return math.Abs(v) >= largest }

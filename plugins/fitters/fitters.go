@@ -5,7 +5,10 @@ package fitters
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/headroom/headroom/sdk"
 )
@@ -54,6 +57,11 @@ func New() sdk.Fitter {
 // report makes the one full pass, for the likelihood, and lists the law on the grid.
 func (s *sample) report(e estimate) (fit sdk.Fit, err error) {
 	fit = sdk.Fit{Parameters: e.parameters, FreeParameters: e.free, TailIndex: e.tailIndex, Warnings: e.warnings}
+	if e.free > 2 { // a mixture can win likelihood with a spike
+		if i := floats.MaxIdx(s.weights); s.weights[i] >= 0.1 && s.weights[i]*s.count >= 10 {
+			fit.Warnings = append(fit.Warnings, fmt.Sprintf("%.0f%% of the positive observations are equal, which distorts a continuous law and its AIC; judge it by its KS distance", 100*s.weights[i]))
+		}
+	}
 	law := sdk.Latent{LogDensity: e.logDensity, Centre: e.centre, Spread: e.spread}
 	if s.limit > 0 {
 		fit.TailIndex, fit.Parameters = 0, append(fit.Parameters, sdk.Parameter{Name: "limit", Value: s.limit})

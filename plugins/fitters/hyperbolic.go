@@ -63,7 +63,7 @@ func fitVG(ctx context.Context, s *sample) (estimate, error) {
 	}
 	e.parameters = append(e.parameters, named([]string{"shape", "scale"}, law.Z.Lambda, scale.or(2/law.Z.Psi))...)
 	if !shape.set && law.Z.Lambda < 1.1*leastShape {
-		e.warnings = append(e.warnings, fmt.Sprintf("the shape stops near its bound of %g, because many observations share one value and the likelihood would run to infinity", leastShape))
+		e.warnings = append(e.warnings, fmt.Sprintf("the shape stops near its bound of %g, because the data have a sharp peak, at which the likelihood would run to infinity", leastShape))
 	}
 	return e, nil
 }
@@ -166,29 +166,21 @@ func (s *search) cost(x, gradient []float64) (cost float64) {
 
 func (s *sample) maximise(ctx context.Context, m mixing) (law nmvm.Law, e estimate, err error) {
 	t := &search{sample: s, mixing: m, mu: s.real("mu"), gamma: s.real("gamma"), sigma: s.positive("sigma"), cells: s.cells()}
-	own := unknowns(t.mu, t.gamma, t.sigma)
-	e.free = own + len(m.starts[0])
+	e.free = unknowns(t.mu, t.gamma, t.sigma) + len(m.starts[0])
 	if err := s.enoughForMixture(e.free); err != nil {
 		return law, e, err
 	}
-	var best []float64
-	lowest := math.Inf(1)
-	for _, shape := range m.starts {
-		for _, skew := range []float64{-0.5, 0, 0.5} {
-			x := append(make([]float64, own), shape...)
-			if !t.gamma.set {
-				x[own-1] = skew
-			}
-			if cost := t.cost(x, nil); cost < lowest {
-				best, lowest = x, cost
-			}
-		}
-	}
+	best, lowest, rough := t.climb(ctx, -0.5, 0, 0.5)
 	if best == nil {
 		return law, e, errors.New("the likelihood is not finite with the given parameters")
 	}
-	if e.free > 0 {
-		best = t.descend(ctx, best)
+	// A cusp gives the likelihood many peaks, and the highest may lie at an end of the data.
+	for _, skew := range []float64{-1.3, 1.3} {
+		if rough && !t.gamma.set {
+			if x, cost, _ := t.climb(ctx, skew); cost < lowest {
+				best, lowest = x, cost
+			}
+		}
 	}
 	law = t.law(best)
 	e.logDensity, e.tailIndex = law.QuickLogDensity(), law.TailIndex()
@@ -200,8 +192,29 @@ func (s *sample) maximise(ctx context.Context, m mixing) (law nmvm.Law, e estima
 	return law, e, ctx.Err()
 }
 
-// descend is BFGS, and then a simplex search if a cusp stopped it short.
-func (s *search) descend(ctx context.Context, start []float64) (best []float64) {
+// climb descends from the most likely start among some skews and all shapes.
+func (s *search) climb(ctx context.Context, skews ...float64) (best []float64, lowest float64, rough bool) {
+	own := unknowns(s.mu, s.gamma, s.sigma)
+	lowest = math.Inf(1)
+	for _, shape := range s.starts {
+		for _, skew := range skews {
+			x := append(make([]float64, own), shape...)
+			if !s.gamma.set {
+				x[own-1] = skew
+			}
+			if cost := s.cost(x, nil); cost < lowest {
+				best, lowest = x, cost
+			}
+		}
+	}
+	if len(best) == 0 {
+		return best, lowest, false
+	}
+	return s.descend(ctx, best)
+}
+
+// descend is BFGS, and then a simplex search if a cusp stopped it short, which it reports as rough.
+func (s *search) descend(ctx context.Context, start []float64) (best []float64, lowest float64, rough bool) {
 	var last []float64
 	lowest, slope, gradient := math.Inf(1), 0.0, make([]float64, len(start))
 	evaluate := func(x []float64) float64 {
@@ -226,10 +239,10 @@ func (s *search) descend(ctx context.Context, start []float64) (best []float64) 
 	_, _ = optimize.Minimize(problem, start, &optimize.Settings{
 		GradientThreshold: 1e-7, FuncEvaluations: 400, Converger: &optimize.FunctionConverge{Absolute: 1e-11, Iterations: 4},
 	}, &optimize.BFGS{})
-	if slope > 1e-3 {
+	if rough = slope > 1e-3; rough {
 		_, _ = optimize.Minimize(problem, best, &optimize.Settings{
 			FuncEvaluations: 500, Converger: &optimize.FunctionConverge{Absolute: 1e-7, Iterations: 40},
 		}, &optimize.NelderMead{SimplexSize: 0.2})
 	}
-	return best
+	return best, lowest, rough
 }

@@ -94,3 +94,25 @@ func BenchmarkStatedSize(b *testing.B) {
 		}
 	}
 }
+
+func TestSidesOfABillion(t *testing.T) {
+	for seed := range uint64(200) {
+		p, want := plugintest.RandomProgram(rand.New(rand.NewPCG(seed, 4)), 40, 60, 0)
+		const factor = 1 << 24
+		for j := range p.Cost {
+			p.Lower[j], p.Upper[j] = factor*p.Lower[j], factor*p.Upper[j]
+		}
+		for i := range p.Rows {
+			p.Rows[i].Lower, p.Rows[i].Upper = factor*p.Rows[i].Lower, factor*p.Rows[i].Upper
+		}
+		if s := solve(t.Context(), &p); s.Status != sdk.Optimal || math.Abs(p.Objective(s.X)/factor-want) > 1e-7*max(1, math.Abs(want)) {
+			t.Errorf("seed %d: %s %s", seed, s.Status, s.Message)
+		}
+	}
+	inf, difference := math.Inf(1), []float64{1, -1}
+	p := sdk.Program{Cost: []float64{1, 0}, Lower: []float64{1e10, 0}, Upper: []float64{inf, inf},
+		Rows: []sdk.Row{{Index: []int{0, 1}, Value: difference, Lower: 1, Upper: inf}, {Index: []int{0, 1}, Value: difference, Lower: -inf}}}
+	if s := solve(t.Context(), &p); s.Status != sdk.Infeasible {
+		t.Errorf("rows that contradict each other far from zero are %s", s.Status)
+	}
+}

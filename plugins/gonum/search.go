@@ -86,10 +86,12 @@ func (s *search) run(ctx context.Context) (sdk.Status, string) {
 		case !violated && !restoring && (s.iterations == before || len(s.hessian) == 0 || round > 8):
 			return sdk.Optimal, ""
 		case violated && (restoring && s.iterations == before || round > 4):
-			if s.feasibility > loosestFeasible/2 && restoring && s.iterations == before {
+			// Rounding in the largest variables spreads to the smallest.
+			loosest := max(loosestFeasible, rounding*floats.Norm(s.value[:s.n], math.Inf(1)))
+			if s.feasibility > loosest/2 && restoring && s.iterations == before {
 				return sdk.Infeasible, ""
 			}
-			s.feasibility = min(10*s.feasibility, loosestFeasible)
+			s.feasibility = min(10*s.feasibility, loosest)
 		}
 	}
 	return sdk.Failed, "numerical trouble: feasibility is lost as fast as it is restored"
@@ -159,7 +161,7 @@ func (s *search) measure() (violated bool) {
 			}
 			s.value[k] = sum
 		}
-		s.slack[k] = s.feasibility * (1 + terms*rounding/feasibility)
+		s.slack[k] = s.feasibility + terms*rounding
 		violated = violated || s.violation(k) != 0
 	}
 	return violated

@@ -54,6 +54,7 @@ func CheckFitter(ctx context.Context, fitter sdk.Fitter, options Options) []Outc
 			return f.follows(r)
 		})
 		check(1, "does so in a unit a thousand times larger", func() error { return f.follows(f.request(1000, 1e-3)) })
+		check(1, "comes within 10% of the sample's mean, geometric mean or median", f.centred)
 		check(1, "heeds the observations' weights", f.heedsWeights)
 		check(1, "keeps the share of zeros", f.keepsZeros)
 		check(1, "gives the likelihood of log values", f.likelihood)
@@ -124,6 +125,23 @@ func (f familySuite) follows(r sdk.FitRequest) error {
 		}
 	}
 	return err
+}
+
+func (f familySuite) centred() error {
+	fit, err := f.fit(f.request(1000, 1))
+	if err != nil {
+		return err
+	}
+	var mean, meanLog float64
+	for i, v := range fit.Values {
+		mean, meanLog = mean+fit.Weights[i]*v, meanLog+fit.Weights[i]*math.Log(v)
+	}
+	upTo := func(factor float64) float64 { return below(fit.Values, fit.Weights, factor*math.Exp(sampleMu)) }
+	want := math.Exp(sampleMu + sampleSigma*sampleSigma/2)
+	if math.Abs(mean/want-1) < 0.1 || math.Abs(meanLog-sampleMu) < 0.1 || upTo(0.9) <= 0.5 && upTo(1.1) >= 0.5 {
+		return nil
+	}
+	return fmt.Errorf("it misses all three; its mean is %.4g and the sample's %.4g", mean, want)
 }
 
 func (f familySuite) heedsWeights() error {

@@ -79,6 +79,7 @@ func TestTheSuiteFailsWrongFitters(t *testing.T) {
 	for check, spoil := range map[string]func(sdk.FitRequest, *sdk.Fit){
 		"":                        func(sdk.FitRequest, *sdk.Fit) {},
 		"near a lognormal sample": func(_ sdk.FitRequest, f *sdk.Fit) { floats.Scale(2, f.Weights) },
+		"within 10%":              func(_ sdk.FitRequest, f *sdk.Fit) { floats.Scale(1.3, f.Values) },
 		"a thousand times larger": func(_ sdk.FitRequest, f *sdk.Fit) { floats.AddConst(1, f.Values) },
 		"heeds the observations": func(_ sdk.FitRequest, f *sdk.Fit) {
 			floats.Span(f.Weights, 1/float64(len(f.Values)), 1/float64(len(f.Values)))

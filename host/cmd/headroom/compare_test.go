@@ -59,8 +59,8 @@ func TestAStudyResumesShardsAndMerges(t *testing.T) {
 			t.Errorf("run %d is not kept or redone as it should be", i+1)
 		}
 	}
-	u.json(study+"a.jsonl --shard 1/2").count("runs", 6)
-	u.json(study+"b.jsonl --shard 2/2").count("runs", 6)
+	u.json(study+"a.jsonl --shard 1/2").count("runs", 8)
+	u.json(study+"b.jsonl --shard 2/2").count("runs", 4)
 	u.json("compare --merge a.jsonl b.jsonl").count("runs", 12)
 	for name, signature := range map[string]string{"p.svg": "<svg", "p.png": "PNG", "p.pdf": "%PDF"} {
 		u.json("compare --merge a.jsonl b.jsonl all.jsonl --profile "+name).count("runs", 12)

@@ -140,3 +140,10 @@ func TestABrokenFitterThatIsNotNeededOnlyWarns(t *testing.T) {
 	_, stderr := u.run(0, "solve --plugin-dir . --candidates lognormal", flat)
 	u.says(stderr, "warning: going on without fitter exits")
 }
+
+func TestAFitterThatHidesABundledFamilyIsNamed(t *testing.T) {
+	u := newUser(t)
+	u.rogue("fitter", "vg")
+	_, stderr := u.run(0, "plugins list --plugin-dir .")
+	u.says(stderr, "the family vg of fitter nmvm (bundled) is hidden by fitter vg")
+}

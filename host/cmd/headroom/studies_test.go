@@ -131,3 +131,24 @@ func TestTheFutureDoesNotReachADecision(t *testing.T) {
 		}
 	}
 }
+
+func TestBacktestKeepsWeeksWholeAndSkipsWindowsThatMissTheLimits(t *testing.T) {
+	u := newUser(t)
+	u.write("h.csv", days(70, func(day int) (float64, float64) { return float64(10 + 90*(day/63+day/14%2)), 1 }))
+	const line = "backtest h.csv --up up --candidates empirical "
+	for _, fold := range u.json(line+"--period week --train 17d --test 3d").count("folds", 8) {
+		fold.near("test_values", 1, 0)
+	}
+	// Constant calls of 10 earn 40, and those of 100 earn 400.
+	r := u.json(line + "--train 14d --test 14d --min-profit 100")
+	r.count("folds", 2)
+	u.says(fmt.Sprint(r.at("notes").value), "2 of 4 folds are skipped for every policy")
+	_, stderr := u.run(2, line+"--by month --split 2024-02-01")
+	u.says(stderr, "in every month, no training window")
+}
+
+func TestTheCapacityLimitDoesNotHideQuantiles(t *testing.T) {
+	u := newUser(t)
+	u.json("fit --max-capacity 3", flat).near("candidates c1 critical_capacity", 8, 0)
+	u.json("sensitivity --max-capacity 3 --fractiles 0.7", flat).count("fractiles", 1)[0].near("empirical", 7, 0)
+}

@@ -87,10 +87,13 @@ var builtIn = map[string]func(*job) ([]Candidate, error){
 	"support": (*job).every, "moments": (*job).moments, "band": (*job).band, "dominance": (*job).dominance, "wasserstein": (*job).wasserstein,
 }
 
+// IsBuiltIn reports whether the host makes candidates of this name itself, so that no fitter is asked.
+func IsBuiltIn(name string) bool { return builtIn[name] != nil || name == "file" }
+
 // Warm starts the fitters that Build will need.
 func (b Builder) Warm() {
 	for _, spec := range b.Specs {
-		if builtIn[spec.Name] == nil && spec.Name != "file" {
+		if !IsBuiltIn(spec.Name) {
 			b.Plugins.Warm(spec.Name)
 		}
 	}

@@ -25,6 +25,9 @@ func (j *job) fit(ctx context.Context) ([]Candidate, error) {
 	if err != nil {
 		return nil, err
 	}
+	if j.Default && !slices.Contains(j.Plugins.Bundled[launch.FitterKind], fitter.Name) {
+		j.warn("it comes from %s, which hides the bundled family", fitter.Location)
+	}
 	observed, _ := j.thinned()
 	request := sdk.FitRequest{Family: j.spec.Name, Options: j.spec.Options, Values: observed.Values, Grid: j.Grid, GridRule: j.GridRule, Seed: j.Seed}
 	request.Weights = Counts(observed, j.Observations)

@@ -65,3 +65,14 @@ func logTicks(low, high float64) (ticks []plot.Tick) {
 	}
 	return ticks
 }
+
+// labelAtMiddle mends a vertical log axis. The library looks for its label at
+// the arithmetic mean of its ends, and leaves a blank band above the plot to fit it.
+type labelAtMiddle struct{ plot.Normalizer }
+
+func (l labelAtMiddle) Normalize(low, high, x float64) float64 {
+	if x == 0.5*(low+high) {
+		return 0.5
+	}
+	return l.Normalizer.Normalize(low, high, x)
+}

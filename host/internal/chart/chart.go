@@ -54,7 +54,7 @@ type Series struct {
 var (
 	palette = []color.Color{rgb(0x0072b2), rgb(0xe69f00), rgb(0x009e73), rgb(0xcc79a7), rgb(0x56b4e9), rgb(0xd55e00), rgb(0x777777), rgb(0x000000)}
 	dashes  = [][]vg.Length{nil, {6, 2}, {2, 2}, {8, 2, 2, 2}, {4, 4}}
-	shapes  = []polygon{{4, 0.5, true}, {3, 0.75, true}, {4, 0, false}, {3, 0.25, false}, {3, 0.25, true}, {4, 0, true}, {24, 0, false}, {24, 0, true}}
+	shapes  = []polygon{{4, 0.5, true}, {3, 0.75, true}, {4, 0, false}, {3, 0.25, false}, {3, 0.25, true}, {4, 0, true}, {24, 0, false}, {24, 0, true}, {3, 0.75, false}}
 	ink     = rgb(0x333333)
 )
 
@@ -130,7 +130,9 @@ func (c Chart) build() (p *plot.Plot, legend []entry) {
 		p.Y.Min, p.Y.Max = c.YRange[0], c.YRange[1]
 	}
 	styleAxis(&p.X, c.LogX)
-	styleAxis(&p.Y, c.LogY)
+	if styleAxis(&p.Y, c.LogY); c.LogY {
+		p.Y.Scale = labelAtMiddle{p.Y.Scale}
+	}
 	if c.Rows != nil {
 		var ticks plot.ConstantTicks
 		for i, name := range c.Rows {

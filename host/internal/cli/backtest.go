@@ -2,14 +2,12 @@ package cli
 
 import (
 	"context"
-	"errors"
 	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/headroom/headroom/host/internal/ambiguity"
-	"github.com/headroom/headroom/host/internal/problem"
 	"github.com/headroom/headroom/host/internal/render"
 	"github.com/headroom/headroom/host/internal/series"
 	"github.com/headroom/headroom/host/internal/study"
@@ -33,6 +31,9 @@ func (c *call) schedule() study.Schedule {
 		if at == 0 {
 			c.fail("--vary %q must end in the values to try, as in wasserstein:radius=1/3/10", text)
 		}
+		if strings.Contains(text[:at], "/") && strings.HasPrefix(text, "dominance") {
+			c.fail("--vary %q: only the last option takes several values; repeat --vary for others", text)
+		}
 		specs, err := ambiguity.Parse(text[:at] + strings.NewReplacer("/", ","+text[:at], ",", ","+text[:at]).Replace(text[at:]))
 		if err != nil {
 			c.fail("--vary: %w", err)
@@ -47,7 +48,7 @@ func (c *call) backtestCommand() *cli.Command {
 		Name: "backtest", Usage: "Would it have worked?", ArgsUsage: "FILE...",
 		Description: "Decides on each training window alone, and scores every policy on what follows.",
 		Flags:       slices.Concat(problemFlags(), decisionFlags(), solverFlags(), backtestFlags(), bootstrapFlags(), byFlag(), formatFlag()),
-	}, "headroom backtest sample.csv --train 90d --test 30d --vary wasserstein:radius=5/20", c.backtest)
+	}, "headroom backtest sample.csv --train 90d --test 30d --candidates empirical --vary wasserstein:radius=5/20", c.backtest)
 }
 
 func (c *call) backtest() error {
@@ -60,9 +61,6 @@ func (c *call) backtest() error {
 		recipe := in.recipe
 		recipe.Series.Group = group
 		b, err := s.Backtest(ctx, recipe, in.history, schedule)
-		if errors.Is(err, study.ErrNoFolds) && group != nil {
-			return render.Result{}, problem.ErrEmpty
-		}
 		if err != nil {
 			return render.Result{}, err
 		}

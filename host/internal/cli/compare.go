@@ -32,7 +32,7 @@ func (c *call) compareCommand() *cli.Command {
 			option("instances", "1", "generate `N` problems of each size, from --seed on"),
 			option("repeats", "3", "time each run `N` times, and report the median"),
 			option("out", "", "add each result to this JSON Lines `FILE`, and skip the runs that it holds"),
-			option("shard", "", "do only part `I/N` of the runs; I may count from 0 or from 1"),
+			option("shard", "", "do only part `I/N` of the instances; I may count from 0 or from 1"),
 			toggle("merge", "run nothing, and report on the results files given as inputs"),
 			option("profile", "", "draw the performance profile in `FILE` (.svg, .png or .pdf)"))),
 	}, "headroom compare --generate 3x40 --instances 5 --solvers gonum,exact --formulations cuts,full --out study.jsonl --profile profile.svg", c.compare)
@@ -41,8 +41,11 @@ func (c *call) compareCommand() *cli.Command {
 func (c *call) compare() error {
 	out, profile := c.output("out"), c.output("profile")
 	format, known := chart.FormatOf(profile)
-	if profile != "" && !known || out == "-" || out != "" && out == profile {
-		c.fail("--profile must end in .svg, .png or .pdf, and --out must name another file")
+	if profile != "" && !known {
+		c.fail("--profile %s must end in .svg, .png or .pdf", profile)
+	}
+	if out == "-" || out != "" && out == profile {
+		c.fail("--out must name a file of its own")
 	}
 	gather := c.runStudy
 	if c.parsed.Bool("merge") {
@@ -52,6 +55,7 @@ func (c *call) compare() error {
 	if err != nil {
 		return err
 	}
+	c.warnAll("", compare.Disputes(runs))
 	summaries := compare.Summarise(runs)
 	if profile != "" {
 		if err := c.save(profile, func(w io.Writer) error { return render.Profile(summaries).Write(w, format) }); err != nil {

@@ -20,6 +20,7 @@ import (
 	"github.com/headroom/headroom/host/internal/problem"
 	"github.com/headroom/headroom/host/internal/render"
 	"github.com/headroom/headroom/host/internal/series"
+	"github.com/headroom/headroom/host/internal/study"
 	"github.com/headroom/headroom/host/internal/table"
 )
 
@@ -193,10 +194,11 @@ func (c *call) answer(in *input, one func(context.Context, *series.Group) (rende
 	}
 	var results []render.Group
 	var names, empty []string
+	var whyEmpty error
 	for _, group := range groups {
 		result, err := one(c.ctx, &group)
-		if errors.Is(err, problem.ErrEmpty) {
-			empty = append(empty, group.Name)
+		if errors.Is(err, problem.ErrEmpty) || errors.Is(err, study.ErrNoFolds) {
+			empty, whyEmpty = append(empty, group.Name), err
 			continue
 		}
 		if err != nil {
@@ -205,7 +207,7 @@ func (c *call) answer(in *input, one func(context.Context, *series.Group) (rende
 		results, names = append(results, render.Group{Name: group.Name, Result: result}), append(names, group.Name)
 	}
 	if len(results) == 0 {
-		return problem.ErrEmpty
+		return fmt.Errorf("in every %s, %w", c.text("by"), whyEmpty)
 	}
 	if len(empty) > 0 && !c.given("hours") {
 		c.warn("there are no values for " + strings.Join(empty, ", "))

@@ -13,6 +13,7 @@ import (
 	"github.com/headroom/headroom/host/internal/ambiguity"
 	"github.com/headroom/headroom/host/internal/fault"
 	"github.com/headroom/headroom/host/internal/launch"
+	"github.com/headroom/headroom/host/internal/policy"
 	"github.com/headroom/headroom/host/internal/render"
 	"github.com/headroom/headroom/host/internal/scaffold"
 	"github.com/headroom/headroom/sdk"
@@ -60,6 +61,13 @@ func (c *call) listPlugins() error {
 		if d.Err != nil {
 			c.warn(d.Err.Error())
 		}
+		for _, family := range d.Families {
+			if ambiguity.IsBuiltIn(family.Name) {
+				c.warn(fmt.Sprintf("the family %s of %s is never used, because the host has a candidate of that name", family.Name, d.Location))
+			} else if first, err := c.plugins.Fitter(c.ctx, family.Name); err == nil && first.Location != d.Location {
+				c.warn(fmt.Sprintf("the family %s of %s is hidden by %s", family.Name, d.Location, first.Location))
+			}
+		}
 	}
 	return c.print(render.Plugins(found))
 }
@@ -106,6 +114,9 @@ func (c *call) newPlugin() error {
 	kind, name := c.parsed.Args().Get(0), c.parsed.Args().Get(1)
 	if c.parsed.NArg() != 2 || kind != string(launch.SolverKind) && kind != string(launch.FitterKind) {
 		return fault.Input("give a kind and a name, as in `headroom plugins new fitter weibull`; the kinds are solver and fitter")
+	}
+	if name == policy.Exact || ambiguity.IsBuiltIn(name) {
+		return fault.Input("the host keeps the name %s for itself; choose another", name)
 	}
 	binary := "headroom-" + kind + "-" + name
 	directory := cmp.Or(c.text("dir"), binary)

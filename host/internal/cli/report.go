@@ -48,6 +48,8 @@ func (c *call) report() error {
 	}
 	if r.Backtest != nil {
 		c.warnAll("", r.Backtest.Warnings)
+	} else if in.history != nil {
+		c.warn("there is no backtest: " + r.NoBacktest)
 	}
 	if err := c.saveCharts(c.text("charts"), format, r); err != nil {
 		return err

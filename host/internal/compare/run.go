@@ -98,8 +98,11 @@ func (s Study) Plan(instances []*Instance) (jobs []Job, err error) {
 			solvers[i].Solver = l.Name
 		}
 	}
-	index := 0
-	for _, instance := range instances {
+	for k, instance := range instances {
+		// All solvers of an instance share a machine, or the study would compare machines.
+		if (k+1)%s.Shard[1] != s.Shard[0]%s.Shard[1] {
+			continue
+		}
 		formulations := s.Formulations
 		if instance.File != nil {
 			formulations = []string{AsWritten}
@@ -107,9 +110,7 @@ func (s Study) Plan(instances []*Instance) (jobs []Job, err error) {
 		for i, run := range solvers {
 			for _, formulation := range formulations {
 				run.Instance, run.Fingerprint, run.Formulation = instance.Name, instance.Fingerprint, formulation
-				if index++; index%s.Shard[1] == s.Shard[0]%s.Shard[1] {
-					jobs = append(jobs, Job{run, instance, s.Solvers[i]})
-				}
+				jobs = append(jobs, Job{run, instance, s.Solvers[i]})
 			}
 		}
 	}

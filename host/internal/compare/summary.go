@@ -2,6 +2,7 @@ package compare
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"os"
 	"regexp"
@@ -51,9 +52,10 @@ type Summary struct {
 	Version     string  `json:"solver_version"`
 	Runs        int     `json:"runs"`
 	Solved      int     `json:"solved"`
+	Unsupported int     `json:"unsupported"`
 	SuccessRate float64 `json:"success_rate"`
-	// MeanSeconds is the shifted geometric mean of wall times; an unsolved run counts as its time-out.
-	MeanSeconds float64 `json:"shifted_geometric_mean_seconds"`
+	// MeanSeconds is the shifted geometric mean of the supported runs' wall times; an unsolved one counts as its time-out.
+	MeanSeconds *float64 `json:"shifted_geometric_mean_seconds"`
 	// Ratios are the solved runs' times over the best on their instance, ascending: the performance profile.
 	Ratios []float64 `json:"performance_ratios"`
 }
@@ -71,19 +73,49 @@ func Summarise(runs []Run) (summaries []Summary) {
 	for _, r := range runs {
 		i := slices.IndexFunc(summaries, func(s Summary) bool { return s.Solver == r.Solver && s.Formulation == r.Formulation })
 		if i < 0 {
-			i, summaries = len(summaries), append(summaries, Summary{Solver: r.Solver, Formulation: r.Formulation, Ratios: []float64{}})
+			i, summaries = len(summaries), append(summaries, Summary{Solver: r.Solver, Formulation: r.Formulation, Ratios: []float64{}, MeanSeconds: new(0.0)})
 		}
 		s, seconds := &summaries[i], r.Timeout
 		if s.Runs, s.Version = s.Runs+1, cmp.Or(r.SolverVersion, s.Version); r.Verified {
 			s.Solved, seconds = s.Solved+1, r.Seconds
 			s.Ratios = append(s.Ratios, max(seconds, tick)/max(best[[2]string{r.Instance, r.Fingerprint}], tick))
 		}
-		s.MeanSeconds += math.Log1p(max(0, seconds) / Shift)
+		if r.Status == sdk.Unsupported.String() {
+			s.Unsupported++
+		} else {
+			*s.MeanSeconds += math.Log1p(max(0, seconds) / Shift)
+		}
 	}
 	for i := range summaries {
 		s := &summaries[i]
-		s.SuccessRate, s.MeanSeconds = float64(s.Solved)/float64(s.Runs), Shift*math.Expm1(s.MeanSeconds/float64(s.Runs))
+		s.SuccessRate, s.MeanSeconds = float64(s.Solved)/float64(s.Runs), new(Shift*math.Expm1(*s.MeanSeconds/float64(s.Runs-s.Unsupported)))
+		if s.Unsupported == s.Runs {
+			s.MeanSeconds = nil
+		}
 		slices.Sort(s.Ratios)
 	}
 	return summaries
+}
+
+// Disputes names the programs on which verified answers differ. Small residuals
+// prove an answer for a nearby program, which is not enough if this one is ill-conditioned.
+func Disputes(runs []Run) (disputes []string) {
+	first := map[[2]string]Run{}
+	claim := func(r Run) string {
+		if r.Objective == nil {
+			return r.Solver + " finds it " + r.Status
+		}
+		return fmt.Sprintf("%s finds %.10g", r.Solver, *r.Objective)
+	}
+	for _, r := range runs {
+		instance := [2]string{r.Instance, r.Fingerprint}
+		switch other, known := first[instance]; {
+		case !r.Verified || r.Formulation != AsWritten:
+		case !known:
+			first[instance] = r
+		case r.Status != other.Status, r.Objective != nil && other.Objective != nil && math.Abs(*r.Objective-*other.Objective) > 2*residualTolerance*max(1, math.Abs(*r.Objective)):
+			disputes = append(disputes, fmt.Sprintf("%s is too ill-conditioned for its residuals to decide: %s, but %s", r.Instance, claim(other), claim(r)))
+		}
+	}
+	return disputes
 }

@@ -77,6 +77,12 @@ func (p Problem) Validate() error {
 	return p.Economics.Validate()
 }
 
+// Unlimited is the problem without its capacity limit, in which the critical capacity is the quantile itself.
+func (p Problem) Unlimited() Problem {
+	p.MaxCapacity = math.Inf(1)
+	return p
+}
+
 // TailMass is 1−α, without the rounding error of α that the subtraction would magnify.
 func TailMass(alpha float64) float64 {
 	if tail := 1 - alpha; tail < 1e-12 {

@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"strings"
@@ -49,6 +50,9 @@ func (p Preferences) All(m *model.Model) []model.Goal {
 	return []model.Goal{model.Only(model.Loss), model.Only(model.CVaR), model.Only(model.Regret), p.Goal(m)}
 }
 
+// ErrLimits marks limits that cannot be met.
+var ErrLimits = errors.New("the limits are out of reach")
+
 // limitWords are the flag, the figure and its sign for each objective.
 var limitWords = [3]struct {
 	flag, best string
@@ -83,7 +87,7 @@ func (p Preferences) checkLimits(m *model.Model) error {
 	if len(alone) > 0 {
 		together = alone
 	}
-	return fault.Input("no capacity meets %s: %s", strings.Join(asked, " and "), strings.Join(together, "; "))
+	return fault.Input("%w: no capacity meets %s: %s", ErrLimits, strings.Join(asked, " and "), strings.Join(together, "; "))
 }
 
 // roundUp writes sign·v after rounding v up to seven digits.
@@ -102,7 +106,7 @@ func (p Preferences) round(m *model.Model, g model.Goal, optimum float64) (float
 	}
 	q, found := m.BestMultiple(g, optimum, p.Step)
 	if !found {
-		return 0, fault.Input("no multiple of --step %g meets the limits; capacity %.7g does, so loosen a limit or use a smaller step", p.Step, optimum)
+		return 0, fault.Input("%w: no multiple of --step %g meets them; capacity %.7g does, so loosen a limit or use a smaller step", ErrLimits, p.Step, optimum)
 	}
 	return q, nil
 }

@@ -184,8 +184,8 @@ func TestSetsMatchABruteForceLP(t *testing.T) {
 			g.require(45, 45, self)
 			spread(g, 45, 22, 22)
 		},
-		"moments:mean=40/50:sd=15/25:above=80:probability=0.05:skew=positive": func(g *gridSet) {
-			g.require(40, 50, self)
+		"moments:mean=45:sd=15/25:above=80:probability=0.05:skew=positive": func(g *gridSet) {
+			g.require(45, 45, self)
 			spread(g, 45, 15, 25)
 			g.require(0.95, inf, upTo(80))
 			g.require(0, inf, func(x float64) float64 { return math.Pow((x-45)/25, 3) })
@@ -289,6 +289,27 @@ func TestEmptySetsAreRefusedWithTheReason(t *testing.T) {
 		}
 		if harness.Says(t, err, "the set is empty", c.reason); !fault.IsInput(err) {
 			t.Errorf("%s is not called bad input", c.spec)
+		}
+	}
+}
+
+func TestARangeOfMeansHoldsEveryMeanAndLittleMore(t *testing.T) {
+	e, o := start(t, "gonum", "cuts"), paper(400, 80, 120)
+	for _, q := range []float64{60, 150} {
+		at := func(mean string) [3]float64 {
+			table := decideSets(t, e, o, "moments:sd=20:mean="+mean, 0, 400, q)
+			return table.Values(table.At(q))
+		}
+		whole, worst := at("80/100"), [3]float64{math.Inf(-1), math.Inf(-1), math.Inf(-1)}
+		for _, mean := range []string{"80", "87.5", "100"} {
+			for j, value := range at(mean) {
+				worst[j] = max(worst[j], value)
+			}
+		}
+		for j := range whole {
+			if whole[j] < worst[j]-1e-4 || whole[j] > worst[j]+0.005*math.Abs(worst[j]) {
+				t.Errorf("J%d(%g) is %g, and %g over single means", j+1, q, whole[j], worst[j])
+			}
 		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/headroom/headroom/host/internal/model"
@@ -19,7 +20,7 @@ func Backtest(e policy.Engine, b *study.Backtest) Result {
 			// Each fold has a limit of its own.
 			terms := slices.DeleteFunc(termFields(b.Instance), func(f Field) bool { return f.Key == "max_capacity" })
 			return slices.Concat(Object{{"solver", e.Name}}, terms, Object{
-				{"method", b.Method}, {"hindsight_capacity", b.Hindsight}, {"bootstrap", b.Bootstrap},
+				{"method", b.Method}, {"hindsight_capacity", b.Hindsight}, {"bootstrap", b.Bootstrap}, {"blocks", b.Blocks},
 				{"policies", b.Scores}, {"folds", b.Folds}, {"notes", append([]string{}, b.Notes...)},
 			})
 		},
@@ -57,11 +58,17 @@ func difference(d study.Difference) words {
 	return words(text)
 }
 
+// Resamples of fewer blocks than this show too little of the noise to judge by.
+const fewBlocks = 10
+
 // verdict reports the comparison as it fell, whoever won.
 func verdict(p *Page, b *study.Backtest) {
 	compare := func(d study.Difference) string {
+		if d.Value == 0 {
+			return "the same"
+		}
 		text := short(max(d.Value, -d.Value)).String() + " " + map[bool]string{true: "higher", false: "lower"}[d.Value >= 0]
-		if d.Interval == nil {
+		if d.Interval == nil || b.Blocks < fewBlocks {
 			return text
 		}
 		if d.Interval[0] <= 0 && d.Interval[1] >= 0 {
@@ -70,10 +77,17 @@ func verdict(p *Page, b *study.Backtest) {
 		return text + " (beyond the noise)"
 	}
 	ours := b.Scores[slices.IndexFunc(b.Scores, func(s study.Score) bool { return s.Name == policy.Compromise })]
-	richest := slices.MaxFunc(b.Scores, func(x, y study.Score) int { return cmp.Compare(x.Profit, y.Profit) })
-	safest := slices.MinFunc(b.Scores, func(x, y study.Score) int { return cmp.Compare(x.CVaR, y.CVaR) })
-	p.Say("Out of sample and against the normal rule, the compromise's mean profit was %s, and its CVaR %s. Of all policies, %q had the highest mean profit and %q the lowest CVaR. In hindsight the best fixed capacity was %s%s.",
-		compare(ours.Against["mean_profit"]), compare(ours.Against["cvar"]), richest.Name, safest.Name, Number(b.Hindsight), inUnit(b.Instance))
+	lowest := func(figure func(study.Score) float64) string {
+		best := slices.MinFunc(b.Scores, func(x, y study.Score) int { return cmp.Compare(figure(x), figure(y)) })
+		tied := slices.DeleteFunc(slices.Clone(b.Scores), func(s study.Score) bool { return Number(figure(s)) != Number(figure(best)) })
+		if len(tied) > 1 {
+			return fmt.Sprintf("%q and %d more", tied[0].Name, len(tied)-1)
+		}
+		return strconv.Quote(best.Name)
+	}
+	p.Say("Out of sample and against the normal rule, the compromise's mean profit was %s, and its CVaR %s. Of all policies, %s had the highest mean profit, and %s the lowest CVaR. In hindsight the best fixed capacity was %s%s.",
+		compare(ours.Against["mean_profit"]), compare(ours.Against["cvar"]),
+		lowest(func(s study.Score) float64 { return -s.Profit }), lowest(func(s study.Score) float64 { return s.CVaR }), Number(b.Hindsight), inUnit(b.Instance))
 }
 
 func backtestTables(p *Page, b *study.Backtest) {
@@ -100,7 +114,8 @@ func backtestTables(p *Page, b *study.Backtest) {
 	}
 	p.Fact("Method", "%s; %s, %s tested; CVaR of the worst %s", b.Method, count(len(b.Folds), "fold"), count(tested, "value"), percent(model.TailMass(b.Instance.Alpha)))
 	if b.Bootstrap != nil {
-		p.Fact("Intervals", "%d paired resamples of the test windows, in blocks of %s", b.Bootstrap.Resamples, count(b.Bootstrap.BlockDays, "day"))
+		p.Fact("Intervals", "%d paired resamples of the test windows' %d blocks of %s%s", b.Bootstrap.Resamples, b.Blocks, count(b.Bootstrap.BlockDays, "day"),
+			map[bool]string{true: "; with so few blocks they are too narrow"}[b.Blocks < fewBlocks])
 	}
 	for _, note := range b.Notes {
 		p.Fact("Note", "%s", note)

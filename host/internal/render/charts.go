@@ -8,6 +8,7 @@ import (
 
 	"github.com/headroom/headroom/host/internal/chart"
 	"github.com/headroom/headroom/host/internal/dist"
+	"github.com/headroom/headroom/host/internal/model"
 	"github.com/headroom/headroom/host/internal/policy"
 	"github.com/headroom/headroom/host/internal/study"
 )
@@ -69,9 +70,7 @@ func tail(name string, style chart.Style, d *dist.Distribution, rarest float64) 
 	s := chart.Series{Name: Line(name), Style: style}
 	for k := 0.0; k <= 120; k++ {
 		level := 0.5 * math.Pow(2*rarest, k/120)
-		if x := d.Quantile(1 - level); k == 0 || x > s.X[len(s.X)-1] {
-			s.X, s.Y = append(s.X, x), append(s.Y, level)
-		}
+		s.X, s.Y = append(s.X, d.Quantile(1-level)), append(s.Y, level)
 	}
 	return s
 }
@@ -81,7 +80,13 @@ func (p painter) fits() []Figure {
 	in := p.Table.Instance
 	rarest := min(0.05, max(0.5/in.History.Observations, 2e-4))
 	tails := chart.Chart{Title: "Upper tails", X: p.volume("opportunity"), Y: "probability of exceeding it", LogX: true, LogY: true, YRange: &[2]float64{rarest, 1}}
-	for _, c := range in.Finite() {
+	laws := in.Finite()
+	for j, c := range p.Table.WorstCases(p.Table.Policy(policy.Compromise).Capacity) {
+		if !slices.Contains(laws, c) { // a set's member
+			laws = slices.Insert(laws, 0, model.Candidate{Name: "worst for " + policy.ObjectiveNames[j], Distribution: c.Distribution})
+		}
+	}
+	for _, c := range laws {
 		if c.Distribution != in.History.Distribution && len(tails.Series) < mostLines {
 			tails.Series = append(tails.Series, tail(c.Name, chart.Line, c.Distribution, rarest))
 		}
@@ -92,6 +97,9 @@ func (p painter) fits() []Figure {
 		if row.Critical != nil && len(critical.Rows) < mostRows {
 			dots.X, dots.Y, critical.Rows = append(dots.X, *row.Critical), append(dots.Y, float64(len(critical.Rows))), append(critical.Rows, Line(row.Spec))
 		}
+	}
+	if dots.X == nil {
+		dots.Name = ""
 	}
 	critical.Rows = append(critical.Rows, "normal rule")
 	last := float64(len(critical.Rows) - 1)
@@ -124,6 +132,14 @@ func trace(name string, style chart.Style, x, y int, points ...policy.Figures) c
 	return s
 }
 
+// look gives a policy the same marker in every chart and report. Given capacities share one.
+func look(name string) *int {
+	if i := slices.Index([]string{policy.Normal, policy.Empirical, "best-fit", policy.SupportRegret, "profit", "cvar", "regret", policy.Compromise}, name); i >= 0 {
+		return &i
+	}
+	return new(8)
+}
+
 func (p painter) objectives() (all []Figure) {
 	titles := []string{"Worst expected profit: higher is better", "Worst CVaR: lower is better", "Worst regret: lower is better"}
 	for j, title := range titles {
@@ -132,8 +148,9 @@ func (p painter) objectives() (all []Figure) {
 			if label := row.Name + ", " + short(row.Capacity).String(); row.Capacity <= p.Objectives[len(p.Objectives)-1].Capacity {
 				c.Series = append(c.Series, trace(label, chart.Dots, capacityAxis, j+1, row.Figures))
 			} else {
-				c.Series = append(c.Series, trace(label+" (off scale)", chart.Dots, capacityAxis, j+1))
+				c.Series = append(c.Series, trace(row.Name+", off scale", chart.Dots, capacityAxis, j+1))
 			}
+			c.Series[len(c.Series)-1].Look = look(row.Name)
 		}
 		all = append(all, p.figure("objective-"+policy.ObjectiveNames[j], c))
 	}
@@ -148,10 +165,10 @@ func (p painter) frontier() (all []Figure) {
 		name := policy.ObjectiveNames[y-1]
 		c := chart.Chart{Title: "Frontier: " + name + " against CVaR", X: money(figureTitles[cvarAxis]), Y: money(figureTitles[y])}
 		c.Series = []chart.Series{trace("efficient capacities", chart.Plain, cvarAxis, y, p.Frontier.Curve...)}
-		for i, row := range p.Table.Policies {
+		for _, row := range p.Table.Policies {
 			if row.Certificate != nil {
 				c.Series = append(c.Series, trace(row.Name, chart.Dots, cvarAxis, y, row.Figures))
-				c.Series[len(c.Series)-1].Look = &i // as on the objectives' charts
+				c.Series[len(c.Series)-1].Look = look(row.Name)
 			}
 		}
 		all = append(all, p.figure("frontier-"+name, c))
@@ -163,8 +180,9 @@ func (p painter) sensitivity() []Figure {
 	c := chart.Chart{Title: "What moves the compromise", X: p.volume("capacity")}
 	ends := [2]chart.Series{{Name: "at the lowest value", Style: chart.Dots}, {Name: "at the highest value", Style: chart.Dots}}
 	for _, name := range study.Parameters {
-		sweep := slices.DeleteFunc(slices.Clone(p.Sensitivity.Sweeps), func(s study.Sweep) bool { return s.Parameter != name || s.Figures == nil })
-		if len(sweep) == 0 {
+		sweep := slices.DeleteFunc(slices.Clone(p.Sensitivity.Sweeps), func(s study.Sweep) bool { return s.Parameter != name })
+		tried := len(sweep)
+		if sweep = slices.DeleteFunc(sweep, func(s study.Sweep) bool { return s.Figures == nil }); len(sweep) == 0 {
 			continue
 		}
 		slices.SortFunc(sweep, func(a, b study.Sweep) int { return cmp.Compare(a.Value, b.Value) })
@@ -173,7 +191,15 @@ func (p painter) sensitivity() []Figure {
 			ends[k].X, ends[k].Y = append(ends[k].X, end.Capacity), append(ends[k].Y, row)
 		}
 		c.Rows = append(c.Rows, fmt.Sprintf("%s %s to %s", name, short(low.Value), short(high.Value)))
-		c.Series = append(c.Series, chart.Series{Style: chart.Plain, X: []float64{low.Capacity, high.Capacity}, Y: []float64{row, row}})
+		if len(sweep) < tried {
+			c.Rows[len(c.Rows)-1] += " *"
+			c.X = p.volume("capacity") + "; * other values miss the limits"
+		}
+		reach := chart.Series{Style: chart.Plain} // the values between the ends may reach further
+		for _, s := range sweep {
+			reach.X, reach.Y = append(reach.X, s.Capacity), append(reach.Y, row)
+		}
+		c.Series = append(c.Series, reach)
 	}
 	c.Series = append(c.Series, upright("as recommended", p.Table.Policy(policy.Compromise).Capacity, float64(len(c.Rows)-1)), ends[0], ends[1])
 	fractiles := chart.Chart{Title: "The normal rule by critical fractile", X: "critical fractile (probability)", Y: p.volume("capacity"), Series: []chart.Series{{Name: "the history's own"}, {Name: "normal rule"}}}

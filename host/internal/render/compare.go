@@ -19,7 +19,8 @@ func Compare(runs []compare.Run, summaries []compare.Summary) Result {
 	}
 	return Result{
 		Fields: func() Object {
-			return Object{{"runs", append([]compare.Run{}, runs...)}, {"summary", append([]compare.Summary{}, summaries...)}, {"shift_seconds", compare.Shift}, {"machines", machines}}
+			return Object{{"runs", append([]compare.Run{}, runs...)}, {"summary", append([]compare.Summary{}, summaries...)}, {"shift_seconds", compare.Shift}, {"machines", machines},
+				{"disputes", append([]string{}, compare.Disputes(runs)...)}}
 		},
 		Grid: func() Grid {
 			g := Grid{Header: strings.Fields("instance solver formulation status objective verified seconds solver_seconds iterations rounds error solver_version message")}
@@ -30,7 +31,7 @@ func Compare(runs []compare.Run, summaries []compare.Summary) Result {
 		},
 		Text: func(p *Page) {
 			compareTables(p, runs, summaries)
-			p.Fact("Times", "medians of the repeats, without the plugin's start; the mean is geometric, shifted by %g ms, and counts an unsolved run as its time-out", 1000*compare.Shift)
+			p.Fact("Times", "medians of the repeats, without the plugin's start; the mean is geometric, shifted by %g ms, leaves out unsupported runs, and counts any other unsolved one as its time-out", 1000*compare.Shift)
 			for _, m := range machines {
 				p.Fact("Machine", "%s, %s, %s, headroom %s built with %s", m.CPU, count(m.Cores, "core"), m.System, m.Headroom, m.Go)
 			}
@@ -46,8 +47,15 @@ func Compare(runs []compare.Run, summaries []compare.Summary) Result {
 }
 
 func compareTables(p *Page, runs []compare.Run, summaries []compare.Summary) {
+	fingerprints := map[string]string{}
+	for _, r := range slices.Backward(runs) {
+		fingerprints[r.Instance] = r.Fingerprint
+	}
 	each := Grid{Header: []string{"instance", "solver", "form", "status", "verified", "objective", "wall ms", "solver ms", "iterations", "rounds"}}
 	for _, r := range runs {
+		if fingerprints[r.Instance] != r.Fingerprint { // other data or settings under one name
+			r.Instance += " #" + r.Fingerprint[:min(4, len(r.Fingerprint))]
+		}
 		row := []any{r.Instance, r.Solver, r.Formulation, r.Status, "no"}
 		if r.Verified {
 			row = append(row[:4], "yes", r.Objective, short(1000*r.Seconds), short(1000*r.Work.Seconds), r.Iterations, r.Rounds)
@@ -55,9 +63,13 @@ func compareTables(p *Page, runs []compare.Run, summaries []compare.Summary) {
 		each.Add(row...)
 	}
 	p.Table(each)
-	all := Grid{Header: []string{"solver", "form", "version", "solved", "success", "mean ms"}}
+	all := Grid{Header: []string{"solver", "form", "version", "solved", "success", "unsupported", "mean ms"}}
 	for _, s := range summaries {
-		all.Add(s.Solver, s.Formulation, s.Version, words(fmt.Sprintf("%d of %d", s.Solved, s.Runs)), words(percent(s.SuccessRate)), short(1000*s.MeanSeconds))
+		var mean any
+		if s.MeanSeconds != nil {
+			mean = short(1000 * *s.MeanSeconds)
+		}
+		all.Add(s.Solver, s.Formulation, s.Version, words(fmt.Sprintf("%d of %d", s.Solved, s.Runs)), words(percent(s.SuccessRate)), s.Unsupported, mean)
 	}
 	p.Table(all)
 }

@@ -44,7 +44,7 @@ func shortened(v *float64) any {
 type words string
 
 func fitTables(p *Page, f *study.Fits) {
-	p.Say("The critical capacity is each distribution's %s quantile%s; the error is against the history's own. The normal rule is a benchmark, never a candidate.",
+	p.Say("The critical capacity is each distribution's %s quantile%s, whatever the capacity limit; the error is against the history's own. The normal rule is a benchmark, never a candidate.",
 		short(f.Instance.CriticalFractile()), inUnit(f.Instance))
 	fits := Grid{Header: []string{"candidate", "critical capacity", "error", "log-likelihood", "AIC", "KS distance", "tail index"}}
 	details := Grid{Header: []string{"candidate", "parameters"}}
@@ -54,7 +54,10 @@ func fitTables(p *Page, f *study.Fits) {
 			miss = words(fmt.Sprintf("%+.1f%%", 100**r.Error/f.Empirical))
 		}
 		if r.Likelihood != nil && tail == nil {
-			tail = words("thin tail")
+			tail = words("∞")
+		}
+		if r.Set {
+			continue
 		}
 		fits.Add(r.Spec, r.Critical, miss, r.Likelihood, r.AIC, shortened(r.Distance), tail)
 		if len(r.Order) > 0 {
@@ -63,6 +66,9 @@ func fitTables(p *Page, f *study.Fits) {
 	}
 	p.Table(fits)
 	p.Table(details)
+	if len(details.Rows) > 1 {
+		p.Fact("Tail index", "the order at which moments end. A law that has them all (∞) can still have the heaviest tail at the sizes that matter.")
+	}
 	for _, r := range f.Rows {
 		if r.Set {
 			p.Fact("Set", "%s is a set of distributions, so it has no figures of its own", r.Spec)

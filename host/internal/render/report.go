@@ -80,7 +80,11 @@ func Report(w io.Writer, e policy.Engine, r *study.Report, source Source, proven
 		}
 	})
 	add("fits", "Fits", say("Each candidate is a plausible law of the call. The recommendation guards against the worst of them, so the heaviest tail matters most."),
-		paint.fits(), func(p *Page) { fitTables(p, r.Fits) })
+		paint.fits(), func(p *Page) {
+			fitTables(p, r.Fits)
+			p.Heading("The worst cases at the recommended capacity")
+			worstTable(p, t)
+		})
 	add("objectives", "Objectives", say("Each curve is the worst case over all candidates. Money is in the unit of the economics, for one period of the series."), paint.objectives(), nil)
 	frontier := paint.frontier()
 	add("frontier", "Frontier", func(p *Page) { tradeOff(p, r.Frontier) }, frontier, nil).Sliders = newSliders(r, frontier)

@@ -10,8 +10,7 @@ import (
 	"github.com/headroom/headroom/host/internal/fault"
 )
 
-// Moments says what is known of a law. Spread and skew are measured about the
-// middle of the mean's range, which keeps the set a polytope.
+// Moments says what is known of a law.
 type Moments struct {
 	Mean, SD           [2]float64 // ranges, which may be points
 	Above, Probability float64    // P(ξ > Above) ≤ Probability; a probability of 1 says nothing
@@ -26,15 +25,45 @@ type momentSet struct {
 
 	mutex sync.Mutex
 	ready *polytope
+	empty error
 }
 
 // WithMoments is the laws on the support that have the moments. Whether the
 // tail bound and the skew can be met takes an LP, so the first search reports it.
+//
+// A bound on the SD is linear only about a fixed point, so a range of means is cut
+// into pieces, each measured about its middle and widened to hold all of its laws.
 func WithMoments(m Moments, s Support) (Set, error) {
-	centre := (m.Mean[0] + m.Mean[1]) / 2
-	if centre < s.Low || centre > s.High {
-		return nil, fault.Input("the set is empty: the mean %g lies outside the support [%g, %g]; widen --support", centre, s.Low, s.High)
+	low, high := max(m.Mean[0], s.Low), min(m.Mean[1], s.High)
+	if low > high {
+		return nil, fault.Input("the set is empty: the mean %g lies outside the support [%g, %g]; widen --support", (m.Mean[0]+m.Mean[1])/2, s.Low, s.High)
 	}
+	count := 1.0
+	if low < high {
+		count = min(math.Ceil(4*(high-low)/m.SD[1]), mostPieces)
+	}
+	var pieces union
+	var empty error
+	for k := range int(count) {
+		piece := m
+		piece.Mean = [2]float64{low + (high-low)*float64(k)/count, low + (high-low)*float64(k+1)/count}
+		piece.SD[1] = math.Hypot(m.SD[1], (high-low)/count/2)
+		if set, err := aboutTheMiddle(piece, s); err == nil {
+			pieces = append(pieces, set)
+		} else {
+			empty = err
+		}
+	}
+	if pieces == nil {
+		return nil, empty
+	}
+	return pieces, nil
+}
+
+const mostPieces = 8
+
+func aboutTheMiddle(m Moments, s Support) (Set, error) {
+	centre := (m.Mean[0] + m.Mean[1]) / 2
 	// The most spread has all its mass on the support's ends.
 	var widest float64
 	for _, mean := range m.Mean {
@@ -65,8 +94,8 @@ func (s *momentSet) standard(x float64) float64 { return (x - s.centre) / s.unit
 func (s *momentSet) polytope(ctx context.Context, lp LP) (*polytope, error) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	if s.ready != nil {
-		return s.ready, nil
+	if s.ready != nil || s.empty != nil {
+		return s.ready, s.empty
 	}
 	p := &polytope{low: s.standard(s.support.Low), high: s.standard(s.support.High), conditions: []condition{
 		{smooth(cubic{0, 1}), s.standard(s.Mean[0]), s.standard(s.Mean[1])},
@@ -79,7 +108,8 @@ func (s *momentSet) polytope(ctx context.Context, lp LP) (*polytope, error) {
 			return err
 		}
 		if best[0].value < c.lower-1e-9 {
-			return conflict(best[0].value)
+			s.empty = conflict(best[0].value)
+			return s.empty
 		}
 		c.lower = min(c.lower, best[0].value)
 		p.conditions, p.grid = append(p.conditions, c), append(p.grid, best[0].points...)
@@ -106,8 +136,10 @@ func (s *momentSet) member(o optimum) (*dist.Distribution, error) {
 	values := make([]float64, len(o.points))
 	for i, t := range o.points {
 		values[i] = min(max(s.centre+s.unit*t, s.support.Low), s.support.High)
-		// The way back from t must not carry the threshold's own mass into the tail.
-		if s.Probability < 1 && t == s.standard(s.Above) {
+		// The way back from t must not lift zero a little, nor carry the threshold's own mass into the tail.
+		if t == s.standard(s.support.Low) {
+			values[i] = s.support.Low
+		} else if s.Probability < 1 && t == s.standard(s.Above) {
 			values[i] = s.Above
 		}
 	}

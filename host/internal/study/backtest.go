@@ -9,6 +9,7 @@ import (
 
 	"github.com/headroom/headroom/host/internal/ambiguity"
 	"github.com/headroom/headroom/host/internal/fault"
+	"github.com/headroom/headroom/host/internal/policy"
 	"github.com/headroom/headroom/host/internal/problem"
 	"github.com/headroom/headroom/host/internal/series"
 	"github.com/headroom/headroom/host/internal/table"
@@ -30,6 +31,7 @@ type Backtest struct {
 	Scores    []Score
 	Hindsight float64    // the best fixed capacity for all test windows together
 	Bootstrap *Bootstrap // nil if the test windows are a single block
+	Blocks    int
 	Notes     []string
 	Warnings  []string
 }
@@ -47,10 +49,11 @@ type Fold struct {
 	test            series.Series
 	names, warnings []string
 	instance        *problem.Instance
+	refusal         error
 }
 
 // ErrNoFolds is what gaps, or a narrow choice of hours, can leave of a backtest.
-var ErrNoFolds = fault.Input("no training window with values is followed by a test window with values")
+var ErrNoFolds = fault.Input("no training window with values is followed by a test window with values; try other windows, with --train and --test")
 
 func (s Schedule) folds(times []int64) (folds []Fold, method string, err error) {
 	first, end := series.DayOf(times[0]), series.DayOf(times[len(times)-1])+table.Day
@@ -78,6 +81,18 @@ func (s Schedule) folds(times []int64) (folds []Fold, method string, err error) 
 	return folds, fmt.Sprintf("rolling windows, trained on %d days and tested on the next %d", s.Train, s.Test), nil
 }
 
+// wholePeriods moves the windows' edges, but for the data's own end, and reports whether a split moved.
+func wholePeriods(folds []Fold, period series.Period) (moved bool) {
+	for i := range folds {
+		f := &folds[i]
+		moved = moved || period.Start(f.split) != f.split
+		if f.from, f.split = period.Start(f.from), period.Start(f.split); i < len(folds)-1 {
+			f.to = period.Start(f.to)
+		}
+	}
+	return moved
+}
+
 // Backtest decides on each training window alone, and scores on what follows.
 func (s Study) Backtest(ctx context.Context, recipe problem.Recipe, h *series.History, schedule Schedule) (*Backtest, error) {
 	if h == nil {
@@ -90,22 +105,41 @@ func (s Study) Backtest(ctx context.Context, recipe problem.Recipe, h *series.Hi
 	if err != nil {
 		return nil, err
 	}
+	b := &Backtest{Method: method}
+	if wholePeriods(folds, recipe.Series.Period) {
+		b.Notes = append(b.Notes, fmt.Sprintf("windows are moved back to the start of a %s, so that none is cut in two", recipe.Series.Period))
+	}
+	folds = slices.DeleteFunc(folds, func(f Fold) bool { return f.split == f.to })
 	err = s.Progress.Each(ctx, "folds", len(folds), func(ctx context.Context, i int) error {
 		f := &folds[i]
 		f.TrainFrom, f.TestFrom, f.TestTo = series.FormatDate(f.from), series.FormatDate(f.split), series.FormatDate(f.to)
 		if err := s.fold(ctx, f, recipe, h, schedule.Vary); err != nil {
-			return fmt.Errorf("training from %s to %s: %w", f.TrainFrom, f.TestFrom, err)
+			err = fmt.Errorf("training from %s to %s: %w", f.TrainFrom, f.TestFrom, err)
+			if !errors.Is(err, policy.ErrLimits) {
+				return err
+			}
+			f.Capacities, f.refusal = nil, err
 		}
 		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
-	b := &Backtest{Method: method, Folds: slices.DeleteFunc(slices.Clone(folds), func(f Fold) bool { return f.Capacities == nil })}
-	if len(b.Folds) == 0 {
-		return nil, ErrNoFolds
+	var refusals []error
+	for _, f := range folds {
+		if f.refusal != nil {
+			refusals, b.Warnings = append(refusals, f.refusal), append(b.Warnings, "skipped "+f.refusal.Error())
+		} else if f.Capacities != nil {
+			b.Folds = append(b.Folds, f)
+		}
 	}
-	if skipped := len(folds) - len(b.Folds); skipped > 0 {
+	if len(b.Folds) == 0 {
+		return nil, append(refusals, ErrNoFolds)[0]
+	}
+	if len(refusals) > 0 {
+		b.Notes = append(b.Notes, fmt.Sprintf("%d of %d folds are skipped for every policy, because their training window cannot meet the limits", len(refusals), len(folds)))
+	}
+	if skipped := len(folds) - len(b.Folds) - len(refusals); skipped > 0 {
 		b.Notes = append(b.Notes, fmt.Sprintf("%d of %d folds are skipped because their training or test window has no values", skipped, len(folds)))
 	}
 	for _, f := range b.Folds {

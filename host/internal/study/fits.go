@@ -31,15 +31,15 @@ type FitRow struct {
 
 // CompareFits measures every candidate itself, apart from what only its fitter knows.
 func CompareFits(in *problem.Instance) *Fits {
-	history := in.History.Distribution
-	f := &Fits{Instance: in, Empirical: in.Critical(history)}
-	normal := in.NormalRule(history)
+	history, p := in.History.Distribution, in.Unlimited()
+	f := &Fits{Instance: in, Empirical: p.Critical(history)}
+	normal := p.NormalRule(history)
 	f.Normal = FitRow{Spec: "normal", Critical: &normal, Error: new(normal - f.Empirical), Parameters: map[string]float64{"mean": history.Mean(), "sd": history.SD()}, Order: []string{"mean", "sd"}}
 	positive := in.History.Observations * (1 - history.CDF(0))
 	for _, c := range in.Candidates {
 		row := FitRow{Spec: c.Name, Included: c.Included(), Set: c.Set != nil, Reason: c.Reason, Parameters: map[string]float64{}}
 		if c.Distribution != nil {
-			q := in.Critical(c.Distribution)
+			q := p.Critical(c.Distribution)
 			row.Critical, row.Error, row.Distance = &q, new(q-f.Empirical), new(c.Distance(history))
 		}
 		if fit := c.Fit; fit != nil {

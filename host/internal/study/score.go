@@ -90,7 +90,7 @@ func (s Study) score(ctx context.Context, b *Backtest, limit float64) error {
 	b.Hindsight = p.Critical(outcomes)
 	bestProfit := -p.Under(outcomes, b.Hindsight)[model.Loss]
 	blocks, resamples := len(starts)-1, 0
-	if blocks > 1 {
+	if b.Blocks = blocks; blocks > 1 {
 		b.Bootstrap, resamples = &s.Bootstrap, s.Bootstrap.Resamples
 	} else {
 		b.Notes = append(b.Notes, "the test windows are a single block, so there are no bootstrap intervals")

@@ -95,6 +95,8 @@ func (s Study) Sensitivity(ctx context.Context, base *policy.Table, fractiles []
 				r.Sweeps, variants = append(r.Sweeps, Sweep{Parameter: name, Value: value}), append(variants, &variant)
 			} else if given {
 				return nil, fmt.Errorf("--sweep %s=%g: %w", name, value, err)
+			} else {
+				r.Notes = append(r.Notes, fmt.Sprintf("%s %g is not tried: %v", name, value, err))
 			}
 		}
 	}
@@ -126,7 +128,7 @@ func (s Study) Sensitivity(ctx context.Context, base *policy.Table, fractiles []
 }
 
 func atFractile(in *problem.Instance, theta float64) Fractile {
-	p, history := in.Problem, in.History.Distribution
+	p, history := in.Unlimited(), in.History.Distribution
 	p.Cost = p.Salvage + (1-theta)*p.Mismatch()
 	f := Fractile{Fractile: theta, Empirical: p.Critical(history), Normal: p.NormalRule(history)}
 	f.Distortion, f.ProfitLost = f.Normal-f.Empirical, max(0, p.Under(history, f.Normal)[model.Regret])
@@ -184,8 +186,8 @@ func (s Study) bootstrap(ctx context.Context, r *Sensitivity) {
 		for rest := (in.CriticalFractile()-dist.Tie)*floats.Sum(counts) - counts[0]; rest > 0 && i+1 < len(counts); rest -= counts[i] {
 			i++
 		}
-		sample[k] = min(in.History.Values[i], in.MaxCapacity)
+		sample[k] = in.History.Values[i]
 		done(1)
 	}
-	r.Critical = &CriticalInterval{in.Critical(in.History.Distribution), s.Bootstrap.interval(sample), resampler.Blocks(), s.Bootstrap}
+	r.Critical = &CriticalInterval{in.Unlimited().Critical(in.History.Distribution), s.Bootstrap.interval(sample), resampler.Blocks(), s.Bootstrap}
 }
