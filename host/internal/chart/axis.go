@@ -21,7 +21,7 @@ func styleAxis(a *plot.Axis, logarithmic bool) {
 		a.Min, a.Max = a.Min-size/10, a.Max+size/10
 	}
 	if a.Tick.Marker = plot.TickerFunc(evenTicks); logarithmic {
-		a.Scale, a.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
+		a.Scale, a.Tick.Marker = logScale{}, plot.TickerFunc(logTicks)
 	}
 }
 
@@ -66,13 +66,13 @@ func logTicks(low, high float64) (ticks []plot.Tick) {
 	return ticks
 }
 
-// labelAtMiddle mends a vertical log axis. The library looks for its label at
-// the arithmetic mean of its ends, and leaves a blank band above the plot to fit it.
-type labelAtMiddle struct{ plot.Normalizer }
+// logScale mends the library's, which looks for an axis's label at the
+// arithmetic mean of its ends and leaves a blank band beside the plot to fit it.
+type logScale struct{}
 
-func (l labelAtMiddle) Normalize(low, high, x float64) float64 {
+func (logScale) Normalize(low, high, x float64) float64 {
 	if x == 0.5*(low+high) {
 		return 0.5
 	}
-	return l.Normalizer.Normalize(low, high, x)
+	return plot.LogScale{}.Normalize(low, high, x)
 }

@@ -130,9 +130,7 @@ func (c Chart) build() (p *plot.Plot, legend []entry) {
 		p.Y.Min, p.Y.Max = c.YRange[0], c.YRange[1]
 	}
 	styleAxis(&p.X, c.LogX)
-	if styleAxis(&p.Y, c.LogY); c.LogY {
-		p.Y.Scale = labelAtMiddle{p.Y.Scale}
-	}
+	styleAxis(&p.Y, c.LogY)
 	if c.Rows != nil {
 		var ticks plot.ConstantTicks
 		for i, name := range c.Rows {

@@ -70,7 +70,10 @@ func tail(name string, style chart.Style, d *dist.Distribution, rarest float64) 
 	s := chart.Series{Name: Line(name), Style: style}
 	for k := 0.0; k <= 120; k++ {
 		level := 0.5 * math.Pow(2*rarest, k/120)
-		s.X, s.Y = append(s.X, d.Quantile(1-level)), append(s.Y, level)
+		// The steps of a fine grid are no feature of its law.
+		if x := d.Quantile(1 - level); k == 0 || x > s.X[len(s.X)-1] || len(d.Values) < 100 {
+			s.X, s.Y = append(s.X, x), append(s.Y, level)
+		}
 	}
 	return s
 }

@@ -103,7 +103,7 @@ func (s *momentSet) polytope(ctx context.Context, lp LP) (*polytope, error) {
 	}}
 	p.grid = []float64{p.low, p.high, 0, -0.5, 0.5, -1, 1, -2, 2, -4, 4}
 	require := func(c condition, conflict func(best float64) error) error {
-		best, err := p.maximise(ctx, lp, []piecewise{c.of}, 1)
+		best, err := p.maximise(ctx, lp, []piecewise{c.of}, 1, noLeader)
 		if err != nil {
 			return err
 		}
@@ -153,7 +153,7 @@ func (s *momentSet) WorstTail(ctx context.Context, lp LP, loss Loss, share float
 	}
 	size, at := loss.Left+loss.Right, s.standard(loss.At)
 	left, right := loss.Left/size, loss.Right/size
-	best, err := p.maximise(ctx, lp, []piecewise{{[]float64{at}, []cubic{{left * at, -left}, {-right * at, right}}}}, share)
+	best, err := p.maximise(ctx, lp, []piecewise{{[]float64{at}, []cubic{{left * at, -left}, {-right * at, right}}}}, share, noLeader)
 	if err != nil {
 		return Worst{}, err
 	}
@@ -177,6 +177,7 @@ func (s *momentSet) WorstRegret(ctx context.Context, lp LP, c Choice) (Worst, er
 		rivals = append(rivals, bottom+(top-bottom)*k/16)
 	}
 	rivals = slices.DeleteFunc(append(rivals, s.standard(s.Above)), func(z float64) bool { return z < bottom || z > top+1e-9 })
+	leader := noLeader
 	best, err := peak(rivals, gridTolerance, func(batch []trial) error {
 		gains := make([]piecewise, len(batch))
 		for k, t := range batch {
@@ -185,10 +186,12 @@ func (s *momentSet) WorstRegret(ctx context.Context, lp LP, c Choice) (Worst, er
 			below := (theta - 1) * (z - q)
 			gains[k] = piecewise{[]float64{min(q, z), max(q, z)}, []cubic{{below}, {below - sign*min(q, z), sign}, {theta * (z - q)}}}
 		}
-		found, err := p.maximise(ctx, lp, gains, 1)
+		found, err := p.maximise(ctx, lp, gains, 1, leader)
 		for k := 0; k < len(found) && err == nil; k++ {
 			batch[k].regret, batch[k].slack = found[k].value, found[k].slack
-			batch[k].member, err = s.member(found[k])
+			if batch[k].member, err = s.member(found[k]); found[k].value > leader.value {
+				leader = found[k]
+			}
 		}
 		return err
 	})

@@ -59,6 +59,8 @@ type optimum struct {
 	value, slack   float64
 }
 
+var noLeader = optimum{value: math.Inf(-1)}
+
 // search maximises the mean of f over the highest share of its values. With a
 // share below 1 the mass is split in two: part 0 is that tail, part 1 the rest.
 type search struct {
@@ -71,7 +73,9 @@ type search struct {
 
 // maximise is column generation, for a batch of functions side by side: the
 // duals of each program show where the grid lacks points, and bound the error.
-func (p *polytope) maximise(ctx context.Context, lp LP, functions []piecewise, share float64) ([]optimum, error) {
+// Only the best function matters, so one that trails it, or trails the leader of
+// an earlier batch, is refined no further than it takes to see that.
+func (p *polytope) maximise(ctx context.Context, lp LP, functions []piecewise, share float64, leader optimum) ([]optimum, error) {
 	found, searches := make([]optimum, len(functions)), make([]*search, len(functions))
 	var open []int
 	for i, f := range functions {
@@ -84,7 +88,7 @@ func (p *polytope) maximise(ctx context.Context, lp LP, functions []piecewise, s
 		}
 		s.breaks = p.within(s.breaks)
 		for part := range s.shares {
-			s.points[part] = p.within(slices.Concat(p.grid, s.breaks))
+			s.points[part] = p.within(slices.Concat(p.grid, s.breaks, leader.points))
 		}
 		searches[i], open = s, append(open, i)
 	}
@@ -97,17 +101,16 @@ func (p *polytope) maximise(ctx context.Context, lp LP, functions []piecewise, s
 		if err != nil {
 			return nil, err
 		}
-		var still []int
 		for k, i := range open {
 			previous := found[i]
 			if found[i] = searches[i].refine(solutions[k]); round > 0 {
 				found[i].slack = max(0, min(found[i].slack, previous.value+previous.slack-found[i].value))
 			}
-			if found[i].slack > gridTolerance*max(1, math.Abs(found[i].value)) {
-				still = append(still, i)
-			}
+			leader.value = max(leader.value, found[i].value)
 		}
-		open = still
+		open = slices.DeleteFunc(open, func(i int) bool {
+			return found[i].slack <= max(gridTolerance*max(1, math.Abs(found[i].value)), (leader.value-found[i].value)/20)
+		})
 	}
 	return found, nil
 }
@@ -191,7 +194,7 @@ func (s *search) refine(solution sdk.Solution) (o optimum) {
 			k := sort.SearchFloat64s(points, t)
 			below, above := t-points[k-1], points[k]-t
 			next = append(next, t)
-			for _, step := range []float64{0.4, 0.06} {
+			for _, step := range []float64{0.75, 0.5, 0.35, 0.2, 0.1, 0.03} {
 				next = append(next, t-step*below, t+step*above)
 			}
 		}
