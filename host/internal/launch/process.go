@@ -273,6 +273,8 @@ func (p *Process) end(grace time.Duration) {
 		return
 	}
 	c.lifeline.Close()
+	// Most plugins end with their input, and asking as well would only slow them.
+	within(min(grace, 20*time.Millisecond), c.exited)
 	go p.client.Kill() // asks politely, and may wait for ever
 	if !within(grace, c.exited) {
 		_ = c.Kill(context.Background())

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/headroom/headroom/host/internal/table"
 )
@@ -93,25 +94,31 @@ func (h header) find(name, flag string) (place int, byNumber bool, err error) {
 }
 
 var (
-	dateName   = regexp.MustCompile(`(^|[^a-z])(date|datum|datetime|timestamp|time|zeit|zeitstempel|start|start_?date|ts|horodate)($|[^a-z])`)
-	periodName = regexp.MustCompile(`^(time|time of day|uhrzeit|zeit|von|from|start|hour|hour[ _]?ending|he|stunde|heure|hora|period|settlement[ _]?period|isp|ptu|ptu[ _]?number)$`)
-	endName    = regexp.MustCompile(`(^|[^a-z])(end|ende|fin|to|bis|until)($|[^a-z])|^end|(publi|updat|creat|modif)`)
-	indexName  = regexp.MustCompile(`^(|#|id|index|row|nr\.?|no\.?|unnamed: 0)$`)
+	dateName   = matcher(`(^|[^a-z])(date|datum|datetime|timestamp|time|zeit|zeitstempel|start|start_?date|ts|horodate)($|[^a-z])`)
+	periodName = matcher(`^(time|time of day|uhrzeit|zeit|von|from|start|hour|hour[ _]?ending|he|stunde|heure|hora|period|settlement[ _]?period|isp|ptu|ptu[ _]?number)$`)
+	endName    = matcher(`(^|[^a-z])(end|ende|fin|to|bis|until)($|[^a-z])|^end|(publi|updat|creat|modif)`)
+	indexName  = matcher(`^(|#|id|index|row|nr\.?|no\.?|unnamed: 0)$`)
 )
+
+// matcher compiles its pattern at the first use, which spares every start that reads no history.
+func matcher(pattern string) func(string) bool {
+	compiled := sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(pattern) })
+	return func(name string) bool { return compiled().MatchString(name) }
+}
 
 // likelyTime finds a timestamp, or a date with a time of day, and a zone. The start is preferred to the end.
 func (h header) likelyTime(taken map[role]int) (places []int) {
-	first := func(kind table.Kind, name *regexp.Regexp) int {
+	first := func(kind table.Kind, name func(string) bool) int {
 		found := h.where(func(i int, have string) bool {
 			for _, place := range taken {
 				if place == i {
 					return false
 				}
 			}
-			return h.Kinds[i] == kind && !slices.Contains(places, i) && (name == nil || name.MatchString(have))
+			return h.Kinds[i] == kind && !slices.Contains(places, i) && (name == nil || name(have))
 		})
 		// Of two stamps in different zones, the local one gives the right days.
-		for _, shunned := range []func(string) bool{endName.MatchString, saysUTC} {
+		for _, shunned := range []func(string) bool{endName, saysUTC} {
 			if rest := slices.DeleteFunc(slices.Clone(found), func(i int) bool { return shunned(h.folded[i]) }); len(rest) > 0 {
 				found = rest
 			}
@@ -126,7 +133,7 @@ func (h header) likelyTime(taken map[role]int) (places []int) {
 		return i >= 0
 	}
 	stamp, date := first(table.Stamp, nil), first(table.Date, nil)
-	if stamp >= 0 && date >= 0 && endName.MatchString(h.folded[stamp]) {
+	if stamp >= 0 && date >= 0 && endName(h.folded[stamp]) {
 		stamp = -1
 	}
 	// A spreadsheet's dates are plain numbers, so only the name tells.
@@ -154,7 +161,7 @@ func saysUTC(name string) bool {
 func (h header) onlyNumbers(time []int) (int, error) {
 	numbers := h.where(func(i int, name string) bool {
 		return !slices.Contains(time, i) && (h.Kinds[i] == table.Number || len(h.Names) == len(time)+1) &&
-			(len(h.Names) == len(time)+1 || !indexName.MatchString(name))
+			(len(h.Names) == len(time)+1 || !indexName(name))
 	})
 	if len(numbers) != 1 {
 		return 0, errors.New("cannot tell which column to use; name it with --column, or use --up and --down")

@@ -28,13 +28,16 @@ func zoneIn(name string) (zone *time.Location, fixed bool) {
 	return zone, false
 }
 
+var (
+	saysEnd   = matcher(`(?i:(^|[^a-z])(end|ende|fin|bis)($|[^a-z])|ending|^end_?(time|date))|[a-z]End`)
+	saysStart = matcher(`(?i)start|begin|von|from|d[eé]but`)
+)
+
 // toStarts makes each row's time the clock reading at which its interval starts.
 func (p *part) toStarts(marks string) error {
 	if p.Elapsed != nil {
 		return p.placePeriods()
 	}
-	saysEnd := regexp.MustCompile(`(?i:(^|[^a-z])(end|ende|fin|bis)($|[^a-z])|ending|^end_?(time|date))|[a-z]End`).MatchString
-	saysStart := regexp.MustCompile(`(?i)start|begin|von|from|d[eé]but`).MatchString
 	if marks == "start" || marks == "" && !p.Ends && (!slices.ContainsFunc(p.Time, saysEnd) || slices.ContainsFunc(p.Time, saysStart)) {
 		return nil
 	}

@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
@@ -25,7 +26,7 @@ const separators = "\t;|, "
 var (
 	errLongLine  = fmt.Errorf("a row is longer than the limit of %d MiB; is a quote left open?", MaxLineBytes>>20)
 	errWide      = fmt.Errorf("columns are more than the limit of %d", MaxColumns)
-	separatorTag = regexp.MustCompile(`^"?(?i:sep)=(.)"?\r?\n`)
+	separatorTag = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^"?(?i:sep)=(.)"?\r?\n`) })
 )
 
 func readCSV(in *Input, options Options, use func(part) error) error {
@@ -33,7 +34,7 @@ func readCSV(in *Input, options Options, use func(part) error) error {
 	if end := bytes.LastIndexByte(head, '\n'); !in.Whole && end >= 0 {
 		head = head[:end+1]
 	}
-	if tag := separatorTag.FindSubmatch(head); tag != nil && separator == 0 && bytes.ContainsAny(tag[1], separators+":") {
+	if tag := separatorTag().FindSubmatch(head); tag != nil && separator == 0 && bytes.ContainsAny(tag[1], separators+":") {
 		separator = rune(tag[1][0])
 	}
 	if separator == 0 {
