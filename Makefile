@@ -21,12 +21,13 @@ test: ## installs what the tests need, and runs them
 	@scripts/install-packages test
 	@$(MAKE) --no-print-directory run-tests
 
+# Go's cache does not know which programs the tests build and start.
 run-tests:
-	go test -tags "$(TAGS)" ./...
+	go test -count=1 -tags "$(TAGS)" ./...
 	cd examples/gpd && go test ./...
 
 race: ## the tests that share memory between goroutines, and real commands, under the race detector
-	go test -race -tags "$(TAGS)" -short ./...
+	go test -count=1 -race -tags "$(TAGS)" -short ./...
 
 lint:
 	@scripts/install-packages lint
@@ -40,9 +41,10 @@ lint:
 
 FUZZTIME ?= 3m
 fuzz: ## each reader for FUZZTIME
-	go test -run '^$$' -fuzz FuzzLoad -fuzztime $(FUZZTIME) ./host/internal/series
-	go test -run '^$$' -fuzz FuzzRead -fuzztime $(FUZZTIME) ./host/internal/problem
-	go test -run '^$$' -fuzz FuzzRead -fuzztime $(FUZZTIME) ./host/internal/mps
+	go test -run '^$$' -fuzz FuzzLoad -fuzztime $(FUZZTIME) -fuzzminimizetime 100x ./host/internal/series
+	go test -run '^$$' -fuzz FuzzSheet -fuzztime $(FUZZTIME) -fuzzminimizetime 100x ./host/internal/series
+	go test -run '^$$' -fuzz FuzzRead -fuzztime $(FUZZTIME) -fuzzminimizetime 100x ./host/internal/problem
+	go test -run '^$$' -fuzz FuzzRead -fuzztime $(FUZZTIME) -fuzzminimizetime 100x ./host/internal/mps
 
 bench: ## whole processes side by side
 	@scripts/install-packages bench

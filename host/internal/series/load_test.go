@@ -276,17 +276,32 @@ func FuzzLoad(f *testing.F) {
 			f.Add(file[:min(len(file), 8000)], false)
 		}
 	}
+	f.Add(`{"columns": ["up", "down"], "index": [0], "data": [[1, 2]], "up": [1.5, null], "down": ["2,5", 3]}`, true)
+	f.Add("date,HourEnding (CET),half,mw\n10/27/2024,02:00,AM,1\n10/27/2024,24:00,,2\n", false)
 	f.Add("date;hour;up;down\n27.10.2024;1;1;-2\n27.10.2024;25;3;0\n", true)
 	f.Fuzz(func(t *testing.T, file string, named bool) {
-		h, err := load(map[bool]Reading{true: {Up: "up", Down: "down", Zone: time.UTC}}[named], file)
-		if err != nil {
-			if !fault.IsInput(err) {
-				t.Errorf("%v is not called bad input", err)
-			}
-			return
-		}
-		if len(h.Amounts) == 0 || h.Times != nil && len(h.Times) != len(h.Amounts) || slices.ContainsFunc(h.Amounts, func(v float64) bool { return !(v >= 0 && v < math.MaxFloat64) }) {
-			t.Errorf("got the amounts %v at %d times", h.Amounts, len(h.Times))
-		}
+		readsOrRefuses(t, map[bool]Reading{true: {Up: "up", Down: "down", Zone: time.UTC}}[named], file)
 	})
+}
+
+// Checksums keep a fuzzer out of a workbook, so this one writes the sheet's XML.
+func FuzzSheet(f *testing.F) {
+	book := sheetOf([]any{"day", "mw"}, []any{march(20), 1.5})
+	f.Add(`<row r="3"><c r="A3" s="1"><v>45372.5</v></c><c r="B3" t="inlineStr"><is><t>2.5</t></is></c></row><row><c t="s"><v>0</v></c><c t="b"><f>1</f></c></row>`)
+	f.Fuzz(func(t *testing.T, rows string) {
+		readsOrRefuses(t, Reading{}, edited(book, "</sheetData>", rows+"</sheetData>"))
+	})
+}
+
+func readsOrRefuses(t *testing.T, r Reading, file string) {
+	h, err := load(r, file)
+	if err != nil {
+		if !fault.IsInput(err) {
+			t.Errorf("%v is not called bad input", err)
+		}
+		return
+	}
+	if len(h.Amounts) == 0 || h.Times != nil && len(h.Times) != len(h.Amounts) || slices.ContainsFunc(h.Amounts, func(v float64) bool { return !(v >= 0 && v < math.MaxFloat64) }) {
+		t.Errorf("got the amounts %v at %d times", h.Amounts, len(h.Times))
+	}
 }

@@ -32,7 +32,7 @@ func edited(book string, replacements ...string) string {
 	for _, f := range in.File {
 		r, _ := f.Open()
 		text, _ := io.ReadAll(r)
-		w, _ := out.Create(f.Name)
+		w, _ := out.CreateHeader(&zip.FileHeader{Name: f.Name})
 		_, _ = strings.NewReplacer(replacements...).WriteString(w, string(text))
 	}
 	_ = out.Close()

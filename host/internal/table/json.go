@@ -128,7 +128,10 @@ func (w *walker) token() jsontext.Token {
 }
 
 func (w *walker) emit(it item) {
-	if w.emitted++; w.err == nil && !w.yield(it) {
+	if w.err != nil {
+		return
+	}
+	if w.emitted++; !w.yield(it) {
 		w.err = errStopped
 	}
 }

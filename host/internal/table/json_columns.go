@@ -34,9 +34,6 @@ func joinColumns(items iter.Seq[item]) iter.Seq[item] {
 				}
 				continue
 			}
-			if len(it.keys) == 0 { // the JSON broke off here
-				continue
-			}
 			if len(columns) == 0 || columns[len(columns)-1].path != it.list {
 				columns = append(columns, &column{path: it.list, name: it.keys[0]})
 			}
