@@ -97,7 +97,7 @@ func BenchmarkStatedSize(b *testing.B) {
 
 func TestSidesOfABillion(t *testing.T) {
 	for seed := range uint64(200) {
-		p, want := plugintest.RandomProgram(rand.New(rand.NewPCG(seed, 4)), 40, 60, 0)
+		p, want := plugintest.RandomProgram(rand.New(rand.NewPCG(seed, 4)), 80, 120, 0)
 		const factor = 1 << 24
 		for j := range p.Cost {
 			p.Lower[j], p.Upper[j] = factor*p.Lower[j], factor*p.Upper[j]

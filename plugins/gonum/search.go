@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -32,6 +33,7 @@ type search struct {
 	gradient   []float64
 	size       []float64 // of the gradient's terms
 	passes     []stop
+	edges      edges
 
 	restoring              bool // minimising the sum of violations, not the objective
 	feasibility, threshold float64
@@ -41,7 +43,7 @@ type search struct {
 
 func newSearch(p *program) *search {
 	size := len(p.lower)
-	block := make([]float64, 4*size+2*p.n)
+	block := make([]float64, 6*size+2*p.n)
 	take := func(count int) []float64 {
 		part := block[:count:count]
 		block = block[count:]
@@ -50,6 +52,7 @@ func newSearch(p *program) *search {
 	s := &search{
 		basis: basis{program: p}, side: make([]side, size), feasibility: feasibility, threshold: optimality,
 		value: take(size), slack: take(size), change: take(size), multiplier: take(size), gradient: take(p.n), size: take(p.n),
+		edges: edges{slices.Repeat([]float64{1}, size), take(size), take(size)},
 	}
 	for j := range p.n {
 		switch {
@@ -141,7 +144,9 @@ func (s *search) descend(ctx context.Context, limit int) sdk.Status {
 				s.threshold = max(s.threshold, 2*gain)
 			}
 			s.add(stop.constraint)
-			s.side[stop.constraint] = stop.side
+			if s.side[stop.constraint] = stop.side; dropped >= 0 && len(s.z) == 0 {
+				s.pivoted(dropped, stop.constraint)
+			}
 		}
 		stationary, dropped = stop.constraint < 0 || len(s.z) == 0, -1
 	}
@@ -202,7 +207,7 @@ func (s *search) differentiate() float64 {
 }
 
 // price picks the constraint to drop, or −1 at an optimum, and gives its
-// multiplier relative to noise. The largest wins, except during a stall: a
+// multiplier relative to noise. The steepest edge wins, except during a stall: a
 // random choice then breaks every cycle.
 func (s *search) price(noise float64) (chosen int, gain float64) {
 	clear(s.multiplier)
@@ -223,9 +228,9 @@ func (s *search) price(noise float64) (chosen int, gain float64) {
 		if !(wrong > s.threshold) {
 			continue
 		}
-		score := wrong
+		score := wrong / math.Sqrt(s.edges.squared[k])
 		if s.stalls > stallsBeforeDice {
-			score = math.Pow(wrong, 0.25) * float64(s.dice.Uint64()>>11+1)
+			score = math.Pow(score, 0.25) * float64(s.dice.Uint64()>>11+1)
 		}
 		if score > best {
 			chosen, gain, best = k, wrong, score
@@ -287,6 +292,18 @@ func (s *search) settle() {
 		}
 	}
 	for range 2 {
-		s.correct(x, func(row int) float64 { return bound(s.n+row) - s.rows[row].Dot(x) })
+		s.correct(x, func(row int) float64 { return shortOf(bound(s.n+row), &s.rows[row], x) })
 	}
+}
+
+// shortOf is side − row·x in twice the precision, so that large rows do not blur small variables.
+func shortOf(side float64, row *sdk.Row, x []float64) float64 {
+	var lost float64
+	for k, j := range row.Index {
+		term := float64(-row.Value[k] * x[j])
+		sum := side + term
+		back := sum - side
+		side, lost = sum, lost+math.FMA(-row.Value[k], x[j], -term)+(side-(sum-back))+(term-back)
+	}
+	return side + lost
 }

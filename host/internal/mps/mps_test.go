@@ -85,6 +85,7 @@ func TestFixedFormatAllowsSpacesInNames(t *testing.T) {
 }
 
 var edits = map[string][2]string{
+	"line 1: data before any section":          {"NAME example", "    COL 1     COST               1.5"},
 	"line 7: integer variables":                {"COLUMNS\n", "COLUMNS\n M 'MARKER' 'INTORG'\n"},
 	"line 16: integer variables":               {"UP b x 4", "BV b x"},
 	`line 8: row "lever" is not declared`:      {"x level", "x lever"},

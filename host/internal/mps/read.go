@@ -150,7 +150,7 @@ func (r *reader) namesKnown(fields []string) bool {
 		return false
 	}
 	names := r.rows
-	if r.section == "BOUNDS" || r.section[0] == 'Q' {
+	if r.section == "BOUNDS" || strings.HasPrefix(r.section, "Q") {
 		names = r.columns
 	}
 	_, beforeLast := names[fields[len(fields)-2]]

@@ -1,0 +1,37 @@
+package gonum
+
+import "gonum.org/v1/gonum/floats"
+
+// edges holds, for each active constraint, the squared length of the step that
+// leaves it by one unit and keeps the others. Pricing by multiplier over length
+// (steepest edge) takes several times fewer iterations than by multiplier alone.
+type edges struct{ squared, normal, direction []float64 }
+
+// pivoted updates the lengths after a move from one vertex to the next, by the
+// recurrence of Goldfarb and Reid. Other moves leave them as estimates.
+func (s *search) pivoted(left, entered int) {
+	e, p := &s.edges, s.change[:s.n]
+	clear(e.normal)
+	clear(e.direction)
+	if left < s.n {
+		e.normal[left] = 1
+	} else {
+		for k, j := range s.rows[left-s.n].Index {
+			e.normal[j] = s.rows[left-s.n].Value[k]
+		}
+	}
+	floats.ScaleTo(e.direction[:s.n], 1/s.change[left], p)
+	length := floats.Dot(e.direction[:s.n], e.direction[:s.n])
+	s.addMultipliers(e.normal, e.normal[:s.n])
+	s.addMultipliers(e.direction, e.direction[:s.n])
+	for k, share := range e.normal {
+		added := share * share * length
+		next := max(e.squared[k]+2*share*e.direction[k]-added, 1e-4*added, 1e-4)
+		if k == entered {
+			next = added
+		}
+		if s.side[k] != inactive && next > 0 && next < 1e100 {
+			e.squared[k] = next
+		}
+	}
+}
