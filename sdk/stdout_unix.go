@@ -15,9 +15,8 @@ func divertStdout() error {
 	if err != nil {
 		return err
 	}
-	diverted = os.Stdout
-	os.Stdout = os.NewFile(uintptr(fd), "stdout")
-	return unix.Dup2(2, 1)
+	diverted, os.Stdout = os.Stdout, os.NewFile(uintptr(fd), "stdout")
+	return unix.Dup2(2, int(diverted.Fd()))
 }
 
 // diverted keeps the first os.Stdout alive, since collecting it would close descriptor 1.

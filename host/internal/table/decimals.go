@@ -77,7 +77,7 @@ func (d *decimals) finish(t *Table, point bool) error {
 	case len(d.pending) > 0:
 		first := d.pending[0]
 		v := t.Columns[first.column].Values[first.row]
-		return fmt.Errorf("%s, column %.120q: %q may be %g or %g, and nothing else in the file tells; settle it with --decimal , or --decimal .",
+		return fmt.Errorf("%s, column %.120q: %q may be %g or %g, and nothing else in the file tells; --decimal , or --decimal . settles it",
 			t.Place(int(t.Lines[first.row])), t.Columns[first.column].Name, d.example, v/1000, v)
 	}
 	for _, v := range d.pending {
