@@ -26,6 +26,9 @@ func TestMain(m *testing.M) {
 
 // start runs a solver as a real process.
 func start(t *testing.T, solver string, formulation formulate.Formulation) Engine {
+	if testing.Short() {
+		t.Skip("the commands' own tests show this package to the race detector")
+	}
 	if solver == "clp" {
 		harness.NeedCLP(t)
 	}
