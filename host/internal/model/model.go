@@ -154,11 +154,6 @@ func (m *Model) Service(q float64) (unmet, idle float64) {
 	return unmet, idle
 }
 
-// BestProfit is V*, the best expected profit if candidate k is the truth.
-func (m *Model) BestProfit(k int) float64 {
-	return m.curves[Regret][k].base - m.Penalty*m.Candidates[k].Mean()
-}
-
 // NadirScales are the spans over the efficient interval, with zero made 1.
 func (m *Model) NadirScales() [3]float64 { return zeroToOne(m.Spans) }
 

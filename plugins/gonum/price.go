@@ -1,6 +1,43 @@
 package gonum
 
-import "gonum.org/v1/gonum/floats"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// price picks the constraint to drop, or −1 at an optimum, and gives its
+// multiplier relative to noise. The steepest edge wins, except during a stall: a
+// random choice then breaks every cycle.
+func (s *search) price(noise float64) (chosen int, gain float64) {
+	clear(s.multiplier)
+	copy(s.multiplier, s.gradient)
+	s.addMultipliers(s.multiplier, s.multiplier[:s.n])
+	chosen = -1
+	var best float64
+	for k, side := range s.side {
+		wrong := s.multiplier[k] / noise
+		switch {
+		case side == inactive || s.lower[k] == s.upper[k]:
+			continue
+		case side == atLower:
+			wrong = -wrong
+		case side == held:
+			wrong = math.Abs(wrong)
+		}
+		if !(wrong > s.threshold) {
+			continue
+		}
+		score := wrong / math.Sqrt(s.edges.squared[k])
+		if s.stalls > stallsBeforeDice {
+			score = math.Pow(score, 0.25) * float64(s.dice.Uint64()>>11+1)
+		}
+		if score > best {
+			chosen, gain, best = k, wrong, score
+		}
+	}
+	return chosen, gain
+}
 
 // edges holds, for each active constraint, the squared length of the step that
 // leaves it by one unit and keeps the others. Pricing by multiplier over length
