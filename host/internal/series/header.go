@@ -147,7 +147,7 @@ func (h header) likelyTime(taken map[role]int) (places []int) {
 	if stamp >= 0 {
 		add(first(table.Clock, nil))
 	} else {
-		add(first(table.Clock, nil), first(table.Number, periodName))
+		add(first(table.Clock, nil), first(table.Number, func(name string) bool { return periodName(unbracketed(name)) }))
 	}
 	add(first(table.Zone, nil))
 	return places

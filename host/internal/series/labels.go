@@ -2,84 +2,57 @@ package series
 
 import (
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
-
-	"github.com/headroom/headroom/host/internal/fault"
-	"github.com/headroom/headroom/host/internal/table"
 )
 
-// zoneIn is the zone that a column's name states. CET and its kin are written for
-// clocks that follow summer time, so they are not fixed.
+var (
+	humps    = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`([a-z])([A-Z])`) })
+	brackets = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(` ?[(\[][^)\]]*[)\]]`) })
+	fixedUTC = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`(?:utc|gmt)(?:time|date| ?([+-]\d\d?)(?::?([034][05]))?|$|[^a-z])`)
+	})
+)
+
+// spaced is a name in lower case, with a space between the words of "HourEnding".
+func spaced(name string) string { return strings.ToLower(humps().ReplaceAllString(name, "$1 $2")) }
+
+func unbracketed(name string) string { return brackets().ReplaceAllString(name, "") }
+
+// regions are written for clocks that follow summer time, so they are not fixed.
+var regions = map[string]string{
+	"cet": "Europe/Paris", "cest": "Europe/Paris", "mez": "Europe/Berlin", "mesz": "Europe/Berlin",
+	"eet": "Europe/Helsinki", "eest": "Europe/Helsinki", "wet": "Europe/Lisbon", "bst": "Europe/London",
+}
+
+// zoneIn is the zone that a column's name states.
 func zoneIn(name string) (zone *time.Location, fixed bool) {
-	name = strings.ToLower(name)
-	if match := regexp.MustCompile(`(?:utc|gmt) ?(?:([+-]\d\d?)(?::?([034][05]))?)?`).FindStringSubmatch(name); match != nil {
-		hours, _ := strconv.Atoi(match[1])
-		minutes, _ := strconv.Atoi(match[1][:min(1, len(match[1]))] + match[2])
-		return time.FixedZone(match[0], 3600*hours+60*minutes), true
-	}
-	for _, word := range regexp.MustCompile(`[a-z]+`).FindAllString(name, -1) {
-		if region := map[string]string{"cet": "Europe/Paris", "mez": "Europe/Berlin", "eet": "Europe/Helsinki", "wet": "Europe/Lisbon"}[word]; region != "" {
-			zone, _ = time.LoadLocation(region) // the zones are linked in
+	name = spaced(name)
+	match := fixedUTC().FindStringSubmatch(name)
+	for _, word := range strings.FieldsFunc(name, func(r rune) bool { return r < 'a' || r > 'z' }) {
+		if regions[word] != "" && (match == nil || word == "bst" && match[1] == "") {
+			zone, _ = time.LoadLocation(regions[word]) // the zones are linked in
+			return zone, false
 		}
 	}
-	return zone, false
+	if match == nil {
+		return nil, false
+	}
+	hours, _ := strconv.Atoi(match[1])
+	minutes, _ := strconv.Atoi(match[1][:min(1, len(match[1]))] + match[2])
+	return time.FixedZone("UTC"+match[1], 3600*hours+60*minutes), true
 }
 
 var (
-	saysEnd   = matcher(`(?i:(^|[^a-z])(end|ende|fin|bis)($|[^a-z])|ending|^end_?(time|date))|[a-z]End`)
+	endWord   = matcher(`(^|[^a-z])((intervall?|period|hour|time|date|zeit)?(end|ende|ending)|end(time|date|zeit|zeitpunkt|datum)|fin|bis|until)($|[^a-z])`)
+	endsInTo  = matcher(`(^|[^a-z])to$|^he$`)
 	saysStart = matcher(`(?i)start|begin|von|from|d[eé]but`)
+	hourWord  = matcher(`hour|stunde|heure|hora|(^|[^a-z])(h|hh|he|hr|ora|uur|uhrzeit)($|[^a-z])`)
 )
 
-// toStarts makes each row's time the clock reading at which its interval starts.
-func (p *part) toStarts(marks string) error {
-	if p.Elapsed != nil {
-		return p.placePeriods()
-	}
-	if marks == "start" || marks == "" && !p.Ends && (!slices.ContainsFunc(p.Time, saysEnd) || slices.ContainsFunc(p.Time, saysStart)) {
-		return nil
-	}
-	step := usualStep(len(p.Times), func(i int) int64 { return p.Times[i].Wall })
-	if marks == "" && step >= table.Day || step == 0 { // a date stands for its own day
-		return nil
-	}
-	for i := range p.Times {
-		p.Times[i].Wall -= step
-	}
-	p.Notes = append(p.Notes, "its times mark the ends of intervals, so each counts from one interval earlier; see --time-marks")
-	return nil
-}
-
-// placePeriods gives numbered periods their clock readings. A day whose periods fill just
-// its 23 or 25 hours counts them from midnight; any other numbers them by the clock.
-func (p *part) placePeriods() error {
-	lengths, zones := map[int64]int64{}, likelyZones()
-	if p.zone != nil {
-		zones = []*time.Location{p.zone}
-	}
-	for i, t := range p.Times {
-		lengths[t.Wall] = max(lengths[t.Wall], int64(p.Elapsed[i])+p.Period)
-	}
-	for i, t := range p.Times {
-		length := lengths[t.Wall]
-		p.Times[i].Wall += int64(p.Elapsed[i])
-		if length != table.Day-hour && length <= table.Day {
-			continue
-		}
-		fits := slices.ContainsFunc(zones, func(zone *time.Location) bool {
-			local := &offsets{zone: zone}
-			atMidnight, _ := local.readings(t.Wall)
-			if local.at(t.Wall-atMidnight+length) != atMidnight+table.Day-length {
-				return false
-			}
-			p.Times[i].Wall += local.at(p.Times[i].Wall-atMidnight) - atMidnight
-			return true
-		})
-		if !fits && length > table.Day {
-			return fault.Input("%s: %s has more periods than a day holds, and clocks do not go back on it; check --timezone", p.Place(int(p.Lines[i])), FormatDate(t.Wall))
-		}
-	}
-	return nil
+// saysEnd reports whether a column's name is that of an interval's end. "(FIN)" is a country.
+func saysEnd(name string) bool {
+	return endWord(spaced(strings.ReplaceAll(name, "(FIN)", ""))) || endsInTo(spaced(unbracketed(name)))
 }

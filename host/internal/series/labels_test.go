@@ -28,6 +28,11 @@ func TestWaysToWriteTheSameTwoHours(t *testing.T) {
 		{"date,hour,mw\n07/13/2024,23,1\n07/13/2024,24,2\n", Reading{}},
 		{"interval_end,mw\n2024-07-13 23:00,1\n2024-07-14 00:00,2\n", Reading{}},
 		{"time,mw\n2024-07-13 23:00,1\n2024-07-14 00:00,2\n", Reading{Marks: "end"}},
+		{"time (GMT/BST),mw\n2024-07-13 22:00,1\n2024-07-13 23:00,2\n", Reading{Zone: zoneNamed("Europe/London")}},
+		{"Dutch time,mw\n2024-07-13 22:00,1\n2024-07-13 23:00,2\n", Reading{Zone: zoneNamed("Europe/Amsterdam")}},
+		{"HourUTC,mw\n2024-07-13 20:00,1\n2024-07-13 21:00,2\n", Reading{Zone: zoneNamed("Europe/Copenhagen")}},
+		{"date,Hour (UTC),mw\n2024-07-13,20,1\n2024-07-13,21,2\n", Reading{Zone: zoneNamed("Europe/Berlin")}},
+		{",0\n2024-07-13 22:00,1\n2024-07-13 23:00,2\n", Reading{}},
 		{"end,mw\n2024-07-13 22:00,1\n2024-07-13 23:00,2\n", Reading{Marks: "start"}},
 		{"time (CET),mw\n2024-07-13 23:00,1\n2024-07-14 00:00,2\n", Reading{Zone: zoneNamed("Europe/London")}},
 		{"time (UTC+1),mw\n2024-07-13 21:00,1\n2024-07-13 22:00,2\n", Reading{Zone: zoneNamed("Europe/Berlin")}},
@@ -92,4 +97,99 @@ func TestJoiningColumnsOfDifferentNamesIsSaid(t *testing.T) {
 
 func TestAQuotedEmptyCellIsMissingInALoneColumn(t *testing.T) {
 	same(t, mustLoad(t, Reading{MissingIsZero: true}, "mw\n1\n\"\"\n \n\n3\n").Amounts, []float64{1, 0, 3})
+}
+
+func TestWhichNamesSayEnd(t *testing.T) {
+	for _, name := range []string{"Endzeit", "Intervallende", "INTERVALEND", "PERIODEND", "Valid to", "To", "validTo (UTC)", "Time (interval ending)", "DATE_FIN", "HE"} {
+		same(t, map[string]bool{name: saysEnd(name)}, map[string]bool{name: true})
+	}
+	for _, name := range []string{"time ascending", "Sending time", "Pending", "Time (FIN)", "Weekend", "Time (converted to UTC)", "Calendar", "The time"} {
+		same(t, map[string]bool{name: saysEnd(name)}, map[string]bool{name: false})
+	}
+}
+
+// Each interval's value is its number, and the time package writes its end in either of the two ways.
+func TestEndsAcrossClockChanges(t *testing.T) {
+	const layout = "2006-01-02 15:04"
+	for name, days := range map[string][]string{"Europe/Berlin": {"2024-03-31", "2024-10-27"}, "America/Chicago": {"2024-03-10", "2024-11-03"}} {
+		zone := zoneNamed(name)
+		for _, day := range days {
+			for _, step := range []time.Duration{time.Hour, 15 * time.Minute} {
+				for _, onOldClock := range []bool{false, true} {
+					start, _ := time.ParseInLocation(time.DateOnly, day, zone)
+					var rows, starts []string
+					var want []float64
+					for i := range int(6 * time.Hour / step) {
+						at := start.Add(time.Duration(i) * step)
+						end := at.Add(step)
+						if onOldClock {
+							end = end.In(time.FixedZone(at.Zone()))
+						}
+						rows, starts, want = append(rows, fmt.Sprintf("%s,%d\n", end.Format(layout), i)), append(starts, at.Format(layout)), append(want, float64(i))
+					}
+					for range 2 {
+						h := mustLoad(t, Reading{Zone: zone}, "end,mw\n"+strings.Join(rows, ""))
+						same(t, clock(h), starts)
+						same(t, h.Amounts, want)
+						slices.Reverse(rows)
+					}
+				}
+			}
+		}
+	}
+}
+
+func TestEndsWithinADay(t *testing.T) {
+	for _, c := range []struct {
+		file string
+		Reading
+	}{
+		{"date,end,mw\n2024-07-13,22:00,1\n2024-07-13,23:00,2\n2024-07-13,00:00,3\n", Reading{}},
+		{"date,time,mw\n2024-07-13,22:00,1\n2024-07-13,23:00,2\n2024-07-13,00:00,3\n", Reading{}},
+		{"date,Hour Ending,mw\n2024-07-13,22,1\n2024-07-13,23,2\n2024-07-13,0,3\n", Reading{}},
+		{"date,hour,mw\n2024-07-13,22,1\n2024-07-13,23,2\n2024-07-14,0,3\n", Reading{Marks: "end"}},
+	} {
+		same(t, clock(mustLoad(t, c.Reading, c.file)), []string{"2024-07-13 21:00", "2024-07-13 22:00", "2024-07-13 23:00"})
+	}
+	const evening = "date,%s,mw\n2024-07-13,18,1\n2024-07-13,19,2\n"
+	same(t, clock(mustLoad(t, Reading{}, fmt.Sprintf(evening, "Hour Ending")))[0], "2024-07-13 17:00")
+	same(t, clock(mustLoad(t, Reading{Marks: "end"}, fmt.Sprintf(evening, "hour")))[0], "2024-07-13 17:00")
+	same(t, clock(mustLoad(t, Reading{}, fmt.Sprintf(evening, "hour")))[0], "2024-07-13 18:00")
+	_, err := load(Reading{}, fmt.Sprintf(evening, "period"))
+	harness.Says(t, err, "periods numbered up to 19 fill no day")
+}
+
+func TestAMarketThatChangesItsStep(t *testing.T) {
+	numbered, ended := "date,period,mw\n", "end,mw\n"
+	var starts []string
+	for day, periods := range []int{24, 24, 96, 96} {
+		for k := range periods {
+			step := 24 * time.Hour / time.Duration(periods)
+			at := march(day + 1).Add(time.Duration(k) * step)
+			numbered += fmt.Sprintf("%s,%d,1\n", at.Format(time.DateOnly), k+1)
+			ended += at.Add(step).Format(time.DateTime) + ",1\n"
+			starts = append(starts, at.Format("2006-01-02 15:04"))
+		}
+	}
+	for _, file := range []string{numbered, ended} {
+		h := mustLoad(t, Reading{}, file)
+		same(t, clock(h), starts)
+		same(t, h.Summary.Gaps, 0)
+		same(t, strings.Contains(h.Summary.Notes[1], "from 60 to 15 minutes at 2024-03-03 00:00"), true)
+	}
+}
+
+func TestAnotherSeriesBelowTheFirstIsRefused(t *testing.T) {
+	for _, r := range []Reading{{}, {Column: "2"}} {
+		_, err := load(r, "time,up\n2024-07-13,1\ntime,price\n2024-07-14,80\n")
+		harness.Says(t, err, `line 3: the columns change here, from "time", "up" to "time", "price"`)
+	}
+}
+
+func TestTheNumbersThatPandasGivesForNames(t *testing.T) {
+	for _, file := range []string{",0\n0,0.5\n1,2\n", "0\n0.5\n2.0\n", "time,0\n2024-07-13,0.5\n2024-07-14,2\n"} {
+		same(t, mustLoad(t, Reading{}, file).Amounts, []float64{0.5, 2})
+	}
+	same(t, mustLoad(t, Reading{}, "0\n0.5\n2\n").Amounts, []float64{0, 0.5, 2})
+	same(t, mustLoad(t, Reading{}, "2024-07-13,0\n2024-07-14,2.0\n").Amounts, []float64{0, 2})
 }

@@ -134,24 +134,17 @@ func (r *rows) conflict(i, j int) error {
 func (r *rows) survey(s *Summary) {
 	last := len(r.instants) - 1
 	s.First, s.Last = FormatTime(r.wall(0)), FormatTime(r.wall(last))
-	step := usualStep(len(r.instants), func(i int) int64 { return r.instants[i] })
-	s.StepSeconds = float64(step) / 1000
+	steps := stepsOf(r.instants)
+	s.StepSeconds = float64(steps.usual) / 1000
 	for i := range last {
+		step := steps.before(r.instants[i+1])
 		if absent := int((r.instants[i+1]-r.instants[i]+step/2)/step) - 1; absent > 0 {
 			s.Gaps, s.Absent = s.Gaps+1, s.Absent+absent
 		}
 	}
-}
-
-// usualStep is the commonest distance between neighbouring times that differ, or zero if none do.
-func usualStep(count int, at func(i int) int64) (step int64) {
-	counts := map[int64]int{}
-	for i := 0; i < count-1; i += 1 + count/10000 {
-		if difference := max(at(i+1)-at(i), at(i)-at(i+1)); difference > 0 {
-			if counts[difference]++; counts[difference] > counts[step] || counts[difference] == counts[step] && difference < step {
-				step = difference
-			}
-		}
+	if all := steps.stretches; len(all) > 1 {
+		i, _ := slices.BinarySearch(r.instants, all[1].from)
+		s.Notes = append(s.Notes, fmt.Sprintf("the step changes from %.4g to %.4g minutes at %s, yet every row counts alike; keep to one step with --from or --to",
+			float64(all[0].step)/minute, float64(all[1].step)/minute, FormatTime(r.wall(i))))
 	}
-	return step
 }

@@ -2,6 +2,7 @@ package series
 
 import (
 	"slices"
+	"strings"
 	"sync"
 	"time"
 	_ "time/tzdata" // Windows and small containers have no zone database
@@ -67,13 +68,13 @@ func (p *part) place(r Reading, operators string) (err error) {
 			return err
 		}
 	}
-	if err := p.toStarts(r.Marks); err != nil {
-		return err
-	}
-	named, fixed := zoneIn(p.Time[0])
+	named, fixed := zoneIn(strings.Join(p.Time, ", "))
 	local, written := &offsets{zone: p.zone}, &offsets{zone: p.zone}
 	if fixed || named != nil && p.zone != nil {
 		written.zone = named
+	}
+	if err := p.toStarts(r.Marks, written.zone); err != nil {
+		return err
 	}
 	// Some files give offsets only around a clock change, which without a zone places no other row.
 	p.anchored = written.zone != nil || !slices.ContainsFunc(p.Times, func(t table.Time) bool { return t.Offset == table.NoOffset })

@@ -129,9 +129,13 @@ func sniff(name string, head []byte, decimal byte) (rune, error) {
 		case columns < 2 || score <= bestScore+bestScore/8:
 		case separator == ',' && bare && !named:
 			// Whole lines are numbers, and nothing names two columns.
-			if start == 0 && score == len(rows) && decimal == 0 && bestScore == 0 {
+			if start > 0 || score < len(rows) || decimal != 0 || bestScore > 0 {
+				break
+			}
+			if !slices.ContainsFunc(lines, func(r record) bool { return !isNumber(r) }) {
 				return 0, fault.Input("%s line %d: %q may be one number or several columns; settle it with --decimal , (or .) or with --separator ,", name, lines[0].line, lines[0].cells[0])
 			}
+			fallthrough // one line is no number, so the comma parts them all
 		default:
 			best, bestScore = separator, score
 		}

@@ -8,6 +8,7 @@ import (
 
 var (
 	errNoNumber = errors.New("is not a number")
+	errFormula  = errors.New("is a formula that was never calculated; open the file in a spreadsheet, recalculate and save it")
 	errNaN      = errors.New("is not a number; if it stands for a missing value, say so with --missing drop or --missing zero")
 )
 
@@ -63,8 +64,8 @@ func (d *decimals) overhear(row record, times []int, number int) {
 	}
 }
 
-// finish settles the doubtful values. With point, the format's own numbers have
-// a decimal point, which settles "1.684" but not the text "1,684".
+// finish settles the doubtful values. With point, the file is a program's and
+// not a locale's, which settles "1.684" but not "1,684".
 func (d *decimals) finish(t *Table, point bool) error {
 	switch {
 	case d.mark != 0:

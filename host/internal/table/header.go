@@ -109,6 +109,9 @@ func (r *reader) findHeader(rows []record) ([]record, error) {
 		return rows, r.adopt(Header{slices.Clone(names), kinds(rows, len(names))}, rows[0].line)
 	}
 	body := bodyStart(rows)
+	if body == 0 && numbersItsColumns(rows) {
+		body = 1
+	}
 	if len(rows) == 1 && body == 1 {
 		return nil, noColumns{fault.Input("%s has a header but no data", r.Source)}
 	}
@@ -172,6 +175,26 @@ func bodyStart(rows []record) int {
 		}
 	}
 	return len(top)
+}
+
+// numbersItsColumns reports whether the first row is the 0, 1, 2 that pandas gives to columns without names. It shows by
+// the index's cell before it, which is unlike those below, or by whole numbers below that end in ".0".
+func numbersItsColumns(rows []record) bool {
+	top := rows[0].cells
+	start := slices.Index(top, "0")
+	if start < 0 || len(rows) < 2 {
+		return false
+	}
+	for i, name := range top[start:] {
+		if name != strconv.Itoa(i) {
+			return false
+		}
+	}
+	if start == 0 {
+		return slices.ContainsFunc(rows, func(r record) bool { return strings.HasSuffix(r.cells[0], ".0") }) &&
+			!slices.ContainsFunc(rows[1:], func(r record) bool { return r.cells[0] != "" && digits(r.cells[0]) })
+	}
+	return !isData(top[:start]) && !slices.ContainsFunc(rows[1:], func(r record) bool { return !isData(r.cells[:min(start, len(r.cells))]) })
 }
 
 // likelyHeader is the row above the body that names its columns, or −1.

@@ -1,6 +1,8 @@
 package table
 
 import (
+	"cmp"
+	"reflect"
 	"regexp"
 	"slices"
 	"strings"
@@ -28,7 +30,11 @@ func (r *reader) interlude(row record, notData error) error {
 			}
 		}
 		if choice, err := r.choose(h); err == nil && (!choice.Guessed || len(names) > 1) {
-			return r.adopt(h, row.line)
+			var changed error
+			if !r.continues(h, choice) {
+				changed = r.columnsChange(h, row.line)
+			}
+			return cmp.Or(r.adopt(h, row.line), changed)
 		}
 	}
 	switch {
@@ -51,6 +57,12 @@ func (r *reader) interlude(row record, notData error) error {
 	}
 	r.skip(record{cells: []string{first}, line: row.line})
 	return nil
+}
+
+// continues reports whether a stacked table holds more of the same. Columns that were not chosen by name must keep theirs.
+func (r *reader) continues(h Header, choice Choice) bool {
+	sameNames := slices.EqualFunc(choice.Numbers, r.choice.Numbers, func(i, k int) bool { return Fold(h.Names[i]) == Fold(r.header.Names[k]) })
+	return sameNames || !choice.Guessed && reflect.DeepEqual(choice.Meaning, r.Meaning)
 }
 
 func (r *reader) noNumbers(cells []string) bool {

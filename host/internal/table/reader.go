@@ -61,7 +61,7 @@ func (r *reader) adopt(h Header, line int) error {
 		}
 	}
 	if len(choice.Numbers) != len(r.Columns) || len(choice.Time) != len(r.Time) {
-		return fault.Input("%s: the columns change here, from %s to %s", r.Place(line), List(r.header.Names), List(h.Names))
+		return r.columnsChange(h, line)
 	}
 	for k, i := range choice.Numbers {
 		if r.Columns[k].Name == "" {
@@ -73,6 +73,10 @@ func (r *reader) adopt(h Header, line int) error {
 	}
 	r.header, r.choice, r.fresh, r.stray = h, choice, true, record{}
 	return nil
+}
+
+func (r *reader) columnsChange(h Header, line int) error {
+	return fault.Input("%s: the columns change here, from %s to %s", r.Place(line), List(r.header.Names), List(h.Names))
 }
 
 func (r *reader) setUnit(k int, unit string, line int) error {
@@ -229,6 +233,8 @@ func (r *reader) number(text string, column int, typed bool) (float64, error) {
 		return math.NaN(), nil
 	case isNaN(text):
 		return 0, errNaN
+	case strings.HasPrefix(text, "="):
+		return 0, errFormula
 	}
 	return 0, errNoNumber
 }

@@ -1,16 +1,13 @@
 package table
 
 import (
-	"cmp"
 	"encoding/xml"
 	"errors"
 	"fmt"
 	"io"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/headroom/headroom/host/internal/fault"
@@ -22,6 +19,29 @@ type sheetReader struct {
 	sheet   string
 	decoder *xml.Decoder
 	row     record
+	merges  merges
+}
+
+func (b *workbook) readSheet(s sheet) (*sheetReader, error) {
+	content, err := b.open(s.Link)
+	if err != nil {
+		return nil, err
+	}
+	rows := &sheetReader{workbook: b, sheet: s.Name}
+	if err := rows.merges.find(content); err != nil {
+		return nil, fault.Input("%s [%s]: %w", b.name, s.Name, err)
+	}
+	content, err = b.open(s.Link)
+	rows.decoder = xml.NewDecoder(content)
+	return rows, err
+}
+
+// columnOf is the column of a reference such as "AB12", from 1.
+func columnOf(reference string) (column int) {
+	for _, letter := range strings.TrimRight(strings.ToUpper(reference), "0123456789") {
+		column = min(26*column+int(letter-'A'+1), 1<<20)
+	}
+	return column
 }
 
 func attribute(element xml.StartElement, name string) string {
@@ -46,6 +66,7 @@ func (s *sheetReader) next() (record, error) {
 			}
 		case xml.EndElement:
 			if element.Name.Local == "row" {
+				s.merges.fill(&s.row)
 				return s.row, nil
 			}
 		}
@@ -61,14 +82,11 @@ func (s *sheetReader) next() (record, error) {
 }
 
 func (s *sheetReader) addCell(element xml.StartElement) error {
-	column := 0
-	for _, letter := range strings.TrimRight(strings.ToUpper(attribute(element, "r")), "0123456789") {
-		column = min(26*column+int(letter-'A'+1), 1<<20)
-	}
+	column := columnOf(attribute(element, "r"))
 	text, err := s.content(attribute(element, "t") == "str")
 	typed := false
 	switch kind := attribute(element, "t"); {
-	case err != nil || text == "":
+	case err != nil || text == "" || text[0] == '=':
 	case kind == "s":
 		i, notNumber := strconv.Atoi(text)
 		if notNumber != nil || i < 0 || i >= len(s.texts) {
@@ -87,37 +105,52 @@ func (s *sheetReader) addCell(element xml.StartElement) error {
 	if column = max(column, len(s.row.cells)+1); column > MaxColumns && text != "" {
 		return fmt.Errorf("%d %w", column, errWide)
 	}
-	for len(s.row.cells) < min(column, MaxColumns) {
-		s.row.cells, s.row.typed = append(s.row.cells, ""), append(s.row.typed, false)
-	}
-	if text != "" {
-		s.row.cells[column-1], s.row.typed[column-1] = text, typed
+	if column <= MaxColumns {
+		s.row.set(column-1, text, typed)
 	}
 	return err
+}
+
+func (r *record) set(i int, text string, typed bool) {
+	for len(r.cells) <= i {
+		r.cells, r.typed = append(r.cells, ""), append(r.typed, false)
+	}
+	r.cells[i], r.typed[i] = text, typed
 }
 
 // content reads a cell to its end. A formula counts by its last result, and without one as itself, which is no number.
 func (s *sheetReader) content(isText bool) (string, error) {
 	var value, formula, inside string
+	hasValue := false
 	for {
 		token, err := s.decoder.Token()
 		switch t := token.(type) {
 		case xml.StartElement:
-			if inside = t.Name.Local; inside == "is" {
+			switch inside = t.Name.Local; inside {
+			case "is":
 				var inline richText
 				err = s.decoder.DecodeElement(&inline, &t)
 				value = inline.String()
+			case "f":
+				formula = "="
+			case "v":
+				hasValue = true
 			}
 		case xml.CharData:
 			if inside == "v" {
 				value += string(t)
-			} else if inside == "f" && !isText {
-				formula = "=" + string(t)
+			} else if inside == "f" {
+				formula += string(t)
 			}
 		case xml.EndElement:
-			if inside = ""; t.Name.Local == "c" {
-				return strings.TrimSpace(cmp.Or(value, formula)), nil
+			if inside = ""; t.Name.Local != "c" {
+				break
 			}
+			// Libraries that cannot calculate store a 0 for every result.
+			if formula != "" && (value == "" && !(isText && hasValue) || value == "0" && s.stale) {
+				value = formula
+			}
+			return strings.TrimSpace(value), nil
 		}
 		if err != nil {
 			return "", err
@@ -134,6 +167,7 @@ func (s *sheetReader) numeric(text, style string) (cell string, typed bool) {
 	if err != nil || !(days >= 0 && days < 3e6) {
 		return text, true
 	}
+	days = math.Round(days*86400) / 86400 // times that were filled down miss midnight by a hair
 	moment := serialTime(days, s.epoch1904).UTC()
 	switch kind := s.styles[i]; {
 	case days == 1 && kind == Clock:
@@ -152,34 +186,4 @@ func serialTime(days float64, epoch1904 bool) time.Time {
 		days += 1462
 	}
 	return time.Unix(int64(math.Round((days-25569)*86400)), 0)
-}
-
-// builtInKind knows the formats that ECMA-376 numbers.
-func builtInKind(id int) Kind {
-	switch {
-	case id == 22:
-		return Stamp
-	case id >= 18 && id <= 21, id == 32, id == 33, id >= 45 && id <= 47:
-		return Clock
-	case id >= 14 && id <= 17, id >= 27 && id <= 36, id >= 50 && id <= 58:
-		return Date
-	}
-	return Number
-}
-
-var formatLiterals = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`"[^"]*"|[\\_*].|\[[^\]]*\]|general`) })
-
-// formatKind tells by its letters what a format shows. With a digit's placeholder and no time, it is a number with a unit.
-func formatKind(code string) Kind {
-	code = formatLiterals().ReplaceAllString(strings.ToLower(code), "")
-	date, clock := strings.ContainsAny(code, "yd"), strings.Contains(code, ":") && strings.ContainsAny(code, "hms")
-	switch {
-	case date && clock:
-		return Stamp
-	case clock:
-		return Clock
-	case date && !strings.ContainsAny(code, "0#?"):
-		return Date
-	}
-	return Number
 }

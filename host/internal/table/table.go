@@ -62,10 +62,8 @@ type Table struct {
 	Columns []Column
 	Time    []string // the time columns' names
 	Times   []Time   // nil without time columns
-	// Where a day's periods are numbered, Times are midnights, and Elapsed has the
-	// milliseconds from there. Only the zone can tell what the clock reads then.
-	Elapsed []int32
-	Period  int64
+	// Where a day's periods are numbered, Times are midnights, and Periods has the numbers, or NoPeriod.
+	Periods []int16
 	Ends    bool   // days run to 24:00 and have no 00:00, so the times are those of the intervals' ends
 	Stacked string // COLUMN=VALUE for a column that seems to tell several series apart
 	Lines   []int32
@@ -101,7 +99,7 @@ type part struct {
 	// names is set where every record carries its own. The list grows as new ones appear.
 	names     func() []string
 	separator rune // set where every row must be as wide as the header
-	point     bool // the format's own numbers have a decimal point
+	point     bool // the format is written by programs, with a decimal point
 	epoch1904 bool
 	rows      int // a guess, which spares the columns from growing
 }

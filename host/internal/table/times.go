@@ -85,7 +85,7 @@ func (c *clockwork) read(cells []string, row, line int) (t Time, blame int, err 
 	if period < 0 {
 		c.dayStarts, c.dayEnds = c.dayStarts || whole.clock == 0, c.dayEnds || whole.clock == Day
 	} else {
-		c.periods = append(append(c.periods, make([]int16, row-len(c.periods))...), int16(period+1))
+		c.periods = append(padPeriods(c.periods, row), int16(period))
 	}
 	return t, 0, nil
 }
@@ -192,35 +192,18 @@ func (c *clockwork) finish(t *Table) error {
 			*wall += meant - read
 		}
 	}
-	return c.placePeriods(t)
+	if t.Periods = c.periods; t.Periods != nil {
+		t.Periods = padPeriods(t.Periods, len(t.Times))
+	}
+	return nil
 }
 
-// placePeriods turns the numbers of a day's hours or periods into times. Their
-// length follows from the largest number, and they count from 0 if any is 0.
-func (c *clockwork) placePeriods(t *Table) error {
-	if c.periods == nil {
-		return nil
+// NoPeriod marks a row without a period's number among rows with one.
+const NoPeriod = -1
+
+func padPeriods(periods []int16, rows int) []int16 {
+	for len(periods) < rows {
+		periods = append(periods, NoPeriod)
 	}
-	first, last := 1, 0
-	for _, p := range c.periods {
-		if p > 0 {
-			first, last = min(first, int(p)-1), max(last, int(p)-1)
-		}
-	}
-	if last < 24 {
-		first = 0
-	}
-	for _, perHour := range []int{1, 2, 4, 12} {
-		count, day := last+1-first, 24*perHour
-		if count != day && count != day+perHour && (perHour > 1 || count > day) {
-			continue
-		}
-		t.Period, t.Elapsed = Day/int64(day), make([]int32, len(t.Times))
-		for row, p := range c.periods {
-			t.Elapsed[row] = int32(int64(max(0, int(p)-1-first)) * t.Period)
-		}
-		t.Notes = append(t.Notes, fmt.Sprintf("the time of day is taken as the number of a %d-minute period, counted from %d", 60/perHour, first))
-		return nil
-	}
-	return fmt.Errorf("%s: periods numbered up to %d fill no day of hours, half-hours, quarter-hours or five minutes", t.Source, last)
+	return periods[:rows]
 }

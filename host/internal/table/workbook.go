@@ -24,6 +24,7 @@ type workbook struct {
 	texts     []string
 	styles    []Kind // what a number in each style is: Number, Date, Clock or Stamp
 	epoch1904 bool
+	stale     bool // its writer asks for every formula to be calculated on opening
 }
 
 type sheet struct {
@@ -40,10 +41,9 @@ func readWorkbook(in *Input, wanted string, use func(part) error) error {
 	}
 	sheets, err := book.choose(wanted)
 	for i := 0; i < len(sheets) && err == nil; i++ {
-		var content *xml.Decoder
-		if content, err = book.open(sheets[i].Link); err == nil {
-			rows := &sheetReader{workbook: book, sheet: sheets[i].Name, decoder: content}
-			err = use(part{name: sheets[i].Name, form: "xlsx", rowWord: "row", next: rows.next, point: true, epoch1904: book.epoch1904})
+		var rows *sheetReader
+		if rows, err = book.readSheet(sheets[i]); err == nil {
+			err = use(part{name: sheets[i].Name, form: "xlsx", rowWord: "row", next: rows.next, epoch1904: book.epoch1904})
 		}
 	}
 	return err
@@ -100,6 +100,9 @@ func (b *workbook) readIndex(main string) error {
 		Properties struct {
 			Date1904 bool `xml:"date1904,attr"`
 		} `xml:"workbookPr"`
+		Calculation struct {
+			OnLoad bool `xml:"fullCalcOnLoad,attr"`
+		} `xml:"calcPr"`
 	}
 	var links struct {
 		All []struct {
@@ -112,7 +115,7 @@ func (b *workbook) readIndex(main string) error {
 	if err == nil {
 		err = b.decode(path.Join(path.Dir(main), "_rels", "workbook.xml.rels"), &links)
 	}
-	b.epoch1904 = index.Properties.Date1904
+	b.epoch1904, b.stale = index.Properties.Date1904, index.Calculation.OnLoad
 	targets := map[string]string{}
 	for _, link := range links.All {
 		target, absolute := strings.CutPrefix(strings.ToLower(link.Target), "/")
@@ -137,7 +140,7 @@ func (b *workbook) damaged(where string, cause error) error {
 	return fault.Input("%s is a damaged workbook: %s: %w", b.name, where, cause)
 }
 
-func (b *workbook) open(name string) (*xml.Decoder, error) {
+func (b *workbook) open(name string) (io.Reader, error) {
 	if b.files[name] == nil {
 		return nil, b.damaged(name, errors.New("a part is missing"))
 	}
@@ -145,19 +148,19 @@ func (b *workbook) open(name string) (*xml.Decoder, error) {
 	if err != nil {
 		return nil, b.damaged(name, err)
 	}
-	return xml.NewDecoder(content), nil
+	return content, nil
 }
 
 // decode reads a part that is held whole, and so must be small.
 func (b *workbook) decode(name string, into any) error {
-	decoder, err := b.open(name)
+	content, err := b.open(name)
 	if err != nil {
 		return err
 	}
 	if b.files[name].UncompressedSize64 > MaxWorkbookBytes {
 		return fault.Input("%s: %s unpacks to more than the limit of %d MiB; save the workbook as CSV", b.name, name, MaxWorkbookBytes>>20)
 	}
-	if err := decoder.Decode(into); err != nil {
+	if err := xml.NewDecoder(content).Decode(into); err != nil {
 		return b.damaged(name, err)
 	}
 	return nil
