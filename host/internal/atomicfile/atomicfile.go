@@ -14,7 +14,7 @@ import (
 	"github.com/headroom/headroom/host/internal/fault"
 )
 
-// Check refuses, before any work is done, a path that is an input or cannot be a file.
+// Check refuses, before any work is done, a path that is an input, is protected or cannot be a file.
 func Check(path string, inputs ...os.FileInfo) error {
 	if directory, err := os.Stat(filepath.Dir(path)); err != nil || !directory.IsDir() {
 		return fault.Input("cannot write %s: there is no directory %s", path, filepath.Dir(path))
@@ -26,10 +26,21 @@ func Check(path string, inputs ...os.FileInfo) error {
 	if existing.IsDir() {
 		return fault.Input("cannot write %s: it is a directory", path)
 	}
+	if !existing.Mode().IsRegular() {
+		return nil
+	}
 	for _, input := range inputs {
-		if existing.Mode().IsRegular() && os.SameFile(existing, input) {
+		if os.SameFile(existing, input) {
 			return fault.Input("will not write over %s, which is an input; choose another name", path)
 		}
+	}
+	// A rename would replace a file that its owner has protected.
+	file, err := os.OpenFile(path, os.O_WRONLY, 0)
+	if err == nil {
+		file.Close()
+	}
+	if errors.Is(err, fs.ErrPermission) || existing.Mode()&0o222 == 0 {
+		return fault.Input("will not write over %s, which is write-protected", path)
 	}
 	return nil
 }

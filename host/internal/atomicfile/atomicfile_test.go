@@ -34,3 +34,15 @@ func TestAFileIsReplacedWholeOrNotAtAll(t *testing.T) {
 		t.Error("a link to an input may be written")
 	}
 }
+
+func TestAProtectedFileIsRefused(t *testing.T) {
+	for mode, refused := range map[os.FileMode]bool{0o444: true, 0o644: false} {
+		path := filepath.Join(t.TempDir(), "result")
+		if err := os.WriteFile(path, nil, mode); err != nil {
+			t.Fatal(err)
+		}
+		if err := Check(path); (err != nil) != refused {
+			t.Errorf("mode %v gives %v", mode, err)
+		}
+	}
+}

@@ -137,7 +137,7 @@ func (c *call) command(command cli.Command, example string, action func() error)
 		if command.ArgsUsage == "" && parsed.Args().Present() {
 			return fault.Input("%s takes no arguments, but got %q", command.Name, parsed.Args().First())
 		}
-		c.format = c.choice("format", "table", "json", "csv")
+		c.format = c.choice("format")
 		c.configurePlugins()
 		if c.err != nil {
 			return c.err

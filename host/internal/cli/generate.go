@@ -2,6 +2,8 @@ package cli
 
 import (
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -48,6 +50,9 @@ func bashCompletion(app *cli.App) string {
 	var cases strings.Builder
 	add := func(pattern string, command *cli.Command) {
 		var words []string
+		if strings.Contains(command.ArgsUsage, "bash|") {
+			words = strings.Split(command.ArgsUsage, "|")
+		}
 		for _, sub := range command.Subcommands {
 			words = append(words, sub.Name)
 		}
@@ -55,6 +60,9 @@ func bashCompletion(app *cli.App) string {
 			words = append(words, "--"+flag.Names()[0])
 		}
 		fmt.Fprintf(&cases, "    %s) words=%q ;;\n", pattern, strings.Join(append(words, "--help"), " "))
+	}
+	for _, name := range slices.Sorted(maps.Keys(choices)) {
+		fmt.Fprintf(&cases, "    *\" --%s \") words=%q ;;\n", name, strings.Join(choices[name], " "))
 	}
 	walk(app.Commands, "", func(path string, command *cli.Command) { add(`"`+path+` "*`, command) })
 	add("*", &cli.Command{Subcommands: app.Commands})
@@ -71,7 +79,7 @@ complete -o default -F _headroom headroom
 
 // manPage describes each flag once. The library's page repeats them for every command, and its Markdown parser slows every start.
 func manPage(app *cli.App) string {
-	escape := strings.NewReplacer(`\`, `\e`, "-", `\-`, "`", "", "×", `\(mu`, "\n\n   ", "\n.IP\n", "\n\n", "\n.PP\n").Replace
+	escape := strings.NewReplacer(`\`, `\e`, "-", `\-`, "`", "", "×", `\(mu`, "\n\n   ", "\n.IP\n", "\n   ", "\n.br\n", "\n\n", "\n.PP\n").Replace
 	var commands, flags strings.Builder
 	described := map[string]bool{}
 	walk(app.Commands, "", func(path string, command *cli.Command) {
@@ -81,7 +89,7 @@ func manPage(app *cli.App) string {
 		fmt.Fprintf(&commands, ".SS %s\n%s\n.PP\n%s\n", escape(strings.TrimSpace(path+" "+command.ArgsUsage)), escape(command.Usage), escape(command.Description))
 		for _, flag := range command.Flags {
 			name, usage, _ := strings.Cut(flag.String(), "\t")
-			if category := flag.(cli.CategorizableFlag).GetCategory(); category == "" || category == "Output" && flag.Names()[0] != "format" {
+			if category := flag.(cli.CategorizableFlag).GetCategory(); category == "" || flag.Names()[0] == "out" || category == "Output" && flag.Names()[0] != "format" {
 				fmt.Fprintf(&commands, ".TP\n.B %s\n%s\n", escape(name), escape(usage))
 			} else if !described[name+usage] {
 				described[name+usage] = true

@@ -89,7 +89,7 @@ func (c *call) load(needs int) (*input, error) { return c.loadFiles(c.files(), n
 
 func (c *call) loadFiles(names []string, needs int) (*input, error) {
 	in, loader := &input{recipe: c.recipe()}, series.Loader{Reading: c.reading()}
-	c.choice("by", "", "hour", "block", "weekday", "month")
+	c.choice("by")
 	if c.err != nil {
 		return nil, c.err
 	}

@@ -76,7 +76,7 @@ func (c *call) pluginNames() (names []string) {
 // engine starts the solver now, so that it gets ready while the input is read.
 func (c *call) engine() policy.Engine {
 	name := cmp.Or(c.text("solver"), policy.Exact)
-	formulation := formulate.Formulation(c.choice("formulation", "cuts", "full"))
+	formulation := formulate.Formulation(c.choice("formulation"))
 	if c.err != nil {
 		return policy.Engine{}
 	}

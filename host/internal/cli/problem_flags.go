@@ -48,7 +48,7 @@ func (c *call) recipe() problem.Recipe {
 		Alpha: c.number("alpha"), MaxCapacity: c.number("max-capacity"),
 	}}
 	r.Candidates = ambiguity.Builder{Default: !c.given("candidates"), Grid: c.count("grid", 1, ambiguity.MaxGrid), Seed: c.seed(), Plugins: c.plugins}
-	if c.choice("grid-rule", "mean", "midpoint") == "midpoint" {
+	if c.choice("grid-rule") == "midpoint" {
 		r.Candidates.GridRule = sdk.CellMidpoint
 	}
 	if c.given("support") {
@@ -85,7 +85,7 @@ func decisionFlags(without ...string) []cli.Flag {
 
 func (c *call) preferences() policy.Preferences {
 	p := policy.Balanced()
-	p.Scalarization, p.Step = model.Scalarization(c.choice("scalarization", "quadratic", "weighted-sum", "chebyshev")), c.positive("step")
+	p.Scalarization, p.Step = model.Scalarization(c.choice("scalarization")), c.positive("step")
 	if c.given("weights") {
 		w := c.triple("weights")
 		if min(w[0], w[1], w[2]) < 0 || max(w[0], w[1], w[2]) == 0 {
@@ -100,7 +100,7 @@ func (c *call) preferences() policy.Preferences {
 			c.fail("--scale %s must be three positive numbers (at least %g)", c.text("scale"), 1/dist.MaxValue)
 		}
 	} else {
-		p.RangeScale = c.choice("scale", "nadir", "range", "D1,D2,D3") == "range"
+		p.RangeScale = c.choice("scale") == "range"
 	}
 	if c.given("ideal") {
 		p.Ideal = c.triple("ideal")

@@ -46,12 +46,12 @@ func byFlag() []cli.Flag {
 func (c *call) reading() series.Reading {
 	r := series.Reading{
 		Column: c.text("column"), Up: c.text("up"), Down: c.text("down"), UpPrice: c.text("up-price"), DownPrice: c.text("down-price"),
-		Time: c.text("time"), Marks: c.choice("time-marks", "", "start", "end"), Where: c.parsed.StringSlice("where"), From: c.date("from"), To: c.date("to"),
-		Opportunity:   series.Opportunity(c.choice("opportunity", "", "price-weighted", "volume", "up", "down")),
-		MissingIsZero: c.choice("missing", "drop", "zero") == "zero", Negative: c.choice("negative", "", "abs", "zero", "drop"),
-		Options: table.Options{Sheet: c.text("sheet"), DateOrder: c.choice("date-order", "", "dmy", "mdy", "ymd"), NaNIsMissing: c.given("missing")},
+		Time: c.text("time"), Marks: c.choice("time-marks"), Where: c.parsed.StringSlice("where"), From: c.date("from"), To: c.date("to"),
+		Opportunity:   series.Opportunity(c.choice("opportunity")),
+		MissingIsZero: c.choice("missing") == "zero", Negative: c.choice("negative"),
+		Options: table.Options{Sheet: c.text("sheet"), DateOrder: c.choice("date-order"), NaNIsMissing: c.given("missing")},
 	}
-	r.Decimal = map[string]byte{".": '.', "point": '.', "dot": '.', ",": ',', "comma": ','}[c.choice("decimal", "", ".", ",", "point", "dot", "comma")]
+	r.Decimal = map[string]byte{".": '.', "point": '.', "dot": '.', ",": ',', "comma": ','}[c.choice("decimal")]
 	if text := c.text("separator"); text == "tab" || text == `\t` {
 		r.Separator = '\t'
 	} else if len(text) == 1 && !strings.ContainsAny(text, "\"\r\n") {
@@ -77,7 +77,7 @@ func (c *call) reading() series.Reading {
 }
 
 func (c *call) seriesOptions() series.Options {
-	o := series.Options{Multiply: c.positive("multiply"), Period: series.Period(c.choice("period", "interval", "day", "week"))}
+	o := series.Options{Multiply: c.positive("multiply"), Period: series.Period(c.choice("period"))}
 	if !c.given("hours") {
 		return o
 	}

@@ -27,7 +27,7 @@ func (c *call) reportCommand() *cli.Command {
 }
 
 func (c *call) report() error {
-	out, format, plan := c.output("out"), c.choice("chart-format", "svg", "png", "pdf"), study.ReportPlan{Schedule: c.schedule()}
+	out, format, plan := c.output("out"), c.choice("chart-format"), study.ReportPlan{Schedule: c.schedule()}
 	if c.given("chart-format") && !c.given("charts") {
 		c.fail("--chart-format needs --charts DIR")
 	}

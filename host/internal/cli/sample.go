@@ -33,6 +33,6 @@ func (c *call) sample() error {
 	if c.err != nil {
 		return c.err
 	}
-	c.note("%d days of synthetic data, seed %d", days, seed)
+	c.note("synthetic data from 2024-01-01 through %s, seed %d", time.Date(2024, 1, days, 0, 0, 0, 0, time.UTC).Format(time.DateOnly), seed)
 	return c.save(out, func(w io.Writer) error { return series.WriteSample(w, days, step, seed) })
 }

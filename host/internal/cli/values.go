@@ -65,9 +65,27 @@ func (f *flags) text(name string) string {
 	return text
 }
 
-// choice gives the first of the choices if the flag has no value.
-func (f *flags) choice(name string, choices ...string) string {
-	text := strings.ToLower(f.text(name))
+// choices are the words that flags take, for the check and for completions.
+var choices = map[string][]string{
+	"by":            {"", "hour", "block", "weekday", "month"},
+	"chart-format":  {"svg", "png", "pdf"},
+	"date-order":    {"", "dmy", "mdy", "ymd"},
+	"decimal":       {"", ".", ",", "point", "dot", "comma"},
+	"format":        {"table", "json", "csv"},
+	"formulation":   {"cuts", "full"},
+	"grid-rule":     {"mean", "midpoint"},
+	"missing":       {"drop", "zero"},
+	"negative":      {"", "abs", "zero", "drop"},
+	"opportunity":   {"", "price-weighted", "volume", "up", "down"},
+	"period":        {"interval", "day", "week"},
+	"scalarization": {"quadratic", "weighted-sum", "chebyshev"},
+	"scale":         {"nadir", "range", "D1,D2,D3"},
+	"time-marks":    {"", "start", "end"},
+}
+
+// choice gives the first of its choices if the flag has no value.
+func (f *flags) choice(name string) string {
+	text, choices := strings.ToLower(f.text(name)), choices[name]
 	if text != "" && !slices.Contains(choices, text) {
 		f.fail("--%s %q must be one of %s", name, f.text(name), strings.TrimPrefix(strings.Join(choices, ", "), ", "))
 	}
