@@ -190,6 +190,8 @@ func TestTheNumbersThatPandasGivesForNames(t *testing.T) {
 	for _, file := range []string{",0\n0,0.5\n1,2\n", "0\n0.5\n2.0\n", "time,0\n2024-07-13,0.5\n2024-07-14,2\n"} {
 		same(t, mustLoad(t, Reading{}, file).Amounts, []float64{0.5, 2})
 	}
-	same(t, mustLoad(t, Reading{}, "0\n0.5\n2\n").Amounts, []float64{0, 0.5, 2})
+	open := mustLoad(t, Reading{}, "0\n0.5\n2\n")
+	same(t, open.Amounts, []float64{0, 0.5, 2})
+	same(t, len(open.Summary.Notes), 1)
 	same(t, mustLoad(t, Reading{}, "2024-07-13,0\n2024-07-14,2.0\n").Amounts, []float64{0, 2})
 }

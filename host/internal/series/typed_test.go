@@ -88,6 +88,8 @@ func TestFormulasThatWereNeverCalculated(t *testing.T) {
 		_, err := load(Reading{}, file)
 		harness.Says(t, err, "row 3", "recalculate")
 	}
+	_, err := load(Reading{}, edited(sheetOf([]any{"raw", "mw"}, []any{1, 7}), `<v>7</v>`, `<f>A2*7</f>`))
+	harness.Says(t, err, "cannot tell which column")
 	same(t, mustLoad(t, Reading{}, edited(plain, cell, zero)).Amounts, []float64{1, 0, 3})
 	same(t, mustLoad(t, Reading{}, edited(plain, cell, `<c r="A3" t="str"><f>""</f><v></v></c>`)).Amounts, []float64{1, 3})
 }

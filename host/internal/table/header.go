@@ -76,6 +76,9 @@ func kinds(rows []record, count int) []Kind {
 		seen := 0
 		for _, r := range rows {
 			kind := kindOf(cell(r.cells, i))
+			if strings.HasPrefix(cell(r.cells, i), "=") { // a formula without its result may be the wanted column
+				kind = Number
+			}
 			// Below another header the columns may have changed places.
 			if kind == Text && seen > votes[Text] && filled(r.cells) > 1 && !isData(r.cells) {
 				break
@@ -149,6 +152,9 @@ func (r *reader) findHeader(rows []record) ([]record, error) {
 		return rows[i+1:], r.adopt(headerAt(i), rows[i].line)
 	}
 	r.noteTitles(rows[:body])
+	if columns == 1 && rows[body].cells[0] == "0" {
+		r.Notes = append(r.Notes, "its first row, 0, is read as a value; if pandas wrote it as the column's name, remove it")
+	}
 	h := Header{Kinds: below}
 	for i := range columns {
 		h.Names = append(h.Names, "column "+strconv.Itoa(i+1))
