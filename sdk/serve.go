@@ -52,8 +52,9 @@ func serve(register func(*grpc.Server)) {
 		Plugins:         plugin.PluginSet{"headroom": service{register: register}},
 		Logger:          hclog.New(&hclog.LoggerOptions{Output: log, Level: hclog.Warn}),
 		GRPCServer: func(options []grpc.ServerOption) *grpc.Server {
-			// gRPC's default of 4 MiB is half a million numbers.
-			return grpc.NewServer(append(options, grpc.MaxRecvMsgSize(math.MaxInt32), grpc.UnaryInterceptor(survivePanic))...)
+			// gRPC's default of 4 MiB is half a million numbers. Fixed windows spare a ping beside every message.
+			return grpc.NewServer(append(options, grpc.MaxRecvMsgSize(math.MaxInt32), grpc.UnaryInterceptor(survivePanic),
+				grpc.StaticStreamWindowSize(16<<20), grpc.StaticConnWindowSize(16<<20))...)
 		},
 	})
 }

@@ -94,6 +94,9 @@ func Start(l Location, options Options) *Process {
 	return p
 }
 
+// window is fixed, since gRPC would otherwise probe the bandwidth with a ping beside every message.
+const window = 16 << 20
+
 func (p *Process) connect(ctx context.Context, tls bool) error {
 	c := &child{cmd: exec.Command(p.Path), tls: tls, greeting: make(chan struct{}), exited: make(chan struct{})}
 	if p.Bundled {
@@ -110,7 +113,7 @@ func (p *Process) connect(ctx context.Context, tls bool) error {
 		SyncStdout:       &c.log,
 		SyncStderr:       &c.log,
 		UnixSocketConfig: &plugin.UnixSocketConfig{TempDir: socketParent()},
-		GRPCDialOptions:  []grpc.DialOption{grpc.WithIdleTimeout(0)},
+		GRPCDialOptions:  []grpc.DialOption{grpc.WithIdleTimeout(0), grpc.WithStaticStreamWindowSize(window), grpc.WithStaticConnWindowSize(window)},
 		RunnerFunc: func(_ hclog.Logger, template *exec.Cmd, directory string) (runner.Runner, error) {
 			c.cmd.Env = append(environment(p.options.Environment), template.Env...)
 			p.child, p.socket = c, directory
