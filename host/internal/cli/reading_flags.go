@@ -22,6 +22,7 @@ func readingFlags() []cli.Flag {
 			option("down-price", "", "`NAME` of the column of downward prices"),
 			option("time", "", "`NAME[,NAME]` of the columns that give the time, or none"),
 			option("time-marks", "", "which `END` of its interval a time is: start or end (default: end only if the file shows that)"),
+			option("time-step", "", "`DURATION` of a numbered period of the day, such as 30m (default: the one that fills a day)"),
 			option("timezone", "", "`ZONE` of local days and of times without an offset, such as Europe/Paris"),
 			option("sheet", "", "`NAME` or number of a workbook's sheet, or all"),
 			option("separator", "", "`CHARACTER` between cells, or tab"),
@@ -50,6 +51,9 @@ func (c *call) reading() series.Reading {
 		Opportunity:   series.Opportunity(c.choice("opportunity")),
 		MissingIsZero: c.choice("missing") == "zero", Negative: c.choice("negative"),
 		Options: table.Options{Sheet: c.text("sheet"), DateOrder: c.choice("date-order"), NaNIsMissing: c.given("missing")},
+	}
+	if r.TimeStep = c.duration("time-step"); r.TimeStep > 0 && (r.TimeStep%time.Minute != 0 || 24*time.Hour%r.TimeStep != 0) {
+		c.fail("--time-step %s must be whole minutes that divide a day, such as 15m or 4h", c.text("time-step"))
 	}
 	r.Decimal = map[string]byte{".": '.', "point": '.', "dot": '.', ",": ',', "comma": ','}[c.choice("decimal")]
 	if text := c.text("separator"); text == "tab" || text == `\t` {

@@ -2,64 +2,100 @@ package series
 
 import (
 	"slices"
-	"time"
 
 	"github.com/headroom/headroom/host/internal/table"
 )
 
-// toStarts makes each row's time the reading, on the clocks of the zone, at which its interval starts.
-func (p *part) toStarts(marks string, zone *time.Location) error {
-	ends := marks == "end" || marks == "" && slices.ContainsFunc(p.Time, saysEnd) && !slices.ContainsFunc(p.Time, saysStart)
-	if p.Periods != nil {
+// siblings are parts with the same time columns, whose times are meant alike.
+type siblings []*part
+
+// toStarts makes each row's time the clock reading at which its interval starts.
+func (all siblings) toStarts(marks string, period int64) error {
+	names := all[0].Time
+	ends := marks == "end" || marks == "" && slices.ContainsFunc(names, saysEnd) && !slices.ContainsFunc(names, saysStart)
+	if all[0].Periods != nil {
 		// Periods that are named by their ends count from 1, and only a 0 among them is a clock's reading.
-		if !ends || !slices.Contains(p.Periods, 0) {
-			return p.placePeriods(ends, zone)
-		}
-		if err := p.placePeriods(false, time.UTC); err != nil {
+		if first, err := all.placePeriods(ends, period); err != nil || !ends || first == 1 {
 			return err
 		}
 	}
 	if marks == "start" {
 		return nil
 	}
-	if closed := p.closeDays(); !ends && !p.Ends && !closed {
-		return nil
+	var closing, open siblings
+	for _, p := range all {
+		if closes, opens := p.closeDays(); opens {
+			open = append(open, p)
+		} else if closes {
+			closing = append(closing, p)
+		}
 	}
-	walls := make([]int64, len(p.Times))
-	for i, t := range p.Times {
-		walls[i] = t.Wall
+	// A part that shows neither follows the others, if they agree.
+	if !ends && (closing == nil || open != nil) {
+		all = closing
 	}
-	slices.Sort(walls)
-	steps := stepsOf(slices.Compact(walls))
-	if usual := steps.usual; marks == "" && usual >= table.Day || usual == 0 { // a date stands for its own day
-		return nil
-	}
-	if zone != nil {
-		p.endOnOldClock(&offsets{zone: zone})
-	}
-	for i, t := range p.Times {
-		p.Times[i].Wall -= steps.before(t.Wall)
-	}
-	p.Notes = append(p.Notes, "its times mark the ends of intervals, so each counts from one interval earlier; see --time-marks")
+	all.shiftEnds(marks == "end")
 	return nil
 }
 
-// closeDays takes a 00:00 for 24:00 where it is the next step, and the last, under its date.
-// It reports whether every midnight was such.
-func (p *part) closeDays() bool {
-	closed, others := 0, 0
+// shiftEnds moves each time one step back. Unless that is asked for, a date stands for its own day.
+func (all siblings) shiftEnds(asked bool) {
+	var walls []int64
+	for _, p := range all {
+		walls = slices.Grow(walls, len(p.Times))
+		for _, t := range p.Times {
+			walls = append(walls, t.Wall)
+		}
+	}
+	slices.Sort(walls)
+	steps := stepsOf(slices.Compact(walls))
+	if usual := steps.usual; !asked && usual >= table.Day || usual == 0 {
+		return
+	}
+	// An end may be its interval's last minute, second or millisecond, as in 00:14:59.
+	short := 5*minute - walls[0]%(5*minute)
+	if steps.usual%(5*minute) != 0 || short != minute && short != 1000 && short != 1 {
+		short = 0
+	}
+	for _, p := range all {
+		if p.written != nil {
+			p.endOnOldClock(&offsets{zone: p.written})
+		}
+		for i, t := range p.Times {
+			p.Times[i].Wall += short - steps.before(t.Wall)
+		}
+	}
+	all[0].Notes = append(all[0].Notes, "its times mark the ends of intervals, so each counts from one interval earlier; see --time-marks")
+}
+
+// closeDays takes a 00:00 for 24:00 where it is the next step, and the last, under its date, in
+// either order of rows. It reports whether some day closes with a midnight, and whether some day opens with one.
+func (p *part) closeDays() (closes, opens bool) {
+	if p.Ends {
+		return true, false
+	}
+	wall := func(i int) int64 {
+		if i < 0 || i >= len(p.Times) {
+			return -table.Day
+		}
+		return p.Times[i].Wall
+	}
 	for i, t := range p.Times {
 		if t.Wall%table.Day != 0 {
 			continue
 		}
-		if others++; i < 2 || i+1 < len(p.Times) && p.Times[i+1].Wall/table.Day == t.Wall/table.Day {
-			continue
+		next := t.Wall + table.Day
+		isLast := func(way int) bool {
+			last := wall(i - way)
+			return last > t.Wall && last < next && 2*last-wall(i-2*way) == next && (wall(i+way) <= t.Wall || wall(i+way) >= next)
 		}
-		if last := p.Times[i-1].Wall; last > t.Wall && last < t.Wall+table.Day && 2*last-p.Times[i-2].Wall == t.Wall+table.Day {
-			p.Times[i].Wall, closed, others = t.Wall+table.Day, closed+1, others-1
+		if isLast(1) || isLast(-1) {
+			p.Times[i].Wall, closes = next, true
+		} else {
+			opens = true
 		}
 	}
-	return closed > 0 && others == 0
+	return closes, opens
 }
 
 // endOnOldClock relabels an interval that ends just as the clocks change, if it bears the new clock's

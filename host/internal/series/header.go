@@ -95,7 +95,7 @@ func (h header) find(name, flag string) (place int, byNumber bool, err error) {
 
 var (
 	dateName   = matcher(`(^|[^a-z])(date|datum|datetime|timestamp|time|zeit|zeitstempel|start|start_?date|ts|horodate)($|[^a-z])`)
-	periodName = matcher(`^(time|time of day|uhrzeit|zeit|von|from|start|hour|hour[ _]?ending|he|stunde|heure|hora|period|settlement[ _]?period|isp|ptu|ptu[ _]?number)$`)
+	periodName = matcher(`^(time|time of day|uhrzeit|zeit|von|from|start|((trading|delivery|settlement|opr)[ _]?)?(hour|hr|period)([ _]?end(ing)?)?|he|stunde|heure|hora|ora|uur|periodo|sp|isp|mtu|pte|ptu|ptu[ _]?number)$`)
 	endName    = matcher(`(^|[^a-z])(end|ende|fin|to|bis|until)($|[^a-z])|^end|(publi|updat|creat|modif)`)
 	indexName  = matcher(`^(|#|id|index|row|nr\.?|no\.?|unnamed: 0)$`)
 )
@@ -154,7 +154,7 @@ func (h header) likelyTime(taken map[role]int) (places []int) {
 }
 
 func saysUTC(name string) bool {
-	_, fixed := zoneIn(name)
+	_, fixed := zoneIn(name) // of a folded name, so no other abbreviation counts
 	return fixed
 }
 

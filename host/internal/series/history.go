@@ -29,8 +29,9 @@ type Reading struct {
 	table.Options
 	Column, Up, Down, UpPrice, DownPrice string
 
-	Time          string // names with commas between, or "none"
-	Marks         string // which end of its interval a time is: "start", "end", or "" to tell from the file
+	Time          string        // names with commas between, or "none"
+	Marks         string        // which end of its interval a time is: "start", "end", or "" to tell from the file
+	TimeStep      time.Duration // the length of numbered periods, or zero to tell from their numbers
 	Zone          *time.Location
 	Where         []string // NAME=VALUE
 	Opportunity   Opportunity
@@ -108,10 +109,31 @@ func (l *Loader) Add(in *table.Input) error {
 		if err != nil {
 			return err
 		}
+		l.parts = append(l.parts, p)
+	}
+	return nil
+}
+
+// placeAll waits for the last file, since one that holds part of a day cannot show how its times are meant.
+func (l *Loader) placeAll() error {
+	if l.TimeStep != 0 && !slices.ContainsFunc(l.parts, func(p *part) bool { return p.Periods != nil }) {
+		return fault.Input("--time-step is the length of numbered periods, and no column of them was found; name it, as in --time DATE,PERIOD")
+	}
+	for i, p := range l.parts {
+		if p.Times != nil {
+			alike := siblings(slices.DeleteFunc(slices.Clone(l.parts[i:]), func(other *part) bool {
+				return !slices.Equal(foldAll(other.Time), foldAll(p.Time)) || (other.Periods == nil) != (p.Periods == nil)
+			}))
+			if err := alike.toStarts(l.Marks, l.TimeStep.Milliseconds()); err != nil {
+				return err
+			}
+			for _, p := range alike {
+				p.place()
+			}
+		}
 		if err := l.describe(p); err != nil {
 			return err
 		}
-		l.parts = append(l.parts, p)
 	}
 	return nil
 }
@@ -120,7 +142,8 @@ func (l *Loader) Add(in *table.Input) error {
 func (l *Loader) describe(p *part) error {
 	s, m := &l.summary, p.Meaning.(meaning)
 	unit := p.Columns[0].Unit
-	if len(l.parts) == 0 {
+	first := l.parts[0]
+	if p == first {
 		s.Layout, s.Form, s.Opportunity, s.Unit = m.layout.operator, p.Form, m.opportunity, unit
 		for k, c := range p.Columns {
 			s.Columns = append(s.Columns, ColumnUsed{m.roles[k].String(), strings.Join(strings.Fields(c.Name), " "), c.Unit})
@@ -132,7 +155,6 @@ func (l *Loader) describe(p *part) error {
 			s.Zone = p.zone.String()
 		}
 	}
-	first := append(l.parts, p)[0]
 	switch {
 	case m.opportunity != s.Opportunity:
 		return fault.Input("%s gives the opportunity %q but %s gives %q; choose one with --opportunity", first.Source, s.Opportunity, p.Source, m.opportunity)
@@ -165,6 +187,9 @@ func (l *Loader) describe(p *part) error {
 
 // History joins what has been added.
 func (l *Loader) History() (*History, error) {
+	if err := l.placeAll(); err != nil {
+		return nil, err
+	}
 	all := join(l.parts)
 	h := &History{Summary: l.summary}
 	s := &h.Summary

@@ -30,6 +30,15 @@ func TestWaysToWriteTheSameTwoHours(t *testing.T) {
 		{"time,mw\n2024-07-13 23:00,1\n2024-07-14 00:00,2\n", Reading{Marks: "end"}},
 		{"time (GMT/BST),mw\n2024-07-13 22:00,1\n2024-07-13 23:00,2\n", Reading{Zone: zoneNamed("Europe/London")}},
 		{"Dutch time,mw\n2024-07-13 22:00,1\n2024-07-13 23:00,2\n", Reading{Zone: zoneNamed("Europe/Amsterdam")}},
+		{"time,mw\nUTC,MW\n2024-07-13 20:00,1\n2024-07-13 21:00,2\n", Reading{Zone: zoneNamed("Europe/Berlin")}},
+		{"time,volume\ntime,MW\n2024-07-13 22:00,1\n2024-07-13 23:00,2\n", Reading{}},
+		{"time (Europe/Lisbon),mw\n2024-07-13 21:00,1\n2024-07-13 22:00,2\n", Reading{Zone: zoneNamed("Europe/Berlin")}},
+		{"time (EST),mw\n2024-07-13 17:00,1\n2024-07-13 18:00,2\n", Reading{Zone: time.UTC}},
+		{"time (EPT),mw\n2024-07-13 18:00,1\n2024-07-13 19:00,2\n", Reading{Zone: time.UTC}},
+		{"time (UTC−5),mw\n2024-07-13 17:00,1\n2024-07-13 18:00,2\n", Reading{Zone: time.UTC}},
+		{"time (UTC+1 / UTC+2),mw\n2024-07-13 22:00,1\n2024-07-13 23:00,2\n", Reading{Zone: zoneNamed("Europe/Berlin")}},
+		{"end,mw\n2024-07-13 22:59:59,1\n2024-07-13 23:59:59,2\n", Reading{}},
+		{"date,Hr_End,mw\n2024-07-13,23,1\n2024-07-13,24,2\n2024-07-13,Total,3\n", Reading{}},
 		{"HourUTC,mw\n2024-07-13 20:00,1\n2024-07-13 21:00,2\n", Reading{Zone: zoneNamed("Europe/Copenhagen")}},
 		{"date,Hour (UTC),mw\n2024-07-13,20,1\n2024-07-13,21,2\n", Reading{Zone: zoneNamed("Europe/Berlin")}},
 		{",0\n2024-07-13 22:00,1\n2024-07-13 23:00,2\n", Reading{}},
@@ -100,7 +109,7 @@ func TestAQuotedEmptyCellIsMissingInALoneColumn(t *testing.T) {
 }
 
 func TestWhichNamesSayEnd(t *testing.T) {
-	for _, name := range []string{"Endzeit", "Intervallende", "INTERVALEND", "PERIODEND", "Valid to", "To", "validTo (UTC)", "Time (interval ending)", "DATE_FIN", "HE"} {
+	for _, name := range []string{"Endzeit", "Intervallende", "INTERVALEND", "PERIODEND", "Valid to", "To", "validTo (UTC)", "Time (interval ending)", "DATE_FIN", "HE", "INTERVALENDTIME_GMT", "Date (HE)", "Eindtijd"} {
 		same(t, map[string]bool{name: saysEnd(name)}, map[string]bool{name: true})
 	}
 	for _, name := range []string{"time ascending", "Sending time", "Pending", "Time (FIN)", "Weekend", "Time (converted to UTC)", "Calendar", "The time"} {
@@ -146,6 +155,7 @@ func TestEndsWithinADay(t *testing.T) {
 	}{
 		{"date,end,mw\n2024-07-13,22:00,1\n2024-07-13,23:00,2\n2024-07-13,00:00,3\n", Reading{}},
 		{"date,time,mw\n2024-07-13,22:00,1\n2024-07-13,23:00,2\n2024-07-13,00:00,3\n", Reading{}},
+		{"date,time,mw\n2024-07-13,00:00,3\n2024-07-13,23:00,2\n2024-07-13,22:00,1\n", Reading{}},
 		{"date,Hour Ending,mw\n2024-07-13,22,1\n2024-07-13,23,2\n2024-07-13,0,3\n", Reading{}},
 		{"date,hour,mw\n2024-07-13,22,1\n2024-07-13,23,2\n2024-07-14,0,3\n", Reading{Marks: "end"}},
 	} {
@@ -156,7 +166,8 @@ func TestEndsWithinADay(t *testing.T) {
 	same(t, clock(mustLoad(t, Reading{Marks: "end"}, fmt.Sprintf(evening, "hour")))[0], "2024-07-13 17:00")
 	same(t, clock(mustLoad(t, Reading{}, fmt.Sprintf(evening, "hour")))[0], "2024-07-13 18:00")
 	_, err := load(Reading{}, fmt.Sprintf(evening, "period"))
-	harness.Says(t, err, "periods numbered up to 19 fill no day")
+	harness.Says(t, err, "periods numbered from 18 to 19 fill no day", "--time-step")
+	same(t, clock(mustLoad(t, Reading{TimeStep: 30 * time.Minute}, fmt.Sprintf(evening, "period")))[0], "2024-07-13 08:30")
 }
 
 func TestAMarketThatChangesItsStep(t *testing.T) {
@@ -194,4 +205,51 @@ func TestTheNumbersThatPandasGivesForNames(t *testing.T) {
 	same(t, open.Amounts, []float64{0, 0.5, 2})
 	same(t, len(open.Summary.Notes), 1)
 	same(t, mustLoad(t, Reading{}, "2024-07-13,0\n2024-07-14,2.0\n").Amounts, []float64{0, 2})
+}
+
+func TestAFileWithPartOfADayFollowsTheOthers(t *testing.T) {
+	numbered := func(day string, count int) string {
+		file := "date,period,mw\n"
+		for k := range count {
+			file += fmt.Sprintf("%s,%d,1\n", day, k+1)
+		}
+		return file
+	}
+	for count, last := range map[int]string{24: "05:45", 36: "08:45", 48: "11:45"} {
+		same(t, mustLoad(t, Reading{}, numbered("2024-07-14", count), numbered("2024-07-13", 96)).Summary.Last, "2024-07-14 "+last)
+	}
+	h := mustLoad(t, Reading{}, "date,time,mw\n2024-07-13,23:00,1\n2024-07-13,24:00,2\n", "date,time,mw\n2024-07-14,01:00,3\n")
+	same(t, clock(h), []string{"2024-07-13 22:00", "2024-07-13 23:00", "2024-07-14 00:00"})
+}
+
+func TestHoursOnTheDaysThatClocksChange(t *testing.T) {
+	day := func(date string, hours ...int) string {
+		for k := 3; k <= 24; k++ {
+			hours = append(hours, k)
+		}
+		file := "date,hour,mw\n"
+		for _, k := range hours {
+			file += fmt.Sprintf("%s,%d,%[2]d\n", date, k)
+		}
+		return file
+	}
+	pacific := Reading{Zone: zoneNamed("America/Los_Angeles")}
+	h := mustLoad(t, pacific, day("2024-11-03", 1, 2, 25))
+	same(t, values(t, h, Options{Hours: [2]int64{hour, 3 * hour}}), []float64{2, 25, 3})
+	_, err := load(pacific, day("2024-03-10", 1, 2))
+	harness.Says(t, err, "clocks in America/Los_Angeles go forward")
+}
+
+func TestNamesThatSpanSeveralColumns(t *testing.T) {
+	const rows = "2024-07-13,80,1,60,10\n2024-07-14,90,2,70,20\n"
+	for _, header := range []string{
+		"Time,Up,,Down,\n,Price,Volume,Price,Volume\n",
+		",Up,Up,Down,Down\n,Price,Volume,Price,Volume\nTime,,,,\n",
+	} {
+		same(t, mustLoad(t, Reading{Up: "Up Volume", Down: "down volume"}, header+rows).Amounts, []float64{11, 22})
+		_, err := load(Reading{Up: "Up", Down: "Down"}, header+rows)
+		harness.Says(t, err, "columns 2 and 3", `"Down Volume"`)
+	}
+	_, err := load(Reading{Column: "Volume"}, "Time,Price,,Volume,\n,Buy,Sell,Up,Down\n"+rows)
+	harness.Says(t, err, "columns 4 and 5")
 }

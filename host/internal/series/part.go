@@ -14,8 +14,9 @@ import (
 type part struct {
 	*table.Table
 	rows
-	zone     *time.Location
-	anchored bool // its instants are true ones, not readings of an unknown clock
+	zone     *time.Location // of local days
+	written  *time.Location // of the times in the file
+	anchored bool           // its instants are true ones, not readings of an unknown clock
 }
 
 func (r Reading) newPart(t *table.Table) (*part, error) {
@@ -65,7 +66,10 @@ func (r Reading) newPart(t *table.Table) (*part, error) {
 	for k := range t.Columns {
 		t.Columns[k].Values = nil
 	}
-	return p, p.place(r, m.layout.zone)
+	if p.Times == nil {
+		return p, nil
+	}
+	return p, p.findZones(r.Zone, m.layout.zone)
 }
 
 // checkValues refuses what is too large, and settles the signs of volumes.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/headroom/headroom/host/internal/fault"
 )
@@ -122,6 +123,8 @@ func (r *rows) conflict(i, j int) error {
 	hint := "remove one of them"
 	if stacked := r.source(i).Stacked; stacked != "" {
 		hint = fmt.Sprintf("it seems to hold several series, so choose one, as with --where %.120q", stacked)
+	} else if o := (offsets{zone: r.source(i).written}); o.zone != nil && o.at(r.instants[i]-hour) < o.at(r.instants[i]) {
+		hint = "clocks in " + o.zone.String() + " go forward just then; if the file ignores summer time, use a fixed --timezone such as Etc/GMT-1 (one hour east), or none"
 	} else if r.source(i) == r.source(j) {
 		hint = "if the time of day or its zone is in another column, name them all with --time; set the zone with --timezone; " +
 			"choose among stacked series with --where COLUMN=VALUE; or do without times with --time none"
@@ -142,9 +145,16 @@ func (r *rows) survey(s *Summary) {
 			s.Gaps, s.Absent = s.Gaps+1, s.Absent+absent
 		}
 	}
-	if all := steps.stretches; len(all) > 1 {
-		i, _ := slices.BinarySearch(r.instants, all[1].from)
-		s.Notes = append(s.Notes, fmt.Sprintf("the step changes from %.4g to %.4g minutes at %s, yet every row counts alike; keep to one step with --from or --to",
-			float64(all[0].step)/minute, float64(all[1].step)/minute, FormatTime(r.wall(i))))
+	var changes []string
+	for k := 1; k < min(len(steps.stretches), 5); k++ {
+		old, now := steps.stretches[k-1], steps.stretches[k]
+		i, _ := slices.BinarySearch(r.instants, now.from)
+		changes = append(changes, fmt.Sprintf("from %.4g to %.4g minutes at %s", float64(old.step)/minute, float64(now.step)/minute, FormatTime(r.wall(i))))
+	}
+	if len(steps.stretches) > 5 {
+		changes = append(changes, "again later")
+	}
+	if changes != nil {
+		s.Notes = append(s.Notes, "the step changes "+strings.Join(changes, " and ")+", yet every row counts alike; keep to one step with --from or --to")
 	}
 }

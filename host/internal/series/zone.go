@@ -57,25 +57,21 @@ var likelyZones = sync.OnceValue(func() (zones []*time.Location) {
 	return zones
 })
 
-// place gives each row an instant and a local time. The zone is the user's, or
-// else the operator's; with neither, times stay as they are written.
-func (p *part) place(r Reading, operators string) (err error) {
-	if p.Times == nil {
-		return nil
-	}
-	if p.zone = r.Zone; p.zone == nil && operators != "" {
-		if p.zone, err = time.LoadLocation(operators); err != nil {
-			return err
-		}
+// findZones takes the user's zone, or else the operator's; with neither, times stay as they are written.
+func (p *part) findZones(users *time.Location, operators string) (err error) {
+	if p.zone = users; p.zone == nil && operators != "" {
+		p.zone, err = time.LoadLocation(operators)
 	}
 	named, fixed := zoneIn(strings.Join(p.Time, ", "))
-	local, written := &offsets{zone: p.zone}, &offsets{zone: p.zone}
-	if fixed || named != nil && p.zone != nil {
-		written.zone = named
+	if p.written = p.zone; fixed || named != nil && p.zone != nil {
+		p.written = named
 	}
-	if err := p.toStarts(r.Marks, written.zone); err != nil {
-		return err
-	}
+	return err
+}
+
+// place gives each row an instant and a local time.
+func (p *part) place() {
+	local, written := &offsets{zone: p.zone}, &offsets{zone: p.written}
 	// Some files give offsets only around a clock change, which without a zone places no other row.
 	p.anchored = written.zone != nil || !slices.ContainsFunc(p.Times, func(t table.Time) bool { return t.Offset == table.NoOffset })
 	p.instants, p.offsets = make([]int64, len(p.Times)), make([]int16, len(p.Times))
@@ -101,7 +97,6 @@ func (p *part) place(r Reading, operators string) (err error) {
 	}
 	p.separateRepeatedHour(nearChange, written, local)
 	p.Times = nil
-	return nil
 }
 
 // separateRepeatedHour gives the two passes through the repeated hour their own instants.

@@ -36,6 +36,12 @@ var weekdays = func() map[string]bool {
 	return known
 }()
 
+// ZoneOffset is the minutes east of UTC that an abbreviation in lower case stands for.
+func ZoneOffset(name string) (minutes int, known bool) {
+	minutes, known = zones[name]
+	return minutes, known
+}
+
 // zones maps abbreviations to minutes east of UTC.
 var zones = map[string]int{
 	"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 60, "bst": 60, "cet": 60, "mez": 60, "cest": 120, "mesz": 120, "eet": 120, "eest": 180,

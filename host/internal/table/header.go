@@ -27,7 +27,7 @@ const unitPattern = `(?i:[kMG]?Wh?|(?:EUR|Euro|€|CHF|GBP|£|USD|\$|[NSD][OEK]K
 var (
 	unitCell = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^(?:in )?[\[(]?(` + unitPattern + `|%|Hz)[\])]?$`) })
 	unitName = sync.OnceValue(func() *regexp.Regexp {
-		return regexp.MustCompile(`[\[(] ?(` + unitPattern + `) ?[\])]|[ _](` + unitPattern + `)$`)
+		return regexp.MustCompile(`[\[(] ?(` + unitPattern + `) ?[\])]|[ _\n](` + unitPattern + `)$`)
 	})
 )
 
@@ -134,6 +134,14 @@ func (r *reader) findHeader(rows []record) ([]record, error) {
 		}
 		return Header{names, append(below, make([]Kind, len(names))...)[:len(names)]}
 	}
+	// groupedAt is the header of row i with the groups above it.
+	groupedAt := func(i int) (h Header) {
+		if i > 0 && i < body {
+			h.Names = grouped(rows[i-1].cells, rows[i].cells)
+			h.Kinds = append(below, make([]Kind, len(h.Names))...)[:len(h.Names)]
+		}
+		return h
+	}
 	for i := range min(len(rows), headerRows) {
 		if i > body+2 && isData(rows[i].cells) {
 			continue
@@ -142,9 +150,18 @@ func (r *reader) findHeader(rows []record) ([]record, error) {
 		if i >= body {
 			h.Kinds = kinds(rows[i+1:], len(h.Names))
 		}
-		if choice, err := r.choose(h); err == nil && !choice.Guessed && (i <= body || kindOf(h.Names[choice.Numbers[0]]) == Text) {
+		// A group's name must not stand for the first of its columns.
+		if choice, err := r.choose(h); err == nil && !choice.Guessed && (i <= body || kindOf(h.Names[choice.Numbers[0]]) == Text) && groupedAt(i+1).Names == nil {
 			r.noteTitles(rows[:i])
 			return rows[i+1:], r.adopt(h, rows[i].line)
+		}
+		if h := groupedAt(i); h.Names != nil {
+			upper, lower := rows[i-1].cells, rows[i].cells
+			belongs := repeatsName(lower) || i == body-1 && filled(upper) > 1 && (lower[0] == "" || lower[0] == upper[0])
+			if choice, err := r.choose(h); belongs || err == nil && !choice.Guessed {
+				r.noteTitles(rows[:i-1])
+				return rows[i+1:], r.adopt(h, rows[i].line)
+			}
 		}
 	}
 	if i := likelyHeader(rows, body); i >= 0 {

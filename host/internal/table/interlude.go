@@ -29,9 +29,9 @@ func (r *reader) interlude(row record, notData error) error {
 				h.Kinds[i] = r.header.Kinds[k]
 			}
 		}
-		if choice, err := r.choose(h); err == nil && (!choice.Guessed || len(names) > 1) {
+		if choice, err := r.choose(h); err == nil && (!choice.Guessed || len(names) > 1 && !(r.fresh && isUnitRow(cells))) {
 			var changed error
-			if !r.continues(h, choice) {
+			if len(r.Lines) > 0 && !r.continues(h, choice) {
 				changed = r.columnsChange(h, row.line)
 			}
 			return cmp.Or(r.adopt(h, row.line), changed)
@@ -39,6 +39,11 @@ func (r *reader) interlude(row record, notData error) error {
 	}
 	switch {
 	case r.fresh && isUnitRow(cells):
+		for k, i := range r.choice.Time { // a time's unit is its zone
+			if zone := strings.Trim(cell(cells, i), "()[]"); !strings.Contains(r.Time[k], zone) {
+				r.Time[k] += " (" + zone + ")"
+			}
+		}
 		for k, i := range r.choice.Numbers {
 			if err := r.setUnit(k, unitIn(unitCell(), cell(cells, i)), row.line); err != nil {
 				return err
@@ -46,6 +51,7 @@ func (r *reader) interlude(row record, notData error) error {
 		}
 		return nil
 	case strings.HasPrefix(first, "#") && !isMissing(first) && !strings.HasSuffix(first, "!"), r.fresh && len(r.Time) > 0 && !isData(cells) && filled(cells) > 1:
+	case slices.ContainsFunc(r.choice.Time, func(i int) bool { return totalRow().MatchString(cell(cells, i)) }):
 	case len(r.header.Names) == 1 || first[0] >= '0' && first[0] <= '9' || slices.ContainsFunc(r.choice.Numbers, func(i int) bool { return cell(cells, i) == first }):
 		return notData
 	case totalRow().MatchString(first), r.noNumbers(cells) && 2*filled(cells) <= len(r.header.Names) || filled(cells) == 1 || len(cells) < len(r.header.Names) && !isData(cells):

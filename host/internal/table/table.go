@@ -210,7 +210,7 @@ func List(names []string) string {
 	const most = 80
 	var quoted []string
 	for _, name := range names[:min(len(names), most)] {
-		quoted = append(quoted, fmt.Sprintf("%.120q", name))
+		quoted = append(quoted, fmt.Sprintf("%.120q", strings.ReplaceAll(name, "\n", " ")))
 	}
 	if len(names) > most {
 		quoted = append(quoted, fmt.Sprintf("and %d more", len(names)-most))
