@@ -279,8 +279,10 @@ func FuzzLoad(f *testing.F) {
 	f.Add(`{"columns": ["up", "down"], "index": [0], "data": [[1, 2]], "up": [1.5, null], "down": ["2,5", 3]}`, true)
 	f.Add("date,HourEnding (CET),half,mw\n10/27/2024,02:00,AM,1\n10/27/2024,24:00,,2\n", false)
 	f.Add("date;hour;up;down\n27.10.2024;1;1;-2\n27.10.2024;25;3;0\n", true)
+	f.Add("date,end,up,down\n2024-10-27,02:00,1,1\n2024-10-27,02:00,2,1\n2024-10-27,00:00,3,1\n", true)
+	f.Add("time,a,,b,\nUTC,up,MW,down,MW\n2024-03-31 02:59:59,1,2,3,4\n", true)
 	f.Fuzz(func(t *testing.T, file string, named bool) {
-		readsOrRefuses(t, map[bool]Reading{true: {Up: "up", Down: "down", Zone: time.UTC}}[named], file)
+		readsOrRefuses(t, map[bool]Reading{true: {Up: "up", Down: "down", Zone: zoneNamed("Europe/Berlin")}}[named], file)
 	})
 }
 
@@ -288,6 +290,7 @@ func FuzzLoad(f *testing.F) {
 func FuzzSheet(f *testing.F) {
 	book := sheetOf([]any{"day", "mw"}, []any{march(20), 1.5})
 	f.Add(`<row r="3"><c r="A3" s="1"><v>45372.5</v></c><c r="B3" t="inlineStr"><is><t>2.5</t></is></c></row><row><c t="s"><v>0</v></c><c t="b"><f>1</f></c></row>`)
+	f.Add(`<row r="3"><c r="B3"><v>2</v></c></row><mergeCell ref="A2:A3"/>`)
 	f.Fuzz(func(t *testing.T, rows string) {
 		readsOrRefuses(t, Reading{}, edited(book, "</sheetData>", rows+"</sheetData>"))
 	})
