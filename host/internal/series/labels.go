@@ -13,7 +13,7 @@ import (
 var (
 	squeezeDashes = strings.NewReplacer("−", "-", "–", "-")
 	twoOffsets    = matcher(`[+-]\d[\d:]* ?/ ?(utc|gmt)? ?[+-]\d`) // winter's and summer's, so local time
-	placeName     = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`[A-Z][A-Za-z]+(/[A-Z][A-Za-z_]+)+`) })
+	placeName     = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`[A-Z][A-Za-z]+(/[A-Z][A-Za-z_]+)+([+-]\d+)?`) })
 	humps         = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`([a-z])([A-Z])`) })
 	brackets      = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(` ?[(\[][^)\]]*[)\]]`) })
 	fixedUTC      = sync.OnceValue(func() *regexp.Regexp {

@@ -35,6 +35,7 @@ func TestWaysToWriteTheSameTwoHours(t *testing.T) {
 		{"time (Europe/Lisbon),mw\n2024-07-13 21:00,1\n2024-07-13 22:00,2\n", Reading{Zone: zoneNamed("Europe/Berlin")}},
 		{"time (EST),mw\n2024-07-13 17:00,1\n2024-07-13 18:00,2\n", Reading{Zone: time.UTC}},
 		{"time (EPT),mw\n2024-07-13 18:00,1\n2024-07-13 19:00,2\n", Reading{Zone: time.UTC}},
+		{"time (Etc/GMT+4),mw\n2024-07-13 18:00,1\n2024-07-13 19:00,2\n", Reading{Zone: time.UTC}},
 		{"time (UTC−5),mw\n2024-07-13 17:00,1\n2024-07-13 18:00,2\n", Reading{Zone: time.UTC}},
 		{"time (UTC+1 / UTC+2),mw\n2024-07-13 22:00,1\n2024-07-13 23:00,2\n", Reading{Zone: zoneNamed("Europe/Berlin")}},
 		{"end,mw\n2024-07-13 22:59:59,1\n2024-07-13 23:59:59,2\n", Reading{}},
