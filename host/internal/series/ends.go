@@ -22,16 +22,17 @@ func (all siblings) toStarts(marks string, period int64) error {
 	if marks == "start" {
 		return nil
 	}
-	var closing, open siblings
+	var closing siblings
+	anyOpens := false
 	for _, p := range all {
 		if closes, opens := p.closeDays(); opens {
-			open = append(open, p)
+			anyOpens = true
 		} else if closes {
 			closing = append(closing, p)
 		}
 	}
 	// A part that shows neither follows the others, if they agree.
-	if !ends && (closing == nil || open != nil) {
+	if !ends && (closing == nil || anyOpens) {
 		all = closing
 	}
 	all.shiftEnds(marks == "end")

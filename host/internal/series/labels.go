@@ -11,12 +11,12 @@ import (
 )
 
 var (
-	squeezeDashes = strings.NewReplacer("−", "-", "–", "-")
-	twoOffsets    = matcher(`[+-]\d[\d:]* ?/ ?(utc|gmt)? ?[+-]\d`) // winter's and summer's, so local time
-	placeName     = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`[A-Z][A-Za-z]+(/[A-Z][A-Za-z_]+)+([+-]\d+)?`) })
-	humps         = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`([a-z])([A-Z])`) })
-	brackets      = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(` ?[(\[][^)\]]*[)\]]`) })
-	fixedUTC      = sync.OnceValue(func() *regexp.Regexp {
+	plainDashes = strings.NewReplacer("−", "-", "–", "-")
+	twoOffsets  = matcher(`[+-]\d[\d:]* ?/ ?(utc|gmt)? ?[+-]\d`) // winter's and summer's, so local time
+	placeName   = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`[A-Z][A-Za-z]+(/[A-Z][A-Za-z_]+)+([+-]\d+)?`) })
+	humps       = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`([a-z])([A-Z])`) })
+	brackets    = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(` ?[(\[][^)\]]*[)\]]`) })
+	fixedUTC    = sync.OnceValue(func() *regexp.Regexp {
 		return regexp.MustCompile(`(?:utc|gmt)(?:time|date| ?([+-]\d\d?)(?::?([034][05]))?|$|[^a-z])`)
 	})
 )
@@ -41,7 +41,7 @@ func zoneIn(name string) (zone *time.Location, fixed bool) {
 			return zone, false
 		}
 	}
-	lower := squeezeDashes.Replace(spaced(name))
+	lower := plainDashes.Replace(spaced(name))
 	if twoOffsets(lower) {
 		return nil, false
 	}

@@ -73,7 +73,7 @@ func (p *part) renumberExtraHour() {
 	for i := 1; i < len(p.Periods)-1; i++ {
 		before, after := min(p.Periods[i-1], p.Periods[i+1]), max(p.Periods[i-1], p.Periods[i+1])
 		day := p.Times[i].Wall
-		if p.Periods[i] != 25 || before > 3 || after != before+1 || day/table.Day%7 != 3 || p.Times[i-1].Wall != day || p.Times[i+1].Wall != day {
+		if p.Periods[i] != 25 || before > 3 || after != before+1 || !isSunday(day) || p.Times[i-1].Wall != day || p.Times[i+1].Wall != day {
 			continue
 		}
 		for k := max(0, i-24); k < min(i+25, len(p.Periods)); k++ {

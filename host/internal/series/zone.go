@@ -57,6 +57,8 @@ var likelyZones = sync.OnceValue(func() (zones []*time.Location) {
 	return zones
 })
 
+func isSunday(wall int64) bool { return wall/table.Day%7 == 3 } // 1970 began on a Thursday
+
 // findZones takes the user's zone, or else the operator's; with neither, times stay as they are written.
 func (p *part) findZones(users *time.Location, operators string) (err error) {
 	if p.zone = users; p.zone == nil && operators != "" {
@@ -86,7 +88,7 @@ func (p *part) place() {
 			fallthrough
 		default:
 			// Clocks go back in the small hours of a Sunday.
-			if t.Wall/table.Day%7 == 3 && t.Wall%table.Day <= 4*hour {
+			if isSunday(t.Wall) && t.Wall%table.Day <= 4*hour {
 				nearChange = append(nearChange, i)
 			}
 		}

@@ -111,7 +111,8 @@ func sniff(name string, head []byte, decimal byte) (rune, error) {
 	lines, _ := split(noSeparator) // the real pass reports what is wrong
 	isNumber := func(r record) bool { return kindOf(r.cells[0]) == Number }
 	start := slices.IndexFunc(lines, isNumber)
-	bare := start >= 0 && 2*len(slices.DeleteFunc(slices.Clone(lines), isNumber)) <= len(lines)+start
+	others := len(slices.DeleteFunc(slices.Clone(lines), isNumber))
+	bare := start >= 0 && 2*others <= len(lines)+start
 
 	best, bestScore := rune(noSeparator), 0
 	for _, separator := range separators {
@@ -132,7 +133,7 @@ func sniff(name string, head []byte, decimal byte) (rune, error) {
 			if start > 0 || score < len(rows) || decimal != 0 || bestScore > 0 {
 				break
 			}
-			if !slices.ContainsFunc(lines, func(r record) bool { return !isNumber(r) }) {
+			if others == 0 {
 				return 0, fault.Input("%s line %d: %q may be one number or several columns; settle it with --decimal , (or .) or with --separator ,", name, lines[0].line, lines[0].cells[0])
 			}
 			fallthrough // one line is no number, so the comma parts them all

@@ -1,6 +1,9 @@
 package table
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 // grouped joins a header of two rows, whose upper names each span several columns, or else gives nil.
 // A span shows by empty cells to its right, or by the name repeated.
@@ -15,8 +18,10 @@ func grouped(upper, lower []string) []string {
 		if i > 1 && group != "" && sub != "" && (top == "" || top == group) {
 			top, spans = group, true
 		}
-		if names[i], group = top+"\n"+sub, top; top == "" || sub == "" || top == sub {
-			names[i], group = max(top, sub), ""
+		if top == "" || sub == "" || top == sub {
+			names[i], group = cmp.Or(top, sub), ""
+		} else {
+			names[i], group = top+"\n"+sub, top
 		}
 	}
 	if !spans {

@@ -123,6 +123,9 @@ func (r *reader) findHeader(rows []record) ([]record, error) {
 		columns = max(columns, width(row.cells))
 	}
 	below := kinds(rows[body:], columns)
+	overBody := func(names []string) Header {
+		return Header{names, append(below, make([]Kind, len(names))...)[:len(names)]}
+	}
 	headerAt := func(i int) Header {
 		names := slices.Clone(rows[i].cells[:width(rows[i].cells)])
 		if i+1 < len(rows) && isUnitRow(rows[i+1].cells) {
@@ -132,15 +135,14 @@ func (r *reader) findHeader(rows []record) ([]record, error) {
 				}
 			}
 		}
-		return Header{names, append(below, make([]Kind, len(names))...)[:len(names)]}
+		return overBody(names)
 	}
-	// groupedAt is the header of row i with the groups above it.
-	groupedAt := func(i int) (h Header) {
-		if i > 0 && i < body {
-			h.Names = grouped(rows[i-1].cells, rows[i].cells)
-			h.Kinds = append(below, make([]Kind, len(h.Names))...)[:len(h.Names)]
+	// groupedAt is the names of row i with the groups above them, or nil.
+	groupedAt := func(i int) []string {
+		if i == 0 || i >= body {
+			return nil
 		}
-		return h
+		return grouped(rows[i-1].cells, rows[i].cells)
 	}
 	for i := range min(len(rows), headerRows) {
 		if i > body+2 && isData(rows[i].cells) {
@@ -151,12 +153,12 @@ func (r *reader) findHeader(rows []record) ([]record, error) {
 			h.Kinds = kinds(rows[i+1:], len(h.Names))
 		}
 		// A group's name must not stand for the first of its columns.
-		if choice, err := r.choose(h); err == nil && !choice.Guessed && (i <= body || kindOf(h.Names[choice.Numbers[0]]) == Text) && groupedAt(i+1).Names == nil {
+		if choice, err := r.choose(h); err == nil && !choice.Guessed && (i <= body || kindOf(h.Names[choice.Numbers[0]]) == Text) && groupedAt(i+1) == nil {
 			r.noteTitles(rows[:i])
 			return rows[i+1:], r.adopt(h, rows[i].line)
 		}
-		if h := groupedAt(i); h.Names != nil {
-			upper, lower := rows[i-1].cells, rows[i].cells
+		if names := groupedAt(i); names != nil {
+			h, upper, lower := overBody(names), rows[i-1].cells, rows[i].cells
 			belongs := repeatsName(lower) || i == body-1 && filled(upper) > 1 && (lower[0] == "" || lower[0] == upper[0])
 			if choice, err := r.choose(h); belongs || err == nil && !choice.Guessed {
 				r.noteTitles(rows[:i-1])
