@@ -46,10 +46,10 @@ fuzz: ## each reader for FUZZTIME
 	go test -run '^$$' -fuzz FuzzRead -fuzztime $(FUZZTIME) -fuzzminimizetime 100x ./host/internal/problem
 	go test -run '^$$' -fuzz FuzzRead -fuzztime $(FUZZTIME) -fuzzminimizetime 100x ./host/internal/mps
 
-bench: ## whole processes side by side
+bench: ## speed and decisions; BENCH=-parts=decisions runs one part
 	@scripts/install-packages bench
 	@$(MAKE) --no-print-directory build
-	go run ./bench -python $(PYTHON)
+	go run ./bench -python $(PYTHON) $(BENCH)
 
 dist: ## archives, checksums and a .deb in dist/
 	scripts/dist

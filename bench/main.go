@@ -1,11 +1,11 @@
-// Command bench times whole processes side by side and prints their ratios. Run it with `make bench`.
+// Command bench times whole processes side by side, and judges decisions out of sample. Run it with `make bench`.
 package main
 
 import (
-	"cmp"
 	"errors"
 	"flag"
 	"fmt"
+	"io"
 	"log"
 	"os"
 	"path/filepath"
@@ -16,6 +16,7 @@ import (
 
 var (
 	python = flag.String("python", "python3", "an interpreter with NumPy and pandas")
+	parts  = flag.String("parts", "speed,decisions", "the parts to run, with commas between them")
 	quick  = flag.Bool("quick", false, "leave out the clp command and the eight million rows")
 )
 
@@ -26,9 +27,8 @@ func main() {
 	log.SetFlags(0)
 	directory, err := os.MkdirTemp("", "headroom-bench")
 	if err == nil {
-		b := &bench{directory: directory, table: tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)}
-		b.run()
-		err = errors.Join(b.err, b.table.Flush(), os.RemoveAll(directory))
+		b := &bench{directory: directory}
+		err = errors.Join(b.parts(), b.err, os.RemoveAll(directory))
 	}
 	if err != nil {
 		log.Fatal(err)
@@ -39,6 +39,20 @@ type bench struct {
 	directory string
 	table     *tabwriter.Writer
 	err       error
+}
+
+// parts runs those that were asked for.
+func (b *bench) parts() error {
+	all := map[string]func(io.Writer) error{"speed": b.speed, "decisions": b.decisions}
+	for name := range strings.SplitSeq(*parts, ",") {
+		if all[name] == nil {
+			return fmt.Errorf("there is no part called %q", name)
+		}
+		if err := all[name](os.Stdout); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func headroom(args ...string) []string {
@@ -63,7 +77,8 @@ func (b *bench) row(work, against string, ours, theirs, least, most float64) {
 
 func verdict(met bool) string { return map[bool]string{true: "met", false: "MISSED"}[met] }
 
-func (b *bench) run() {
+func (b *bench) speed(out io.Writer) error {
+	b.table = tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(b.table, "work\ttime\tagainst\ttime\tratio\ttarget\t")
 	history := b.write("history.csv", "sample", "--days", "731")
 	problem := b.write("problem.json", "fit", history, "--candidates", "lognormal,regimes,regimes:shape=weibull,regimes:states=0.5/1/2,vg,gh")
@@ -90,10 +105,11 @@ func (b *bench) run() {
 		peak := b.memory(headroom("solve", b.write("huge.csv", "sample", "--days", "371", "--every", "4s")))
 		fmt.Fprintf(b.table, "solve, 8,013,600 rows\t\t\t\t%.0f MiB with plugins\tunder 1024\t%s\n", peak, verdict(peak < 1024))
 	}
+	return b.table.Flush()
 }
 
 func (b *bench) sets() {
-	year, _ := filepath.Glob(filepath.Join(cmp.Or(os.Getenv("HEADROOM_TESTDATA"), "../shared"), "data", "de-netztransparenz-2024", "*.csv"))
+	year := realFiles("de-netztransparenz-2024/*.csv")
 	name := "German year"
 	if year == nil {
 		year, name = []string{b.write("year.csv", "sample")}, "synthetic year"

@@ -88,7 +88,7 @@ func TestFitsReachSciPysLikelihoods(t *testing.T) {
 				t.Errorf("%s on %s has the likelihood %.7f, and SciPy %.7f", spec, name, got, floor)
 			}
 		}
-		u.json("solve", files...).count("candidates", 6)
+		u.json("solve --candidates paper", files...).count("candidates", 6)
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"encoding/csv"
 	"encoding/xml"
 	"fmt"
+	"math"
 	"io"
 	"os/exec"
 	"path/filepath"
@@ -79,7 +80,7 @@ func TestTheReportInABrowser(t *testing.T) {
 		got, err := strconv.ParseFloat(u.evaluate(tab, `document.getElementById("capacity").textContent`), 64)
 		u.must(err)
 		want := u.json("solve s.csv --weights " + weights).number("policies compromise capacity")
-		harness.Near(t, "the capacity shown for "+weights, got, want, 1e-6*want)
+		harness.Near(t, "the capacity shown for "+weights, got, math.Round(want), 0)
 		return u.evaluate(tab, `document.querySelector(".marker").style.left`)
 	}
 	before := shows("1,1,1")

@@ -30,6 +30,11 @@ const lastWords = "the licence server said no"
 func misbehave(file string) {
 	fields := strings.SplitN(file, "-", 3)
 	mode, log, stdout := fields[2], os.Stderr, os.NewFile(1, "descriptor 1")
+	// A fitter such as vg-hangs offers the family before the hyphen.
+	family := mode
+	if before, after, found := strings.Cut(mode, "-"); found {
+		family, mode = before, after
+	}
 	fmt.Fprintln(log, lastWords)
 	switch mode {
 	case "exits":
@@ -90,7 +95,7 @@ func misbehave(file string) {
 		sdk.ServeSolver(rogueSolver{gonum.New(), mode, inCall})
 		return
 	}
-	sdk.ServeFitter(sdk.NewFitter(sdk.FitterInfo{Name: mode, Version: "1", Families: []sdk.Family{{Name: mode}}}, func(context.Context, sdk.FitRequest) (sdk.Fit, error) {
+	sdk.ServeFitter(sdk.NewFitter(sdk.FitterInfo{Name: mode, Version: "1", Families: []sdk.Family{{Name: family}}}, func(context.Context, sdk.FitRequest) (sdk.Fit, error) {
 		inCall()
 		return map[string]sdk.Fit{
 			"nan": {Values: []float64{math.NaN()}, Weights: []float64{1}}, "short": {Values: []float64{1, 2}, Weights: []float64{1}},

@@ -2,6 +2,7 @@
 package ambiguity
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -41,10 +42,17 @@ type Candidate struct {
 	Fitted bool
 	Fit    *sdk.Fit // without its values; nil unless a fitter answered
 	Reason string   // why it was left out
+	// Objection says why the history is implausible under a fit, whether or not that left it out.
+	Objection string
+	// Refuted is the law of a fit that was left out for its objection.
+	Refuted *dist.Distribution
 }
 
 // Included reports whether the candidate is part of the ambiguity set.
 func (c Candidate) Included() bool { return c.Distribution != nil || c.Set != nil }
+
+// Law is the candidate's distribution, even if the history refuted it. It is nil for a set or a failed fit.
+func (c Candidate) Law() *dist.Distribution { return cmp.Or(c.Distribution, c.Refuted) }
 
 // Ambiguity is a history and its candidates.
 type Ambiguity struct {
@@ -56,9 +64,7 @@ type Ambiguity struct {
 
 // Builder says which candidates to make.
 type Builder struct {
-	Specs []Spec
-	// Default says that the user did not name the specs, so a failed fit is only a warning.
-	Default  bool
+	Specs    []Spec // nil for the default, or for a problem file's own
 	Grid     int
 	GridRule sdk.GridRule
 	Seed     uint64
@@ -74,6 +80,7 @@ type job struct {
 	spec     Spec
 	support  sets.Support
 	thinned  func() (*dist.Distribution, float64)
+	screen   func() *screen
 	warnings []string
 }
 
@@ -88,11 +95,11 @@ var builtIn = map[string]func(*job) ([]Candidate, error){
 }
 
 // IsBuiltIn reports whether the host makes candidates of this name itself, so that no fitter is asked.
-func IsBuiltIn(name string) bool { return builtIn[name] != nil || name == "file" }
+func IsBuiltIn(name string) bool { return builtIn[name] != nil || lists[name] != "" || name == "file" }
 
 // Warm starts the fitters that Build will need.
 func (b Builder) Warm() {
-	for _, spec := range b.Specs {
+	for _, spec := range b.expand() {
 		if !IsBuiltIn(spec.Name) {
 			b.Plugins.Warm(spec.Name)
 		}
@@ -104,6 +111,7 @@ const detail = 1 << 17
 
 // Build makes all candidates side by side.
 func (b Builder) Build(ctx context.Context, h History) (*Ambiguity, error) {
+	b.Specs = b.expand()
 	a := &Ambiguity{History: h, Support: sets.Support{High: h.Max()}}
 	if b.Support != nil {
 		a.Support = *b.Support
@@ -112,11 +120,12 @@ func (b Builder) Build(ctx context.Context, h History) (*Ambiguity, error) {
 		return nil, fault.Input("%d candidates of %d values are more than the limit of %d values; lower --grid", len(b.Specs), b.Grid, MaxValues)
 	}
 	thinned := sync.OnceValues(func() (*dist.Distribution, float64) { return h.Thin(detail) })
+	screen := sync.OnceValue(func() *screen { return newScreen(h) })
 	jobs, made, errs := make([]*job, len(b.Specs)), make([][]Candidate, len(b.Specs)), make([]error, len(b.Specs))
 	var group sync.WaitGroup
 	slots := make(chan struct{}, 8) // the time-out runs while a fit waits for a core
 	for i, spec := range b.Specs {
-		jobs[i] = &job{Builder: b, History: h, spec: spec, support: a.Support, thinned: thinned}
+		jobs[i] = &job{Builder: b, History: h, spec: spec, support: a.Support, thinned: thinned, screen: screen}
 		slots <- struct{}{}
 		group.Go(func() {
 			made[i], errs[i] = jobs[i].run(ctx)
@@ -137,11 +146,14 @@ func (b Builder) Build(ctx context.Context, h History) (*Ambiguity, error) {
 }
 
 func (j *job) run(ctx context.Context) ([]Candidate, error) {
-	if i := slices.IndexFunc(j.Given, func(c Candidate) bool { return c.Name == j.spec.Text }); i >= 0 {
+	if i := slices.IndexFunc(j.Given, func(c Candidate) bool { return c.Name == j.spec.Text && c.Included() }); i >= 0 {
 		return j.Given[i : i+1], nil
 	}
 	if j.spec.Text == "file" && j.Given != nil {
 		return j.Given, nil
+	}
+	if lists[j.spec.Name] != "" {
+		return nil, j.spec.read().err // a list takes no options
 	}
 	if make := builtIn[j.spec.Name]; make != nil {
 		return make(j)

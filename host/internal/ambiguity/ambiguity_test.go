@@ -30,6 +30,7 @@ func build(t *testing.T, list string, seed uint64) ([]Candidate, error) {
 
 func TestWindows(t *testing.T) {
 	for spec, want := range map[string][][2]float64{
+		"windows":                     {{7, 72}, {39, 104}, {71, 136}, {103, 168}, {135, 200}},
 		"windows:by=month":            {{1, 62}, {63, 120}, {121, 182}, {183, 200}},
 		"windows:by=quarter":          {{1, 182}, {183, 200}},
 		"windows:length=60d:step=15d": {{21, 140}, {51, 170}, {81, 200}},
@@ -81,7 +82,7 @@ func TestStress(t *testing.T) {
 func TestBadSpecsAreRefused(t *testing.T) {
 	for spec, want := range map[string]string{
 		"empirical,,support": "without a name", "support,support": "named twice", "band:width": "key=value", "band:wide=1": `no option "wide"`,
-		"windows": "give either by=", "windows:by=decade": "by=decade", "windows:length=101": "shorter than one window",
+		"windows:step=3": "give either by=", "windows:by=decade": "by=decade", "windows:length=101": "shorter than one window",
 		"bootstrap:count=1001": "from 1 to 1000", "bootstrap:count=2.5": "whole number", "bootstrap:count=600,bootstrap:count=601": "limit of 1000",
 		"stress:above=0.5:weight=3": "above 1", "wasserstein": "give the radius", "wasserstein:radius=-1": "radius=-1", "moments:above=5": "needs both",
 	} {

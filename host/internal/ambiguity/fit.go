@@ -15,60 +15,94 @@ import (
 	"github.com/headroom/headroom/sdk"
 )
 
-// fit asks a plugin. A plugin that misbehaves is always an error; a fit that
-// cannot be made is one only if the user asked for the family by name.
+// fit asks a plugin, and tests its answer against the history.
+// A fit that cannot be made is an error only if the user asked for the family by name.
 func (j *job) fit(ctx context.Context) ([]Candidate, error) {
-	fitter, err := j.Plugins.Fitter(ctx, j.spec.Name)
-	if unknown, is := errors.AsType[*launch.UnknownFamily](err); is {
-		return nil, fault.Input("%w; choose from %s", err, strings.Join(append(unknown.Offered, slices.Sorted(maps.Keys(builtIn))...), ", "))
+	c := Candidate{Name: j.spec.Text, Fitted: true}
+	fit, err := j.askFitter(ctx)
+	switch {
+	case ctx.Err() != nil:
+		return nil, ctx.Err()
+	case err != nil && j.spec.optional && !errors.Is(err, launch.ErrNotPinned):
+		return j.leaveOut(c, err.Error()), nil
+	case err != nil:
+		return nil, err
 	}
+	values, weights := fit.Values, fit.Weights
+	fit.Values, fit.Weights = nil, nil
+	c.Fit = &fit
+	if fit.InfiniteMean() {
+		j.passOn(fit.Warnings)
+		reason := fmt.Sprintf("its tail index is %.3g, so its mean is infinite and no objective is defined", fit.TailIndex)
+		return j.leaveOut(c, reason), nil
+	}
+	if slices.Max(values) > dist.MaxValue {
+		j.passOn(fit.Warnings)
+		return j.leaveOut(c, fmt.Sprintf("its values reach beyond the limit of %g", dist.MaxValue)), nil
+	}
+	law, err := dist.New(values, weights)
 	if err != nil {
 		return nil, err
 	}
-	if j.Default && !slices.Contains(j.Plugins.Bundled[launch.FitterKind], fitter.Name) {
-		j.warn("it comes from %s, which hides the bundled family", fitter.Location)
+	c.Objection = j.screen().objection(law)
+	if c.Objection != "" && j.spec.screened {
+		// This is the screen at work and no mishap, so there is no warning.
+		c.Reason, c.Refuted = c.Objection, law
+		return []Candidate{c}, nil
 	}
-	observed, _ := j.thinned()
-	request := sdk.FitRequest{Family: j.spec.Name, Options: j.spec.Options, Values: observed.Values, Grid: j.Grid, GridRule: j.GridRule, Seed: j.Seed}
-	request.Weights = Counts(observed, j.Observations)
-	fit, err := fitter.Fit(ctx, request)
-	c := Candidate{Name: j.spec.Text, Fitted: true}
-	_, refused := errors.AsType[*sdk.Refusal](err)
-	switch _, faulty := errors.AsType[*launch.Fault](err); {
-	case faulty || ctx.Err() != nil:
-		return nil, errors.Join(err, ctx.Err())
-	case err != nil && j.Default:
-		return j.leaveOut(c, err.Error()), nil
-	case refused:
-		return nil, fault.Input("%w", err)
-	case err != nil:
-		return nil, fmt.Errorf("the fit failed: %w", err)
-	}
-	if err := fit.Validate(); err != nil {
-		return nil, fitter.Blame(fmt.Errorf("its fit is malformed: %w", err))
-	}
-	values, weights := fit.Values, fit.Weights
-	fit.Values, fit.Weights, c.Fit = nil, nil, &fit
-	for _, warning := range fit.Warnings[:min(len(fit.Warnings), 10)] {
-		j.warn("%.500s", warning)
-	}
-	if fit.InfiniteMean() {
-		return j.leaveOut(c, fmt.Sprintf("its tail index is %.3g, so its mean is infinite and no objective is defined", fit.TailIndex)), nil
-	}
-	if slices.Max(values) > dist.MaxValue {
-		return j.leaveOut(c, fmt.Sprintf("its values reach beyond the limit of %g", dist.MaxValue)), nil
-	}
+	c.Distribution = law
+	j.passOn(fit.Warnings)
 	if fit.TailIndex > 0 && fit.TailIndex <= 2 {
 		j.warn("its tail index is %.3g, so its variance is infinite; the worst cases rest on its far tail", fit.TailIndex)
 	}
-	if c.Distribution, err = dist.New(values, weights); err != nil {
-		return nil, fitter.Blame(fmt.Errorf("its fit is malformed: %v", err))
+	if c.Objection != "" {
+		j.warn("kept as asked, though the history speaks against it: %s", c.Objection)
 	}
 	return []Candidate{c}, nil
 }
 
+// askFitter returns a fit that keeps the contract.
+func (j *job) askFitter(ctx context.Context) (sdk.Fit, error) {
+	fitter, err := j.Plugins.Fitter(ctx, j.spec.Name)
+	if unknown, is := errors.AsType[*launch.UnknownFamily](err); is {
+		names := append(unknown.Offered, slices.Sorted(maps.Keys(builtIn))...)
+		return sdk.Fit{}, fault.Input("%w; choose from %s", err, strings.Join(names, ", "))
+	}
+	if err != nil {
+		return sdk.Fit{}, err
+	}
+	if j.spec.optional && !slices.Contains(j.Plugins.Bundled[launch.FitterKind], fitter.Name) {
+		j.warn("it comes from %s, which hides the bundled family", fitter.Location)
+	}
+	observed, _ := j.thinned()
+	fit, err := j.Plugins.Fit(ctx, fitter, sdk.FitRequest{
+		Family:   j.spec.Name,
+		Options:  j.spec.Options,
+		Values:   observed.Values,
+		Weights:  Counts(observed, j.Observations),
+		Grid:     j.Grid,
+		GridRule: j.GridRule,
+		Seed:     j.Seed,
+	})
+	if _, refused := errors.AsType[*sdk.Refusal](err); refused {
+		return fit, fault.Input("%w", err)
+	}
+	if _, faulty := errors.AsType[*launch.Fault](err); err != nil && !faulty {
+		return fit, fmt.Errorf("the fit failed: %w", err)
+	}
+	return fit, err
+}
+
+// passOn repeats a fitter's warnings, within bounds.
+func (j *job) passOn(warnings []string) {
+	for _, warning := range warnings[:min(len(warnings), 10)] {
+		j.warn("%.500s", warning)
+	}
+}
+
+// leaveOut keeps the first line as the reason. The warning also has the rest, such as a plugin's log.
 func (j *job) leaveOut(c Candidate, reason string) []Candidate {
-	c.Reason = reason
+	c.Reason, _, _ = strings.Cut(reason, "\n")
 	j.warn("left out: %s", reason)
 	return []Candidate{c}
 }
@@ -77,7 +111,8 @@ func (j *job) leaveOut(c Candidate, reason string) []Candidate {
 func Counts(d *dist.Distribution, observations float64) []float64 {
 	counts := make([]float64, len(d.Weights))
 	for i, w := range d.Weights {
-		if counts[i] = w * observations; math.Abs(counts[i]-math.Round(counts[i])) < 1e-13*counts[i] {
+		counts[i] = w * observations
+		if math.Abs(counts[i]-math.Round(counts[i])) < 1e-13*counts[i] {
 			counts[i] = math.Round(counts[i])
 		}
 	}

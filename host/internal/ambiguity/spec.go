@@ -10,13 +10,13 @@ import (
 	"github.com/headroom/headroom/host/internal/fault"
 )
 
-// DefaultSpecs are the paper's six candidates.
-const DefaultSpecs = "empirical,lognormal,regimes:shape=gamma,regimes:shape=weibull,vg,gh"
-
 // Spec is one entry of --candidates: name:key=value:key=value.
 type Spec struct {
 	Text, Name string
 	Options    map[string]string
+
+	optional bool // it came with a list, so it is left out if it cannot be made
+	screened bool // it is also left out if the history refutes it
 }
 
 // Parse reads specs with commas between them.

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"io"
 	"slices"
 	"strings"
 
@@ -47,17 +48,23 @@ func (c *call) backtestCommand() *cli.Command {
 	return c.command(cli.Command{
 		Name: "backtest", Usage: "Would it have worked?", ArgsUsage: "FILE...",
 		Description: "Decides on each training window alone, and scores every policy on what follows.",
-		Flags:       slices.Concat(problemFlags(), decisionFlags(), solverFlags(), backtestFlags(), bootstrapFlags(), byFlag(), formatFlag()),
+		Flags: slices.Concat(problemFlags(), decisionFlags(), solverFlags(), backtestFlags(), bootstrapFlags(), byFlag(), formatFlag(),
+			category("Output", option("decisions-out", "", "save every test observation with each policy's capacity as a CSV `FILE`"))),
 	}, "headroom backtest sample.csv --train 90d --test 30d --candidates empirical --vary wasserstein:radius=5/20", c.backtest)
 }
 
 func (c *call) backtest() error {
+	out := c.output("decisions-out")
+	if out == "-" {
+		c.fail("--decisions-out needs a file's name, since the scores go to standard output")
+	}
 	schedule, s := c.schedule(), c.study()
 	in, err := c.load(historyOnly)
 	if err != nil {
 		return err
 	}
-	return c.answer(in, func(ctx context.Context, group *series.Group) (render.Result, error) {
+	var decisions []render.Group
+	err = c.answer(in, func(ctx context.Context, group *series.Group) (render.Result, error) {
 		recipe := in.recipe
 		recipe.Series.Group = group
 		b, err := s.Backtest(ctx, recipe, in.history, schedule)
@@ -65,6 +72,25 @@ func (c *call) backtest() error {
 			return render.Result{}, err
 		}
 		c.warnAll(prefix(group), b.Warnings)
+		c.warnBeyondLimit(group, b.BeyondLimit)
+		decisions = append(decisions, render.Group{Result: render.Decisions(b)})
+		if group != nil {
+			decisions[len(decisions)-1].Name = group.Name
+		}
 		return render.Backtest(s.Engine, b), nil
 	}, nil)
+	if err != nil || out == "" {
+		return err
+	}
+	all := decisions[0].Result
+	if c.given("by") {
+		all = render.Groups(decisions, nil)
+	}
+	return c.save(out, func(w io.Writer) error {
+		text, err := all.CSV()
+		if err == nil {
+			_, err = w.Write(text)
+		}
+		return err
+	})
 }

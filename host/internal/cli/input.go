@@ -170,8 +170,15 @@ func (c *call) instance(ctx context.Context, in *input, group *series.Group) (in
 	}
 	if err == nil {
 		c.warnAll(prefix(group), instance.Warnings)
+		c.warnBeyondLimit(group, instance.BeyondLimit())
 	}
 	return instance, err
+}
+
+func (c *call) warnBeyondLimit(group *series.Group, share float64) {
+	if share > 0 {
+		c.warn(prefix(group) + render.BeyondLimit(share))
+	}
 }
 
 func prefix(group *series.Group) string {
@@ -230,6 +237,7 @@ func (c *call) printWithSource(in *input, result render.Result) error {
 func (c *call) noteSource(in *input, terms *problem.Instance) {
 	var page render.Page
 	if terms != nil {
+		render.LeftOut(&page, terms)
 		render.Terms(&page, terms)
 	}
 	in.source.Facts(&page)

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -32,7 +31,9 @@ func modelFlags() []cli.Flag {
 			option("alpha", "0.9", "CVaR is the mean loss beyond this `LEVEL`"),
 			option("max-capacity", "", "the most `CAPACITY` on offer (default: the largest observation)")),
 		category("Candidates",
-			option("candidates", ambiguity.DefaultSpecs, "`SPECS` with commas between them, each name:key=value:key=value. Fits: lognormal, regimes, vg, gh and any installed family. "+
+			option("candidates", ambiguity.Default, "`SPECS` with commas between them, each name:key=value:key=value. "+
+				"Lists: default (the history, windows of it, and the fits that it does not refute) and paper (the paper's six, unscreened). "+
+				"Fits: lognormal, regimes, vg, gh and any installed family. "+
 				"From the sample: empirical, windows:by=quarter, bootstrap:count=20, stress:above=0.95:factor=1.5. "+
 				"Sets: support, moments, band:width=0.1, dominance:low=0.9:high=1.2, wasserstein:radius=3"),
 			option("grid", "5000", fmt.Sprintf("`N` values stand for each fitted law, up to %d", ambiguity.MaxGrid)),
@@ -47,7 +48,7 @@ func (c *call) recipe() problem.Recipe {
 		Revenue: c.number("revenue"), Cost: c.number("cost"), Salvage: c.number("salvage"), Penalty: c.number("penalty"),
 		Alpha: c.number("alpha"), MaxCapacity: c.number("max-capacity"),
 	}}
-	r.Candidates = ambiguity.Builder{Default: !c.given("candidates"), Grid: c.count("grid", 1, ambiguity.MaxGrid), Seed: c.seed(), Plugins: c.plugins}
+	r.Candidates = ambiguity.Builder{Grid: c.count("grid", 1, ambiguity.MaxGrid), Seed: c.seed(), Plugins: c.plugins}
 	if c.choice("grid-rule") == "midpoint" {
 		r.Candidates.GridRule = sdk.CellMidpoint
 	}
@@ -61,9 +62,11 @@ func (c *call) recipe() problem.Recipe {
 			c.fail("--support %s must have 0 ≤ LO ≤ HI ≤ %g", c.text("support"), dist.MaxValue)
 		}
 	}
-	var err error
-	if r.Candidates.Specs, err = ambiguity.Parse(cmp.Or(c.text("candidates"), ambiguity.DefaultSpecs)); err != nil {
-		c.fail("--candidates: %w", err)
+	if c.given("candidates") {
+		var err error
+		if r.Candidates.Specs, err = ambiguity.Parse(c.text("candidates")); err != nil {
+			c.fail("--candidates: %w", err)
+		}
 	}
 	return r
 }

@@ -29,7 +29,8 @@ type Pool struct {
 	Warn func(message string) // hears of broken plugins that were not needed
 
 	mutex     sync.Mutex
-	processes map[Location]*Process
+	processes map[Location]*Process // the shared ones
+	alone     []*Process            // those started for one call
 	families  map[Location][]sdk.Family
 	warned    map[Location]bool
 	closed    bool
@@ -62,10 +63,29 @@ func (p *Pool) Solver(nameOrPath string) (Solver, error) {
 
 // Discard stops a plugin, so that its next use starts it afresh.
 func (p *Pool) Discard(process *Process) {
+	p.mutex.Lock()
+	if p.processes[process.Location] == process {
+		delete(p.processes, process.Location)
+		p.alone = append(p.alone, process) // so that Close waits for it
+	}
+	p.mutex.Unlock()
 	process.Stop()
+
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	delete(p.processes, process.Location)
+	p.alone = slices.DeleteFunc(p.alone, func(other *Process) bool { return other == process })
+}
+
+// startAlone starts a process that no other call shares.
+func (p *Pool) startAlone(l Location) *Process {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	process := Start(l, p.Options)
+	p.alone = append(p.alone, process)
+	if p.closed {
+		process.Stop()
+	}
+	return process
 }
 
 // fitters lists the fitters that may offer a family: one of that very name first.
@@ -158,6 +178,9 @@ func (p *Pool) Close() {
 	p.closed = true
 	var group sync.WaitGroup
 	for _, process := range p.processes {
+		group.Go(process.Stop)
+	}
+	for _, process := range p.alone {
 		group.Go(process.Stop)
 	}
 	group.Wait()

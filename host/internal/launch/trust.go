@@ -3,6 +3,7 @@ package launch
 import (
 	"crypto/sha256"
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -39,6 +40,9 @@ func Digest(path string) (string, error) {
 	return hex.EncodeToString(hash.Sum(nil)), err
 }
 
+// ErrNotPinned marks a plugin whose file is not the one that the user pinned.
+var ErrNotPinned = errors.New("it was not started")
+
 func checkPin(l Location, pins map[string]string) error {
 	want, pinned := pins[l.Name]
 	if !pinned {
@@ -46,7 +50,7 @@ func checkPin(l Location, pins map[string]string) error {
 	}
 	got, err := Digest(l.Path)
 	if err == nil && !strings.EqualFold(got, want) {
-		err = fmt.Errorf("its SHA-256 is %s, not the pinned %s, so it was not started", got, want)
+		err = fmt.Errorf("its SHA-256 is %s, not the pinned %s, so %w", got, want, ErrNotPinned)
 	}
 	return err
 }

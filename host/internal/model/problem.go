@@ -34,6 +34,11 @@ func (e Economics) Loss(q, xi float64) float64 {
 	return max(e.Penalty*xi-e.Underage()*q, e.Overage()*q-(e.Revenue-e.Salvage)*xi)
 }
 
+// MismatchCost is Cu·unmet + Co·idle: what a capacity loses against one that equals the call.
+func (e Economics) MismatchCost(unmet, idle float64) float64 {
+	return e.Underage()*unmet + e.Overage()*idle
+}
+
 // Validate reports why the economics leave nothing to decide.
 func (e Economics) Validate() error {
 	names := [...]string{"revenue", "cost", "salvage", "penalty"}

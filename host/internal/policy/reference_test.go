@@ -50,7 +50,7 @@ func everyCase(t *testing.T, test func(t *testing.T, in *problem.Instance, want 
 			must(err)
 			file, err := problem.Read(input)
 			must(err)
-			in, err := problem.Recipe{Candidates: ambiguity.Builder{Default: true}}.FromFile(t.Context(), file)
+			in, err := problem.Recipe{Candidates: ambiguity.Builder{}}.FromFile(t.Context(), file)
 			must(err)
 			var want reference
 			text, err = os.ReadFile(strings.Replace(path, ".problem.", ".answer.", 1))

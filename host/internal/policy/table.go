@@ -15,10 +15,16 @@ import (
 const (
 	Normal        = "normal"
 	Empirical     = "empirical"
+	BestFit       = "best-fit"
 	SupportRegret = "support-regret"
 	Compromise    = "compromise"
 	Given         = "given"
 )
+
+// IsSimple reports whether a policy is one of the benchmarks, which need no solver.
+func IsSimple(name string) bool {
+	return name == Normal || name == Empirical || name == BestFit || name == SupportRegret
+}
 
 // ObjectiveNames are the three objectives, and the policies that each minimise one.
 var ObjectiveNames = [3]string{"profit", "cvar", "regret"}
@@ -177,10 +183,13 @@ func benchmarks(in *problem.Instance) []Policy {
 	row := func(name string, q float64) Policy { return Policy{Name: name, Figures: Figures{Capacity: q}} }
 	empirical := in.Critical(in.History.Distribution)
 	rows := []Policy{row(Normal, in.NormalRule(in.History.Distribution)), row(Empirical, empirical)}
-	best := row("best-fit", math.Inf(1))
+	best := row(BestFit, math.Inf(1))
 	for _, c := range in.Candidates {
-		if c.Fitted && c.Included() && math.Abs(in.Critical(c.Distribution)-empirical) < math.Abs(best.Capacity-empirical) {
-			best.Capacity, best.Source = in.Critical(c.Distribution), c.Name
+		if !c.Fitted || c.Law() == nil {
+			continue
+		}
+		if q := in.Critical(c.Law()); math.Abs(q-empirical) < math.Abs(best.Capacity-empirical) {
+			best.Capacity, best.Source = q, c.Name
 		}
 	}
 	if !math.IsInf(best.Capacity, 1) {

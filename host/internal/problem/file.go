@@ -19,7 +19,8 @@ const Version = 1
 type File struct {
 	Terms
 	candidates     []ambiguity.Candidate
-	history, first ambiguity.History // the first candidate stands in for a missing history
+	leftOut        []ambiguity.Candidate // fits that the history refuted
+	history, first ambiguity.History     // the first candidate stands in for a missing history
 	sets           []string
 	support        *sets.Support
 	unit           string
@@ -38,13 +39,13 @@ func (r Recipe) FromFile(ctx context.Context, f *File) (*Instance, error) {
 		largest = max(largest, c.Max())
 	}
 	b := r.Candidates
-	b.Given, b.Support = append([]ambiguity.Candidate{}, f.candidates...), cmp.Or(b.Support, f.support, &sets.Support{High: largest})
-	if b.Default {
+	b.Given = append(append([]ambiguity.Candidate{}, f.candidates...), f.leftOut...)
+	b.Support = cmp.Or(b.Support, f.support, &sets.Support{High: largest})
+	if b.Specs == nil {
 		var err error
 		if b.Specs, err = ambiguity.Parse(strings.Join(append([]string{"file"}, f.sets...), ",")); err != nil {
 			return nil, err
 		}
-		b.Default = false
 	}
 	a, err := b.Build(ctx, h)
 	if err != nil {
@@ -58,6 +59,7 @@ func (r Recipe) FromFile(ctx context.Context, f *File) (*Instance, error) {
 type savedCandidate struct {
 	Name         string    `json:"name"`
 	Fitted       bool      `json:"fitted,omitempty"`
+	Reason       string    `json:"reason,omitempty"`
 	Observations float64   `json:"observations,omitempty"`
 	Values       []float64 `json:"values"`
 	Weights      []float64 `json:"weights"`
@@ -75,6 +77,7 @@ func Write(w io.Writer, in *Instance) error {
 		Support     [2]float64       `json:"support"`
 		Sets        []string         `json:"sets,omitempty"`
 		Candidates  []savedCandidate `json:"candidates"`
+		LeftOut     []savedCandidate `json:"left_out,omitempty"`
 		History     *savedCandidate  `json:"history,omitempty"`
 	}{
 		Version: Version, Economics: in.Economics, MaxCapacity: in.MaxCapacity, Alpha: in.Alpha, Unit: in.Unit, Synthetic: in.Synthetic,
@@ -90,6 +93,9 @@ func Write(w io.Writer, in *Instance) error {
 			file.Candidates[len(file.Candidates)-1].Name = c.Name
 		case c.Distribution != nil:
 			file.Candidates = append(file.Candidates, savedCandidate{Name: c.Name, Fitted: c.Fitted, Values: c.Values, Weights: c.Weights})
+		case c.Refuted != nil:
+			saved := savedCandidate{Name: c.Name, Fitted: true, Reason: c.Reason, Values: c.Refuted.Values, Weights: c.Refuted.Weights}
+			file.LeftOut = append(file.LeftOut, saved)
 		}
 	}
 	return json.NewEncoder(w).Encode(file)

@@ -22,6 +22,11 @@ type Instance struct {
 	Synthetic bool
 	// Assumed names the terms for which the paper's example values stand in.
 	Assumed []string
+	// Period and StepSeconds say how long one call lasts, and so what money is counted over. Both may be unknown.
+	Period      series.Period
+	StepSeconds float64
+	// BothWays says that each call is an upward and a downward volume added together.
+	BothWays bool
 }
 
 // resolve takes each term from the first of the sources that gives it.
@@ -71,6 +76,20 @@ func (in *Instance) Finite() (finite []model.Candidate) {
 	return finite
 }
 
+// BeyondLimit is the share of the history's called volume that lies above the capacity limit, if the limit is so
+// low that the penalty on that volume rules every figure. Otherwise it is zero. The calls are then most likely a
+// whole market's, and not what this battery is asked for.
+func (in *Instance) BeyondLimit() float64 {
+	calls := in.History.Distribution
+	if in.Penalty == 0 || in.MaxCapacity >= in.Unlimited().Critical(calls)/2 {
+		return 0
+	}
+	if share := calls.Excess(in.MaxCapacity) / calls.Mean(); share > 0.5 {
+		return share
+	}
+	return 0
+}
+
 // CheckCandidates refuses an instance that has lost every candidate.
 func (in *Instance) CheckCandidates() error {
 	var reasons []string
@@ -108,12 +127,14 @@ func (r Recipe) FromHistory(ctx context.Context, h *series.History) (*Instance, 
 	}
 	in, err := newInstance(a, a.History.Max(), r.Terms)
 	in.Unit, in.Synthetic = r.Series.Unit(h), h.Summary.Synthetic
+	in.Period, in.StepSeconds = r.Series.Period, h.Summary.StepSeconds
+	in.BothWays = h.Summary.BothWays()
 	return in, err
 }
 
 // With is the instance with one more entry, which replaces any others of its kind.
 func (r Recipe) With(ctx context.Context, in *Instance, spec ambiguity.Spec) (*Instance, error) {
-	r.Candidates.Specs, r.Candidates.Default = []ambiguity.Spec{spec}, false
+	r.Candidates.Specs = []ambiguity.Spec{spec}
 	a, err := r.Candidates.Build(ctx, in.History)
 	if err != nil {
 		return nil, err

@@ -182,6 +182,18 @@ func (d *decoder) file() *File {
 		},
 		"sets":    func() { d.list(func() { f.sets = append(f.sets, d.text()) }) },
 		"history": func() { _, f.history = d.candidate("history") },
+		"left_out": func() {
+			d.list(func() {
+				c, _ := d.candidate(fmt.Sprintf("left-out fit %d", len(f.leftOut)+1))
+				c.Refuted, c.Distribution = c.Distribution, nil
+				c.Reason = cmp.Or(c.Reason, "the problem file leaves it out")
+				c.Objection = c.Reason
+				f.leftOut = append(f.leftOut, c)
+				if len(f.leftOut) > ambiguity.MaxCandidates {
+					d.fail("there are more left-out fits than the limit of %d", ambiguity.MaxCandidates)
+				}
+			})
+		},
 		"candidates": func() {
 			d.list(func() {
 				c, h := d.candidate(fmt.Sprintf("candidate %d", len(f.candidates)+1))
@@ -206,6 +218,7 @@ func (d *decoder) candidate(place string) (c ambiguity.Candidate, h ambiguity.Hi
 		"name":    func() { c.Name = d.text() },
 		"values":  func() { values = d.numbers(&d.values) },
 		"weights": func() { weights = d.numbers(&d.weights) },
+		"reason":  func() { c.Reason = d.text() },
 		"fitted":  func() { c.Fitted = d.flag() },
 		"observations": func() {
 			if h.Observations = d.number(); h.Observations < 1 {

@@ -29,7 +29,7 @@ func read(text string, flags Terms) (*Instance, error) {
 	if err != nil {
 		return nil, err
 	}
-	return Recipe{Terms: flags, Candidates: ambiguity.Builder{Default: true, Plugins: &launch.Pool{}}}.FromFile(context.Background(), f)
+	return Recipe{Terms: flags, Candidates: ambiguity.Builder{Plugins: &launch.Pool{}}}.FromFile(context.Background(), f)
 }
 
 func TestFlagsOverrideTheFileAndExamplesFillIn(t *testing.T) {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/headroom/headroom/host/internal/model"
 	"github.com/headroom/headroom/host/internal/policy"
+	"github.com/headroom/headroom/host/internal/series"
 	"github.com/headroom/headroom/host/internal/study"
 )
 
@@ -19,103 +20,195 @@ func Backtest(e policy.Engine, b *study.Backtest) Result {
 		Fields: func() Object {
 			// Each fold has a limit of its own.
 			terms := slices.DeleteFunc(termFields(b.Instance), func(f Field) bool { return f.Key == "max_capacity" })
+			beatenBy := []string{}
+			for _, s := range b.BeatenBy() {
+				beatenBy = append(beatenBy, s.Name)
+			}
 			return slices.Concat(Object{{"solver", e.Name}}, terms, Object{
-				{"method", b.Method}, {"hindsight_capacity", b.Hindsight}, {"bootstrap", b.Bootstrap}, {"blocks", b.Blocks},
-				{"policies", b.Scores}, {"folds", b.Folds}, {"notes", append([]string{}, b.Notes...)},
+				{"method", b.Method},
+				{"hindsight_capacity", b.Hindsight.Capacity},
+				{"least_mismatch_cost", b.Hindsight.MismatchCost},
+				{"least_cvar", b.Hindsight.LeastCVaR},
+				{"compromise_beaten_by", beatenBy},
+				{"bootstrap", b.Bootstrap},
+				{"blocks", b.Blocks},
+				{"policies", b.Scores},
+				{"folds", b.Folds},
+				{"notes", append([]string{}, b.Notes...)},
 			})
 		},
-		Grid: func() Grid {
-			g := Grid{Header: strings.Fields("name mean_capacity mean_profit cvar regret unmet idle profit_vs_normal profit_low profit_high cvar_vs_normal cvar_low cvar_high")}
-			for _, s := range b.Scores {
-				row := scoreCells(s)
-				for _, name := range []string{"mean_profit", "cvar"} {
-					if d, compared := s.Against[name]; d.Interval != nil {
-						row = append(row, d.Value, d.Interval[0], d.Interval[1])
-					} else if compared {
-						row = append(row, d.Value, nil, nil)
-					}
-				}
-				g.Add(row...)
-			}
-			return g
-		},
+		Grid: func() Grid { return backtestGrid(b) },
 		Text: func(p *Page) {
+			if warning := beaten(b); warning != "" {
+				p.Say("%s", warning)
+			}
 			verdict(p, b)
 			backtestTables(p, b)
 		},
 	}
 }
 
-func scoreCells(s study.Score) []any {
-	return []any{s.Name, s.Capacity, s.Profit, s.CVaR, s.Regret, s.Unmet, s.Idle}
-}
-
-func difference(d study.Difference) words {
-	text := strings.Replace("+"+short(d.Value).String(), "+-", "-", 1)
-	if d.Interval != nil {
-		text += fmt.Sprintf(" [%s, %s]", short(d.Interval[0]), short(d.Interval[1]))
+func backtestGrid(b *study.Backtest) Grid {
+	g := Grid{Header: strings.Fields(`name mean_capacity mean_profit cvar regret unmet idle
+		profit_vs_normal profit_low profit_high cvar_vs_normal cvar_low cvar_high
+		promised_profit promised_cvar mismatch_cost waste`)}
+	cells := func(d study.Difference) []any {
+		if d.Interval == nil {
+			return []any{d.Value, nil, nil}
+		}
+		return []any{d.Value, d.Interval[0], d.Interval[1]}
 	}
-	return words(text)
+	for _, s := range b.Scores {
+		against := make([]any, 6)
+		if d := s.AgainstNormal; d != nil {
+			against = append(cells(d.Profit), cells(d.CVaR)...)
+		}
+		g.Add(slices.Concat(
+			[]any{s.Name, s.Capacity, s.Profit, s.CVaR, s.Regret, s.Unmet, s.Idle},
+			against,
+			[]any{s.PromisedProfit, s.PromisedCVaR, s.MismatchCost, s.Waste})...)
+	}
+	return g
 }
 
-// Resamples of fewer blocks than this show too little of the noise to judge by.
-const fewBlocks = 10
+// Decisions has a row for each test observation, with the capacity that each policy had reserved for it.
+func Decisions(b *study.Backtest) Result {
+	return Result{Grid: func() Grid {
+		g := Grid{Header: []string{"time", "opportunity"}}
+		var columns [][]float64
+		for _, s := range b.Scores {
+			g.Header = append(g.Header, Line(s.Name))
+			columns = append(columns, b.Capacities(s.Name))
+		}
+		for i, call := range b.Calls.Values {
+			row := []any{series.FormatTime(b.Calls.Times[i]), call}
+			for _, capacities := range columns {
+				row = append(row, capacities[i])
+			}
+			g.Add(row...)
+		}
+		return g
+	}}
+}
+
+func backtestRounding(b *study.Backtest) rounding {
+	return newRounding(b.Instance.Economics, cmp.Or(b.Score(policy.Compromise).Capacity, b.Hindsight.Capacity))
+}
+
+// difference is signed, and followed by its interval.
+func (r rounding) difference(d study.Difference) words {
+	text := r.money(d.Value)
+	if !strings.HasPrefix(string(text), "-") {
+		text = "+" + text
+	}
+	if d.Interval != nil {
+		text += " [" + r.money(d.Interval[0]) + ", " + r.money(d.Interval[1]) + "]"
+	}
+	return text
+}
+
+// comparison is a difference in words.
+func (r rounding) comparison(d study.Difference) string {
+	var text string
+	switch {
+	case d.Value == 0:
+		return "the same"
+	case d.Value > 0:
+		text = string(r.money(d.Value)) + " higher"
+	default:
+		text = string(r.money(-d.Value)) + " lower"
+	}
+	switch {
+	case d.BeyondNoise == nil:
+		return text
+	case *d.BeyondNoise:
+		return text + " (beyond the noise)"
+	}
+	return text + " (within the noise)"
+}
+
+// beaten is a warning if a simple rule beat the compromise on both counts, and is otherwise empty.
+func beaten(b *study.Backtest) string {
+	rules := b.BeatenBy()
+	if len(rules) == 0 {
+		return ""
+	}
+	best := slices.MaxFunc(rules, func(x, y study.Score) int { return cmp.Compare(x.Profit, y.Profit) })
+	r, d := backtestRounding(b), best.AgainstCompromise
+	return fmt.Sprintf("Caution: on days that it had not seen, the compromise lost to the simpler policy %q on both "+
+		"counts, beyond the noise. That policy's mean profit was %s higher and its CVaR %s lower. "+
+		"Prefer it, or change the candidates.", best.Name, r.money(d.Profit.Value), r.money(-d.CVaR.Value))
+}
 
 // verdict reports the comparison as it fell, whoever won.
 func verdict(p *Page, b *study.Backtest) {
-	compare := func(d study.Difference) string {
-		if d.Value == 0 {
-			return "the same"
-		}
-		text := short(max(d.Value, -d.Value)).String() + " " + map[bool]string{true: "higher", false: "lower"}[d.Value >= 0]
-		if d.Interval == nil || b.Blocks < fewBlocks {
-			return text
-		}
-		if d.Interval[0] <= 0 && d.Interval[1] >= 0 {
-			return text + " (within the noise)"
-		}
-		return text + " (beyond the noise)"
-	}
-	ours := b.Scores[slices.IndexFunc(b.Scores, func(s study.Score) bool { return s.Name == policy.Compromise })]
+	r, ours := backtestRounding(b), b.Score(policy.Compromise)
 	lowest := func(figure func(study.Score) float64) string {
 		best := slices.MinFunc(b.Scores, func(x, y study.Score) int { return cmp.Compare(figure(x), figure(y)) })
-		tied := slices.DeleteFunc(slices.Clone(b.Scores), func(s study.Score) bool { return Number(figure(s)) != Number(figure(best)) })
+		tied := slices.DeleteFunc(slices.Clone(b.Scores), func(s study.Score) bool {
+			return Number(figure(s)) != Number(figure(best))
+		})
 		if len(tied) > 1 {
 			return fmt.Sprintf("%q and %d more", tied[0].Name, len(tied)-1)
 		}
 		return strconv.Quote(best.Name)
 	}
-	p.Say("Out of sample and against the normal rule, the compromise's mean profit was %s, and its CVaR %s. Of all policies, %s had the highest mean profit, and %s the lowest CVaR. In hindsight the best fixed capacity was %s%s.",
-		compare(ours.Against["mean_profit"]), compare(ours.Against["cvar"]),
-		lowest(func(s study.Score) float64 { return -s.Profit }), lowest(func(s study.Score) float64 { return s.CVaR }), Number(b.Hindsight), inUnit(b.Instance))
+	p.Say("Out of sample and against the normal rule, the compromise's mean profit was %s, and its CVaR %s. "+
+		"It promised a CVaR of at most %s, and %s followed. "+
+		"Of all policies, %s had the highest mean profit, and %s the lowest CVaR. "+
+		"In hindsight the best fixed capacity was %s%s.",
+		r.comparison(ours.AgainstNormal.Profit), r.comparison(ours.AgainstNormal.CVaR),
+		r.money(ours.PromisedCVaR), r.money(ours.CVaR),
+		lowest(func(s study.Score) float64 { return -s.Profit }), lowest(func(s study.Score) float64 { return s.CVaR }),
+		r.volume(b.Hindsight.Capacity), inUnit(b.Instance))
 }
 
 func backtestTables(p *Page, b *study.Backtest) {
-	scores := Grid{Header: []string{"policy", "capacity", "mean profit", "CVaR", "regret", "unmet", "idle"}}
+	r := backtestRounding(b)
+	scores := Grid{Header: []string{"policy", "capacity", "mean profit", "CVaR", "regret", "unmet", "idle", "mismatch cost", "waste"}}
 	if len(b.Folds) > 1 {
 		scores.Header[1] = "mean capacity"
 	}
+	promises := Grid{Header: []string{"policy", "profit promised", "profit made", "CVaR promised", "CVaR that followed"}}
 	against := Grid{Header: []string{"policy", "mean profit (higher is better)", "CVaR (lower is better)"}}
 	for _, s := range b.Scores {
-		if scores.Add(scoreCells(s)...); s.Against != nil {
-			against.Add(s.Name, difference(s.Against["mean_profit"]), difference(s.Against["cvar"]))
+		var waste any
+		if s.Waste != nil {
+			waste = fixed(100**s.Waste, 1) + "%"
+		}
+		scores.Add(s.Name, r.volume(s.Capacity), r.money(s.Profit), r.money(s.CVaR), r.money(s.Regret),
+			r.volume(s.Unmet), r.volume(s.Idle), r.money(s.MismatchCost), waste)
+		promises.Add(s.Name, r.money(s.PromisedProfit), r.money(s.Profit), r.money(s.PromisedCVaR), r.money(s.CVaR))
+		if d := s.AgainstNormal; d != nil {
+			against.Add(s.Name, r.difference(d.Profit), r.difference(d.CVaR))
 		}
 	}
 	p.Table(scores)
+	p.Heading("The worst cases promised at training time, and what happened")
+	p.Table(promises)
 	title := "Difference from the normal rule"
 	if b.Bootstrap != nil {
 		title += ", with " + percent(b.Bootstrap.Confidence) + " intervals"
 	}
 	p.Heading(title)
 	p.Table(against)
-	tested := 0
-	for _, f := range b.Folds {
-		tested += f.TestValues
-	}
-	p.Fact("Method", "%s; %s, %s tested; CVaR of the worst %s", b.Method, count(len(b.Folds), "fold"), count(tested, "value"), percent(model.TailMass(b.Instance.Alpha)))
+	backtestFacts(p, b)
+}
+
+func backtestFacts(p *Page, b *study.Backtest) {
+	p.Fact("Method", "%s; %s, %s tested; CVaR of the worst %s",
+		b.Method, count(len(b.Folds), "fold"), count(len(b.Calls.Values), "value"), percent(model.TailMass(b.Instance.Alpha)))
+	p.Fact("Mismatch", "the mean cost of reserving too little or too much; the least of any fixed capacity was %s",
+		backtestRounding(b).money(b.Hindsight.MismatchCost))
+	p.Fact("Waste", "the profit given up against the best fixed capacity in hindsight whose CVaR is no worse, "+
+		"as a share of that least cost; below zero, the policy beat every fixed capacity")
 	if b.Bootstrap != nil {
-		p.Fact("Intervals", "%d paired resamples of the test windows' %d blocks of %s%s", b.Bootstrap.Resamples, b.Blocks, count(b.Bootstrap.BlockDays, "day"),
-			map[bool]string{true: "; with so few blocks they are too narrow"}[b.Blocks < fewBlocks])
+		doubt := ""
+		if b.Blocks < study.FewBlocks {
+			doubt = "; with so few blocks they are too narrow"
+		}
+		p.Fact("Intervals", "%d paired resamples of the test windows' %d blocks of %s%s",
+			b.Bootstrap.Resamples, b.Blocks, count(b.Bootstrap.BlockDays, "day"), doubt)
 	}
 	for _, note := range b.Notes {
 		p.Fact("Note", "%s", note)

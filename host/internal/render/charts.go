@@ -45,7 +45,7 @@ func (p painter) figure(name string, c chart.Chart) Figure {
 func (p painter) volume(what string) string { return what + " (" + p.unit + ")" }
 
 // money is in the unit of the economics, which the user knows and Headroom does not.
-func money(what string) string { return what + " (money per period)" }
+func money(what string) string { return what + " (money per interval)" }
 
 func (p painter) histograms() (figures []Figure) {
 	for _, s := range p.Shapes {
@@ -83,7 +83,20 @@ func (p painter) fits() []Figure {
 	in := p.Table.Instance
 	rarest := min(0.05, max(0.5/in.History.Observations, 2e-4))
 	tails := chart.Chart{Title: "Upper tails", X: p.volume("opportunity"), Y: "probability of exceeding it", LogX: true, LogY: true, YRange: &[2]float64{rarest, 1}}
-	laws := in.Finite()
+	// The fits come first, refuted or not: the chart shows why the history bears some out and not others.
+	var laws, others []model.Candidate
+	for _, c := range in.Candidates {
+		switch {
+		case c.Refuted != nil:
+			laws = append(laws, model.Candidate{Name: c.Name + " (refuted)", Distribution: c.Refuted})
+		case c.Distribution != nil && c.Fitted:
+			laws = append(laws, model.Candidate{Name: c.Name, Distribution: c.Distribution})
+		case c.Distribution != nil:
+			others = append(others, model.Candidate{Name: c.Name, Distribution: c.Distribution})
+		}
+	}
+	slices.SortStableFunc(others, func(a, b model.Candidate) int { return cmp.Compare(b.Quantile(0.99), a.Quantile(0.99)) })
+	laws = append(laws, others...)
 	for j, c := range p.Table.WorstCases(p.Table.Policy(policy.Compromise).Capacity) {
 		if !slices.Contains(laws, c) { // a set's member
 			laws = slices.Insert(laws, 0, model.Candidate{Name: "worst for " + policy.ObjectiveNames[j], Distribution: c.Distribution})
@@ -98,6 +111,9 @@ func (p painter) fits() []Figure {
 	critical, dots := chart.Chart{Title: "Critical capacities", X: p.volume("capacity")}, chart.Series{Name: "candidates", Style: chart.Dots}
 	for _, row := range p.Fits.Rows {
 		if row.Critical != nil && len(critical.Rows) < mostRows {
+			if !row.Included {
+				row.Spec += " (refuted)"
+			}
 			dots.X, dots.Y, critical.Rows = append(dots.X, *row.Critical), append(dots.Y, float64(len(critical.Rows))), append(critical.Rows, Line(row.Spec))
 		}
 	}
@@ -148,7 +164,7 @@ func (p painter) objectives() (all []Figure) {
 	for j, title := range titles {
 		c := chart.Chart{Title: title, X: p.volume("capacity"), Y: money(figureTitles[j+1]), Series: []chart.Series{trace("", chart.Plain, capacityAxis, j+1, p.Objectives...)}}
 		for _, row := range p.Table.Policies {
-			if label := row.Name + ", " + short(row.Capacity).String(); row.Capacity <= p.Objectives[len(p.Objectives)-1].Capacity {
+			if label := row.Name + ", " + string(tableRounding(p.Table).volume(row.Capacity)); row.Capacity <= p.Objectives[len(p.Objectives)-1].Capacity {
 				c.Series = append(c.Series, trace(label, chart.Dots, capacityAxis, j+1, row.Figures))
 			} else {
 				c.Series = append(c.Series, trace(row.Name+", off scale", chart.Dots, capacityAxis, j+1))
@@ -219,11 +235,15 @@ func (p painter) backtest() (all []Figure) {
 	if p.Backtest == nil {
 		return nil
 	}
-	for _, measure := range [][3]string{{"mean_profit", "profit", "Profit: right is better"}, {"cvar", "cvar", "CVaR: left is better"}} {
-		c, dots := chart.Chart{Title: "Out of sample. " + measure[2], X: money("minus the normal rule")}, chart.Series{Style: chart.Dots}
+	for _, measure := range [][2]string{{"profit", "Profit: right is better"}, {"cvar", "CVaR: left is better"}} {
+		c, dots := chart.Chart{Title: "Out of sample. " + measure[1], X: money("minus the normal rule")}, chart.Series{Style: chart.Dots}
 		for _, s := range p.Backtest.Scores {
 			// The support rule is so far off that it would squeeze the others into a point.
-			if d, compared := s.Against[measure[0]]; compared && s.Name != policy.SupportRegret {
+			if s.AgainstNormal != nil && s.Name != policy.SupportRegret {
+				d := s.AgainstNormal.Profit
+				if measure[0] == "cvar" {
+					d = s.AgainstNormal.CVaR
+				}
 				row := float64(len(c.Rows))
 				if c.Rows, dots.X, dots.Y = append(c.Rows, Line(s.Name)), append(dots.X, d.Value), append(dots.Y, row); d.Interval != nil {
 					c.Series = append(c.Series, chart.Series{Style: chart.Plain, X: d.Interval[:], Y: []float64{row, row}})
@@ -231,7 +251,7 @@ func (p painter) backtest() (all []Figure) {
 			}
 		}
 		c.Series = append(c.Series, upright("", 0, float64(len(c.Rows)-1)), dots)
-		all = append(all, p.figure("backtest-"+measure[1], c))
+		all = append(all, p.figure("backtest-"+measure[0], c))
 	}
 	return all
 }

@@ -141,6 +141,10 @@ func termFields(in *problem.Instance) Object {
 func Terms(p *Page, in *problem.Instance) {
 	p.Fact("Economics", "revenue %s, cost %s, salvage %s, penalty %s (critical fractile %s), alpha %s",
 		Number(in.Revenue), Number(in.Cost), Number(in.Salvage), Number(in.Penalty), short(in.CriticalFractile()), Number(in.Alpha))
+	p.Fact("Money", "every amount is in the currency of the economics, per %s", interval(in))
+	if in.BothWays {
+		p.Fact("Direction", "upward and downward calls are added together; --opportunity up or down takes one alone")
+	}
 	if len(in.Assumed) > 0 {
 		flags := slices.Clone(in.Assumed)
 		for i := range flags {
@@ -148,6 +152,23 @@ func Terms(p *Page, in *problem.Instance) {
 		}
 		p.Fact("Assumed", "the paper's example values stand in for %s; give your own", strings.Join(flags, ", "))
 	}
+}
+
+// interval is the stretch of time that one call and its money stand for.
+func interval(in *problem.Instance) string {
+	switch {
+	case in.Period == series.Day || in.Period == series.Week:
+		return string(in.Period)
+	case in.StepSeconds > 0:
+		return "interval of " + duration(in.StepSeconds)
+	}
+	return "interval"
+}
+
+// BeyondLimit explains a share from [problem.Instance.BeyondLimit].
+func BeyondLimit(share float64) string {
+	return fmt.Sprintf("%.0f%% of the called volume lies above the maximum capacity, and the penalty is charged on all of it. "+
+		"If these calls are a whole country's demand, scale them to your share with --multiply, or set --penalty 0", 100*share)
 }
 
 // Describe is the paper's descriptive table.

@@ -139,7 +139,7 @@ func digits(v float64, count int) string {
 	if size >= math.Pow10(count) && size < 1e15 {
 		return strconv.FormatFloat(v, 'f', 0, 64)
 	}
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'e', count-1, 64), 64)
+	rounded := significant(v, count)
 	if size >= 1e-4 && size < 1e15 {
 		return strconv.FormatFloat(rounded, 'f', -1, 64)
 	}
@@ -173,7 +173,5 @@ func count(n int, noun string) string {
 	}
 	return fmt.Sprintf("%d %ss", n, noun)
 }
-
-func amount(v float64, unit string) string { return strings.TrimSpace(Number(v) + " " + unit) }
 
 func percent(share float64) string { return digits(100*share, 4) + "%" }

@@ -139,15 +139,28 @@ func Groups(groups []Group, text func(*Page)) Result {
 			solver := slices.DeleteFunc(slices.Clone(all[0]), func(f Field) bool { return f.Key != "solver" })
 			return append(solver, Field{"groups", all})
 		},
-		Grid: func() (all Grid) {
-			for _, g := range groups {
-				grid := g.Grid()
-				all.Header = append([]string{"group"}, grid.Header...)
-				for _, row := range grid.Rows {
-					all.Add(append([]any{g.Name}, row...)...)
-				}
-			}
-			return all
-		},
+		Grid: func() Grid { return joinGrids(groups) },
 	}
+}
+
+// joinGrids stacks the groups' tables. A column that some group lacks is empty there.
+func joinGrids(groups []Group) Grid {
+	all := Grid{Header: []string{"group"}}
+	for _, g := range groups {
+		grid := g.Grid()
+		for _, name := range grid.Header {
+			if !slices.Contains(all.Header, name) {
+				all.Header = append(all.Header, name)
+			}
+		}
+		for _, row := range grid.Rows {
+			cells := make([]any, len(all.Header))
+			cells[0] = g.Name
+			for i, cell := range row {
+				cells[slices.Index(all.Header, grid.Header[i])] = cell
+			}
+			all.Add(cells...)
+		}
+	}
+	return all
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	_ "embed"
+	"fmt"
 	"html/template"
 	"io"
 	"math"
@@ -79,13 +80,14 @@ func Report(w io.Writer, e policy.Engine, r *study.Report, source Source, proven
 			Describe(source.Summary, "", r.Shapes).Text(p)
 		}
 	})
-	add("fits", "Fits", say("Each candidate is a plausible law of the call. The recommendation guards against the worst of them, so the heaviest tail matters most."),
+	add("fits", "Fits", say("The recommendation guards against the worst of the candidates, so the heaviest tail matters most. "+
+		"Each fitted law has a verdict, which says whether the history's own tail is plausible under it."),
 		paint.fits(), func(p *Page) {
 			fitTables(p, r.Fits)
 			p.Heading("The worst cases at the recommended capacity")
 			worstTable(p, t)
 		})
-	add("objectives", "Objectives", say("Each curve is the worst case over all candidates. Money is in the unit of the economics, for one period of the series."), paint.objectives(), nil)
+	add("objectives", "Objectives", say("Each curve is the worst case over all candidates. Money is per "+interval(t.Instance)+"."), paint.objectives(), nil)
 	frontier := paint.frontier()
 	add("frontier", "Frontier", func(p *Page) { tradeOff(p, r.Frontier) }, frontier, nil).Sliders = newSliders(r, frontier)
 	add("sensitivity", "Sensitivity", nil, paint.sensitivity(), func(p *Page) { sensitivityTables(p, r.Sensitivity) })
@@ -99,8 +101,12 @@ func Report(w io.Writer, e policy.Engine, r *study.Report, source Source, proven
 	if err != nil {
 		return err
 	}
+	var caution string
+	if r.Backtest != nil {
+		caution = beaten(r.Backtest)
+	}
 	return template.Must(template.New("report").Parse(reportHTML)).Execute(w, map[string]any{
-		"Headline": Line(strings.TrimSuffix(headline(t), ".")), "Sections": sections,
+		"Headline": Line(strings.TrimSuffix(headline(t), ".")), "Sections": sections, "Caution": caution,
 		"CSS": template.CSS(reportCSS), "JS": template.JS(reportJS),
 	})
 }
@@ -142,8 +148,8 @@ func newSliders(r *study.Report, charts []Figure) *sliders {
 	recommended := study.FrontierPoint{Weights: r.Table.Goal.Weights, Choice: policy.Choice{Figures: r.Table.Policy(policy.Compromise).Figures}}
 	for _, point := range append(slices.Clone(r.Frontier.Points), recommended) {
 		c := choice{Weights: point.Weights}
-		for axis := range c.Figures {
-			c.Figures[axis] = Number(coordinate(point.Figures, axis))
+		for axis, cell := range tableRounding(r.Table).figures(point.Figures) {
+			c.Figures[axis] = fmt.Sprint(cell)
 		}
 		for k, y := range frontierAxes {
 			left, top := locate[k](point.CVaR, coordinate(point.Figures, y))

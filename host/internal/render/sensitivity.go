@@ -20,7 +20,7 @@ func Sensitivity(e policy.Engine, s *study.Sensitivity) Result {
 		},
 		Grid: func() Grid { return sensitivityGrid(s) },
 		Text: func(p *Page) {
-			p.Say("The compromise is %s%s.", Number(s.Base.Policy(policy.Compromise).Capacity), inUnit(s.Base.Instance))
+			p.Say("The compromise is %s%s.", tableRounding(s.Base).volume(s.Base.Policy(policy.Compromise).Capacity), inUnit(s.Base.Instance))
 			sensitivityTables(p, s)
 		},
 	}
@@ -56,14 +56,15 @@ func sensitivityGrid(s *study.Sensitivity) Grid {
 }
 
 func sensitivityTables(p *Page, s *study.Sensitivity) {
+	r := tableRounding(s.Base)
 	if c := s.Critical; c != nil {
 		p.Say("The history's own critical capacity is %s. Its %s interval is %s to %s, from %d resamples of %d blocks of %s.",
-			Number(c.Capacity), percent(c.Confidence), Number(c.Interval[0]), Number(c.Interval[1]), c.Resamples, c.Blocks, count(c.BlockDays, "day"))
+			r.volume(c.Capacity), percent(c.Confidence), r.volume(c.Interval[0]), r.volume(c.Interval[1]), c.Resamples, c.Blocks, count(c.BlockDays, "day"))
 	}
 	p.Heading("The normal rule against the history, by critical fractile")
 	fractiles := Grid{Header: []string{"fractile", "empirical", "normal rule", "distortion", "profit lost"}}
 	for _, f := range s.Fractiles {
-		fractiles.Add(f.Fractile, f.Empirical, f.Normal, f.Distortion, f.ProfitLost)
+		fractiles.Add(f.Fractile, r.volume(f.Empirical), r.volume(f.Normal), r.volume(f.Distortion), r.money(f.ProfitLost))
 	}
 	p.Table(fractiles)
 	titles := slices.Concat([]string{"compromise", "change"}, figureTitles[1:])
@@ -73,12 +74,7 @@ func sensitivityTables(p *Page, s *study.Sensitivity) {
 			refusals = append(refusals, label+": "+o.Refused)
 			return []any{words("none")}
 		}
-		// A solver's last digits are no change.
-		change := *o.Change
-		if max(change, -change) < 1e-9*o.Capacity {
-			change = 0
-		}
-		return slices.Insert(figures(*o.Figures), 1, any(short(change)))
+		return slices.Insert(r.figures(*o.Figures), 1, any(r.volume(*o.Change)))
 	}
 	p.Heading("One parameter at a time")
 	sweeps := Grid{Header: append([]string{"parameter", "value"}, titles...)}

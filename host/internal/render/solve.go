@@ -85,7 +85,7 @@ func Solve(e policy.Engine, t *policy.Table, worstCases bool) Result {
 }
 
 func headline(t *policy.Table) string {
-	answer := "Reserve " + amount(t.Policy(policy.Compromise).Capacity, t.Instance.Unit)
+	answer := "Reserve " + tableRounding(t).amount(t.Policy(policy.Compromise).Capacity, t.Instance.Unit)
 	if t.Instance.Synthetic {
 		answer += " (synthetic data)"
 	}
@@ -106,20 +106,23 @@ func plausible(in *problem.Instance) string {
 }
 
 func reasons(p *Page, t *policy.Table) {
-	c, in := t.Policy(policy.Compromise), t.Instance
+	c, in, r := t.Policy(policy.Compromise), t.Instance, tableRounding(t)
 	why := fmt.Sprintf("This balances profit, tail risk and regret, which pull in different directions between %s and %s; nothing is gained outside that range.",
-		Number(t.Efficient.Low), amount(t.Efficient.High, in.Unit))
+		r.volume(t.Efficient.Low), r.amount(t.Efficient.High, in.Unit))
 	if t.Spans == [3]float64{} {
-		why = "No trade-off is needed: profit, CVaR and regret are all best at " + amount(t.Efficient.Low, in.Unit) + "."
+		why = "No trade-off is needed: profit, CVaR and regret are all best at " + r.amount(t.Efficient.Low, in.Unit) + "."
 	}
 	if c.Unrounded != nil {
-		why += fmt.Sprintf(" It is the best multiple of the bid size %s; without one the answer is %s.", Number(t.Preferences.Step), Number(*c.Unrounded))
+		why += fmt.Sprintf(" It is the best multiple of the bid size %s; without one the answer is %s.", Number(t.Preferences.Step), r.volume(*c.Unrounded))
 	}
 	if c.Capacity == in.MaxCapacity {
 		why += " It is the maximum capacity, so a higher --max-capacity may do better."
 	}
-	p.Say("%s Over %s, expected profit is then at least %s, the mean loss in the worst %s of outcomes (CVaR) at most %s, and the profit forgone by not knowing the true distribution (regret) at most %s.",
-		why, plausible(in), Number(c.Profit), percent(model.TailMass(in.Alpha)), Number(c.CVaR), Number(c.Regret))
+	p.Say("%s Over %s, expected profit is then at least %s, the mean loss in the worst %s of outcomes (CVaR) at most %s, and the profit forgone by not knowing the true distribution (regret) at most %s, all per %s.",
+		why, plausible(in), r.money(c.Profit), percent(model.TailMass(in.Alpha)), r.money(c.CVaR), r.money(c.Regret), interval(in))
+	if share := in.BeyondLimit(); share > 0 {
+		p.Say("Caution: %s.", BeyondLimit(share))
+	}
 }
 
 var policyMeanings = map[string]string{
@@ -129,18 +132,20 @@ var policyMeanings = map[string]string{
 
 func policyTable(p *Page, t *policy.Table) {
 	g := Grid{Header: slices.Concat([]string{"policy"}, figureTitles, []string{"unmet", "idle", ""})}
+	r := tableRounding(t)
 	for _, row := range t.Policies {
 		meaning := policyMeanings[row.Name]
 		if row.Source != "" {
 			meaning = "from " + row.Source
 		}
-		g.Add(slices.Concat([]any{row.Name}, figures(row.Figures), []any{row.Unmet, row.Idle, meaning})...)
+		g.Add(slices.Concat([]any{row.Name}, r.figures(row.Figures), []any{r.volume(row.Unmet), r.volume(row.Idle), meaning})...)
 	}
 	p.Table(g)
 }
 
 func worstTable(p *Page, t *policy.Table) {
 	g := Grid{Header: []string{"worst for", "candidate", "mean", "SD", "median", "99% quantile", "maximum", "values (probability)"}}
+	r := tableRounding(t)
 	for j, c := range t.WorstCases(t.Policy(policy.Compromise).Capacity) {
 		atoms := []string{count(len(c.Values), "value")}
 		if len(c.Values) <= 6 {
@@ -149,7 +154,8 @@ func worstTable(p *Page, t *policy.Table) {
 				atoms = append(atoms, fmt.Sprintf("%s (%s)", digits(v, 6), short(c.Weights[i])))
 			}
 		}
-		g.Add(policy.ObjectiveNames[j], c.Name, c.Mean(), c.SD(), c.Quantile(0.5), c.Quantile(0.99), c.Max(), strings.Join(atoms, ", "))
+		g.Add(policy.ObjectiveNames[j], c.Name, r.volume(c.Mean()), r.volume(c.SD()),
+			r.volume(c.Quantile(0.5)), r.volume(c.Quantile(0.99)), r.volume(c.Max()), strings.Join(atoms, ", "))
 	}
 	p.Table(g)
 }
@@ -183,15 +189,23 @@ func candidateFacts(p *Page, in *problem.Instance, g *policy.Generator) {
 	if len(names) > 12 {
 		names = append(names[:10], fmt.Sprintf("and %d more", len(names)-10))
 	}
-	p.Fact("Candidates", "%s; capacity up to %s", strings.Join(names, ", "), amount(in.MaxCapacity, in.Unit))
+	p.Fact("Candidates", "%s; capacity up to %s", strings.Join(names, ", "), strings.TrimSpace(short(in.MaxCapacity).String()+" "+in.Unit))
+	LeftOut(p, in)
+	if g.HasSets() {
+		p.Fact("Sets", "on the support [%s, %s]; %s generated; worst cases accurate to %.2g",
+			Number(in.Support.Low), Number(in.Support.High), count(len(g.Candidates)-len(in.Finite()), "member"), g.Slack)
+	}
+}
+
+// LeftOut lists the fits that are no candidates, with the reasons.
+func LeftOut(p *Page, in *problem.Instance) {
+	if in.Ambiguity == nil {
+		return
+	}
 	for _, c := range in.Candidates {
 		if !c.Included() {
 			p.Fact("Left out", "%s: %s", c.Name, c.Reason)
 		}
-	}
-	if g.HasSets() {
-		p.Fact("Sets", "on the support [%s, %s]; %s generated; worst cases accurate to %.2g",
-			Number(in.Support.Low), Number(in.Support.High), count(len(g.Candidates)-len(in.Finite()), "member"), g.Slack)
 	}
 }
 
@@ -230,9 +244,14 @@ func SolveGroups(e policy.Engine, names []string, tables []*policy.Table) func(*
 		first := tables[0]
 		g := Grid{Header: slices.Concat([]string{"group", "reserve"}, figureTitles[1:], []string{"empirical", "normal", "values"})}
 		var work policy.Work
+		var r rounding
+		for _, t := range tables {
+			own := tableRounding(t)
+			r = rounding{max(r.volumeDecimals, own.volumeDecimals), max(r.moneyDecimals, own.moneyDecimals)}
+		}
 		for i, t := range tables {
-			row := slices.Concat([]any{names[i]}, figures(t.Policy(policy.Compromise).Figures))
-			g.Add(append(row, t.Policy(policy.Empirical).Capacity, t.Policy(policy.Normal).Capacity, int(t.Instance.History.Observations))...)
+			row := slices.Concat([]any{names[i]}, r.figures(t.Policy(policy.Compromise).Figures))
+			g.Add(append(row, r.volume(t.Policy(policy.Empirical).Capacity), r.volume(t.Policy(policy.Normal).Capacity), int(t.Instance.History.Observations))...)
 			work.Programs, work.Rounds = work.Programs+t.Work.Programs, work.Rounds+t.Work.Rounds
 		}
 		p.Say("Reserve the compromise below for each group%s. Each is decided on its own values; --format csv or json gives every policy.", inUnit(first.Instance))

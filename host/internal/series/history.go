@@ -79,6 +79,14 @@ type Summary struct {
 	Notes       []string     `json:"notes,omitempty"`
 }
 
+// BothWays reports whether upward and downward volumes were added together.
+func (s Summary) BothWays() bool {
+	has := func(r role) bool {
+		return slices.ContainsFunc(s.Columns, func(c ColumnUsed) bool { return c.Role == r.String() })
+	}
+	return has(up) && has(down)
+}
+
 // ColumnUsed is a column and what it was taken for.
 type ColumnUsed struct {
 	Role string `json:"role"`

@@ -4,8 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/headroom/headroom/host/internal/ambiguity"
 	"github.com/headroom/headroom/host/internal/fault"
@@ -29,11 +31,14 @@ type Backtest struct {
 	Method    string
 	Folds     []Fold
 	Scores    []Score
-	Hindsight float64    // the best fixed capacity for all test windows together
-	Bootstrap *Bootstrap // nil if the test windows are a single block
-	Blocks    int
-	Notes     []string
-	Warnings  []string
+	Calls     series.Series // of all test windows
+	Hindsight Hindsight
+	// BeyondLimit is the largest [problem.Instance.BeyondLimit] of any fold.
+	BeyondLimit float64
+	Bootstrap   *Bootstrap // nil if the test windows are a single block
+	Blocks      int
+	Notes       []string
+	Warnings    []string
 }
 
 // Fold is one decision and the window that it is scored on. Ends are exclusive.
@@ -44,10 +49,13 @@ type Fold struct {
 	TrainValues int                `json:"train_values"`
 	TestValues  int                `json:"test_values"`
 	Capacities  map[string]float64 `json:"capacities"`
+	LeftOut     []string           `json:"left_out"` // the fits that this training window did not bear out
 
 	from, split, to int64
 	test            series.Series
 	names, warnings []string
+	promises        map[string]policy.Figures
+	beyondLimit     float64
 	instance        *problem.Instance
 	refusal         error
 }
@@ -142,7 +150,9 @@ func (s Study) Backtest(ctx context.Context, recipe problem.Recipe, h *series.Hi
 	if skipped := len(folds) - len(b.Folds) - len(refusals); skipped > 0 {
 		b.Notes = append(b.Notes, fmt.Sprintf("%d of %d folds are skipped because their training or test window has no values", skipped, len(folds)))
 	}
+	b.noteLeftOut()
 	for _, f := range b.Folds {
+		b.BeyondLimit = max(b.BeyondLimit, f.beyondLimit)
 		for _, warning := range f.warnings {
 			b.Warnings = append(b.Warnings, "training up to "+f.TestFrom+": "+warning)
 		}
@@ -154,6 +164,23 @@ func (s Study) Backtest(ctx context.Context, recipe problem.Recipe, h *series.Hi
 		limit = *recipe.Terms.MaxCapacity
 	}
 	return b, s.score(ctx, b, limit)
+}
+
+// noteLeftOut says how often each fit was no candidate.
+func (b *Backtest) noteLeftOut() {
+	folds := map[string]int{}
+	for _, f := range b.Folds {
+		for _, name := range f.LeftOut {
+			folds[name]++
+		}
+	}
+	var counts []string
+	for _, name := range slices.Sorted(maps.Keys(folds)) {
+		counts = append(counts, fmt.Sprintf("%s in %d", name, folds[name]))
+	}
+	if counts != nil {
+		b.Notes = append(b.Notes, fmt.Sprintf("fits left out, of %d folds: %s", len(b.Folds), strings.Join(counts, ", ")))
+	}
 }
 
 func (s Study) fold(ctx context.Context, f *Fold, recipe problem.Recipe, h *series.History, vary []ambiguity.Spec) (err error) {
@@ -170,6 +197,14 @@ func (s Study) fold(ctx context.Context, f *Fold, recipe problem.Recipe, h *seri
 		return err
 	}
 	f.TrainValues, f.TestValues, f.Capacities = len(in.History.Series.Values), len(f.test.Values), map[string]float64{}
+	f.promises = map[string]policy.Figures{}
+	f.beyondLimit = in.BeyondLimit()
+	f.LeftOut = []string{}
+	for _, c := range in.Candidates {
+		if !c.Included() {
+			f.LeftOut = append(f.LeftOut, c.Name)
+		}
+	}
 	decide := func(in *problem.Instance, suffix string) error {
 		t, err := s.Engine.Decide(ctx, in, s.Preferences)
 		if err != nil {
@@ -178,6 +213,7 @@ func (s Study) fold(ctx context.Context, f *Fold, recipe problem.Recipe, h *seri
 		for _, p := range t.Policies {
 			if suffix == "" || p.Certificate != nil {
 				f.names, f.Capacities[p.Name+suffix] = append(f.names, p.Name+suffix), p.Capacity
+				f.promises[p.Name+suffix] = p.Figures
 			}
 		}
 		f.warnings = append(f.warnings, in.Warnings...)
@@ -191,6 +227,8 @@ func (s Study) fold(ctx context.Context, f *Fold, recipe problem.Recipe, h *seri
 		}
 	}
 	// Only the terms are kept, so that hundreds of folds do not hold their candidates.
-	f.instance = &problem.Instance{Problem: in.Problem, Unit: in.Unit, Synthetic: in.Synthetic, Assumed: in.Assumed}
+	terms := *in
+	terms.Ambiguity = nil
+	f.instance = &terms
 	return err
 }

@@ -14,10 +14,13 @@ type Fits struct {
 
 // FitRow has nil for a figure that does not exist for its candidate.
 type FitRow struct {
-	Spec       string             `json:"spec"`
-	Included   bool               `json:"included"`
-	Set        bool               `json:"set,omitempty"`
-	Reason     string             `json:"reason,omitempty"`
+	Spec     string `json:"spec"`
+	Included bool   `json:"included"`
+	Set      bool   `json:"set,omitempty"`
+	Reason   string `json:"reason,omitempty"`
+	// Plausible is the history's verdict on a fit, and Objection its reason if that is no.
+	Plausible  *bool              `json:"plausible"`
+	Objection  string             `json:"objection,omitempty"`
 	Critical   *float64           `json:"critical_capacity"`
 	Error      *float64           `json:"capacity_error"` // against the empirical one
 	Likelihood *float64           `json:"mean_log_likelihood"`
@@ -38,9 +41,12 @@ func CompareFits(in *problem.Instance) *Fits {
 	positive := in.History.Observations * (1 - history.CDF(0))
 	for _, c := range in.Candidates {
 		row := FitRow{Spec: c.Name, Included: c.Included(), Set: c.Set != nil, Reason: c.Reason, Parameters: map[string]float64{}}
-		if c.Distribution != nil {
-			q := p.Critical(c.Distribution)
-			row.Critical, row.Error, row.Distance = &q, new(q-f.Empirical), new(c.Distance(history))
+		if law := c.Law(); law != nil {
+			q := p.Critical(law)
+			row.Critical, row.Error, row.Distance = &q, new(q-f.Empirical), new(law.Distance(history))
+		}
+		if c.Fit != nil && c.Law() != nil || c.Refuted != nil {
+			row.Plausible, row.Objection = new(c.Objection == ""), c.Objection
 		}
 		if fit := c.Fit; fit != nil {
 			for _, p := range fit.Parameters {

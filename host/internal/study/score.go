@@ -1,7 +1,6 @@
 package study
 
 import (
-	"cmp"
 	"context"
 	"math/rand/v2"
 	"slices"
@@ -9,7 +8,6 @@ import (
 	"github.com/headroom/headroom/host/internal/dist"
 	"github.com/headroom/headroom/host/internal/model"
 	"github.com/headroom/headroom/host/internal/policy"
-	"github.com/headroom/headroom/host/internal/series"
 )
 
 // Score is a policy's record over all test windows together, per observation.
@@ -22,131 +20,180 @@ type Score struct {
 	Regret float64 `json:"regret"`
 	Unmet  float64 `json:"unmet"`
 	Idle   float64 `json:"idle"`
-	// Against holds this policy's figure minus the normal rule's, by the figure's name.
-	Against map[string]Difference `json:"against_normal,omitempty"`
+	// The promises are the worst cases stated at training time, averaged over the test observations.
+	PromisedProfit float64 `json:"promised_profit"`
+	PromisedCVaR   float64 `json:"promised_cvar"`
+	// MismatchCost is the mean of Cu·(ξ−q)⁺ + Co·(q−ξ)⁺.
+	MismatchCost float64  `json:"mismatch_cost"`
+	Waste        *float64 `json:"waste"` // see Hindsight.waste
+	// AgainstNormal is nil for the normal rule itself, and AgainstCompromise for the compromise.
+	AgainstNormal     *Differences `json:"against_normal,omitempty"`
+	AgainstCompromise *Differences `json:"against_compromise,omitempty"`
+}
+
+// Differences are one policy's figures minus another's.
+type Differences struct {
+	CVaR   Difference `json:"cvar"`
+	Idle   Difference `json:"idle"`
+	Profit Difference `json:"mean_profit"`
+	Unmet  Difference `json:"unmet"`
 }
 
 // Difference has an interval unless the test windows are a single block.
 type Difference struct {
 	Value    float64     `json:"difference"`
 	Interval *[2]float64 `json:"interval"`
+	// BeyondNoise says whether the interval leaves out zero. It is nil if there are too few blocks to tell.
+	BeyondNoise *bool `json:"beyond_noise"`
 }
 
-// measures are the mean profit, CVaR, unmet and idle.
-type measures [4]float64
+// FewBlocks is the number of blocks below which resamples show too little of the noise to judge by.
+const FewBlocks = 10
 
-var measureNames = [len(measures{})]string{"mean_profit", "cvar", "unmet", "idle"}
+// Score finds a policy's record by its name.
+func (b *Backtest) Score(name string) Score { return b.Scores[b.place(name)] }
 
-// record is one policy's outcomes, arranged so that any reweighting of the blocks is quick to score.
-type record struct {
-	sums   []measures // by block; the CVaR's place holds the count
-	losses []loss     // the worst first
-	tail   float64
+func (b *Backtest) place(name string) int {
+	return slices.IndexFunc(b.Scores, func(s Score) bool { return s.Name == name })
 }
 
-type loss struct {
-	value float64
-	block int
-}
-
-func newRecord(p model.Problem, values, capacities []float64, starts []int) *record {
-	r := &record{sums: make([]measures, len(starts)-1), losses: make([]loss, len(values)), tail: model.TailMass(p.Alpha)}
-	for k := range r.sums {
-		for i := starts[k]; i < starts[k+1]; i++ {
-			q, xi, sum := capacities[i], values[i], &r.sums[k]
-			r.losses[i] = loss{p.Loss(q, xi), k}
-			sum[0], sum[1], sum[2], sum[3] = sum[0]-p.Loss(q, xi), sum[1]+1, sum[2]+max(0, xi-q), sum[3]+max(0, q-xi)
+// BeatenBy lists the simple rules that beat the compromise on both profit and CVaR, beyond the noise.
+func (b *Backtest) BeatenBy() (rules []Score) {
+	certain := func(d Difference) bool { return d.BeyondNoise != nil && *d.BeyondNoise }
+	for _, s := range b.Scores {
+		d := s.AgainstCompromise
+		if policy.IsSimple(s.Name) && d.Profit.Value > 0 && d.CVaR.Value < 0 && certain(d.Profit) && certain(d.CVaR) {
+			rules = append(rules, s)
 		}
 	}
-	slices.SortFunc(r.losses, func(a, b loss) int { return cmp.Compare(b.value, a.value) })
-	return r
+	return rules
 }
 
-// measure counts each block so many times.
-func (r *record) measure(times []float64) (m measures) {
-	for k, sum := range r.sums {
-		for j := range m {
-			m[j] += times[k] * sum[j]
-		}
-	}
-	count := m[1]
-	var worst dist.Sum
-	for i, rest := 0, r.tail*count; rest > 0 && i < len(r.losses); i++ {
-		mass := min(rest, times[r.losses[i].block])
-		worst.Add(mass * r.losses[i].value)
-		rest -= mass
-	}
-	return measures{m[0] / count, worst.Value() / (r.tail * count), m[2] / count, m[3] / count}
-}
-
-// score pools the folds. Every policy sees the same resamples, which pairs the differences.
-func (s Study) score(ctx context.Context, b *Backtest, limit float64) error {
-	var pooled series.Series
-	for _, f := range b.Folds {
-		pooled.Values, pooled.Times = append(pooled.Values, f.test.Values...), append(pooled.Times, f.test.Times...)
-	}
-	p, starts, outcomes := b.Instance.Problem, pooled.Blocks(s.Bootstrap.BlockDays), pooled.Distribution()
-	p.MaxCapacity = limit
-	b.Hindsight = p.Critical(outcomes)
-	bestProfit := -p.Under(outcomes, b.Hindsight)[model.Loss]
-	blocks, resamples := len(starts)-1, 0
-	if b.Blocks = blocks; blocks > 1 {
-		b.Bootstrap, resamples = &s.Bootstrap, s.Bootstrap.Resamples
-	} else {
-		b.Notes = append(b.Notes, "the test windows are a single block, so there are no bootstrap intervals")
-	}
-	names := slices.DeleteFunc(slices.Clone(b.Folds[0].names), func(name string) bool {
+// scoredPolicies are those that every fold has.
+func (b *Backtest) scoredPolicies() (names []string) {
+	for _, name := range b.Folds[0].names {
 		absent := slices.ContainsFunc(b.Folds, func(f Fold) bool { return !slices.Contains(f.names, name) })
 		if absent {
 			b.Notes = append(b.Notes, name+" is not scored, because some folds have no such policy")
+		} else {
+			names = append(names, name)
 		}
-		return absent
-	})
+	}
+	return names
+}
+
+// score pools the folds. Limit is the capacity limit of hindsight.
+func (s Study) score(ctx context.Context, b *Backtest, limit float64) error {
+	for _, f := range b.Folds {
+		b.Calls.Values = append(b.Calls.Values, f.test.Values...)
+		b.Calls.Times = append(b.Calls.Times, f.test.Times...)
+	}
+	p := b.Instance.Problem
+	p.MaxCapacity = limit
+	b.Hindsight = newHindsight(p, b.Calls.Distribution())
+
+	starts := b.Calls.Blocks(s.Bootstrap.BlockDays)
+	b.Blocks = len(starts) - 1
+	if b.Blocks > 1 {
+		b.Bootstrap = &s.Bootstrap
+	} else {
+		b.Notes = append(b.Notes, "the test windows are a single block, so there are no bootstrap intervals")
+	}
+
+	names := b.scoredPolicies()
 	b.Scores = make([]Score, len(names))
-	samples := make([][]measures, len(names)) // the data as they fell, then the resamples
+	samples := make([][]measures, len(names))
 	err := s.Progress.Each(ctx, "policies", len(names), func(ctx context.Context, i int) error {
-		var capacities []float64
-		var mean dist.Sum
-		for _, f := range b.Folds {
-			capacities = append(capacities, slices.Repeat([]float64{f.Capacities[names[i]]}, f.TestValues)...)
-			mean.Add(f.Capacities[names[i]] * (float64(f.TestValues) / float64(len(pooled.Values))))
-		}
-		r, times := newRecord(p, pooled.Values, capacities, starts), slices.Repeat([]float64{1}, blocks)
-		m := r.measure(times)
-		b.Scores[i] = Score{Name: names[i], Capacity: mean.Value(), Profit: m[0], CVaR: m[1], Regret: bestProfit - m[0], Unmet: m[2], Idle: m[3]}
-		random := rand.New(rand.NewPCG(s.Bootstrap.Seed, 2))
-		for samples[i] = []measures{m}; len(samples[i]) <= resamples && ctx.Err() == nil; samples[i] = append(samples[i], r.measure(times)) {
-			clear(times)
-			for range blocks {
-				times[random.IntN(blocks)]++
-			}
-		}
+		samples[i] = b.resample(ctx, newRecord(p, b.Calls.Values, b.Capacities(names[i]), starts))
+		b.Scores[i] = b.newScore(p, names[i], samples[i][0])
 		return ctx.Err()
 	})
 	if err != nil {
 		return err
 	}
-	normal := slices.Index(names, policy.Normal)
+	normal, compromise := b.place(policy.Normal), b.place(policy.Compromise)
 	for i := range b.Scores {
 		if i != normal {
-			b.Scores[i].Against = s.Bootstrap.differences(samples[i], samples[normal])
+			b.Scores[i].AgainstNormal = b.differences(samples[i], samples[normal])
+		}
+		if i != compromise {
+			b.Scores[i].AgainstCompromise = b.differences(samples[i], samples[compromise])
 		}
 	}
 	return nil
 }
 
-func (b Bootstrap) differences(ours, theirs []measures) map[string]Difference {
-	byName := map[string]Difference{}
-	for j, name := range measureNames {
+// Capacities is what a policy reserved for each of [Backtest.Calls].
+func (b *Backtest) Capacities(name string) []float64 {
+	capacities := make([]float64, 0, len(b.Calls.Values))
+	for _, f := range b.Folds {
+		capacities = append(capacities, slices.Repeat([]float64{f.Capacities[name]}, f.TestValues)...)
+	}
+	return capacities
+}
+
+func (b *Backtest) newScore(p model.Problem, name string, m measures) Score {
+	var capacity, promisedProfit, promisedCVaR dist.Sum
+	for _, f := range b.Folds {
+		share := float64(f.TestValues) / float64(len(b.Calls.Values))
+		capacity.Add(share * f.Capacities[name])
+		promisedProfit.Add(share * f.promises[name].Profit)
+		promisedCVaR.Add(share * f.promises[name].CVaR)
+	}
+	return Score{
+		Name:           name,
+		Capacity:       capacity.Value(),
+		Profit:         m.profit,
+		CVaR:           m.cvar,
+		Regret:         b.Hindsight.Profit - m.profit,
+		Unmet:          m.unmet,
+		Idle:           m.idle,
+		PromisedProfit: promisedProfit.Value(),
+		PromisedCVaR:   promisedCVaR.Value(),
+		MismatchCost:   p.MismatchCost(m.unmet, m.idle),
+		Waste:          b.Hindsight.waste(m.profit, m.cvar),
+	}
+}
+
+// resample measures the data as they fell, and then each block-bootstrap resample.
+// Every policy starts from the same seed, so all see the same resamples and their differences are paired.
+func (b *Backtest) resample(ctx context.Context, r *record) []measures {
+	times := slices.Repeat([]float64{1}, b.Blocks)
+	sample := []measures{r.measure(times)}
+	if b.Bootstrap == nil {
+		return sample
+	}
+	random := rand.New(rand.NewPCG(b.Bootstrap.Seed, 2))
+	for len(sample) <= b.Bootstrap.Resamples && ctx.Err() == nil {
+		clear(times)
+		for range b.Blocks {
+			times[random.IntN(b.Blocks)]++
+		}
+		sample = append(sample, r.measure(times))
+	}
+	return sample
+}
+
+// differences takes two results of [Backtest.resample].
+func (b *Backtest) differences(ours, theirs []measures) *Differences {
+	of := func(figure func(measures) float64) Difference {
 		gaps := make([]float64, len(ours))
 		for k := range gaps {
-			gaps[k] = ours[k][j] - theirs[k][j]
+			gaps[k] = figure(ours[k]) - figure(theirs[k])
 		}
 		d := Difference{Value: gaps[0]}
-		if len(gaps) > 1 {
-			d.Interval = new(b.interval(gaps[1:]))
+		if b.Bootstrap != nil {
+			d.Interval = new(b.Bootstrap.interval(gaps[1:]))
 		}
-		byName[name] = d
+		if b.Blocks >= FewBlocks {
+			d.BeyondNoise = new(d.Interval[0] > 0 || d.Interval[1] < 0)
+		}
+		return d
 	}
-	return byName
+	return &Differences{
+		Profit: of(func(m measures) float64 { return m.profit }),
+		CVaR:   of(func(m measures) float64 { return m.cvar }),
+		Unmet:  of(func(m measures) float64 { return m.unmet }),
+		Idle:   of(func(m measures) float64 { return m.idle }),
+	}
 }
