@@ -20,7 +20,7 @@ func newFitter() sdk.Fitter {
 	}}, fit)
 }
 
-func fit(_ context.Context, r sdk.FitRequest) (sdk.Fit, error) {
+func fit(ctx context.Context, r sdk.FitRequest) (sdk.Fit, error) {
 	above, err := r.Number("above", 0.9)
 	if err != nil {
 		return sdk.Fit{}, err
@@ -34,7 +34,7 @@ func fit(_ context.Context, r sdk.FitRequest) (sdk.Fit, error) {
 	}
 	var result sdk.Fit
 	cut := 0
-	for ; cut < len(r.Values) && body < above*total; cut++ {
+	for ; cut < len(r.Values) && (cut == 0 || body < above*total); cut++ {
 		body += r.Weights[cut]
 		result.Values, result.Weights = append(result.Values, r.Values[cut]), append(result.Weights, r.Weights[cut]/total)
 	}
@@ -43,7 +43,10 @@ func fit(_ context.Context, r sdk.FitRequest) (sdk.Fit, error) {
 	}
 	threshold, tail := r.Values[cut-1], r
 	tail.Values, tail.Weights = r.Values[cut:], r.Weights[cut:]
-	shape, scale := estimate(tail.Values, tail.Weights, threshold)
+	shape, scale, err := estimate(ctx, tail.Values, tail.Weights, threshold)
+	if err != nil {
+		return sdk.Fit{}, err
+	}
 	result.Parameters = []sdk.Parameter{{Name: "threshold", Value: threshold}, {Name: "shape", Value: shape}, {Name: "scale", Value: scale}}
 	if result.FreeParameters = 2; shape > 0 {
 		result.TailIndex = 1 / shape
@@ -63,7 +66,7 @@ func fit(_ context.Context, r sdk.FitRequest) (sdk.Fit, error) {
 
 // estimate is the method of Zhang and Stephens (2009): it averages b = shape/scale
 // over a grid, weighted by the profile likelihood, and so needs no search that could fail.
-func estimate(values, weights []float64, threshold float64) (shape, scale float64) {
+func estimate(ctx context.Context, values, weights []float64, threshold float64) (shape, scale float64, err error) {
 	var count float64
 	for _, w := range weights {
 		count += w
@@ -81,7 +84,13 @@ func estimate(values, weights []float64, threshold float64) (shape, scale float6
 	grid := make([]float64, 30+int(math.Sqrt(min(count, 1e5))))
 	likelihoods, highest := make([]float64, len(grid)), math.Inf(-1)
 	for j := range grid {
+		if err := ctx.Err(); err != nil {
+			return 0, 0, err
+		}
 		grid[j] = (math.Sqrt(float64(len(grid))/(float64(j)+0.5))-1)/(3*(values[quartile]-threshold)) - 1/(values[len(values)-1]-threshold)
+		if grid[j] == 0 { // the exponential law, where b/shape is 0/0 and is taken as a limit
+			grid[j] = 1e-12 / (values[len(values)-1] - threshold)
+		}
 		shape := shapeAt(grid[j])
 		likelihoods[j] = count * (math.Log(grid[j]/shape) - shape - 1)
 		highest = max(highest, likelihoods[j])
@@ -91,5 +100,5 @@ func estimate(values, weights []float64, threshold float64) (shape, scale float6
 		sum, mass = sum+b*math.Exp(likelihoods[j]-highest), mass+math.Exp(likelihoods[j]-highest)
 	}
 	shape = shapeAt(sum / mass)
-	return shape, shape * mass / sum
+	return shape, shape * mass / sum, nil
 }

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"context"
+	"errors"
 	"math"
 	"slices"
 	"testing"
@@ -28,5 +30,13 @@ func TestRecoversAParetoTail(t *testing.T) {
 		if (len(got.Values) == 0) != (index <= 1) {
 			t.Errorf("index %g: got %d values", index, len(got.Values))
 		}
+	}
+}
+
+func TestTheEstimateHeedsCancellation(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, _, err := estimate(ctx, []float64{2, 3, 5}, []float64{1, 1, 1}, 1); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
 	}
 }
