@@ -155,6 +155,9 @@ type run struct {
 // converge sends every unfinished task's program in one batch a round.
 func (r *run) converge(ctx context.Context, tasks []*formulate.Task) error {
 	for round := 0; len(tasks) > 0; round++ {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		if round == maxRounds {
 			return r.Solver.Blame(fmt.Errorf("its answers did not settle in %d rounds", maxRounds))
 		}

@@ -162,11 +162,18 @@ func (g *Generator) Cover(ctx context.Context, over model.Interval) error {
 	tolerance := curveTolerance * max(g.unit(), g.Mismatch()*(over.High-over.Low))
 	for j := range 3 {
 		for pieces := []model.Interval{over}; len(pieces) > 0; pieces = pieces[1:] {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
 			piece := pieces[0]
 			middle := (piece.Low + piece.High) / 2
 			// The gap to the chord is concave, so it is nowhere above twice that at the middle.
 			gap := g.At(piece.Low).Rise[j] + g.At(piece.High).Rise[j] - 2*g.At(middle).Rise[j]
-			if gap <= tolerance+8*g.Noise() {
+			if math.IsNaN(gap) {
+				return fmt.Errorf("the worst case of the sets is not a number near the capacity %g", middle)
+			}
+			indivisible := middle <= piece.Low || middle >= piece.High
+			if gap <= tolerance+8*g.Noise() || indivisible {
 				g.Slack = max(g.Slack, gap)
 				continue
 			}

@@ -2,6 +2,7 @@ package sets
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 	"sync"
@@ -40,7 +41,7 @@ func WithMoments(m Moments, s Support) (Set, error) {
 	}
 	count := 1.0
 	if low < high {
-		count = min(math.Ceil(4*(high-low)/m.SD[1]), mostPieces)
+		count = min(max(1, math.Ceil(4*(high-low)/m.SD[1])), mostPieces)
 	}
 	var pieces union
 	var empty error
@@ -108,6 +109,9 @@ func (s *momentSet) polytope(ctx context.Context, lp LP) (*polytope, error) {
 			return err
 		}
 		if best[0].value < c.lower-1e-9 {
+			if best[0].cutShort && best[0].value+best[0].slack >= c.lower {
+				return errors.New("the search cannot tell whether any law meets these conditions; narrow --support")
+			}
 			s.empty = conflict(best[0].value)
 			return s.empty
 		}
@@ -178,7 +182,7 @@ func (s *momentSet) WorstRegret(ctx context.Context, lp LP, c Choice) (Worst, er
 	}
 	rivals = slices.DeleteFunc(append(rivals, s.standard(s.Above)), func(z float64) bool { return z < bottom || z > top+1e-9 })
 	leader := noLeader
-	best, err := peak(rivals, gridTolerance, func(batch []trial) error {
+	best, err := peak(ctx, rivals, gridTolerance, 1, func(batch []trial) error {
 		gains := make([]piecewise, len(batch))
 		for k, t := range batch {
 			// Π(z) − Π(q) is constant below both capacities and above both.

@@ -2,6 +2,7 @@ package sets
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 	"sort"
@@ -57,6 +58,7 @@ type polytope struct {
 type optimum struct {
 	points, masses []float64
 	value, slack   float64
+	cutShort       bool // by maxRefinements
 }
 
 var noLeader = optimum{value: math.Inf(-1)}
@@ -93,6 +95,9 @@ func (p *polytope) maximise(ctx context.Context, lp LP, functions []piecewise, s
 		searches[i], open = s, append(open, i)
 	}
 	for round := 0; len(open) > 0 && round < maxRefinements; round++ {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		programs := make([]sdk.Program, len(open))
 		for k, i := range open {
 			programs[k] = searches[i].program()
@@ -106,11 +111,17 @@ func (p *polytope) maximise(ctx context.Context, lp LP, functions []piecewise, s
 			if found[i] = searches[i].refine(solutions[k]); round > 0 {
 				found[i].slack = max(0, min(found[i].slack, previous.value+previous.slack-found[i].value))
 			}
+			if !finite(found[i].value + found[i].slack) {
+				return nil, errors.New("the worst case is not a finite number; narrow --support")
+			}
 			leader.value = max(leader.value, found[i].value)
 		}
 		open = slices.DeleteFunc(open, func(i int) bool {
 			return found[i].slack <= max(gridTolerance*max(1, math.Abs(found[i].value)), (leader.value-found[i].value)/20)
 		})
+	}
+	for _, i := range open {
+		found[i].cutShort = true
 	}
 	return found, nil
 }

@@ -3,6 +3,7 @@ package sets
 
 import (
 	"context"
+	"math"
 
 	"github.com/headroom/headroom/host/internal/dist"
 	"github.com/headroom/headroom/sdk"
@@ -36,5 +37,7 @@ type Worst struct {
 	Members []*dist.Distribution
 	Slack   float64 // how much worse the true worst may be; zero for an exact method
 }
+
+func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
 func point(x float64) *dist.Distribution { return dist.FromSorted([]float64{x}, nil) }

@@ -2,6 +2,7 @@ package sets
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 	"sort"
@@ -15,6 +16,7 @@ type ball struct {
 	support  Support
 	radius   float64
 	up, down slope
+	prices   int // the most that one search tries
 }
 
 // Wasserstein is the laws on the support with ∫|F − F̂| ≤ radius.
@@ -22,7 +24,7 @@ func Wasserstein(centre *dist.Distribution, s Support, radius float64) Set {
 	if radius == 0 {
 		return envelope{centre, centre}
 	}
-	return &ball{centre, s, radius, newSlope(centre, 1), newSlope(centre, -1)}
+	return &ball{centre, s, radius, newSlope(centre, 1), newSlope(centre, -1), 200}
 }
 
 // plan is the best transport when a unit of distance has a price.
@@ -33,11 +35,21 @@ type plan struct{ price, loss, distance float64 }
 func (b *ball) WorstTail(ctx context.Context, _ LP, loss Loss, share float64) (Worst, error) {
 	far, near := b.transport(loss, share, 0, nil), b.transport(loss, share, 2*max(math.Abs(loss.Left), loss.Right), nil)
 	mix := 1.0
+	var slack float64
 	for round := 0; far.distance > b.radius && ctx.Err() == nil; round++ {
 		mix = (b.radius - near.distance) / (far.distance - near.distance)
 		price := (far.loss - near.loss) / (far.distance - near.distance)
 		next := b.transport(loss, share, price, nil)
-		if gain := next.loss - near.loss - price*(next.distance-near.distance); gain <= 1e-13*math.Abs(next.loss) || round == 200 {
+		// By duality, no member's tail loses more than the mix's does plus this gain.
+		gain := next.loss - near.loss - price*(next.distance-near.distance)
+		if !finite(gain) {
+			return Worst{}, errors.New("the worst loss is not a finite number; narrow --support")
+		}
+		if gain <= 1e-13*math.Abs(next.loss) {
+			break
+		}
+		if round == b.prices {
+			slack = gain / share
 			break
 		}
 		if next.distance > b.radius {
@@ -55,7 +67,7 @@ func (b *ball) WorstTail(ctx context.Context, _ LP, loss Loss, share float64) (W
 			weights[end*(len(weights)-1)] += part * mass
 		})
 	}
-	return Worst{Members: []*dist.Distribution{dist.FromSorted(values, weights)}}, ctx.Err()
+	return Worst{Members: []*dist.Distribution{dist.FromSorted(values, weights)}, Slack: slack}, ctx.Err()
 }
 
 // transport fills the tail with the mass that loses most, net of the price. The
@@ -102,7 +114,7 @@ func (b *ball) transport(loss Loss, share, price float64, move func(i, end int, 
 }
 
 // WorstRegret tries rivals above the capacity, and by reflection those below.
-func (b *ball) WorstRegret(_ context.Context, _ LP, c Choice) (Worst, error) {
+func (b *ball) WorstRegret(ctx context.Context, _ LP, c Choice) (Worst, error) {
 	worst := Worst{}
 	for _, side := range []struct {
 		slope
@@ -115,7 +127,8 @@ func (b *ball) WorstRegret(_ context.Context, _ LP, c Choice) (Worst, error) {
 			continue
 		}
 		mismatch := side.gain + side.loss
-		best, _ := peak(side.rivals(side.q, side.limit), 1e-12*mismatch*(b.radius+c.Capacity), func(batch []trial) error {
+		tolerance := 1e-12 * mismatch * (b.radius + c.Capacity)
+		best, err := peak(ctx, side.rivals(side.q, side.limit), tolerance, mismatch, func(batch []trial) error {
 			for k := range batch {
 				z := batch[k].rival
 				level := side.stop(z, b.radius)
@@ -123,6 +136,9 @@ func (b *ball) WorstRegret(_ context.Context, _ LP, c Choice) (Worst, error) {
 			}
 			return nil
 		})
+		if err != nil {
+			return Worst{}, err
+		}
 		worst.Members, worst.Slack = append(worst.Members, side.pushed(best.rival, b.radius)), max(worst.Slack, best.slack)
 	}
 	if worst.Members == nil {
