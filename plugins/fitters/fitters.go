@@ -3,6 +3,7 @@
 package fitters
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -21,7 +22,15 @@ type estimate struct {
 	parameters     []sdk.Parameter
 	free           int
 	warnings       []string
+	untaken        float64 // mean log-likelihood that the search is seen to have left, roughly
 }
+
+// notableGain is a rise in the mean log-likelihood that matters. It is what
+// moving a normal law by 1.4% of its SD costs.
+const notableGain = 1e-4
+
+const stoppedShort = "the search stopped while the likelihood was still rising, " +
+	"so this is not the family's best fit; judge it by its KS distance"
 
 var families = []struct {
 	sdk.Family
@@ -50,19 +59,28 @@ func New() sdk.Fitter {
 		if err != nil {
 			return sdk.Fit{}, err
 		}
-		return s.report(e)
+		return s.report(ctx, e)
 	})
 }
 
 // report makes the one full pass, for the likelihood, and lists the law on the grid.
-func (s *sample) report(e estimate) (fit sdk.Fit, err error) {
+func (s *sample) report(ctx context.Context, e estimate) (fit sdk.Fit, err error) {
 	fit = sdk.Fit{Parameters: e.parameters, FreeParameters: e.free, TailIndex: e.tailIndex, Warnings: e.warnings}
 	if e.free > 2 { // a mixture can win likelihood with a spike
 		if i := floats.MaxIdx(s.weights); s.weights[i] >= 0.1 && s.weights[i]*s.count >= 10 {
 			fit.Warnings = append(fit.Warnings, fmt.Sprintf("%.0f%% of the positive observations are equal, which distorts a continuous law and its AIC; judge it by its KS distance", 100*s.weights[i]))
 		}
 	}
-	law := sdk.Latent{LogDensity: e.logDensity, Centre: e.centre, Spread: e.spread}
+	if e.untaken > notableGain {
+		fit.Warnings = append(fit.Warnings, stoppedShort)
+	}
+	law := sdk.Latent{Centre: e.centre, Spread: e.spread}
+	law.LogDensity = func(y float64) float64 {
+		if ctx.Err() != nil {
+			return math.NaN() // which ends the tabulation
+		}
+		return e.logDensity(y)
+	}
 	if s.limit > 0 {
 		fit.TailIndex, fit.Parameters = 0, append(fit.Parameters, sdk.Parameter{Name: "limit", Value: s.limit})
 		law.LogValue = func(y float64) float64 { return math.Log(s.limit) + min(y, 0) - math.Log1p(math.Exp(-math.Abs(y))) }
@@ -70,6 +88,9 @@ func (s *sample) report(e estimate) (fit sdk.Fit, err error) {
 	if len(s.y) > 0 {
 		likelihood := s.logJacobian
 		for i, y := range s.y {
+			if i%4096 == 0 && ctx.Err() != nil {
+				return fit, ctx.Err()
+			}
 			likelihood += s.weights[i] * e.logDensity(y)
 		}
 		if !(math.Abs(likelihood) <= math.MaxFloat64) {
@@ -80,7 +101,7 @@ func (s *sample) report(e estimate) (fit sdk.Fit, err error) {
 	if !fit.InfiniteMean() {
 		fit.Values, fit.Weights, err = s.GridFromLatent(law)
 	}
-	return fit, err
+	return fit, cmp.Or(ctx.Err(), err)
 }
 
 func fitLognormal(_ context.Context, s *sample) (estimate, error) {

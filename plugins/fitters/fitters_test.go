@@ -154,7 +154,9 @@ func TestAnInfiniteMeanHasNoGrid(t *testing.T) {
 
 func TestVGShapeIsBoundedWhenManyObservationsAreTheMedian(t *testing.T) {
 	fit, got := mustFit(t, request("vg", append(draw(600, 3, 0, 0.5, constant), slices.Repeat([]float64{math.Exp(3)}, 400)...)))
-	if got["shape"] <= 0.5 || got["shape"] > 0.7 || len(fit.Warnings) != 2 || !strings.Contains(fit.Warnings[0], "bound") || !strings.HasPrefix(fit.Warnings[1], "40%") {
+	warned := len(fit.Warnings) == 3 && strings.Contains(fit.Warnings[0], "bound") &&
+		strings.HasPrefix(fit.Warnings[1], "40%") && fit.Warnings[2] == stoppedShort
+	if got["shape"] <= 0.5 || got["shape"] > 0.7 || !warned {
 		t.Errorf("got %v with the warnings %q", got, fit.Warnings)
 	}
 }

@@ -33,9 +33,14 @@ type regimes struct {
 type point struct {
 	x          []float64
 	likelihood float64
+	spent      bool // the cycles ran out
 }
 
 func fitRegimes(ctx context.Context, s *sample) (estimate, error) {
+	return fitRegimesWithin(ctx, s, 400)
+}
+
+func fitRegimesWithin(ctx context.Context, s *sample, mostCycles int) (estimate, error) {
 	r := &regimes{states: s.states(), probabilities: s.list("probabilities"), mu: s.real("mu"), gamma: s.real("gamma"), sigma: s.positive("sigma")}
 	free := unknowns(r.mu, r.gamma, r.sigma)
 	if r.probabilities == nil {
@@ -49,9 +54,12 @@ func fitRegimes(ctx context.Context, s *sample) (estimate, error) {
 	r.cells, r.leastSigma = s.cells(), collapsed*s.sd/math.Sqrt(slices.Max(r.states))
 	// Every start gets a short climb, and the most promising go on to their peaks.
 	points := r.starts(s)
-	for _, stage := range []struct{ cycles, survivors int }{{12, 3}, {400, 1}} {
-		for i := 0; i < len(points) && ctx.Err() == nil; i++ {
-			points[i] = r.climb(points[i].x, stage.cycles)
+	for _, stage := range []struct{ cycles, survivors int }{{min(12, mostCycles), 3}, {mostCycles, 1}} {
+		for i := range points {
+			points[i] = r.climb(ctx, points[i].x, stage.cycles)
+		}
+		if err := ctx.Err(); err != nil {
+			return estimate{}, err
 		}
 		slices.SortStableFunc(points, func(a, b point) int { return cmp.Compare(b.likelihood, a.likelihood) })
 		points = points[:stage.survivors]
@@ -62,6 +70,9 @@ func fitRegimes(ctx context.Context, s *sample) (estimate, error) {
 		return estimate{}, sdk.Refuse("the mixture collapses onto repeated values, where its likelihood has no bound")
 	}
 	e := estimate{free: free, parameters: named([]string{"mu", "gamma", "sigma"}, mu, gamma, sigma)}
+	if points[0].spent { // a short further climb tells a slow end from an early one
+		e.untaken = r.climb(ctx, slices.Clone(points[0].x), 100).likelihood - points[0].likelihood
+	}
 	for j, z := range r.states {
 		e.parameters = append(e.parameters, named([]string{fmt.Sprint("z", j+1), fmt.Sprint("p", j+1)}, z, p[j])...)
 	}
@@ -207,9 +218,9 @@ func (r *regimes) step(x []float64) (next []float64, likelihood float64) {
 
 // climb is EM with squared extrapolation (Varadhan and Roland, 2008): two steps
 // show where the iteration is heading, and it jumps there unless that is worse.
-func (r *regimes) climb(x []float64, cycles int) point {
+func (r *regimes) climb(ctx context.Context, x []float64, cycles int) point {
 	likelihood, previous, longest := 0.0, math.Inf(-1), 4.0
-	for cycle := 0; cycle < cycles && len(r.cells) > 0; cycle++ {
+	for cycle := 0; cycle < cycles && len(r.cells) > 0 && ctx.Err() == nil; cycle++ {
 		once, _ := r.step(x)
 		twice, plain := r.step(once)
 		first, second := make([]float64, len(x)), make([]float64, len(x))
@@ -227,12 +238,12 @@ func (r *regimes) climb(x []float64, cycles int) point {
 		if length == longest {
 			longest *= 4
 		} else if likelihood-previous < 1e-9 {
-			break
+			return point{x: x, likelihood: likelihood}
 		}
 		if likelihood-previous < 1e-12 {
-			break
+			return point{x: x, likelihood: likelihood}
 		}
 		previous = likelihood
 	}
-	return point{x, likelihood}
+	return point{x: x, likelihood: likelihood, spent: true}
 }

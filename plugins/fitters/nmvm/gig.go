@@ -15,6 +15,9 @@ type GIG struct{ Lambda, Chi, Psi float64 }
 // Integrals are the logarithm of a GIG's normalising constant, and E[Z], E[1/Z] and E[log Z].
 type Integrals struct{ LogNorm, Mean, MeanInverse, MeanLog float64 }
 
+// sharpest is the curvature in log z beyond which the trapezoid rule's steps drown in rounding.
+const sharpest = 1e16
+
 // Integrals uses the trapezoid rule in log z, centred on the integrand's peak.
 // The integrand is entire and decays doubly exponentially, so some forty points
 // give full precision, and nothing overflows at any order.
@@ -28,6 +31,11 @@ func (g GIG) Integrals() Integrals {
 	peak := (curvature + g.Lambda) / g.Psi
 	if g.Lambda < 0 {
 		peak = g.Chi / (curvature - g.Lambda)
+	}
+	if curvature > sharpest {
+		// Laplace's approximation errs by 1/curvature, which is below rounding here.
+		logNorm := g.Lambda*math.Log(peak) - curvature + math.Log(2*math.Pi/curvature)/2
+		return Integrals{logNorm, peak, 1 / peak, math.Log(peak)}
 	}
 	a, b := g.Psi*peak/2, g.Chi/peak/2
 	step := 1 / math.Sqrt(16+2.1*curvature)

@@ -89,7 +89,11 @@ func (l Law) QuickLogDensity() func(y float64) float64 {
 	}
 }
 
-// CDF is P(Y ≤ y), to full relative accuracy far into the lower tail.
+// mostSplits bounds the work of one integral. An ordinary law needs a few hundred at most.
+const mostSplits = 5000
+
+// CDF is P(Y ≤ y), to full relative accuracy far into the lower tail. Like the survival
+// function and the quantiles, it is NaN if rounding leaves the density too rough to integrate.
 func (l Law) CDF(y float64) float64 { return l.beyond(y, -1) }
 
 // Survival is P(Y > y), to full relative accuracy far into the upper tail.
@@ -101,6 +105,7 @@ func (l Law) beyond(y, side float64) float64 {
 		return 1 - l.beyond(y, -side)
 	}
 	var sum float64
+	splits := mostSplits
 	for width := l.SD() / 4; !math.IsInf(y, 0); width *= 1.5 {
 		next := y + side*width
 		cut := (l.Mu-y)*(next-l.Mu) > 0
@@ -109,7 +114,7 @@ func (l Law) beyond(y, side float64) float64 {
 		}
 		from, to := min(y, next), max(y, next)
 		rough := l.gauss(from, to)
-		piece := l.refine(from, to, rough, 1e-12*(sum+rough), 0)
+		piece := l.refine(from, to, rough, 1e-12*(sum+rough), 0, &splits)
 		if sum, y = sum+piece, next; !cut && !(piece > 1e-16*sum) {
 			break
 		}
@@ -117,14 +122,20 @@ func (l Law) beyond(y, side float64) float64 {
 	return sum
 }
 
-func (l Law) refine(from, to, rough, tolerance float64, depth int) float64 {
+func (l Law) refine(from, to, rough, tolerance float64, depth int, splits *int) float64 {
+	if *splits == 0 {
+		return math.NaN()
+	}
+	*splits--
 	middle := (from + to) / 2
 	left, right := l.gauss(from, middle), l.gauss(middle, to)
 	// The density's own rounding grows with its normalising constant.
 	if !(math.Abs(left+right-rough) > tolerance+1e-15*math.Abs(l.prior.LogNorm)*rough) || depth == 40 {
 		return left + right
 	}
-	return l.refine(from, middle, left, tolerance, depth+1) + l.refine(middle, to, right, tolerance, depth+1)
+	left = l.refine(from, middle, left, tolerance, depth+1, splits)
+	right = l.refine(middle, to, right, tolerance, depth+1, splits)
+	return left + right
 }
 
 var legendre = sync.OnceValues(func() (nodes, weights []float64) {
@@ -154,7 +165,15 @@ func (l Law) UpperQuantile(p float64) float64 { return l.invert(p, 1) }
 
 func (l Law) invert(p, side float64) float64 {
 	mean, sd := l.Mean(), l.SD()
-	inside := func(t float64) bool { return l.beyond(mean+side*t*sd, side) > p }
+	failed := !(p > 0 && p < 1)
+	inside := func(t float64) bool {
+		if failed {
+			return false
+		}
+		mass := l.beyond(mean+side*t*sd, side)
+		failed = math.IsNaN(mass)
+		return mass > p
+	}
 	low, high := -1.0, 1.0
 	for inside(high) && high < 1e300 {
 		low, high = high, 2*high
@@ -168,6 +187,9 @@ func (l Law) invert(p, side float64) float64 {
 		} else {
 			high = middle
 		}
+	}
+	if failed {
+		return math.NaN()
 	}
 	return mean + side*high*sd
 }

@@ -85,3 +85,14 @@ func TestTailIndex(t *testing.T) {
 		}
 	}
 }
+
+// For large x, K(x) = √(π/2x)·e⁻ˣ, and the GIG with χ = ψ = x closes in on 1.
+func TestIntegralsOfAVerySharpLaw(t *testing.T) {
+	for _, x := range []float64{1e15, 1e17, 1e40, 1e88, 1e176} {
+		got := GIG{1.5, x, x}.Integrals()
+		logNorm := math.Log(2*math.Pi/x)/2 - x
+		if !(math.Abs(got.LogNorm/logNorm-1) < 1e-15 && math.Abs(got.Mean-1)+math.Abs(got.MeanInverse-1) < 1e-12) {
+			t.Errorf("x = %g: got %+v, want the log norm %g and means of 1", x, got, logNorm)
+		}
+	}
+}
