@@ -80,6 +80,7 @@ func tail(name string, style chart.Style, d *dist.Distribution, rarest float64) 
 
 func (p painter) fits() []Figure {
 	const mostLines, mostRows = 8, 24
+	const refutedNote = "; * refuted"
 	in := p.Table.Instance
 	rarest := min(0.05, max(0.5/in.History.Observations, 2e-4))
 	tails := chart.Chart{Title: "Upper tails", X: p.volume("opportunity"), Y: "probability of exceeding it", LogX: true, LogY: true, YRange: &[2]float64{rarest, 1}}
@@ -88,7 +89,8 @@ func (p painter) fits() []Figure {
 	for _, c := range in.Candidates {
 		switch {
 		case c.Refuted != nil:
-			laws = append(laws, model.Candidate{Name: c.Name + " (refuted)", Distribution: c.Refuted})
+			laws = append(laws, model.Candidate{Name: c.Name + " *", Distribution: c.Refuted})
+			tails.X = p.volume("opportunity") + refutedNote
 		case c.Distribution != nil && c.Fitted:
 			laws = append(laws, model.Candidate{Name: c.Name, Distribution: c.Distribution})
 		case c.Distribution != nil:
@@ -112,7 +114,8 @@ func (p painter) fits() []Figure {
 	for _, row := range p.Fits.Rows {
 		if row.Critical != nil && len(critical.Rows) < mostRows {
 			if !row.Included {
-				row.Spec += " (refuted)"
+				row.Spec += " *"
+				critical.X = p.volume("capacity") + refutedNote
 			}
 			dots.X, dots.Y, critical.Rows = append(dots.X, *row.Critical), append(dots.Y, float64(len(critical.Rows))), append(critical.Rows, Line(row.Spec))
 		}
