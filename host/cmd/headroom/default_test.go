@@ -174,3 +174,10 @@ func TestAwkwardSamplesAreSolved(t *testing.T) {
 		}
 	}
 }
+
+func TestABrokenPromiseAndMissingWindowsAreSaid(t *testing.T) {
+	u := newUser(t)
+	u.write("h.csv", days(15, func(day int) (float64, float64) { return float64(10 + day%3 + 100*(day/10)), 1 }))
+	stdout, _ := u.run(0, "backtest h.csv --up up")
+	u.says(stdout, "that it promised", "windows in 1 of 1")
+}

@@ -165,13 +165,14 @@ func threeDigits(v float64) string {
 	return strconv.FormatFloat(v, 'g', 3, 64)
 }
 
-// collapse finds a law that has won likelihood with a spike on a repeated value, which leaves the rest of
-// its shape arbitrary. A smooth law puts about a tenth of the probability between the value's two
-// neighbours within a tenth of the way to them. A spike puts several times that there.
+// collapse finds a law that has won likelihood by clinging to a repeated value, which leaves the rest of
+// its shape arbitrary. Within a tenth of the way to the value's neighbours, a smooth law has about a tenth
+// of the probability between them, and about as much on either side. A spike has several times that
+// tenth, and a cliff has several times more on one side. A law with an atom on the value is neither.
 func (s *screen) collapse(law *dist.Distribution) string {
 	const (
 		reach      = 0.1  // of the way to each neighbour
-		spikeRatio = 3    // the probability within reach, over what a smooth law has there
+		ratio      = 3    // what counts as several times
 		leastShare = 0.02 // of the positive calls, both on the value and in the spike
 	)
 	positive := 1 - s.CDF(0)
@@ -187,10 +188,13 @@ func (s *screen) collapse(law *dist.Distribution) string {
 		if i+1 < len(s.Values) {
 			gap = min(gap, s.Values[i+1]-v)
 		}
-		spike := between(v-reach*gap, v+reach*gap)
-		if spike >= leastShare*positive && spike > spikeRatio*reach*between(v-gap, v+gap) {
-			return fmt.Sprintf("it has collapsed onto %s, a value that %s%% of the calls share, so its tail means nothing",
-				threeDigits(v), threeDigits(100*s.Weights[i]))
+		below, above := between(v-reach*gap, v), between(v, v+reach*gap)
+		atom := between(math.Nextafter(v, 0), v) > s.Weights[i]/2
+		spike := below+above > ratio*reach*between(v-gap, v+gap)
+		cliff := max(below, above) > ratio*min(below, above)
+		if below+above >= leastShare*positive && !atom && (spike || cliff) {
+			return fmt.Sprintf("it has collapsed onto %s, a value that %s%% of the positive calls share, so its tail means nothing",
+				threeDigits(v), threeDigits(100*s.Weights[i]/positive))
 		}
 	}
 	return ""

@@ -113,8 +113,16 @@ func TestASpikeOnTiesIsRefutedAndASmoothLawIsNot(t *testing.T) {
 		if v := smooth.Quantile(p); math.Round(v) != 2 {
 			return v
 		}
-		return 2
+		return 2 + (p-0.3)/1000
 	})
+	// This Pareto law starts at the smallest value, where it is at its densest.
+	cliff := cells(func(p float64) float64 { return math.Pow(1-p, -0.5) })
+	if reason := objectionTo(cliff, s); !strings.Contains(reason, "collapsed onto 1") {
+		t.Errorf("the cliff gives %q", reason)
+	}
+	if reason := objectionTo(s.Distribution(), s); reason != "" {
+		t.Error("the history refutes itself:", reason)
+	}
 	if reason := objectionTo(spiked, s); !strings.Contains(reason, "collapsed onto 2") {
 		t.Errorf("the spike gives %q", reason)
 	}

@@ -122,9 +122,12 @@ func (j *job) thirds() ([]Candidate, error) {
 			}
 		}
 	}
-	if candidates == nil && !j.spec.optional {
-		return nil, fault.Input("a third of the history must hold %d days and %d values; give length=DAYS for shorter windows",
-			leastWindowDays, leastWindowValues)
+	if candidates != nil {
+		return candidates, nil
 	}
-	return candidates, nil
+	reason := fmt.Sprintf("a third of the history must hold %d days and %d values", leastWindowDays, leastWindowValues)
+	if j.spec.optional {
+		return []Candidate{{Name: j.spec.Text, Reason: reason}}, nil
+	}
+	return nil, fault.Input("%s; give length=DAYS for shorter windows", reason)
 }

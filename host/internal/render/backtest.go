@@ -39,7 +39,7 @@ func Backtest(e policy.Engine, b *study.Backtest) Result {
 		},
 		Grid: func() Grid { return backtestGrid(b) },
 		Text: func(p *Page) {
-			if warning := beaten(b); warning != "" {
+			for _, warning := range cautions(b) {
 				p.Say("%s", warning)
 			}
 			verdict(p, b)
@@ -92,7 +92,8 @@ func Decisions(b *study.Backtest) Result {
 }
 
 func backtestRounding(b *study.Backtest) rounding {
-	return newRounding(b.Instance.Economics, cmp.Or(b.Score(policy.Compromise).Capacity, b.Hindsight.Capacity))
+	s := b.Score(policy.Compromise)
+	return newRounding(b.Instance.Economics, cmp.Or(s.Capacity, b.Hindsight.Capacity), s.Unmet)
 }
 
 // difference is signed, and followed by its interval.
@@ -127,12 +128,21 @@ func (r rounding) comparison(d study.Difference) string {
 	return text + " (within the noise)"
 }
 
-// beaten is a warning if a simple rule beat the compromise on both counts, and is otherwise empty.
-func beaten(b *study.Backtest) string {
-	rules := b.BeatenBy()
-	if len(rules) == 0 {
-		return ""
+// cautions are what a reader must know before trusting the compromise.
+func cautions(b *study.Backtest) (warnings []string) {
+	if rules := b.BeatenBy(); len(rules) > 0 {
+		warnings = append(warnings, beaten(b, rules))
 	}
+	if b.PromiseBroken() {
+		r, s := backtestRounding(b), b.Score(policy.Compromise)
+		warnings = append(warnings, fmt.Sprintf("Caution: on days that it had not seen, the compromise's CVaR was %s, "+
+			"far above the %s that it promised. The calls changed more than its candidates allowed for.",
+			r.money(s.CVaR), r.money(s.PromisedCVaR)))
+	}
+	return warnings
+}
+
+func beaten(b *study.Backtest, rules []study.Score) string {
 	best := slices.MaxFunc(rules, func(x, y study.Score) int { return cmp.Compare(x.Profit, y.Profit) })
 	r, d := backtestRounding(b), best.AgainstCompromise
 	return fmt.Sprintf("Caution: on days that it had not seen, the compromise lost to the simpler policy %q on both "+

@@ -47,7 +47,7 @@ func fitTables(p *Page, f *study.Fits) {
 	p.Say("The critical capacity is each distribution's %s quantile%s, whatever the capacity limit; the error is against the history's own. The normal rule is a benchmark, never a candidate.",
 		short(f.Instance.CriticalFractile()), inUnit(f.Instance))
 	fits := Grid{Header: []string{"candidate", "critical capacity", "error", "log-likelihood", "AIC", "KS distance", "tail index", "verdict"}}
-	round := newRounding(f.Instance.Economics, f.Empirical).finer()
+	round := newRounding(f.Instance.Economics, f.Empirical, 0).finer()
 	details := Grid{Header: []string{"candidate", "parameters"}}
 	for _, r := range append(f.Rows, f.Normal) {
 		miss, tail := shortened(r.Error), shortened(r.TailIndex)

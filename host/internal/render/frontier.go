@@ -48,7 +48,7 @@ func Frontier(s study.Study, f *study.Frontier, curve bool) Result {
 }
 
 func frontierRounding(f *study.Frontier) rounding {
-	return newRounding(f.Instance.Economics, f.Curve[len(f.Curve)-1].Capacity)
+	return newRounding(f.Instance.Economics, f.Curve[len(f.Curve)-1].Capacity, 0)
 }
 
 func tradeOff(p *Page, f *study.Frontier) {

@@ -196,7 +196,7 @@ func Describe(summary *series.Summary, unit string, shapes []study.Shape) Result
 			for i, label := range labels {
 				row := []any{label}
 				for _, figures := range wide.Rows {
-					row = append(row, figures[i+1])
+					row = append(row, words(format(figures[i+1], func(v float64) string { return short(v).String() })))
 				}
 				tall.Add(row...)
 			}

@@ -101,12 +101,12 @@ func Report(w io.Writer, e policy.Engine, r *study.Report, source Source, proven
 	if err != nil {
 		return err
 	}
-	var caution string
+	var warnings []string
 	if r.Backtest != nil {
-		caution = beaten(r.Backtest)
+		warnings = cautions(r.Backtest)
 	}
 	return template.Must(template.New("report").Parse(reportHTML)).Execute(w, map[string]any{
-		"Headline": Line(strings.TrimSuffix(headline(t), ".")), "Sections": sections, "Caution": caution,
+		"Headline": Line(strings.TrimSuffix(headline(t), ".")), "Sections": sections, "Cautions": warnings,
 		"CSS": template.CSS(reportCSS), "JS": template.JS(reportJS),
 	})
 }

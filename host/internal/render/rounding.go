@@ -14,12 +14,13 @@ import (
 type rounding struct{ volumeDecimals, moneyDecimals int }
 
 // newRounding gives three significant digits to a typical capacity, and to the
-// money that a tenth of it too much or too little can cost.
-func newRounding(e model.Economics, capacity float64) rounding {
+// money that a tenth of it too much or too little can cost. Where the unmet
+// volume is larger than the capacity, that sets the size of the money.
+func newRounding(e model.Economics, capacity, unmet float64) rounding {
 	capacity = cmp.Or(capacity, 1)
 	return rounding{
 		volumeDecimals: decimalsForThreeDigits(capacity),
-		moneyDecimals:  decimalsForThreeDigits(min(e.Underage(), e.Overage()) * capacity / 10),
+		moneyDecimals:  decimalsForThreeDigits(min(e.Underage(), e.Overage()) * max(capacity, unmet) / 10),
 	}
 }
 
@@ -29,8 +30,8 @@ func decimalsForThreeDigits(size float64) int {
 
 // tableRounding also keeps whole the capacities that the user gave.
 func tableRounding(t *policy.Table) rounding {
-	capacity := t.Policy(policy.Compromise).Capacity
-	r := newRounding(t.Instance.Economics, cmp.Or(capacity, t.Efficient.High, t.Instance.History.Mean()))
+	capacity, unmet := t.Policy(policy.Compromise).Capacity, t.Policy(policy.Compromise).Unmet
+	r := newRounding(t.Instance.Economics, cmp.Or(capacity, t.Efficient.High, t.Instance.History.Mean()), unmet)
 	// Three digits could put a capacity visibly on the wrong side of a limit.
 	if t.Preferences.Limits != model.NoLimits() {
 		r = r.finer()

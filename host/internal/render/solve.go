@@ -2,6 +2,7 @@ package render
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -256,8 +257,27 @@ func SolveGroups(e policy.Engine, names []string, tables []*policy.Table) func(*
 		}
 		p.Say("Reserve the compromise below for each group%s. Each is decided on its own values; --format csv or json gives every policy.", inUnit(first.Instance))
 		p.Table(g)
+		leftOutOfGroups(p, tables)
 		balance(p, first.Preferences, true)
 		solverFact(p, e, work, largestGap(tables...))
+	}
+}
+
+func leftOutOfGroups(p *Page, tables []*policy.Table) {
+	groups := map[string]int{}
+	for _, t := range tables {
+		for _, c := range t.Instance.Candidates {
+			if !c.Included() {
+				groups[c.Name]++
+			}
+		}
+	}
+	var counts []string
+	for _, name := range slices.Sorted(maps.Keys(groups)) {
+		counts = append(counts, name+" in "+count(groups[name], "group"))
+	}
+	if counts != nil {
+		p.Fact("Left out", "%s; `fit` gives the reasons", strings.Join(counts, ", "))
 	}
 }
 

@@ -176,10 +176,10 @@ func (b *Backtest) noteLeftOut() {
 	}
 	var counts []string
 	for _, name := range slices.Sorted(maps.Keys(folds)) {
-		counts = append(counts, fmt.Sprintf("%s in %d", name, folds[name]))
+		counts = append(counts, fmt.Sprintf("%s in %d of %d", name, folds[name], len(b.Folds)))
 	}
 	if counts != nil {
-		b.Notes = append(b.Notes, fmt.Sprintf("fits left out, of %d folds: %s", len(b.Folds), strings.Join(counts, ", ")))
+		b.Notes = append(b.Notes, "folds that left a candidate out: "+strings.Join(counts, ", "))
 	}
 }
 

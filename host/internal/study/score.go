@@ -2,6 +2,7 @@ package study
 
 import (
 	"context"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -67,6 +68,13 @@ func (b *Backtest) BeatenBy() (rules []Score) {
 		}
 	}
 	return rules
+}
+
+// PromiseBroken reports whether the compromise's CVaR came out over a quarter worse than it promised.
+// The least mismatch cost is the yardstick for a promise near zero.
+func (b *Backtest) PromiseBroken() bool {
+	s := b.Score(policy.Compromise)
+	return s.CVaR-s.PromisedCVaR > max(math.Abs(s.PromisedCVaR), b.Hindsight.MismatchCost)/4
 }
 
 // scoredPolicies are those that every fold has.
