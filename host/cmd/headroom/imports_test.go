@@ -11,35 +11,59 @@ import (
 	"github.com/headroom/headroom/host/internal/harness"
 )
 
-// The order is that of the table in the manual.
+const module = "github.com/headroom/headroom/"
+
+// mayImport takes paths within the module, and the internal packages in the order of the manual.
+func mayImport(from, to string, order []string) bool {
+	under := func(path, folder string) bool { return strings.HasPrefix(path+"/", folder+"/") }
+	inner := func(path string) string { return strings.TrimPrefix(path, "host/internal/") }
+	switch {
+	case under(to, "sdk"):
+		return true
+	case under(from, "sdk"):
+		return false
+	case under(from, "plugins"), under(to, "plugins"):
+		return under(to, "plugins") && (under(from, "plugins") || from == "host")
+	case inner(to) == "harness":
+		return false
+	case inner(from) == "cli":
+		return to == "host" || under(inner(to), "base") || inner(to) == "output/atomicfile" || inner(to) == "output/render"
+	case from == "host":
+		return inner(to) != "cli"
+	case under(inner(from), "auction") && under(inner(to), "reserve"):
+		return false
+	}
+	return to != "host" && slices.Index(order, inner(to)) < slices.Index(order, inner(from))
+}
+
 func TestImportsRunOneWay(t *testing.T) {
-	const module = "github.com/headroom/headroom/"
 	manual, err := os.ReadFile(harness.Root("docs", "architecture.md"))
 	if err != nil {
 		t.Fatal(err)
 	}
 	var order []string
-	for _, row := range regexp.MustCompile("(?m)^\\| (`\\w+`(?:, )?)+ \\|").FindAllString(string(manual), -1) {
-		order = append(order, regexp.MustCompile(`\w+`).FindAllString(row, -1)...)
+	for _, row := range regexp.MustCompile("(?m)^\\| (`[\\w/]+`(?:, )?)+ \\|").FindAllString(string(manual), -1) {
+		order = append(order, regexp.MustCompile(`[\w/]+`).FindAllString(row, -1)...)
 	}
-	listing, err := exec.Command("go", "list", "-tags", "clp", "-f", "{{.ImportPath}} {{join .Deps \" \"}}", module+"sdk/...", module+"plugins/...", module+"host/internal/...").Output()
+	listing, err := exec.Command("go", "list", "-tags", "clp", "-f", `{{.ImportPath}} {{join .Imports " "}}`,
+		module+"sdk/...", module+"plugins/...", module+"host", module+"host/internal/...").Output()
 	if err != nil {
 		t.Fatal(err)
 	}
 	for line := range strings.Lines(string(listing)) {
 		paths := strings.Fields(line)
-		from := strings.Split(strings.TrimPrefix(paths[0], module), "/")
-		if from[0] == "host" && !slices.Contains(order, from[2]) {
-			t.Errorf("%s is not in the manual", paths[0])
+		from := strings.TrimPrefix(paths[0], module)
+		if name, internal := strings.CutPrefix(from, "host/internal/"); internal && !slices.Contains(order, name) {
+			t.Errorf("%s is not in the manual", from)
 		}
 		for _, path := range paths[1:] {
-			allowed := from[0] == "host" || !strings.Contains(path, "excelize") && !strings.Contains(path, "gonum.org/v1/plot")
-			if ours, found := strings.CutPrefix(path, module); found {
-				to := strings.Split(ours, "/")
-				allowed = to[0] == "sdk" || to[0] == from[0] && (to[0] == "plugins" || to[2] != "harness" && slices.Index(order, to[2]) < slices.Index(order, from[2]))
+			// A standalone plugin stays small.
+			allowed := strings.HasPrefix(from, "host") || !regexp.MustCompile("excelize|gonum.org/v1/plot|parquet").MatchString(path)
+			if to, ours := strings.CutPrefix(path, module); ours {
+				allowed = mayImport(from, to, order)
 			}
 			if !allowed {
-				t.Errorf("%s imports %s", paths[0], path)
+				t.Errorf("%s imports %s", from, path)
 			}
 		}
 	}

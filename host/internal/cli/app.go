@@ -1,4 +1,4 @@
-// Package cli turns flags into calls: one file a command, and no mathematics.
+// Package cli turns flags into calls of package host: one file a command, and no mathematics.
 package cli
 
 import (
@@ -15,9 +15,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/headroom/headroom/host/internal/fault"
-	"github.com/headroom/headroom/host/internal/launch"
-	"github.com/headroom/headroom/host/internal/render"
+	"github.com/headroom/headroom/host"
+	"github.com/headroom/headroom/host/internal/base/fault"
+	"github.com/headroom/headroom/host/internal/output/render"
 	"github.com/headroom/headroom/sdk"
 )
 
@@ -28,13 +28,13 @@ const (
 	badInput = 2
 )
 
-// Run runs one command and returns its exit status. Bundled names the plugins that this executable can serve.
-func Run(args []string, bundled map[launch.Kind][]string) int {
+// Run runs one command and returns its exit status. The executable must serve the bundled plugins.
+func Run(args []string) int {
+	spellOptions()
 	tuneCollector()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	defer stop()
-	c := &call{ctx: ctx, args: args, plugins: &launch.Pool{Finder: launch.Finder{Bundled: bundled}}}
-	c.plugins.Warn = c.warn
+	c := &call{ctx: ctx, args: args}
 	finished := make(chan error, 1)
 	go func() { finished <- c.run() }()
 	var err error
@@ -48,7 +48,7 @@ func Run(args []string, bundled map[launch.Kind][]string) int {
 			err = ctx.Err()
 		}
 	}
-	c.plugins.Close()
+	c.closePlugins()
 	c.endProgress()
 	if err == nil {
 		return done
@@ -57,7 +57,7 @@ func Run(args []string, bundled map[launch.Kind][]string) int {
 		err = errors.New("interrupted" + c.onInterrupt())
 	}
 	fmt.Fprintln(os.Stderr, "headroom:", render.Clean(err.Error()))
-	if fault.IsInput(err) {
+	if errors.Is(err, host.ErrInput) {
 		return badInput
 	}
 	return failed

@@ -7,7 +7,7 @@ import (
 	"github.com/urfave/cli/v2"
 	"github.com/xrash/smetrics"
 
-	"github.com/headroom/headroom/host/internal/fault"
+	"github.com/headroom/headroom/host/internal/base/fault"
 )
 
 // arrange moves a command's flags before its files, where urfave/cli looks for

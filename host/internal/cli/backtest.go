@@ -1,17 +1,12 @@
 package cli
 
 import (
-	"context"
 	"io"
 	"slices"
-	"strings"
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/headroom/headroom/host/internal/ambiguity"
-	"github.com/headroom/headroom/host/internal/render"
-	"github.com/headroom/headroom/host/internal/series"
-	"github.com/headroom/headroom/host/internal/study"
+	"github.com/headroom/headroom/host"
 )
 
 func backtestFlags() []cli.Flag {
@@ -22,26 +17,10 @@ func backtestFlags() []cli.Flag {
 		repeatable("vary", "also decide with each value in `SPEC`, such as wasserstein:radius=1/3/10, beside the other candidates; may be repeated"))
 }
 
-func (c *call) schedule() study.Schedule {
-	s := study.Schedule{Split: c.date("split"), Train: c.days("train"), Test: c.days("test")}
-	if c.given("train") != c.given("test") || c.given("train") && s.Split.Set {
-		c.fail("give either --split DATE, or both --train and --test")
-	}
-	for _, text := range c.parsed.StringSlice("vary") {
-		at := strings.LastIndexByte(text, '=') + 1
-		if at == 0 {
-			c.fail("--vary %q must end in the values to try, as in wasserstein:radius=1/3/10", text)
-		}
-		if strings.Contains(text[:at], "/") && strings.HasPrefix(text, "dominance") {
-			c.fail("--vary %q: only the last option takes several values; repeat --vary for others", text)
-		}
-		specs, err := ambiguity.Parse(text[:at] + strings.NewReplacer("/", ","+text[:at], ",", ","+text[:at]).Replace(text[at:]))
-		if err != nil {
-			c.fail("--vary: %w", err)
-		}
-		s.Vary = append(s.Vary, specs...)
-	}
-	return s
+func (c *call) windows() host.Windows {
+	w := host.Windows{Split: c.date("split"), Train: c.days("train"), Test: c.days("test"), Vary: c.parsed.StringSlice("vary")}
+	c.check(w.Validate())
+	return w
 }
 
 func (c *call) backtestCommand() *cli.Command {
@@ -58,39 +37,28 @@ func (c *call) backtest() error {
 	if out == "-" {
 		c.fail("--decisions-out needs a file's name, since the scores go to standard output")
 	}
-	schedule, s := c.schedule(), c.study()
-	in, err := c.load(historyOnly)
+	o := host.BacktestOptions{Windows: c.windows(), Bootstrap: c.bootstrap(), Solve: c.solveOptions()}
+	in, err := c.load(needs{history: true})
 	if err != nil {
 		return err
 	}
-	var decisions []render.Group
-	err = c.answer(in, func(ctx context.Context, group *series.Group) (render.Result, error) {
-		recipe := in.recipe
-		recipe.Series.Group = group
-		b, err := s.Backtest(ctx, recipe, in.history, schedule)
+	o.Problem = in.options
+	result, err := c.byGroup(func(group string) (host.Result, error) {
+		o.Problem.Group = group
+		b, err := host.RunBacktest(c.ctx, in.data, o)
 		if err != nil {
-			return render.Result{}, err
+			return nil, err
 		}
-		c.warnAll(prefix(group), b.Warnings)
-		c.warnBeyondLimit(group, b.BeyondLimit)
-		decisions = append(decisions, render.Group{Result: render.Decisions(b)})
-		if group != nil {
-			decisions[len(decisions)-1].Name = group.Name
-		}
-		return render.Backtest(s.Engine, b), nil
-	}, nil)
-	if err != nil || out == "" {
+		c.warnAll(group, b.Warnings)
+		return b, nil
+	})
+	if err != nil {
 		return err
 	}
-	all := decisions[0].Result
-	if c.given("by") {
-		all = render.Groups(decisions, nil)
+	if err := c.printWithSources(result); err != nil || out == "" {
+		return err
 	}
 	return c.save(out, func(w io.Writer) error {
-		text, err := all.CSV()
-		if err == nil {
-			_, err = w.Write(text)
-		}
-		return err
+		return host.Write(w, result, host.WriteOptions{Format: "csv", Decisions: true})
 	})
 }

@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -13,20 +14,20 @@ import (
 	"github.com/urfave/cli/v2"
 	"golang.org/x/term"
 
-	"github.com/headroom/headroom/host/internal/atomicfile"
-	"github.com/headroom/headroom/host/internal/launch"
-	"github.com/headroom/headroom/host/internal/render"
+	"github.com/headroom/headroom/host"
+	"github.com/headroom/headroom/host/internal/output/atomicfile"
+	"github.com/headroom/headroom/host/internal/output/render"
 )
 
 // call is one run of one command.
 type call struct {
 	flags
-	ctx     context.Context
-	args    []string
-	plugins *launch.Pool
-	format  string
+	ctx    context.Context
+	args   []string
+	format string
 
 	mutex    sync.Mutex
+	plugins  *host.Plugins // nil until the flags are read
 	warnings []string
 	bar      *progressbar.ProgressBar
 	resume   string // how to go on after an interruption
@@ -63,7 +64,12 @@ func (c *call) warn(message string) {
 	}
 }
 
-func (c *call) warnAll(prefix string, messages []string) {
+// warnAll puts the group's name, if there is one, before each warning.
+func (c *call) warnAll(group string, messages []string) {
+	prefix := ""
+	if group != "" {
+		prefix = group + ": "
+	}
 	for _, message := range messages {
 		c.warn(prefix + render.Line(message))
 	}
@@ -71,7 +77,8 @@ func (c *call) warnAll(prefix string, messages []string) {
 
 // progress draws a bar, if standard error is a terminal.
 func (c *call) progress(what string, steps int) func(int) {
-	if c.endProgress(); !term.IsTerminal(int(os.Stderr.Fd())) {
+	c.endProgress()
+	if !term.IsTerminal(int(os.Stderr.Fd())) {
 		return func(int) {}
 	}
 	bar := progressbar.NewOptions(steps, progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetDescription(what),
@@ -97,22 +104,22 @@ func (c *call) onInterrupt() string {
 	return c.resume
 }
 
-// print writes a result once it is whole.
-func (c *call) print(r render.Result) (err error) {
-	var text []byte
-	switch c.endProgress(); c.format {
-	case "json":
-		text, err = r.JSON()
-	case "csv":
-		text, err = r.CSV()
-	default:
-		var page render.Page
-		r.Text(&page)
-		text = []byte(page.String())
-	}
-	if err == nil {
-		_, err = os.Stdout.Write(text)
-	}
+// print writes a result to standard output.
+func (c *call) print(r host.Result) error {
+	c.endProgress()
+	return host.Write(os.Stdout, r, host.WriteOptions{
+		Format:     c.format,
+		Warnings:   append([]string{}, c.warnings...),
+		WorstCases: c.parsed.Bool("worst-cases"),
+		Curve:      c.parsed.Bool("curve"),
+	})
+}
+
+// noteSources says on standard error what was read and assumed.
+func (c *call) noteSources(r host.Result) error {
+	var text strings.Builder
+	err := host.Write(&text, r, host.WriteOptions{Format: "sources"})
+	c.note("%s", strings.TrimSpace(text.String()))
 	return err
 }
 
@@ -143,33 +150,22 @@ func (c *call) checkOutput(path string) {
 
 // save writes a file whole, or to standard output for no name or "-".
 func (c *call) save(path string, fill func(io.Writer) error) error {
-	if c.endProgress(); path == "" || path == "-" {
+	c.endProgress()
+	if path == "" || path == "-" {
 		return fill(os.Stdout)
 	}
-	err := atomicfile.Write(path, func(w io.Writer) error { return fill(interruptible{w, c.ctx}) })
+	err := atomicfile.Write(path, func(w io.Writer) error { return fill(atomicfile.Cancellable(c.ctx, w)) })
 	if err == nil {
 		c.note("wrote %s", path)
 	}
 	return err
 }
 
-// interruptible lets Ctrl-C end a long write in time for its temporary file to be removed.
-type interruptible struct {
-	io.Writer
-	ctx context.Context
-}
+func resumeAdvice(journal string) string { return "; the same command resumes from " + journal }
 
-func (w interruptible) Write(p []byte) (int, error) {
-	if err := w.ctx.Err(); err != nil {
-		return 0, err
-	}
-	return w.Writer.Write(p)
-}
-
-// canResume sets, and returns, the words that follow an interruption.
-func (c *call) canResume(journal string) string {
+// canResume sets the words that follow an interruption.
+func (c *call) canResume(journal string) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	c.resume = "; the same command resumes from " + journal
-	return c.resume
+	c.resume = resumeAdvice(journal)
 }

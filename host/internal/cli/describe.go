@@ -1,14 +1,11 @@
 package cli
 
 import (
-	"context"
 	"slices"
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/headroom/headroom/host/internal/render"
-	"github.com/headroom/headroom/host/internal/series"
-	"github.com/headroom/headroom/host/internal/study"
+	"github.com/headroom/headroom/host"
 )
 
 func (c *call) describeCommand() *cli.Command {
@@ -20,17 +17,15 @@ func (c *call) describeCommand() *cli.Command {
 }
 
 func (c *call) describe() error {
-	in, err := c.load(historyOnly)
+	in, err := c.load(needs{history: true})
 	if err != nil {
 		return err
 	}
-	if in.history.Times == nil {
+	if !in.data.HasTimes {
 		c.warn("there are no times, so there are no daily or weekly peaks; name the time column with --time")
 	}
-	return c.answer(in, func(_ context.Context, group *series.Group) (render.Result, error) {
-		options := in.recipe.Series
-		options.Group = group
-		shapes, err := study.Shapes(in.history, options)
-		return render.Describe(&in.history.Summary, options.Unit(in.history), shapes), err
-	}, nil)
+	return c.answer(func(group string) (host.Result, error) {
+		in.options.Group = group
+		return host.Describe(c.ctx, in.data, in.options.SeriesOptions)
+	})
 }

@@ -4,15 +4,12 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/headroom/headroom/host/internal/fault"
-	"github.com/headroom/headroom/host/internal/rte"
-	"github.com/headroom/headroom/host/internal/series"
+	"github.com/headroom/headroom/host"
 )
 
 const fetchExample = "headroom fetch rte --from 2024-01-01 --to 2025-01-01 --out afrr-2024.csv"
@@ -37,42 +34,35 @@ func (c *call) fetchCommand() *cli.Command {
 }
 
 func (c *call) fetch() error {
-	from, to, out := c.date("from"), c.date("to"), c.output("out")
-	config := rte.Config{
-		URL: cmp.Or(c.text("base-url"), os.Getenv("RTE_BASE_URL"), rte.Service), Timeout: c.duration("timeout"), Retries: c.count("retries", 0, 20),
-		ID: strings.TrimSpace(os.Getenv("RTE_CLIENT_ID")), Secret: strings.TrimSpace(os.Getenv("RTE_CLIENT_SECRET")),
+	o := host.FetchOptions{
+		From:     c.date("from"),
+		To:       c.date("to"),
+		Path:     c.output("out"),
+		ID:       strings.TrimSpace(os.Getenv("RTE_CLIENT_ID")),
+		Secret:   strings.TrimSpace(os.Getenv("RTE_CLIENT_SECRET")),
+		URL:      cmp.Or(c.text("base-url"), os.Getenv("RTE_BASE_URL")),
+		Timeout:  c.duration("timeout"),
+		Retries:  c.count("retries", 0, 20),
 		Retrying: func(message string) { c.note("%s", message) },
+		Progress: c.progress,
 	}
-	switch {
-	case !from.Set || !to.Set || out == "" || out == "-":
+	if o.From.IsZero() || o.To.IsZero() || o.Path == "" || o.Path == "-" {
 		c.fail("give --from, --to and a file for --out, as in `%s`", fetchExample)
-	case from.Wall != series.DayOf(from.Wall) || to.Wall != series.DayOf(to.Wall) || from.Wall >= to.Wall:
-		c.fail("--from and --to must be dates without a time, and --to, which is exclusive, must be the later")
-	case config.ID == "" || config.Secret == "":
-		c.fail("set RTE_CLIENT_ID and RTE_CLIENT_SECRET to the credentials of your application on RTE's data portal")
 	}
 	if c.err != nil {
 		return c.err
 	}
-	client, err := rte.NewClient(config)
+	c.canResume(o.Path + ".part")
+	download, err := host.FetchRTE(c.ctx, o)
+	if unfinished, is := errors.AsType[*host.UnfinishedError](err); is {
+		return fmt.Errorf("%w%s", err, resumeAdvice(unfinished.Journal))
+	}
 	if err != nil {
 		return err
 	}
-	start, end, part := rte.Midnight(from.Wall), rte.Midnight(to.Wall), out+".part"
-	hint := c.canResume(part)
-	rows, err := client.Download(c.ctx, start, end, part, c.progress("days", rte.Days(start, end)))
-	if info, statErr := os.Stat(part); err != nil && (fault.IsInput(err) || statErr != nil) {
-		return err
-	} else if err != nil && info.Size() > 0 {
-		return fmt.Errorf("%w%s", err, hint)
-	}
-	if err == nil && len(rows) == 0 {
-		err = errors.New("RTE has no data for that period")
-	} else if err == nil {
-		if err := c.save(out, func(w io.Writer) error { return rte.WriteCSV(w, rows) }); err != nil {
-			return fmt.Errorf("%w%s", err, hint)
-		}
-		c.note("%d intervals from %s to %s. Source: RTE, which must be named wherever the data are reused.", len(rows), rows[0][0], rows[len(rows)-1][0])
-	}
-	return errors.Join(err, os.Remove(part))
+	c.endProgress()
+	c.note("wrote %s", o.Path)
+	c.note("%d intervals from %s to %s. Source: RTE, which must be named wherever the data are reused.",
+		download.Intervals, download.First, download.Last)
+	return nil
 }

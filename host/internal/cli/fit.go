@@ -1,16 +1,11 @@
 package cli
 
 import (
-	"context"
-	"io"
 	"slices"
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/headroom/headroom/host/internal/problem"
-	"github.com/headroom/headroom/host/internal/render"
-	"github.com/headroom/headroom/host/internal/series"
-	"github.com/headroom/headroom/host/internal/study"
+	"github.com/headroom/headroom/host"
 )
 
 func (c *call) fitCommand() *cli.Command {
@@ -26,28 +21,23 @@ func (c *call) fit() error {
 	if out != "" && c.given("by") {
 		c.fail("--out saves one problem, so it cannot go with --by; choose a group with --hours, --from and --to")
 	}
-	in, err := c.load(anyInput)
+	in, err := c.load(needs{})
 	if err != nil {
 		return err
 	}
-	fit := func(ctx context.Context, group *series.Group) (render.Result, error) {
-		instance, err := c.instance(ctx, in, group)
-		if err != nil {
-			return render.Result{}, err
+	fit := func(group string) (host.Result, error) {
+		p, err := c.problem(in, group)
+		if err == nil && out != "" {
+			err = c.save(out, p.Save)
 		}
-		if out != "" {
-			if err = instance.CheckCandidates(); err == nil {
-				err = c.save(out, func(w io.Writer) error { return problem.Write(w, instance) })
-			}
-		}
-		return render.Fit(study.CompareFits(instance)), err
+		return p, err
 	}
 	if out != "-" {
-		return c.answer(in, fit, nil)
+		return c.answer(fit)
 	}
-	result, err := fit(c.ctx, nil)
-	if err == nil {
-		c.noteSource(in, result.Terms)
+	result, err := fit("")
+	if err != nil {
+		return err
 	}
-	return err
+	return c.noteSources(result)
 }

@@ -8,7 +8,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/headroom/headroom/host/internal/fault"
+	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/sdk"
 )
 

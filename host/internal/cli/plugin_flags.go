@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"encoding/hex"
 	"os"
 	"path/filepath"
@@ -10,9 +9,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/headroom/headroom/host/internal/formulate"
-	"github.com/headroom/headroom/host/internal/launch"
-	"github.com/headroom/headroom/host/internal/policy"
+	"github.com/headroom/headroom/host"
+	"github.com/headroom/headroom/sdk"
 )
 
 const pluginCategory = "Solver and plugins"
@@ -32,55 +30,56 @@ func solverFlags() []cli.Flag {
 }
 
 func (c *call) configurePlugins() {
-	p := c.plugins
-	p.Timeout, p.Environment, p.Pins = c.duration("timeout"), c.parsed.StringSlice("plugin-env"), map[string]string{}
-	for _, directory := range c.parsed.StringSlice("plugin-dir") {
+	directories := c.parsed.StringSlice("plugin-dir")
+	for _, directory := range directories {
 		if info, err := os.Stat(directory); err != nil || !info.IsDir() {
 			c.fail("--plugin-dir %s is not a directory", directory)
 		}
 	}
-	// An empty entry would mean the working directory.
-	p.Directories = slices.DeleteFunc(slices.Concat(c.parsed.StringSlice("plugin-dir"), filepath.SplitList(os.Getenv("HEADROOM_PLUGIN_PATH"))), func(d string) bool { return d == "" })
-	for _, name := range p.Environment {
-		if strings.HasPrefix(strings.ToUpper(name), "RTE_") {
-			c.fail("--plugin-env %s: RTE's credentials are never passed to a plugin", name)
-		}
-	}
+	plugins, err := host.NewPlugins(host.PluginOptions{
+		Directories: slices.Concat(directories, filepath.SplitList(os.Getenv("HEADROOM_PLUGIN_PATH"))),
+		Bundled:     true,
+		Timeout:     c.duration("timeout"),
+		Environment: c.parsed.StringSlice("plugin-env"),
+		Pins:        c.pins(),
+		Paths:       slices.Concat(strings.Split(c.text("solvers"), ","), []string{c.text("solver")}, c.parsed.Args().Slice()),
+		Warn:        c.warn,
+	})
+	c.check(err)
+	c.mutex.Lock()
+	defer c.mutex.Unlock()
+	c.plugins = plugins
+}
+
+func (c *call) pins() map[string]string {
+	pins := map[string]string{}
 	for _, pin := range c.parsed.StringSlice("plugin-sha256") {
 		name, digest, _ := strings.Cut(pin, "=")
 		if bytes, err := hex.DecodeString(digest); err != nil || len(bytes) != 32 {
-			c.fail("--plugin-sha256 %q must be NAME=DIGEST, with the 64 hexadecimal digits that `headroom plugins list --format csv` shows", pin)
+			c.fail("--plugin-sha256 %q must be NAME=DIGEST, "+
+				"with the 64 hexadecimal digits that `headroom plugins list --format csv` shows", pin)
 		}
-		// A pin that matches nothing would guard nothing.
-		if p.Pins[name] = digest; !slices.Contains(c.pluginNames(), name) {
-			c.fail("--plugin-sha256: there is no plugin named %q; there are %s", name, strings.Join(c.pluginNames(), ", "))
-		}
+		pins[name] = digest
+	}
+	return pins
+}
+
+func (c *call) closePlugins() {
+	c.mutex.Lock()
+	plugins := c.plugins
+	c.mutex.Unlock()
+	if plugins != nil {
+		plugins.Close()
 	}
 }
 
-// pluginNames are those of the installed plugins, and of any that this command gives by path.
-func (c *call) pluginNames() (names []string) {
-	for _, kind := range []launch.Kind{launch.SolverKind, launch.FitterKind} {
-		for _, l := range c.plugins.All(kind) {
-			names = append(names, l.Name)
-		}
-	}
-	for _, path := range slices.Concat(strings.Split(c.text("solvers"), ","), []string{c.text("solver")}, c.parsed.Args().Slice()) {
-		if l, err := launch.At("", path); err == nil {
-			names = append(names, l.Name)
-		}
-	}
-	return names
-}
-
-// engine starts the solver now, so that it gets ready while the input is read.
-func (c *call) engine() policy.Engine {
-	name := cmp.Or(c.text("solver"), policy.Exact)
-	formulation := formulate.Formulation(c.choice("formulation"))
+// solver starts the solver now, so that it gets ready while the input is read.
+func (c *call) solver() sdk.Solver {
+	name := c.text("solver")
 	if c.err != nil {
-		return policy.Engine{}
+		return nil
 	}
-	var e policy.Engine
-	e, c.err = policy.NewEngine(c.plugins, name, formulation)
-	return e
+	solver, err := c.plugins.Solver(name)
+	c.check(err)
+	return solver
 }

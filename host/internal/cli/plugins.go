@@ -1,23 +1,13 @@
 package cli
 
 import (
-	"cmp"
-	"errors"
 	"fmt"
 	"path/filepath"
 	"slices"
-	"sync"
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/headroom/headroom/host/internal/ambiguity"
-	"github.com/headroom/headroom/host/internal/fault"
-	"github.com/headroom/headroom/host/internal/launch"
-	"github.com/headroom/headroom/host/internal/policy"
-	"github.com/headroom/headroom/host/internal/render"
-	"github.com/headroom/headroom/host/internal/scaffold"
-	"github.com/headroom/headroom/sdk"
-	"github.com/headroom/headroom/sdk/plugintest"
+	"github.com/headroom/headroom/host"
 )
 
 func (c *call) pluginsCommand() *cli.Command {
@@ -48,87 +38,55 @@ func (c *call) pluginsCommand() *cli.Command {
 }
 
 func (c *call) listPlugins() error {
-	locations := slices.Concat(c.plugins.All(launch.SolverKind), c.plugins.All(launch.FitterKind))
-	found := make([]launch.Description, len(locations))
-	var group sync.WaitGroup
-	for i, l := range locations {
-		group.Go(func() { found[i] = c.plugins.Describe(c.ctx, l) })
+	list, err := c.plugins.List(c.ctx)
+	if err != nil {
+		return err
 	}
-	if group.Wait(); c.ctx.Err() != nil {
-		return c.ctx.Err()
+	for _, warning := range list.Warnings {
+		c.warn(warning)
 	}
-	for _, d := range found {
-		if d.Err != nil {
-			c.warn(d.Err.Error())
-		}
-		for _, family := range d.Families {
-			if ambiguity.IsBuiltIn(family.Name) {
-				c.warn(fmt.Sprintf("the family %s of %s is never used, because the host has a candidate of that name", family.Name, d.Location))
-			} else if first, err := c.plugins.Fitter(c.ctx, family.Name); err == nil && first.Location != d.Location {
-				c.warn(fmt.Sprintf("the family %s of %s is hidden by %s", family.Name, d.Location, first.Location))
-			}
-		}
-	}
-	return c.print(render.Plugins(found))
+	return c.print(list)
 }
 
 func (c *call) checkPlugin() error {
 	if c.parsed.NArg() != 1 {
-		return fault.Input("name one plugin to check, by its path or its installed name")
+		c.fail("name one plugin to check, by its path or its installed name")
 	}
-	options := plugintest.Options{}
-	if c.given("with") {
-		specs, err := ambiguity.Parse(c.text("with"))
-		if err != nil {
-			return err
-		}
-		for _, spec := range specs {
-			options[spec.Name] = spec.Options
-		}
+	with := c.text("with")
+	if c.err != nil {
+		return c.err
 	}
-	l, err := c.plugins.Any(c.parsed.Args().First())
+	result, err := c.plugins.Check(c.ctx, c.parsed.Args().First(), with)
 	if err != nil {
 		return err
 	}
-	// The file's name may say nothing, so the plugin is asked which service it has.
-	process := c.plugins.Process(l)
-	var outcomes []plugintest.Outcome
-	switch _, err := sdk.SolverClient(process).Info(c.ctx); {
-	case errors.Is(err, launch.ErrWrongKind):
-		outcomes = plugintest.CheckFitter(c.ctx, sdk.FitterClient(process), options)
-	case err != nil:
-		return err
-	default:
-		outcomes = plugintest.CheckSolver(c.ctx, sdk.SolverClient(process))
-	}
-	if err := cmp.Or(c.ctx.Err(), c.print(render.Checks(l, outcomes))); err != nil {
+	if err := c.print(result); err != nil {
 		return err
 	}
-	if failures := plugintest.Failures(outcomes); failures > 0 {
-		return fmt.Errorf("%s failed %d of %d checks", l, failures, len(outcomes))
+	if result.Failures > 0 {
+		return fmt.Errorf("%s failed %d of %d checks", result.Plugin, result.Failures, len(result.Outcomes))
 	}
 	return nil
 }
 
 func (c *call) newPlugin() error {
-	kind, name := c.parsed.Args().Get(0), c.parsed.Args().Get(1)
-	if c.parsed.NArg() != 2 || kind != string(launch.SolverKind) && kind != string(launch.FitterKind) {
-		return fault.Input("give a kind and a name, as in `headroom plugins new fitter weibull`; the kinds are solver and fitter")
+	o := host.ModuleOptions{Directory: c.text("dir"), SDK: c.text("sdk")}
+	if c.parsed.NArg() == 2 {
+		o.Kind, o.Name = c.parsed.Args().Get(0), c.parsed.Args().Get(1)
 	}
-	if name == policy.Exact || ambiguity.IsBuiltIn(name) {
-		return fault.Input("the host keeps the name %s for itself; choose another", name)
-	}
-	binary := "headroom-" + kind + "-" + name
-	directory := cmp.Or(c.text("dir"), binary)
-	if err := scaffold.Write(directory, kind, name, c.text("sdk")); err != nil {
+	directory, err := host.WriteModule(o)
+	if err != nil {
 		return err
 	}
 	tidy := ""
 	if !c.given("sdk") {
 		tidy = "go mod tidy && "
 	}
-	use := map[string]string{"solver": "--solver ", "fitter": "--candidates empirical,"}[kind] + name
-	_, err := fmt.Printf("Wrote %s. Next:\n\n    (cd %s && %sgo test && go build)\n    headroom plugins check %s\n    headroom solve sample.csv --plugin-dir %s %s\n",
-		directory, directory, tidy, filepath.Join(directory, binary), directory, use)
+	use := map[string]string{"solver": "--solver ", "fitter": "--candidates empirical,"}[o.Kind] + o.Name
+	_, err = fmt.Printf("Wrote %s. Next:\n\n"+
+		"    (cd %s && %sgo test && go build)\n"+
+		"    headroom plugins check %s\n"+
+		"    headroom solve sample.csv --plugin-dir %s %s\n",
+		directory, directory, tidy, filepath.Join(directory, "headroom-"+o.Kind+"-"+o.Name), directory, use)
 	return err
 }

@@ -8,8 +8,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/headroom/headroom/host/internal/series"
-	"github.com/headroom/headroom/host/internal/table"
+	"github.com/headroom/headroom/host"
 )
 
 func readingFlags() []cli.Flag {
@@ -44,60 +43,75 @@ func byFlag() []cli.Flag {
 	return category("Series", option("by", "", "answer for each `GROUP`: hour, block (of four hours), weekday or month"))
 }
 
-func (c *call) reading() series.Reading {
-	r := series.Reading{
-		Column: c.text("column"), Up: c.text("up"), Down: c.text("down"), UpPrice: c.text("up-price"), DownPrice: c.text("down-price"),
-		Time: c.text("time"), Marks: c.choice("time-marks"), Where: c.parsed.StringSlice("where"), From: c.date("from"), To: c.date("to"),
-		Opportunity:   series.Opportunity(c.choice("opportunity")),
-		MissingIsZero: c.choice("missing") == "zero", Negative: c.choice("negative"),
-		Options: table.Options{Sheet: c.text("sheet"), DateOrder: c.choice("date-order"), NaNIsMissing: c.given("missing")},
+func (c *call) readOptions() host.ReadOptions {
+	o := host.ReadOptions{
+		Column:      c.text("column"),
+		Up:          c.text("up"),
+		Down:        c.text("down"),
+		UpPrice:     c.text("up-price"),
+		DownPrice:   c.text("down-price"),
+		Opportunity: c.choice("opportunity"),
+		Where:       c.parsed.StringSlice("where"),
+		Time:        c.text("time"),
+		TimeMarks:   c.choice("time-marks"),
+		TimeStep:    c.duration("time-step"),
+		DateOrder:   c.choice("date-order"),
+		From:        c.date("from"),
+		To:          c.date("to"),
+		Sheet:       c.text("sheet"),
+		Separator:   c.separator(),
+		Decimal:     map[string]byte{".": '.', "point": '.', "dot": '.', ",": ',', "comma": ','}[c.choice("decimal")],
+		Negative:    c.choice("negative"),
 	}
-	if r.TimeStep = c.duration("time-step"); r.TimeStep > 0 && (r.TimeStep%time.Minute != 0 || 24*time.Hour%r.TimeStep != 0) {
-		c.fail("--time-step %s must be whole minutes that divide a day, such as 15m or 4h", c.text("time-step"))
-	}
-	r.Decimal = map[string]byte{".": '.', "point": '.', "dot": '.', ",": ',', "comma": ','}[c.choice("decimal")]
-	if text := c.text("separator"); text == "tab" || text == `\t` {
-		r.Separator = '\t'
-	} else if len(text) == 1 && !strings.ContainsAny(text, "\"\r\n") {
-		r.Separator = rune(text[0])
-	} else if text != "" {
-		c.fail("--separator %q must be one character, or tab", text)
+	if c.given("missing") {
+		o.Missing = c.choice("missing")
 	}
 	if name := c.text("timezone"); name != "" {
-		var err error
-		if r.Zone, err = time.LoadLocation(name); err != nil {
+		zone, err := time.LoadLocation(name)
+		if err != nil {
 			c.fail("--timezone %q is unknown; use a name such as Europe/Paris or UTC", name)
 		}
+		o.Zone = zone
 	}
-	switch {
-	case r.Column != "" && r.Up+r.Down+r.UpPrice+r.DownPrice != "":
-		c.fail("give either --column, or --up and --down with their prices")
-	case r.From.Set && r.To.Set && r.From.Wall >= r.To.Wall:
-		c.fail("--from %s must lie before --to %s, which is exclusive", c.text("from"), c.text("to"))
-	case slices.ContainsFunc(r.Where, func(condition string) bool { return !strings.Contains(condition, "=") }):
-		c.fail("--where must be written COLUMN=VALUE")
-	}
-	return r
+	c.check(o.Validate())
+	return o
 }
 
-func (c *call) seriesOptions() series.Options {
-	o := series.Options{Multiply: c.positive("multiply"), Period: series.Period(c.choice("period"))}
+func (c *call) separator() rune {
+	text := c.text("separator")
+	switch {
+	case text == "tab" || text == `\t`:
+		return '\t'
+	case len(text) == 1:
+		return rune(text[0])
+	case text != "":
+		c.fail("--separator %q must be one character, or tab", text)
+	}
+	return 0
+}
+
+func (c *call) seriesOptions() host.SeriesOptions {
+	return host.SeriesOptions{Multiply: c.positive("multiply"), Period: c.choice("period"), Hours: c.hours()}
+}
+
+func (c *call) hours() (window [2]time.Duration) {
+	const day = 24 * time.Hour
 	if !c.given("hours") {
-		return o
+		return window
 	}
 	ends := strings.Split(c.text("hours"), "-")
 	valid := len(ends) == 2
 	for i := 0; valid && i < 2; i++ {
-		var hour, minute int64
 		if !strings.Contains(ends[i], ":") {
 			ends[i] += ":00"
 		}
+		var hour, minute time.Duration
 		_, err := fmt.Sscanf(ends[i]+"\n", "%d:%d\n", &hour, &minute)
-		o.Hours[i] = (60*hour + minute) * 60_000
-		valid = err == nil && hour <= 24 && minute < 60 && o.Hours[i] <= table.Day
+		window[i] = hour*time.Hour + minute*time.Minute
+		valid = err == nil && hour <= 24 && minute < 60 && window[i] <= day
 	}
-	if !valid || o.Hours[0] == o.Hours[1] || o.Hours[0] == table.Day {
+	if !valid || window[0] == window[1] || window[0] == day {
 		c.fail("--hours %q must be two different times of day, as in 17-21, 17:30-21 or 22-6", c.text("hours"))
 	}
-	return o
+	return window
 }

@@ -10,9 +10,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/headroom/headroom/host/internal/fault"
-	"github.com/headroom/headroom/host/internal/render"
-	"github.com/headroom/headroom/host/internal/study"
+	"github.com/headroom/headroom/host"
+	"github.com/headroom/headroom/host/internal/base/fault"
 )
 
 func (c *call) reportCommand() *cli.Command {
@@ -27,52 +26,50 @@ func (c *call) reportCommand() *cli.Command {
 }
 
 func (c *call) report() error {
-	out, format, plan := c.output("out"), c.choice("chart-format"), study.ReportPlan{Schedule: c.schedule()}
+	out, format := c.output("out"), c.choice("chart-format")
 	if c.given("chart-format") && !c.given("charts") {
 		c.fail("--chart-format needs --charts DIR")
 	}
-	plan.Fractiles, plan.Sweeps = c.sweeps()
-	s := c.study()
-	in, err := c.load(withDigests)
+	o := host.ReportOptions{Windows: c.windows(), SensitivityOptions: c.sensitivityOptions()}
+	solve := c.solveOptions()
+	in, err := c.load(needs{digests: true})
 	if err != nil {
 		return err
 	}
-	table, err := c.decide(c.ctx, s.Engine, s.Preferences, in, nil)
+	decision, err := c.decide(in, "", solve)
 	if err != nil {
 		return err
 	}
-	plan.History, plan.Recipe = in.history, in.recipe
-	r, err := s.Report(c.ctx, table, plan)
+	r, err := host.NewReport(c.ctx, decision, o)
 	if err != nil {
 		return err
 	}
-	if r.Backtest != nil {
-		c.warnAll("", r.Backtest.Warnings)
-	} else if in.history != nil {
-		c.warn("there is no backtest: " + r.NoBacktest)
-	}
-	if err := c.saveCharts(c.text("charts"), format, r); err != nil {
+	c.warnAll("", r.Warnings)
+	if err := c.saveCharts(c.text("charts"), format, r.Charts); err != nil {
 		return err
 	}
-	provenance := render.Provenance{Command: shellWords(c.args), Digests: in.digests, Versions: []string{version()}, Warnings: c.warnings}
-	for _, l := range c.plugins.Running() {
-		d := c.plugins.Describe(c.ctx, l)
-		provenance.Versions = append(provenance.Versions, strings.TrimSpace(string(l.Kind)+" "+l.Name+" "+d.Version))
+	if err := c.noteSources(decision); err != nil {
+		return err
 	}
-	c.noteSource(in, table.Instance)
-	return c.save(out, func(w io.Writer) error { return render.Report(w, s.Engine, r, in.source, provenance) })
+	return c.save(out, func(w io.Writer) error { return r.WriteHTML(w, c.provenance()) })
 }
 
-func (c *call) saveCharts(directory, format string, r *study.Report) error {
+func (c *call) provenance() host.Provenance {
+	versions := append([]string{version()}, c.plugins.Versions(c.ctx)...)
+	return host.Provenance{Command: shellWords(c.args), Versions: versions, Warnings: c.warnings}
+}
+
+func (c *call) saveCharts(directory, format string, charts []host.Chart) error {
 	if directory == "" {
 		return nil
 	}
 	if err := os.MkdirAll(directory, 0o777); err != nil {
 		return fault.Input("--charts: %w", err)
 	}
-	for _, figure := range render.Figures(r) {
+	for _, figure := range charts {
 		path := filepath.Join(directory, figure.Name+"."+format)
-		if c.checkOutput(path); c.err != nil {
+		c.checkOutput(path)
+		if c.err != nil {
 			return c.err
 		}
 		if err := c.save(path, func(w io.Writer) error { return figure.Write(w, format) }); err != nil {

@@ -1,13 +1,13 @@
 package cli
 
 import (
+	"cmp"
 	"io"
 	"time"
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/headroom/headroom/host/internal/series"
-	"github.com/headroom/headroom/host/internal/table"
+	"github.com/headroom/headroom/host"
 )
 
 func (c *call) sampleCommand() *cli.Command {
@@ -24,15 +24,13 @@ func (c *call) sampleCommand() *cli.Command {
 }
 
 func (c *call) sample() error {
-	days, step, seed, out := c.count("days", 1, 36_500), c.duration("every"), c.seed(), c.output("out")
-	if step < time.Second || step%time.Second != 0 || time.Hour%step != 0 {
-		c.fail("--every %s must be whole seconds that divide an hour", c.text("every"))
-	} else if rows := days * int(24*time.Hour/step); rows > table.MaxRows {
-		c.fail("%d rows are more than the limit of %d; lower --days", rows, table.MaxRows)
-	}
+	o := host.SampleOptions{Days: c.count("days", 1, 36_500), Every: c.duration("every"), Seed: cmp.Or(c.seed(), new(uint64(1)))}
+	out := c.output("out")
+	c.check(o.Validate())
 	if c.err != nil {
 		return c.err
 	}
-	c.note("synthetic data from 2024-01-01 through %s, seed %d", time.Date(2024, 1, days, 0, 0, 0, 0, time.UTC).Format(time.DateOnly), seed)
-	return c.save(out, func(w io.Writer) error { return series.WriteSample(w, days, step, seed) })
+	last := time.Date(2024, 1, o.Days, 0, 0, 0, 0, time.UTC)
+	c.note("synthetic data from 2024-01-01 through %s, seed %d", last.Format(time.DateOnly), *o.Seed)
+	return c.save(out, func(w io.Writer) error { return host.WriteSample(c.ctx, w, o) })
 }

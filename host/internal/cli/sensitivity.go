@@ -1,15 +1,12 @@
 package cli
 
 import (
-	"context"
 	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/headroom/headroom/host/internal/render"
-	"github.com/headroom/headroom/host/internal/series"
-	"github.com/headroom/headroom/host/internal/study"
+	"github.com/headroom/headroom/host"
 )
 
 func sensitivityFlags() []cli.Flag {
@@ -18,19 +15,17 @@ func sensitivityFlags() []cli.Flag {
 		repeatable("sweep", "sweep `NAME=V1,V2` (revenue, cost, salvage, penalty or alpha) instead of 25% and 50% to either side; may be repeated"))
 }
 
-func (c *call) sweeps() (fractiles []float64, values map[string][]float64) {
-	fractiles, values = c.numbers("fractiles", c.text("fractiles")), map[string][]float64{}
-	if slices.Min(fractiles) < 1e-9 || slices.Max(fractiles) > 1-1e-9 {
-		c.fail("--fractiles %s must lie strictly between 0 and 1", c.text("fractiles"))
-	}
+func (c *call) sensitivityOptions() host.SensitivityOptions {
+	o := host.SensitivityOptions{Fractiles: c.givenNumbers("fractiles"), Sweeps: map[string][]float64{}, Bootstrap: c.bootstrap()}
 	for _, sweep := range c.parsed.StringSlice("sweep") {
-		name, list, _ := strings.Cut(sweep, "=")
-		if !slices.Contains(study.Parameters, name) {
-			c.fail("--sweep %q must be NAME=V1,V2 with a name among %s", sweep, strings.Join(study.Parameters, ", "))
+		name, list, found := strings.Cut(sweep, "=")
+		if !found {
+			c.fail("--sweep %q must be NAME=V1,V2 with a name among revenue, cost, salvage, penalty, alpha", sweep)
 		}
-		values[name] = append(values[name], c.numbers("sweep", list)...)
+		o.Sweeps[name] = append(o.Sweeps[name], c.numbers("sweep", list)...)
 	}
-	return fractiles, values
+	c.check(o.Validate())
+	return o
 }
 
 func (c *call) sensitivityCommand() *cli.Command {
@@ -42,21 +37,16 @@ func (c *call) sensitivityCommand() *cli.Command {
 }
 
 func (c *call) sensitivity() error {
-	fractiles, values := c.sweeps()
-	s := c.study()
-	in, err := c.load(anyInput)
+	o, solve := c.sensitivityOptions(), c.solveOptions()
+	in, err := c.load(needs{})
 	if err != nil {
 		return err
 	}
-	return c.answer(in, func(ctx context.Context, group *series.Group) (render.Result, error) {
-		base, err := c.decide(ctx, s.Engine, s.Preferences, in, group)
+	return c.answer(func(group string) (host.Result, error) {
+		decision, err := c.decide(in, group, solve)
 		if err != nil {
-			return render.Result{}, err
+			return nil, err
 		}
-		result, err := s.Sensitivity(ctx, base, fractiles, values)
-		if err != nil {
-			return render.Result{}, err
-		}
-		return render.Sensitivity(s.Engine, result), nil
-	}, nil)
+		return host.Vary(c.ctx, decision, o)
+	})
 }

@@ -1,16 +1,11 @@
 package cli
 
 import (
-	"context"
-	"io"
 	"slices"
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/headroom/headroom/host/internal/policy"
-	"github.com/headroom/headroom/host/internal/problem"
-	"github.com/headroom/headroom/host/internal/render"
-	"github.com/headroom/headroom/host/internal/series"
+	"github.com/headroom/headroom/host"
 )
 
 func (c *call) solveCommand() *cli.Command {
@@ -28,28 +23,16 @@ func (c *call) solve() error {
 	if out != "" && (out == "-" || c.given("by")) {
 		c.fail("--worst-cases-out needs a file's name, and one problem rather than --by; --worst-cases --format json lists them too")
 	}
-	s := c.study()
-	in, err := c.load(anyInput)
+	o := c.solveOptions()
+	in, err := c.load(needs{})
 	if err != nil {
 		return err
 	}
-	var tables []*policy.Table
-	return c.answer(in, func(ctx context.Context, group *series.Group) (render.Result, error) {
-		t, err := c.decide(ctx, s.Engine, s.Preferences, in, group)
-		if err != nil {
-			return render.Result{}, err
+	return c.answer(func(group string) (host.Result, error) {
+		decision, err := c.decide(in, group, o)
+		if err == nil && out != "" {
+			err = c.save(out, decision.SaveWorstCases)
 		}
-		if tables = append(tables, t); out != "" {
-			err = c.save(out, func(w io.Writer) error { return problem.Write(w, t.WorstCaseProblem()) })
-		}
-		return render.Solve(s.Engine, t, c.parsed.Bool("worst-cases")), err
-	}, func(names []string) func(*render.Page) { return render.SolveGroups(s.Engine, names, tables) })
-}
-
-func (c *call) decide(ctx context.Context, e policy.Engine, p policy.Preferences, in *input, group *series.Group) (*policy.Table, error) {
-	instance, err := c.instance(ctx, in, group)
-	if err != nil {
-		return nil, err
-	}
-	return e.Decide(ctx, instance, p)
+		return decision, err
+	})
 }

@@ -9,10 +9,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/headroom/headroom/host/internal/dist"
-	"github.com/headroom/headroom/host/internal/fault"
-	"github.com/headroom/headroom/host/internal/series"
-	"github.com/headroom/headroom/host/internal/table"
+	"github.com/headroom/headroom/host"
+	"github.com/headroom/headroom/host/internal/base/fault"
+	"github.com/headroom/headroom/host/internal/base/numeric"
 )
 
 // option declares a flag with a value. Words in backquotes name the value in the help.
@@ -52,6 +51,13 @@ type flags struct {
 func (f *flags) fail(format string, args ...any) {
 	if f.err == nil {
 		f.err = fault.Input(format, args...)
+	}
+}
+
+// check keeps what the library finds wrong.
+func (f *flags) check(err error) {
+	if f.err == nil {
+		f.err = err
 	}
 }
 
@@ -101,7 +107,7 @@ func (f *flags) parse(name, text string) float64 {
 		f.fail("--%s: %q is not a finite number", name, text)
 		return 0
 	}
-	if math.Abs(v) > dist.MaxValue*dist.MaxValue {
+	if math.Abs(v) > numeric.MaxValue*numeric.MaxValue {
 		f.fail("--%s: %s is too large", name, text)
 	}
 	return v + 0
@@ -121,12 +127,13 @@ func (f *flags) positive(name string) float64 {
 	if v == nil {
 		return 0
 	}
-	if *v < 1/dist.MaxValue {
-		f.fail("--%s %g must be above 0 (at least %g)", name, *v, 1/dist.MaxValue)
+	if *v < 1/numeric.MaxValue {
+		f.fail("--%s %g must be above 0 (at least %g)", name, *v, 1/numeric.MaxValue)
 	}
 	return *v
 }
 
+// numbers reads a list with commas between its numbers.
 func (f *flags) numbers(name, text string) (values []float64) {
 	for field := range strings.SplitSeq(text, ",") {
 		values = append(values, f.parse(name, field))
@@ -134,14 +141,12 @@ func (f *flags) numbers(name, text string) (values []float64) {
 	return values
 }
 
-// triple reads one number for each of profit, CVaR and regret.
-func (f *flags) triple(name string) *[3]float64 {
-	values := f.numbers(name, f.text(name))
-	if len(values) != 3 {
-		f.fail("--%s %q must be three numbers with commas between them: for profit, CVaR and regret", name, f.text(name))
-		return &[3]float64{1, 1, 1}
+// givenNumbers is nil if the flag is not given.
+func (f *flags) givenNumbers(name string) []float64 {
+	if !f.given(name) {
+		return nil
 	}
-	return (*[3]float64)(values)
+	return f.numbers(name, f.text(name))
 }
 
 // count reads a whole number within its stated limits.
@@ -177,18 +182,22 @@ func (f *flags) duration(name string) time.Duration {
 	return d
 }
 
-func (f *flags) date(name string) series.Bound {
-	wall, ok := table.ParseLocal(f.text(name))
+func (f *flags) date(name string) time.Time {
+	t, ok := host.ParseTime(f.text(name))
 	if f.given(name) && !ok {
 		f.fail("--%s %q must be a local date such as 2024-07-01, or 2024-07-01T12:00", name, f.text(name))
 	}
-	return series.Bound{Wall: wall, Set: ok}
+	return t
 }
 
-func (f *flags) seed() uint64 {
+// seed is nil if the flag is not given.
+func (f *flags) seed() *uint64 {
+	if !f.given("seed") {
+		return nil
+	}
 	seed, err := strconv.ParseUint(f.text("seed"), 10, 64)
-	if f.given("seed") && err != nil {
+	if err != nil {
 		f.fail("--seed %q must be a whole number, zero or more", f.text("seed"))
 	}
-	return seed
+	return &seed
 }

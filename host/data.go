@@ -1,0 +1,146 @@
+package host
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"github.com/headroom/headroom/host/internal/base/fault"
+	"github.com/headroom/headroom/host/internal/input/series"
+	"github.com/headroom/headroom/host/internal/output/render"
+	"github.com/headroom/headroom/host/internal/reserve/problem"
+	"github.com/headroom/headroom/host/internal/reserve/study"
+	"github.com/headroom/headroom/host/internal/solvers/mps"
+)
+
+// Kind is what a file holds.
+type Kind string
+
+// The kinds of file.
+const (
+	History     Kind = "history"      // calls, with or without their times
+	ProblemFile Kind = "problem file" // economics and candidates, as [Problem.Save] writes them
+	Program     Kind = "program"      // MPS or QPS, which only [Compare] takes
+)
+
+// Data is what was read: a history or a problem file.
+type Data struct {
+	Kind     Kind
+	Unit     string // of a history's calls, if its file names one
+	Count    int    // of a history's calls
+	HasTimes bool
+	Warnings []string
+
+	history  *series.History
+	file     *problem.File
+	fileName string
+	program  *mps.File
+	digests  [][2]string // paths and SHA-256 sums
+}
+
+func (d *Data) setHistory(h *series.History) {
+	d.history = h
+	d.Kind, d.Unit, d.Count, d.HasTimes = History, h.Summary.Unit, len(h.Amounts), h.Times != nil
+}
+
+// NewHistory makes a history of calls that you hold. Times may be nil. Otherwise they are
+// the ascending starts of the calls' intervals, and the first one's location is the history's zone.
+func NewHistory(calls []float64, times []time.Time) (*Data, error) {
+	h, err := series.FromValues(calls, times)
+	if err != nil {
+		return nil, err
+	}
+	d := new(Data)
+	d.setHistory(h)
+	return d, nil
+}
+
+// needHistory refuses other data.
+func (d *Data) needHistory(what string) error {
+	if d == nil || d.history == nil {
+		return fault.Input("%s needs a history, and a problem file keeps none", what)
+	}
+	return nil
+}
+
+func (d *Data) source(o series.Options) *render.Source {
+	if d.history == nil {
+		return &render.Source{ProblemFile: d.fileName}
+	}
+	return &render.Source{Summary: &d.history.Summary, Series: o}
+}
+
+// SeriesOptions shape a history's calls. The zero value takes every interval as it is.
+type SeriesOptions struct {
+	Multiply float64 // changes the unit
+	Period   string  // "interval", or the peak of each "day" or "week"
+	// Hours is a daily window from midnight, without its end. It may span midnight.
+	Hours [2]time.Duration
+	// Group keeps one group of [ByGroup], such as "08-12", "Monday" or "July".
+	Group string
+}
+
+func (o SeriesOptions) options(c *checks) series.Options {
+	const day = 24 * time.Hour
+	c.positive("{Multiply}", o.Multiply)
+	c.oneOf("{Period}", o.Period, "interval", "day", "week")
+	from, to := o.Hours[0], o.Hours[1]
+	c.require(from == 0 && to == 0 || from != to && from >= 0 && from < day && to >= 0 && to <= day,
+		"{Hours} %v must be two different times of day", o.Hours)
+	options := series.Options{
+		Multiply: o.Multiply,
+		Period:   cmp.Or(series.Period(o.Period), series.Interval),
+		Hours:    [2]int64{from.Milliseconds(), to.Milliseconds()},
+	}
+	if o.Group != "" {
+		options.Group = series.GroupNamed(o.Group)
+		c.require(options.Group != nil, "{Group} %q is no hour, block, weekday or month", o.Group)
+	}
+	return options
+}
+
+// Calls returns a history's calls in order of time, and the starts of their periods if those are known.
+func (d *Data) Calls(o SeriesOptions) (calls []float64, times []time.Time, err error) {
+	var c checks
+	options := o.options(&c)
+	if err := cmp.Or(c.err, d.needHistory("a list of calls")); err != nil {
+		return nil, nil, err
+	}
+	s, err := d.history.Series(options, d.history.MeanPrice())
+	return s.Values, series.Instants(s.Times, d.history.Zone), err
+}
+
+// Description is the shape of a history.
+type Description struct {
+	Periods []Statistics // for each interval and, if there are times, for daily and weekly peaks
+	shown
+}
+
+// Statistics summarise the calls at one period.
+type Statistics struct {
+	Period                     string
+	Count                      int
+	Mean, SD, Min, Median, Max float64
+}
+
+// Describe summarises a history at every period that it allows.
+func Describe(ctx context.Context, d *Data, o SeriesOptions) (*Description, error) {
+	var c checks
+	options := o.options(&c)
+	if err := cmp.Or(c.err, d.needHistory("a description"), ctx.Err()); err != nil {
+		return nil, err
+	}
+	shapes, err := study.Shapes(d.history, options)
+	if err != nil {
+		return nil, err
+	}
+	description := new(Description)
+	for _, s := range shapes {
+		description.Periods = append(description.Periods, Statistics{
+			Period: string(s.Period), Count: s.Count, Mean: s.Mean, SD: s.SD, Min: s.Min, Median: s.Median, Max: s.Max,
+		})
+	}
+	result := render.Describe(&d.history.Summary, options.Unit(d.history), shapes)
+	description.shown = shown{source: d.source(options), warnings: d.Warnings, result: always(result)}
+	return description, nil
+}

@@ -1,0 +1,20 @@
+package numeric
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+func TestSortAgreesWithTheStandardSort(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	values := make([]float64, 10_000)
+	for i := range values {
+		values[i] = float64(random.IntN(3)) * math.Exp(50*random.NormFloat64())
+	}
+	want := slices.Sorted(slices.Values(values))
+	if Sort(values); !slices.Equal(values, want) {
+		t.Error("the orders differ")
+	}
+}

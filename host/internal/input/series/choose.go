@@ -1,0 +1,186 @@
+package series
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/headroom/headroom/host/internal/base/option"
+	"github.com/headroom/headroom/host/internal/input/table"
+)
+
+// role is what a column of numbers means.
+type role int
+
+const (
+	up role = iota
+	down
+	upPrice
+	downPrice
+	plain // the opportunity itself
+)
+
+func (r role) String() string {
+	return [...]string{"up", "down", "up price", "down price", "opportunity"}[r]
+}
+
+// option is the one that names the role's column.
+func (r role) option() string {
+	return [...]string{"{Up}", "{Down}", "{UpPrice}", "{DownPrice}", "{Column}"}[r]
+}
+
+// meaning travels with a table from the choice of its columns.
+type meaning struct {
+	layout      layout
+	roles       []role // of the table's columns
+	opportunity Opportunity
+}
+
+// choose picks columns by the flags, or else by a known layout, or else takes the only column of numbers.
+func (r Reading) choose(h table.Header) (table.Choice, error) {
+	choice, err := r.pick(header{h, foldAll(h.Names)})
+	if err != nil {
+		return choice, fmt.Errorf("%w; the columns are %s", err, table.List(h.Names))
+	}
+	return choice, nil
+}
+
+func (r Reading) pick(h header) (choice table.Choice, err error) {
+	var m meaning
+	places := map[role]int{}
+	for _, l := range layouts {
+		if len(h.matching(l.up))+len(h.matching(l.down)) == 0 {
+			continue
+		}
+		m.layout = l
+		if r.Column+r.Up+r.Down != "" {
+			break
+		}
+		for i, pattern := range []string{l.up, l.down, l.upPrice, l.downPrice} {
+			switch found := h.matching(pattern); {
+			case len(found) == 1:
+				places[role(i)] = found[0]
+			case len(found) > 1:
+				return choice, option.Errorf("several columns could be %s's %s; choose with {Up}, {Down}, {UpPrice} and {DownPrice}", l.operator, role(i))
+			case role(i) <= down && r.Opportunity != [...]Opportunity{Down, Up}[i]:
+				return choice, option.Errorf("this looks like %s's layout but its %s column is not there; choose with {Opportunity}, or {Up} and {Down}", l.operator, role(i))
+			}
+		}
+		break
+	}
+	for i, name := range []string{r.Up, r.Down, r.UpPrice, r.DownPrice, r.Column} {
+		if name == "" {
+			continue
+		}
+		var byNumber bool
+		if places[role(i)], byNumber, err = h.find(name, role(i).option()); err != nil {
+			return choice, err
+		}
+		choice.Guessed = choice.Guessed || byNumber
+	}
+	if choice.Time, err = r.timeColumns(h, m.layout, places); err != nil {
+		return choice, err
+	}
+	if err := r.filter(h, &choice); err != nil {
+		return choice, err
+	}
+	if len(places) == 0 {
+		if places[plain], err = h.onlyNumbers(choice.Time); err != nil {
+			return choice, err
+		}
+		choice.Guessed = true
+	}
+	if m.opportunity, m.roles, err = r.needed(places); err != nil {
+		return choice, err
+	}
+	for _, role := range m.roles {
+		if slices.Contains(choice.Numbers, places[role]) && role < upPrice {
+			return choice, option.Error("{Up} and {Down} name one column; for a signed column use {Column} with {Negative}")
+		}
+		choice.Numbers = append(choice.Numbers, places[role])
+	}
+	choice.Unit, choice.Meaning = h.matching(cmp.Or(m.layout.unitColumn, "unit|einheit|unité")), m
+	return choice, nil
+}
+
+// needed decides the opportunity and lists the columns that it needs; gaps in the others do no harm.
+func (r Reading) needed(places map[role]int) (Opportunity, []role, error) {
+	var volumes, prices []role
+	for _, volume := range []role{up, down} {
+		if _, there := places[volume]; there {
+			volumes = append(volumes, volume)
+			if _, there := places[volume+upPrice]; there {
+				prices = append(prices, volume+upPrice)
+			}
+		}
+	}
+	if _, there := places[plain]; there {
+		if r.Opportunity != "" && r.Opportunity != Volume {
+			return "", nil, option.Errorf("{Opportunity} %s needs {Up} and {Down}, not one column", r.Opportunity)
+		}
+		return AsGiven, []role{plain}, nil
+	}
+	opportunity := r.Opportunity
+	if opportunity == "" {
+		if opportunity = Volume; len(places) > len(volumes) {
+			opportunity = PriceWeighted
+		}
+	}
+	switch {
+	case len(volumes) == 0:
+		return "", nil, option.Error("prices need their volumes; name them with {Up} and {Down}")
+	case opportunity == Up && volumes[0] == up, opportunity == Down && volumes[len(volumes)-1] == down:
+		return opportunity, []role{map[Opportunity]role{Up: up, Down: down}[opportunity]}, nil
+	case opportunity == Up || opportunity == Down:
+		return "", nil, option.Errorf("{Opportunity} %s needs "+map[Opportunity]role{Up: up, Down: down}[opportunity].option(), opportunity)
+	case opportunity == Volume:
+		return opportunity, volumes, nil
+	case len(prices) < len(volumes):
+		return "", nil, option.Error("the price-weighted opportunity needs a price for each volume; name them with {UpPrice} and {DownPrice}, or use {Opportunity} volume")
+	}
+	return opportunity, append(volumes, prices...), nil
+}
+
+func (r Reading) filter(h header, choice *table.Choice) error {
+	for _, condition := range r.Where {
+		name, value, _ := strings.Cut(condition, "=")
+		i, _, err := h.find(name, "{Where}")
+		if err != nil {
+			return err
+		}
+		if choice.Where == nil {
+			choice.Where = map[int]string{}
+		}
+		choice.Where[i] = value
+	}
+	return nil
+}
+
+func (r Reading) timeColumns(h header, l layout, taken map[role]int) (places []int, err error) {
+	if r.Time == "none" {
+		return nil, nil
+	}
+	if r.Time != "" {
+		if i, _, err := h.find(r.Time, "{Time}"); err == nil { // a name may hold a comma
+			return []int{i}, nil
+		}
+		for name := range strings.SplitSeq(r.Time, ",") {
+			i, _, err := h.find(name, "{Time}")
+			if err != nil {
+				return nil, err
+			}
+			places = append(places, i)
+		}
+		return places, nil
+	}
+	for _, pattern := range l.time {
+		if found := h.matching(pattern); len(found) > 0 && (h.Kinds[found[0]] != table.Date || len(l.time) > 1) {
+			places = append(places, found[0])
+		}
+	}
+	if len(places) > 0 && len(places) == len(l.time) {
+		return places, nil
+	}
+	return h.likelyTime(taken), nil
+}

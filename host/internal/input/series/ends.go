@@ -1,0 +1,128 @@
+package series
+
+import (
+	"slices"
+
+	"github.com/headroom/headroom/host/internal/base/option"
+	"github.com/headroom/headroom/host/internal/input/table"
+)
+
+// siblings are parts with the same time columns, whose times are meant alike.
+type siblings []*part
+
+// toStarts makes each row's time the clock reading at which its interval starts.
+func (all siblings) toStarts(marks string, period int64) error {
+	names := all[0].Time
+	ends := marks == "end" || marks == "" && slices.ContainsFunc(names, saysEnd) && !slices.ContainsFunc(names, saysStart)
+	if all[0].Periods != nil {
+		// Periods that are named by their ends count from 1, and only a 0 among them is a clock's reading.
+		if first, err := all.placePeriods(ends, period); err != nil || !ends || first == 1 {
+			return err
+		}
+	}
+	if marks == "start" {
+		return nil
+	}
+	var closing siblings
+	anyOpens := false
+	for _, p := range all {
+		if closes, opens := p.closeDays(); opens {
+			anyOpens = true
+		} else if closes {
+			closing = append(closing, p)
+		}
+	}
+	// A part that shows neither follows the others, if they agree.
+	if !ends && (closing == nil || anyOpens) {
+		all = closing
+	}
+	all.shiftEnds(marks == "end")
+	return nil
+}
+
+// shiftEnds moves each time one step back. Unless that is asked for, a date stands for its own day.
+func (all siblings) shiftEnds(asked bool) {
+	var walls []int64
+	for _, p := range all {
+		walls = slices.Grow(walls, len(p.Times))
+		for _, t := range p.Times {
+			walls = append(walls, t.Wall)
+		}
+	}
+	slices.Sort(walls)
+	steps := stepsOf(slices.Compact(walls))
+	if usual := steps.usual; !asked && usual >= table.Day || usual == 0 {
+		return
+	}
+	// An end may be its interval's last minute, second or millisecond, as in 00:14:59.
+	short := 5*minute - walls[0]%(5*minute)
+	if steps.usual%(5*minute) != 0 || short != minute && short != 1000 && short != 1 {
+		short = 0
+	}
+	for _, p := range all {
+		if p.written != nil {
+			p.endOnOldClock(&offsets{zone: p.written})
+		}
+		for i, t := range p.Times {
+			p.Times[i].Wall += short - steps.before(t.Wall)
+		}
+	}
+	all[0].Notes = append(all[0].Notes, option.Text("its times mark the ends of intervals, so each counts from one interval earlier; see {TimeMarks}"))
+}
+
+// closeDays takes a 00:00 for 24:00 where it is the next step, and the last, under its date, in
+// either order of rows. It reports whether some day closes with a midnight, and whether some day opens with one.
+func (p *part) closeDays() (closes, opens bool) {
+	if p.Ends {
+		return true, false
+	}
+	wall := func(i int) int64 {
+		if i < 0 || i >= len(p.Times) {
+			return -table.Day
+		}
+		return p.Times[i].Wall
+	}
+	for i, t := range p.Times {
+		if t.Wall%table.Day != 0 {
+			continue
+		}
+		next := t.Wall + table.Day
+		isLast := func(way int) bool {
+			last := wall(i - way)
+			return last > t.Wall && last < next && 2*last-wall(i-2*way) == next && (wall(i+way) <= t.Wall || wall(i+way) >= next)
+		}
+		if isLast(1) || isLast(-1) {
+			p.Times[i].Wall, closes = next, true
+		} else {
+			opens = true
+		}
+	}
+	return closes, opens
+}
+
+// endOnOldClock relabels an interval that ends just as the clocks change, if it bears the new clock's
+// reading. Files write it either way: in spring as 02:00 or 03:00, in autumn as 03:00 or a second 02:00.
+func (p *part) endOnOldClock(o *offsets) {
+	atChange, setBack, counts := map[int64][]int{}, map[int64]int64{}, map[int64]int{}
+	for i, t := range p.Times {
+		before, after := o.at(t.Wall-table.Day), o.at(t.Wall+table.Day)
+		if before == after || t.Offset != table.NoOffset {
+			continue
+		}
+		if counts[t.Wall]++; o.at(t.Wall-after) == after && o.at(t.Wall-after-1) == before {
+			atChange[t.Wall], setBack[t.Wall] = append(atChange[t.Wall], i), before-after
+		}
+	}
+	descending := p.Times[0].Wall > p.Times[len(p.Times)-1].Wall
+	for wall, rows := range atChange {
+		if descending {
+			slices.Reverse(rows)
+		}
+		shift := setBack[wall]
+		for pass, i := range rows {
+			if shift < 0 || pass%2 == 1 && counts[wall] > counts[wall+shift] {
+				p.Times[i].Wall += shift
+			}
+		}
+	}
+}

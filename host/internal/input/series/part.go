@@ -1,0 +1,108 @@
+package series
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/headroom/headroom/host/internal/base/fault"
+	"github.com/headroom/headroom/host/internal/base/numeric"
+	"github.com/headroom/headroom/host/internal/input/table"
+)
+
+// part is one table, with its columns folded into amounts.
+type part struct {
+	*table.Table
+	rows
+	zone     *time.Location // of local days
+	written  *time.Location // of the times in the file
+	anchored bool           // its instants are true ones, not readings of an unknown clock
+}
+
+func (r Reading) newPart(t *table.Table) (*part, error) {
+	m := t.Meaning.(meaning)
+	var columns [plain + 1][]float64
+	for k, role := range m.roles {
+		columns[role] = t.Columns[k].Values
+		if err := r.checkValues(t, k, role); err != nil {
+			return nil, err
+		}
+	}
+	if columns[plain] != nil {
+		columns[up] = columns[plain]
+	}
+	// The results overwrite the columns, since eight million rows leave no room for a copy.
+	p := &part{Table: t, rows: rows{amounts: t.Columns[0].Values, missing: make([]bool, len(t.Lines)), lines: t.Lines}}
+	if m.opportunity == PriceWeighted {
+		p.prices = t.Columns[1].Values
+	}
+	for i := range p.amounts {
+		read := func(role role) float64 {
+			v := columns[role][i]
+			if math.IsNaN(v) {
+				if p.missing[i] = true; r.MissingIsZero {
+					return 0
+				}
+			}
+			return math.Abs(v)
+		}
+		var volume, amount float64
+		for _, role := range []role{up, down} {
+			if columns[role] == nil {
+				continue
+			}
+			v := read(role)
+			if volume += v; p.prices != nil && v > 0 {
+				v *= read(role + upPrice)
+			}
+			amount += v
+		}
+		if p.amounts[i] = amount; p.prices != nil {
+			if p.prices[i] = 0; volume > 0 {
+				p.prices[i] = amount / volume
+			}
+		}
+	}
+	for k := range t.Columns {
+		t.Columns[k].Values = nil
+	}
+	if p.Times == nil {
+		return p, nil
+	}
+	return p, p.findZones(r.Zone, m.layout.zone)
+}
+
+// checkValues refuses what is too large, and settles the signs of volumes.
+func (r Reading) checkValues(t *table.Table, k int, role role) error {
+	c := t.Columns[k]
+	if i := slices.IndexFunc(c.Values, func(v float64) bool { return math.Abs(v) > numeric.MaxValue }); i >= 0 {
+		return fault.Input("%s, column %.120q: %g is beyond the limit of %g", t.Place(int(t.Lines[i])), c.Name, c.Values[i], numeric.MaxValue)
+	}
+	negative := slices.IndexFunc(c.Values, func(v float64) bool { return v < 0 })
+	if negative < 0 || role == upPrice || role == downPrice {
+		return nil
+	}
+	positive := slices.IndexFunc(c.Values, func(v float64) bool { return v > 0 })
+	switch {
+	case role == down && positive < 0:
+		t.Notes = append(t.Notes, "downward volumes are never positive, so they count by their size")
+	case r.Negative == "":
+		mixed := ""
+		if positive >= 0 {
+			mixed = " while others are positive"
+		}
+		return fault.Input("%s, column %.120q: %g is negative%s; say what negative volumes mean with {Negative} abs, zero or drop",
+			t.Place(int(t.Lines[negative])), c.Name, c.Values[negative], mixed)
+	case r.Negative != "abs":
+		count := 0
+		for i, v := range c.Values {
+			if v < 0 {
+				if c.Values[i], count = 0, count+1; r.Negative == "drop" {
+					c.Values[i] = math.NaN()
+				}
+			}
+		}
+		t.Notes = append(t.Notes, plural(count, "negative value")+" in "+table.List([]string{c.Name})+" taken as "+map[string]string{"zero": "zero", "drop": "missing"}[r.Negative])
+	}
+	return nil
+}

@@ -1,0 +1,163 @@
+package series
+
+import (
+	"slices"
+	"strings"
+	"sync"
+	"time"
+	_ "time/tzdata" // Windows and small containers have no zone database
+
+	"github.com/headroom/headroom/host/internal/input/table"
+)
+
+const (
+	minute = 60 * 1000
+	hour   = 60 * minute
+)
+
+// offsets looks a zone's offsets up, and remembers the last stretch between two clock changes.
+type offsets struct {
+	zone     *time.Location
+	from, to int64
+	offset   int64
+}
+
+func (o *offsets) at(instant int64) int64 {
+	if instant < o.from || instant >= o.to {
+		t := time.UnixMilli(instant).In(o.zone)
+		_, seconds := t.Zone()
+		from, to := t.ZoneBounds()
+		if o.from, o.to, o.offset = from.UnixMilli(), to.UnixMilli(), 1000*int64(seconds); to.IsZero() {
+			o.to = 1 << 62
+		}
+	}
+	return o.offset
+}
+
+// readings returns the offsets with which a clock reading is a true time, the
+// earlier time first. They differ in the hour that autumn repeats.
+func (o *offsets) readings(wall int64) (earlier, later int64) {
+	before, after := o.at(wall-table.Day), o.at(wall+table.Day)
+	switch fitsBefore, fitsAfter := o.at(wall-before) == before, o.at(wall-after) == after; {
+	case fitsBefore && fitsAfter:
+		return before, after
+	case fitsAfter:
+		return after, after
+	}
+	return before, before
+}
+
+// likelyZones stand for the rules of summer time, to recognise a repeated hour in an unknown zone.
+var likelyZones = sync.OnceValue(func() (zones []*time.Location) {
+	for _, name := range []string{"Europe/Paris", "Europe/London", "Europe/Helsinki", "America/New_York", "Australia/Sydney"} {
+		if zone, err := time.LoadLocation(name); err == nil {
+			zones = append(zones, zone)
+		}
+	}
+	return zones
+})
+
+func isSunday(wall int64) bool { return wall/table.Day%7 == 3 } // 1970 began on a Thursday
+
+// findZones takes the user's zone, or else the operator's; with neither, times stay as they are written.
+func (p *part) findZones(users *time.Location, operators string) (err error) {
+	if p.zone = users; p.zone == nil && operators != "" {
+		p.zone, err = time.LoadLocation(operators)
+	}
+	named, fixed := zoneIn(strings.Join(p.Time, ", "))
+	if p.written = p.zone; fixed || named != nil && p.zone != nil {
+		p.written = named
+	}
+	return err
+}
+
+// place gives each row an instant and a local time.
+func (p *part) place() {
+	local, written := &offsets{zone: p.zone}, &offsets{zone: p.written}
+	// Some files give offsets only around a clock change, which without a zone places no other row.
+	p.anchored = written.zone != nil || !slices.ContainsFunc(p.Times, func(t table.Time) bool { return t.Offset == table.NoOffset })
+	p.instants, p.offsets = make([]int64, len(p.Times)), make([]int16, len(p.Times))
+	var nearChange []int
+	for i, t := range p.Times {
+		var offset int64
+		switch {
+		case t.Offset != table.NoOffset && p.anchored:
+			offset = int64(t.Offset) * minute
+		case written.zone != nil:
+			offset, _ = written.readings(t.Wall)
+			fallthrough
+		default:
+			// Clocks go back in the small hours of a Sunday.
+			if isSunday(t.Wall) && t.Wall%table.Day <= 4*hour {
+				nearChange = append(nearChange, i)
+			}
+		}
+		if p.instants[i] = t.Wall - offset; p.zone != nil {
+			offset = local.at(p.instants[i])
+		}
+		p.offsets[i] = int16(offset / minute)
+	}
+	p.separateRepeatedHour(nearChange, written, local)
+	p.Times = nil
+}
+
+// separateRepeatedHour gives the two passes through the repeated hour their own instants.
+func (p *part) separateRepeatedHour(rows []int, written, local *offsets) {
+	if p.Times[0].Wall > p.Times[len(p.Times)-1].Wall {
+		slices.Reverse(rows)
+	}
+	type key struct {
+		wall    int64
+		missing bool // an empty table stacked on a full one repeats every time
+	}
+	passes := map[key][]int{}
+	for _, i := range rows {
+		k := key{p.Times[i].Wall, p.missing[i]}
+		passes[k] = append(passes[k], i)
+	}
+	found := false
+	for k, same := range passes {
+		if len(same) == 1 && len(passes[key{k.wall, !k.missing}]) == 1 { // one pass has a value and the other none
+			if same = slices.Concat(same, passes[key{k.wall, !k.missing}]); slices.Index(rows, same[0]) > slices.Index(rows, same[1]) {
+				continue
+			}
+		}
+		// Stacked tables repeat the hours on both sides as well.
+		count := func(wall int64) int { return len(passes[key{wall, false}]) + len(passes[key{wall, true}]) }
+		if len(same) < 2 || count(k.wall) <= min(count(k.wall-hour), count(k.wall+hour)) {
+			continue
+		}
+		// Files that label an interval by its end repeat the hour's last reading, not its first.
+		probe := k.wall
+		if len(passes[key{k.wall - hour, k.missing}]) == 1 && k.wall%hour == 0 && len(passes[key{k.wall - hour/2, k.missing}]) > 1 {
+			probe--
+		}
+		earlier, later := twoReadings(probe, written)
+		if earlier == later {
+			continue
+		}
+		found = true
+		for pass, i := range same {
+			offset := [2]int64{earlier, later}[pass%2]
+			if p.instants[i] = k.wall - offset; p.zone != nil {
+				p.offsets[i] = int16(local.at(p.instants[i]) / minute)
+			}
+		}
+	}
+	if found && written.zone == nil {
+		p.Notes = append(p.Notes, "the hour that repeats at the autumn clock change counts twice")
+	}
+}
+
+// twoReadings is [offsets.readings]. In an unknown zone the second pass comes a millisecond after the first.
+func twoReadings(wall int64, written *offsets) (earlier, later int64) {
+	if written.zone != nil {
+		return written.readings(wall)
+	}
+	for _, zone := range likelyZones() {
+		if earlier, later := (&offsets{zone: zone}).readings(wall); earlier != later {
+			return 0, -1
+		}
+	}
+	return 0, 0
+}

@@ -1,0 +1,181 @@
+package table
+
+import (
+	"bytes"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+	"sync"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
+
+	"github.com/headroom/headroom/host/internal/base/fault"
+)
+
+// noSeparator stands in for the separator of a file with one column.
+const noSeparator = '\x1f'
+
+// separators are in order of trust: a comma or a space may also be part of a number.
+const separators = "\t;|, "
+
+var (
+	errLongLine  = fmt.Errorf("a row is longer than the limit of %d MiB; is a quote left open?", MaxLineBytes>>20)
+	errWide      = fmt.Errorf("columns are more than the limit of %d", MaxColumns)
+	separatorTag = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^"?(?i:sep)=(.)"?\r?\n`) })
+)
+
+func readCSV(in *Input, options Options, use func(part) error) error {
+	head, separator := in.Head, options.Separator
+	if end := bytes.LastIndexByte(head, '\n'); !in.Whole && end >= 0 {
+		head = head[:end+1]
+	}
+	if tag := separatorTag().FindSubmatch(head); tag != nil && separator == 0 && bytes.ContainsAny(tag[1], separators+":") {
+		separator = rune(tag[1][0])
+	}
+	if separator == 0 {
+		var err error
+		if separator, err = sniff(in.Name, head, options.Decimal); err != nil {
+			return err
+		}
+	}
+	form := fmt.Sprintf("CSV separated by %q", separator)
+	if separator == noSeparator {
+		form = "one column"
+	}
+	// Blank lines at the top must not make a small file seem to have millions of rows.
+	rows := min(MaxRows, 1.1*float64(in.size)/max(4, float64(len(head))/float64(1+bytes.Count(head, []byte("\n")))))
+	return use(part{rows: int(rows), form: form, rowWord: "line", next: records(in.Name, in, separator), separator: separator, point: separator == ','})
+}
+
+func records(name string, input io.Reader, separator rune) func() (record, error) {
+	budget := &limited{reader: input, err: errLongLine}
+	reader := csv.NewReader(budget)
+	reader.Comma, reader.Comment, reader.FieldsPerRecord = separator, 0, -1
+	reader.LazyQuotes, reader.ReuseRecord, reader.TrimLeadingSpace = true, true, separator != '\t'
+	line := 0
+	return func() (record, error) {
+		budget.left = MaxLineBytes
+		cells, err := reader.Read()
+		switch {
+		case err == io.EOF:
+			return record{}, err
+		case errors.Is(err, io.ErrUnexpectedEOF):
+			return record{}, fault.Input("%s ends too soon, after line %d; is it cut short?", name, line)
+		case err != nil:
+			return record{}, fault.Input("%s line %d: %w", name, line+1, err)
+		}
+		var column int
+		// In a lone column, pandas writes a missing value as "". Blank lines never get here.
+		if line, column = reader.FieldPos(0); separator == noSeparator && cells[0] == "" && column == 1 {
+			cells[0] = "NA"
+		}
+		if len(cells) > MaxColumns {
+			return record{}, fault.Input("%s line %d: %d %w", name, line, len(cells), errWide)
+		}
+		for i, cell := range cells {
+			cells[i] = clean(cell)
+		}
+		return record{cells: cells, line: line}, nil
+	}
+}
+
+// clean decodes and trims a cell.
+func clean(cell string) string {
+	if !utf8.ValidString(cell) {
+		cell, _ = charmap.Windows1252.NewDecoder().String(cell)
+	}
+	if n := len(cell); n == 0 || cell[0] > '\'' && cell[0] < 0x7f && cell[n-1] > '"' && cell[n-1] < 0x7f {
+		return cell
+	}
+	// Joined files have a byte-order mark in the middle; spreadsheets guard text as ="…" or '….
+	cell = strings.TrimSpace(strings.Trim(cell, "\uFEFF\u200B\x1a"))
+	if inner, quoted := strings.CutSuffix(cell, `"`); quoted && (strings.HasPrefix(inner, `"`) || strings.HasPrefix(inner, `="`)) {
+		return strings.TrimSpace(inner[strings.IndexByte(inner, '"')+1:])
+	}
+	if inner, guarded := strings.CutPrefix(cell, "'"); guarded {
+		return strings.TrimSuffix(inner, "'")
+	}
+	return cell
+}
+
+// sniff chooses the separator that gives the most rows one width.
+func sniff(name string, head []byte, decimal byte) (rune, error) {
+	split := func(separator rune) ([]record, error) {
+		return sample(records(name, bytes.NewReader(head), separator), 200)
+	}
+	lines, _ := split(noSeparator) // the real pass reports what is wrong
+	isNumber := func(r record) bool { return kindOf(r.cells[0]) == Number }
+	start := slices.IndexFunc(lines, isNumber)
+	others := len(slices.DeleteFunc(slices.Clone(lines), isNumber))
+	bare := start >= 0 && 2*others <= len(lines)+start
+
+	best, bestScore := rune(noSeparator), 0
+	for _, separator := range separators {
+		rows, err := split(separator)
+		if errors.Is(err, errWide) && separator != ' ' && bestScore == 0 && !bare {
+			return 0, err
+		}
+		if err := checkMixing(name, rows, separator); err != nil {
+			return 0, err
+		}
+		columns, score := commonWidth(rows)
+		named := slices.ContainsFunc(rows, func(r record) bool { return len(r.cells) == columns && !isData(r.cells) })
+		switch {
+		case separator == ' ' && (bestScore > 0 || bare || !named && score < len(rows)):
+		case columns < 2 || score <= bestScore+bestScore/8:
+		case separator == ',' && bare && !named:
+			// Whole lines are numbers, and nothing names two columns.
+			if start > 0 || score < len(rows) || decimal != 0 || bestScore > 0 {
+				break
+			}
+			if others == 0 {
+				return 0, fault.Input("%s line %d: %q may be one number or several columns; settle it with {Decimal} , (or .) or with {Separator} ,", name, lines[0].line, lines[0].cells[0])
+			}
+			fallthrough // one line is no number, so the comma parts them all
+		default:
+			best, bestScore = separator, score
+		}
+	}
+	return best, nil
+}
+
+// commonWidth is the most frequent number of cells, and how many rows have it.
+func commonWidth(rows []record) (columns, count int) {
+	counts := map[int]int{}
+	for _, r := range rows {
+		n := len(r.cells)
+		if counts[n]++; counts[n] >= count {
+			columns, count = n, counts[n]
+		}
+	}
+	return columns, count
+}
+
+// checkMixing finds a first row that has the header's width only if another separator counts too.
+func checkMixing(name string, rows []record, separator rune) error {
+	if len(rows) < 2 || len(rows[0].cells) < 3 || separator == ' ' || isData(rows[0].cells) {
+		return nil
+	}
+	if other := mixedSeparator(rows[1].cells, len(rows[0].cells), separator); other != 0 && !strings.ContainsRune(strings.Join(rows[0].cells, ""), other) {
+		return fault.Input("%s line %d: %s", name, rows[1].line, mixing(separator, other))
+	}
+	return nil
+}
+
+func mixedSeparator(cells []string, want int, separator rune) rune {
+	for _, other := range separators[:4] {
+		if count := strings.Count(strings.Join(cells, ""), string(other)); other != separator && count > 0 && len(cells)+count == want {
+			return other
+		}
+	}
+	return 0
+}
+
+func mixing(separator, other rune) string {
+	return fmt.Sprintf("rows mix the separators %q and %q, so their columns cannot be trusted; download or save the file again", separator, other)
+}

@@ -1,0 +1,95 @@
+package table
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/headroom/headroom/host/internal/base/option"
+)
+
+var (
+	errNoNumber = errors.New("is not a number")
+	errFormula  = errors.New("is a formula that was never calculated; open the file in a spreadsheet, recalculate and save it")
+	errNaN      = option.Error("is not a number; if it stands for a missing value, say so with {Missing} drop or {Missing} zero")
+)
+
+// decimals decides a file's decimal mark: from the chosen columns if they show
+// it, and otherwise from the others.
+type decimals struct {
+	mark    byte
+	given   bool // by the user
+	witness string
+
+	elsewhere [2]bool // whether other columns have shown a point, and a comma
+	pending   []doubt
+	example   string // the first of them
+}
+
+// doubt is a value such as "1,684", held as 1684 until the mark is known.
+type doubt struct {
+	row    int32
+	column int16
+	mark   byte
+}
+
+func (d *decimals) resolve(n number, text string, column, row int) (float64, error) {
+	switch {
+	case n.mark != 0 && d.mark == 0:
+		d.mark, d.witness = n.mark, text
+	case n.mark != 0 && n.mark != d.mark && d.given:
+		return 0, option.Errorf("is not a number with the decimal mark %q that {Decimal} gave", d.mark)
+	case n.mark != 0 && n.mark != d.mark:
+		return 0, fmt.Errorf("has the decimal mark %q, but the earlier %q has %q; a file must keep to one", n.mark, d.witness, d.mark)
+	case n.doubt != 0 && d.mark == 0:
+		if d.pending = append(d.pending, doubt{int32(row), int16(column), n.doubt}); d.example == "" {
+			d.example = text
+		}
+	case n.doubt != 0 && n.doubt == d.mark:
+		return n.value / 1000, nil
+	}
+	return n.value, nil
+}
+
+// overhear looks for the mark in a row's other cells, for as long as that may matter.
+func (d *decimals) overhear(row record, times []int, number int) {
+	if d.mark != 0 || number > 1000 && d.elsewhere != [2]bool{} {
+		return
+	}
+	for i, cell := range row.cells {
+		if slices.Contains(times, i) || row.isTyped(i) {
+			continue
+		}
+		if n, ok := parseNumber(cell); ok {
+			d.elsewhere = [2]bool{d.elsewhere[0] || n.mark == '.', d.elsewhere[1] || n.mark == ','}
+		}
+	}
+}
+
+// finish settles the doubtful values. With point, the file is a program's and
+// not a locale's, which settles "1.684" but not "1,684".
+func (d *decimals) finish(t *Table, point bool) error {
+	switch {
+	case d.mark != 0:
+	case d.elsewhere == [2]bool{true, false}:
+		d.mark = '.'
+	case d.elsewhere == [2]bool{false, true}:
+		d.mark = ','
+	case point && !slices.ContainsFunc(d.pending, func(v doubt) bool { return v.mark == ',' }):
+		d.mark = '.'
+	case len(d.pending) > 0:
+		first := d.pending[0]
+		v := t.Columns[first.column].Values[first.row]
+		return option.Errorf("%s, column %.120q: %q may be %g or %g, and nothing else in the file tells; {Decimal} , or {Decimal} . settles it",
+			t.Place(int(t.Lines[first.row])), t.Columns[first.column].Name, d.example, v/1000, v)
+	}
+	for _, v := range d.pending {
+		if v.mark == d.mark {
+			t.Columns[v.column].Values[v.row] /= 1000
+		}
+	}
+	if d.mark == ',' {
+		t.Form += ", decimal comma"
+	}
+	return nil
+}

@@ -1,0 +1,285 @@
+package table
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/headroom/headroom/host/internal/base/fault"
+)
+
+// reader fills a table from the records of one part.
+type reader struct {
+	*Table
+	part    part
+	options Options
+	choose  Chooser
+
+	header   Header
+	choice   Choice
+	sampled  []record
+	fresh    bool   // no data since the header
+	damaged  bool   // the row that failed has a time or a number, so it is data
+	stray    record // the first row of text since the last data, which only a header or the end may follow
+	skipped  []record
+	more     int // rows skipped beyond those
+	decimals decimals
+	clock    *clockwork
+	scratch  []string
+}
+
+func newReader(source string, p part, options Options, choose Chooser) (*reader, error) {
+	r := &reader{
+		Table: &Table{Source: source, Form: p.form, rowWord: p.rowWord}, part: p, options: options, choose: choose,
+		decimals: decimals{mark: options.Decimal, given: options.Decimal != 0}, clock: newClockwork(options.DateOrder, p.epoch1904),
+	}
+	count := 250
+	if p.names != nil {
+		count = 5000 // a field may be absent from many records
+	}
+	rows, err := sample(p.next, count)
+	if err == nil {
+		r.sampled, err = r.findHeader(rows)
+	}
+	return r, err
+}
+
+// adopt makes h the header of the rows that follow.
+func (r *reader) adopt(h Header, line int) error {
+	choice, err := r.choose(h)
+	if err != nil {
+		r.header = h
+		return noColumns{fault.Input("%s: %w", r.Source, err)}
+	}
+	if r.Columns == nil {
+		r.Header, r.Meaning, r.Columns = h.Names, choice.Meaning, make([]Column, len(choice.Numbers))
+		for _, i := range choice.Time {
+			r.Time = append(r.Time, h.Names[i])
+		}
+	}
+	if len(choice.Numbers) != len(r.Columns) || len(choice.Time) != len(r.Time) {
+		return r.columnsChange(h, line)
+	}
+	for k, i := range choice.Numbers {
+		if r.Columns[k].Name == "" {
+			r.Columns[k].Name = h.Names[i]
+		}
+		if err := r.setUnit(k, unitIn(unitName(), h.Names[i]), line); err != nil {
+			return err
+		}
+	}
+	r.header, r.choice, r.fresh, r.stray = h, choice, true, record{}
+	return nil
+}
+
+func (r *reader) columnsChange(h Header, line int) error {
+	return fault.Input("%s: the columns change here, from %s to %s", r.Place(line), List(r.header.Names), List(h.Names))
+}
+
+func (r *reader) setUnit(k int, unit string, line int) error {
+	c := &r.Columns[k]
+	if c.Unit != "" && unit != "" && !strings.EqualFold(unit, c.Unit) {
+		return fault.Input("%s, column %.120q: the unit changes from %s to %s; units are never converted unasked", r.Place(line), c.Name, c.Unit, unit)
+	}
+	if unit != "" {
+		c.Unit = unit
+	}
+	return nil
+}
+
+func (r *reader) readRows() error {
+	if rows := r.part.rows; len(r.choice.Where) == 0 {
+		for k := range r.Columns {
+			r.Columns[k].Values = make([]float64, 0, rows)
+		}
+		if r.Lines = make([]int32, 0, rows); len(r.Time) > 0 {
+			r.Times = make([]Time, 0, rows)
+		}
+	}
+	for _, row := range r.sampled {
+		if err := r.row(row); err != nil {
+			return err
+		}
+	}
+	for {
+		row, err := r.part.next()
+		if err == io.EOF {
+			return r.finish()
+		}
+		if err == nil && r.part.names != nil && len(row.cells) > len(r.header.Names) {
+			names := slices.Clone(r.part.names())
+			err = r.adopt(Header{names, append(r.header.Kinds, make([]Kind, len(names)-len(r.header.Kinds))...)}, row.line)
+		}
+		if err == nil {
+			err = r.row(row)
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+// row takes a record as data, or else as one of the things that stand between data.
+func (r *reader) row(row record) error {
+	if filled(row.cells) == 0 {
+		return nil
+	}
+	count := len(r.Lines)
+	err := r.data(row)
+	if err == nil && r.stray.line > 0 && len(r.Lines) > count {
+		return fault.Input("%s: %.60q stands among the data", r.Place(r.stray.line), r.stray.cells[0])
+	}
+	if err == nil || r.part.names != nil || r.damaged {
+		return err
+	}
+	return r.interlude(row, err)
+}
+
+func cell(cells []string, i int) string {
+	if i < len(cells) {
+		return cells[i]
+	}
+	return ""
+}
+
+func (r *reader) data(row record) error {
+	if err := r.checkShape(row); err != nil {
+		return err
+	}
+	for i, want := range r.choice.Where {
+		if got := cell(row.cells, i); got != want && Fold(got) != Fold(want) {
+			return nil
+		}
+	}
+	if len(r.Lines) == MaxRows {
+		return fault.Input("%s has more rows than the limit of %d", r.Source, MaxRows)
+	}
+	if label := row.cells[0]; len(r.Time) == 0 && label > "9" && len(r.header.Names) > 1 && r.header.Kinds[0] != Number && totalRow().FindString(label) == label {
+		return fault.Input("%s: a total stands among the data", r.Place(row.line))
+	}
+	var t Time
+	if len(r.Time) > 0 {
+		r.scratch = r.scratch[:0]
+		for _, i := range r.choice.Time {
+			r.scratch = append(r.scratch, cell(row.cells, i))
+		}
+		var blame int
+		var err error
+		if t, blame, err = r.clock.read(r.scratch, len(r.Lines), row.line); err != nil {
+			return fault.Input("%s, column %.120q: %.60q %v", r.Place(row.line), r.Time[blame], r.scratch[blame], err)
+		}
+	}
+	for k, i := range r.choice.Numbers {
+		v, err := r.number(cell(row.cells, i), k, row.isTyped(i))
+		if err != nil {
+			r.damaged = k > 0 || len(r.Time) > 0
+			return fault.Input("%s, column %.120q: %.60q %v", r.Place(row.line), r.Columns[k].Name, cell(row.cells, i), err)
+		}
+		r.Columns[k].Values = append(r.Columns[k].Values, v)
+	}
+	for _, i := range r.choice.Unit {
+		if unit := cell(row.cells, i); unit != r.Columns[0].Unit {
+			if err := r.setUnit(0, unitIn(unitCell(), unit), row.line); err != nil {
+				r.damaged = true
+				return err
+			}
+		}
+	}
+	r.decimals.overhear(row, r.choice.Time, len(r.Lines))
+	if r.Lines, r.fresh = append(r.Lines, int32(row.line)), false; len(r.Time) > 0 {
+		r.Times = append(r.Times, t)
+	}
+	return nil
+}
+
+// checkShape refuses a row whose cells may have slid into other columns.
+func (r *reader) checkShape(row record) error {
+	separator, want := r.part.separator, len(r.header.Names)
+	if separator == 0 {
+		return nil
+	}
+	for _, text := range row.cells {
+		if i := strings.IndexByte(text, '\n'); i >= 0 && strings.Count(text[i:], string(separator)) >= want-1 {
+			return fault.Input("%s: a quote is left open, and swallows the lines below", r.Place(row.line))
+		}
+	}
+	if len(row.cells) >= want && width(row.cells) <= want {
+		return nil
+	}
+	if other := mixedSeparator(row.cells, want, separator); other != 0 {
+		return fault.Input("%s: %s", r.Place(row.line), mixing(separator, other))
+	}
+	hint := "is it cut short?"
+	if len(row.cells) > want {
+		hint = fmt.Sprintf("a cell that holds %q needs quotes", separator)
+	}
+	return fault.Input("%s has %d cells but the header has %d; %s", r.Place(row.line), len(row.cells), want, hint)
+}
+
+func (r *reader) number(text string, column int, typed bool) (float64, error) {
+	if typed { // no decimal mark applies
+		if v, err := strconv.ParseFloat(text, 64); err == nil && !math.IsNaN(v) {
+			return v, nil
+		}
+	}
+	n, ok := parseNumber(text)
+	switch {
+	case ok:
+		return r.decimals.resolve(n, text, column, len(r.Lines))
+	case isMissing(text), isNaN(text) && r.options.NaNIsMissing:
+		return math.NaN(), nil
+	case isNaN(text):
+		return 0, errNaN
+	case strings.HasPrefix(text, "="):
+		return 0, errFormula
+	}
+	return 0, errNoNumber
+}
+
+func (r *reader) finish() error {
+	if len(r.Lines) == 0 && len(r.choice.Where) > 0 {
+		return noColumns{fault.Input("%s has no row that {Where} lets through", r.Source)}
+	}
+	if len(r.Lines) == 0 {
+		return fault.Input("%s has a header but no data", r.Source)
+	}
+	if err := r.decimals.finish(r.Table, r.part.point); err != nil {
+		return fault.Input("%w", err)
+	}
+	if err := r.clock.finish(r.Table); err != nil {
+		return fault.Input("%w", err)
+	}
+	r.Stacked = r.stacked()
+	var places []string
+	for _, row := range r.skipped {
+		places = append(places, fmt.Sprintf("%s %d (%.40q)", r.rowWord, row.line, strings.TrimSpace(strings.Join(row.cells, " "))))
+	}
+	if r.more > 0 {
+		places = append(places, fmt.Sprintf("and %d more", r.more))
+	}
+	if len(places) > 0 {
+		r.Notes = append(r.Notes, "skipped as titles or notes: "+strings.Join(places, ", "))
+	}
+	return nil
+}
+
+// stacked looks among the first rows for two of one time, and names a word in which they differ.
+func (r *reader) stacked() string {
+	earlier := map[string][]string{}
+	for _, row := range r.sampled {
+		var time string
+		for _, i := range r.choice.Time {
+			time += cell(row.cells, i) + " "
+		}
+		for i, text := range earlier[time] {
+			if i < len(r.header.Names) && r.header.Kinds[i] == Text && text != cell(row.cells, i) {
+				return r.header.Names[i] + "=" + text
+			}
+		}
+		earlier[time] = row.cells
+	}
+	return ""
+}

@@ -1,0 +1,189 @@
+package table
+
+import (
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/headroom/headroom/host/internal/base/fault"
+)
+
+// sheetReader streams the rows of one sheet. Cells that are formatted as dates or times come as ISO text.
+type sheetReader struct {
+	*workbook
+	sheet   string
+	decoder *xml.Decoder
+	row     record
+	merges  merges
+}
+
+func (b *workbook) readSheet(s sheet) (*sheetReader, error) {
+	content, err := b.open(s.Link)
+	if err != nil {
+		return nil, err
+	}
+	rows := &sheetReader{workbook: b, sheet: s.Name}
+	if err := rows.merges.find(content); err != nil {
+		return nil, fault.Input("%s [%s]: %w", b.name, s.Name, err)
+	}
+	content, err = b.open(s.Link)
+	rows.decoder = xml.NewDecoder(content)
+	return rows, err
+}
+
+// columnOf is the column of a reference such as "AB12", from 1.
+func columnOf(reference string) (column int) {
+	for _, letter := range strings.TrimRight(strings.ToUpper(reference), "0123456789") {
+		column = min(26*column+int(letter-'A'+1), 1<<20)
+	}
+	return column
+}
+
+func attribute(element xml.StartElement, name string) string {
+	for _, a := range element.Attr {
+		if a.Name.Local == name {
+			return a.Value
+		}
+	}
+	return ""
+}
+
+func (s *sheetReader) next() (record, error) {
+	s.row = record{cells: s.row.cells[:0], typed: s.row.typed[:0], line: s.row.line + 1}
+	for {
+		token, err := s.decoder.Token()
+		switch element := token.(type) {
+		case xml.StartElement:
+			if element.Name.Local == "c" {
+				err = s.addCell(element)
+			} else if number, err := strconv.ParseInt(attribute(element, "r"), 10, 32); element.Name.Local == "row" && err == nil {
+				s.row.line = int(number)
+			}
+		case xml.EndElement:
+			if element.Name.Local == "row" {
+				s.merges.fill(&s.row)
+				return s.row, nil
+			}
+		}
+		switch place := func() string { return fmt.Sprintf("[%s] row %d", s.sheet, s.row.line) }; {
+		case err == io.EOF:
+			return record{}, err
+		case errors.Is(err, errWide):
+			return record{}, fault.Input("%s %s: %w", s.name, place(), err)
+		case err != nil:
+			return record{}, s.damaged(place(), err)
+		}
+	}
+}
+
+func (s *sheetReader) addCell(element xml.StartElement) error {
+	column := columnOf(attribute(element, "r"))
+	text, err := s.content(attribute(element, "t") == "str")
+	typed := false
+	switch kind := attribute(element, "t"); {
+	case err != nil || text == "" || text[0] == '=':
+	case kind == "s":
+		i, notNumber := strconv.Atoi(text)
+		if notNumber != nil || i < 0 || i >= len(s.texts) {
+			return errors.New("a cell's text is missing")
+		}
+		text = s.texts[i]
+	case kind == "b":
+		text = strings.ToUpper(strconv.FormatBool(text != "0"))
+	case kind == "" || kind == "n":
+		text, typed = s.numeric(text, attribute(element, "s"))
+	}
+	// Empty cells are left out of the file, and those that carry only a style may lie far to the right.
+	if column > MaxColumns && text == "" {
+		return err
+	}
+	if column = max(column, len(s.row.cells)+1); column > MaxColumns && text != "" {
+		return fmt.Errorf("%d %w", column, errWide)
+	}
+	if column <= MaxColumns {
+		s.row.set(column-1, text, typed)
+	}
+	return err
+}
+
+func (r *record) set(i int, text string, typed bool) {
+	for len(r.cells) <= i {
+		r.cells, r.typed = append(r.cells, ""), append(r.typed, false)
+	}
+	r.cells[i], r.typed[i] = text, typed
+}
+
+// content reads a cell to its end. A formula counts by its last result, and without one as itself, which is no number.
+func (s *sheetReader) content(isText bool) (string, error) {
+	var value, formula, inside string
+	hasValue := false
+	for {
+		token, err := s.decoder.Token()
+		switch t := token.(type) {
+		case xml.StartElement:
+			switch inside = t.Name.Local; inside {
+			case "is":
+				var inline richText
+				err = s.decoder.DecodeElement(&inline, &t)
+				value = inline.String()
+			case "f":
+				formula = "="
+			case "v":
+				hasValue = true
+			}
+		case xml.CharData:
+			if inside == "v" {
+				value += string(t)
+			} else if inside == "f" {
+				formula += string(t)
+			}
+		case xml.EndElement:
+			if inside = ""; t.Name.Local != "c" {
+				break
+			}
+			// Libraries that cannot calculate store a 0 for every result.
+			if formula != "" && (value == "" && !(isText && hasValue) || value == "0" && s.stale) {
+				value = formula
+			}
+			return strings.TrimSpace(value), nil
+		}
+		if err != nil {
+			return "", err
+		}
+	}
+}
+
+func (s *sheetReader) numeric(text, style string) (cell string, typed bool) {
+	i, _ := strconv.Atoi(style)
+	if i < 0 || i >= len(s.styles) || s.styles[i] == Number {
+		return text, true
+	}
+	days, err := strconv.ParseFloat(text, 64)
+	if err != nil || !(days >= 0 && days < 3e6) {
+		return text, true
+	}
+	days = math.Round(days*86400) / 86400 // times that were filled down miss midnight by a hair
+	moment := serialTime(days, s.epoch1904).UTC()
+	switch kind := s.styles[i]; {
+	case days == 1 && kind == Clock:
+		return "24:00:00", false
+	case days < 1 && kind != Date:
+		return moment.Format(time.TimeOnly), false
+	case kind == Date && days == math.Trunc(days):
+		return moment.Format(time.DateOnly), false
+	}
+	return moment.Format(time.DateTime), false
+}
+
+// serialTime is a spreadsheet's count of days as a time, to the second.
+func serialTime(days float64, epoch1904 bool) time.Time {
+	if epoch1904 {
+		days += 1462
+	}
+	return time.Unix(int64(math.Round((days-25569)*86400)), 0)
+}

@@ -1,0 +1,211 @@
+package table
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/headroom/headroom/host/internal/base/option"
+)
+
+// clockwork puts each row's time together from its cells, and decides from the
+// whole file whether the day or the month comes first.
+type clockwork struct {
+	order     dateOrder // of dates that end with their year
+	given     bool      // by the user
+	witness   string    // the cell that decided the order
+	epoch1904 bool
+
+	pending            []int32 // rows read day first while the order was open
+	doubtful           string  // the first of them that reads differently month first
+	doubtLine          int
+	dayStarts, dayEnds bool // whether 00:00 and 24:00 have been seen
+	// Whether dates have come year first and year last, each with and without a day above 12.
+	seen    [2][2]bool
+	periods []int16 // by row, where the time of day is an hour's or a period's number
+
+	cells  [4]string // the last row's, since dates and zones repeat
+	stamps [4]stamp
+}
+
+func newClockwork(order string, epoch1904 bool) *clockwork {
+	c := &clockwork{order: map[string]dateOrder{"dmy": dayFirst, "mdy": monthFirst, "ymd": yearFirst}[order], epoch1904: epoch1904}
+	c.given = c.order != noDate
+	return c
+}
+
+var errNoTime = option.Error("is not a date or time; name the time columns with {Time}, or do without them with {Time} none")
+
+// read returns the time of row number row. An error is about cells[blame].
+func (c *clockwork) read(cells []string, row, line int) (t Time, blame int, err error) {
+	if len(cells) >= 3 && len(cells[0]) == 4 && digits(cells[0]) {
+		cells = fromFields(cells)
+	}
+	var whole stamp
+	dateAt, period := 0, -1
+	for i, cell := range cells {
+		if slot := i % len(c.cells); cell != c.cells[slot] || cell == "" {
+			st, ok := parseStamp(cell)
+			if number, err := strconv.Atoi(cell); !ok && err == nil && i > 0 && number >= 0 && number <= 300 && whole.clock == 0 {
+				if period >= 0 {
+					return t, i, errors.New("is a second number within the day; only one column may number the day's hours or periods")
+				}
+				period = number
+				continue
+			}
+			if !ok {
+				if st, ok = c.fromNumber(cell, i > 0); !ok {
+					return t, i, errNoTime
+				}
+			}
+			c.cells[slot], c.stamps[slot] = cell, st
+		}
+		st := c.stamps[i%len(c.cells)]
+		if whole.order == noDate && st.order != noDate {
+			whole.date, whole.order, dateAt = st.date, st.order, i
+		}
+		// Spreadsheets write a date as its midnight, which yields to a column of times.
+		if st.hasClock && (!whole.hasClock || whole.clock == 0 && i > dateAt) {
+			whole.clock, whole.hasClock, whole.hasOffset = st.clock, st.order == noDate || st.clock != 0, whole.hasOffset && i == dateAt
+		}
+		if st.half != 0 && whole.clock < 13*Day/24 {
+			whole.clock = whole.clock%(Day/2) + map[byte]int64{'p': Day / 2}[st.half]
+		}
+		if !whole.hasOffset && st.hasOffset {
+			whole.offset, whole.hasOffset = st.offset, true
+		}
+	}
+	if t.Wall, err = c.day(whole, cells[dateAt], row, line); err != nil {
+		return t, dateAt, err
+	}
+	if t.Wall, t.Offset = t.Wall+whole.clock, NoOffset; whole.hasOffset {
+		t.Offset = int16(whole.offset)
+	}
+	if period < 0 {
+		c.dayStarts, c.dayEnds = c.dayStarts || whole.clock == 0, c.dayEnds || whole.clock == Day
+	} else {
+		c.periods = append(padPeriods(c.periods, row), int16(period))
+	}
+	return t, 0, nil
+}
+
+// fromFields joins a year, a month, a day, and perhaps an hour with its minute.
+func fromFields(cells []string) []string {
+	joined := []string{strings.Join(cells[:3], "-")}
+	if len(cells) < 5 || !digits(cells[3]) || !digits(cells[4]) {
+		return append(joined, cells[3:]...)
+	}
+	return append(append(joined, fmt.Sprintf("%s:%02s", cells[3], cells[4])), cells[5:]...)
+}
+
+// fromNumber reads a spreadsheet's serial date or time of day, Unix time, or YYYYMMDDhhmm.
+func (c *clockwork) fromNumber(cell string, mayBeClock bool) (st stamp, ok bool) {
+	if (len(cell) == 12 || len(cell) == 14) && digits(cell) && (cell[:2] == "20" || cell[:2] == "19") {
+		return parseStamp(cell[:8] + "T" + cell[8:])
+	}
+	v, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
+	var moment time.Time
+	switch {
+	case err != nil:
+		return st, false
+	case v >= 0 && v < 1 && mayBeClock:
+		return stamp{clock: 1000 * int64(math.Round(v*86400)), hasClock: true}, true
+	case v >= 20000 && v < 80000:
+		moment = serialTime(v, c.epoch1904)
+	case v >= 3e8 && v < 5e9:
+		moment, st.hasOffset = time.UnixMilli(int64(math.Round(v*1000))), true
+	case v >= 3e11 && v < 5e12:
+		moment, st.hasOffset = time.UnixMilli(int64(v)), true
+	default:
+		return st, false
+	}
+	year, month, day := moment.UTC().Date()
+	st.date, st.order, st.clock, st.hasClock = [3]int{year, int(month), day}, yearFirst, moment.UnixMilli()%Day, true
+	return st, true
+}
+
+func (c *clockwork) day(st stamp, cell string, row, line int) (int64, error) {
+	order := st.order
+	if a, b, day := st.date[0], st.date[1], st.date[2]; order == yearFirst && b != day {
+		c.seen[0][min(day/13, 1)] = true
+	} else if order > yearFirst {
+		c.seen[1][min(max(a, b)/13, 1)] = true
+	}
+	switch {
+	case order == noDate:
+		return 0, option.Error("has no date; name the date's column too, as in {Time} DATE,TIME")
+	case c.given && (order >= yearLast || order == dayFirst && !strings.ContainsFunc(cell[:min(6, len(cell))], isLetter)):
+		order = c.order
+	case order == anyOrder:
+		return 0, option.Error("may begin with the day, the month or the year; settle it with {DateOrder} dmy, mdy or ymd")
+	case order == yearLast:
+		proven := noDate
+		if st.date[0] > 12 {
+			proven = dayFirst
+		} else if st.date[1] > 12 {
+			proven = monthFirst
+		}
+		if c.order == noDate && proven != noDate {
+			c.order, c.witness = proven, cell
+		}
+		if proven != noDate && proven != c.order {
+			return 0, fmt.Errorf("has its day and month the other way round than %q", c.witness)
+		}
+		if order = c.order; order == noDate && st.date[0] != st.date[1] {
+			if c.pending = append(c.pending, int32(row)); c.doubtful == "" {
+				c.doubtful, c.doubtLine = cell, line
+			}
+		}
+	}
+	wall, ok := st.start(order)
+	if !ok {
+		return 0, option.Error("is no date of the calendar; if the order of day and month is the cause, set it with {DateOrder}")
+	}
+	// 24:00 must not move a pending date before its day and month are swapped.
+	if st.clock == Day && len(c.pending) > 0 && c.pending[len(c.pending)-1] == int32(row) {
+		c.pending[len(c.pending)-1] = ^int32(row)
+	}
+	return wall, nil
+}
+
+func isLetter(r rune) bool { return r > '9' }
+
+// finish applies what the whole file has shown.
+func (c *clockwork) finish(t *Table) error {
+	if c.order == noDate && c.doubtful != "" {
+		return option.Errorf("%s: %q may have the day or the month first, and no other date tells; settle it with {DateOrder} dmy or mdy", t.Place(c.doubtLine), c.doubtful)
+	}
+	if c.seen == [2][2]bool{{true, false}, {false, true}} {
+		return fmt.Errorf("%s: only the dates up to the 12th have become real dates, so a spreadsheet has swapped their days and months; read the original file instead", t.Source)
+	}
+	t.Ends = c.dayEnds && !c.dayStarts
+	for _, row := range c.pending {
+		var past int64
+		if row < 0 {
+			row, past = ^row, Day
+		}
+		if wall := &t.Times[row].Wall; c.order == monthFirst {
+			year, month, day := time.UnixMilli(*wall - past).UTC().Date()
+			read, _ := civil(year, int(month), day)
+			meant, _ := civil(year, day, int(month))
+			*wall += meant - read
+		}
+	}
+	if t.Periods = c.periods; t.Periods != nil {
+		t.Periods = padPeriods(t.Periods, len(t.Times))
+	}
+	return nil
+}
+
+// NoPeriod marks a row without a period's number among rows with one.
+const NoPeriod = -1
+
+func padPeriods(periods []int16, rows int) []int16 {
+	for len(periods) < rows {
+		periods = append(periods, NoPeriod)
+	}
+	return periods[:rows]
+}

@@ -1,0 +1,125 @@
+package render
+
+import (
+	"bytes"
+	"cmp"
+	_ "embed"
+	"html/template"
+	"io"
+	"strings"
+
+	"github.com/headroom/headroom/host/internal/reserve/policy"
+	"github.com/headroom/headroom/host/internal/reserve/study"
+)
+
+var (
+	//go:embed report.html
+	reportHTML string
+	//go:embed report.css
+	reportCSS string
+	//go:embed report.js
+	reportJS string
+)
+
+// Provenance is what it takes to repeat a report.
+type Provenance struct {
+	Command  string
+	Digests  [][2]string // names and SHA-256 sums of the inputs
+	Versions []string
+	Warnings []string
+}
+
+type section struct {
+	ID, Title  string
+	Lead, Rest []block
+	Pictures   []picture
+	Sliders    *sliders
+}
+
+type picture struct {
+	Title string
+	SVG   template.HTML // the library escapes the text within
+}
+
+// Report writes one HTML file that needs nothing else.
+func Report(w io.Writer, e policy.Engine, r *study.Report, source Source, provenance Provenance) error {
+	paint, t := newPainter(r), r.Table
+	var sections []section
+	var err error
+	add := func(id, title string, lead func(*Page), figures []Figure, rest func(*Page)) *section {
+		s := section{ID: id, Title: title, Lead: blocks(lead), Rest: blocks(rest)}
+		for _, f := range figures {
+			var svg bytes.Buffer
+			err = cmp.Or(err, f.Write(&svg, "svg"))
+			s.Pictures = append(s.Pictures, picture{f.Title, template.HTML(svg.Bytes()[max(0, bytes.Index(svg.Bytes(), []byte("<svg"))):])})
+		}
+		sections = append(sections, s)
+		return &sections[len(sections)-1]
+	}
+	add("recommendation", "Recommendation", func(p *Page) { recommendation(p, e, r, provenance.Warnings) }, nil, nil)
+	add("data", "Data", source.Facts, paint.histograms(), func(p *Page) {
+		if r.Shapes != nil {
+			Describe(source.Summary, "", r.Shapes).Text(p)
+		}
+	})
+	add("fits", "Fits", say("The recommendation guards against the worst of the candidates, so the heaviest tail matters most. "+
+		"Each fitted law has a verdict, which says whether the history's own tail is plausible under it."),
+		paint.fits(), func(p *Page) {
+			fitTables(p, r.Fits)
+			p.Heading("The worst cases at the recommended capacity")
+			worstTable(p, t)
+		})
+	add("objectives", "Objectives", say("Each curve is the worst case over all candidates. Money is per "+interval(t.Instance)+"."), paint.objectives(), nil)
+	frontier := paint.frontier()
+	add("frontier", "Frontier", func(p *Page) { tradeOff(p, r.Frontier) }, frontier, nil).Sliders = newSliders(r, frontier)
+	add("sensitivity", "Sensitivity", nil, paint.sensitivity(), func(p *Page) { sensitivityTables(p, r.Sensitivity) })
+	if r.Backtest == nil {
+		add("backtest", "Backtest", say("There is no backtest: "+r.NoBacktest+"."), nil, nil)
+	} else {
+		add("backtest", "Backtest", say("Every policy was decided again on the training window alone and scored on what followed. The bars are bootstrap intervals; support-regret is in the tables only."),
+			paint.backtest(), func(p *Page) { backtestTables(p, r.Backtest) })
+	}
+	add("repeat", "Repeat it", provenance.facts, nil, nil)
+	if err != nil {
+		return err
+	}
+	var warnings []string
+	if r.Backtest != nil {
+		warnings = cautions(r.Backtest)
+	}
+	return template.Must(template.New("report").Parse(reportHTML)).Execute(w, map[string]any{
+		"Headline": Line(strings.TrimSuffix(headline(t), ".")), "Sections": sections, "Cautions": warnings,
+		"CSS": template.CSS(reportCSS), "JS": template.JS(reportJS),
+	})
+}
+
+func say(paragraph string) func(*Page) { return func(p *Page) { p.Say("%s", paragraph) } }
+
+func blocks(fill func(*Page)) []block {
+	var p Page
+	if fill != nil {
+		fill(&p)
+	}
+	return p.blocks
+}
+
+func recommendation(p *Page, e policy.Engine, r *study.Report, warnings []string) {
+	reasons(p, r.Table)
+	if r.Backtest != nil {
+		verdict(p, r.Backtest)
+	}
+	policyTable(p, r.Table)
+	Terms(p, r.Table.Instance)
+	solveFacts(p, e, r.Table)
+	for _, warning := range warnings[:min(len(warnings), 20)] {
+		p.Fact("Warning", "%s", warning)
+	}
+}
+
+func (v Provenance) facts(p *Page) {
+	p.Fact("Command", "%s", v.Command)
+	for _, d := range v.Digests {
+		p.Fact("SHA-256", "%s  %s", d[1], d[0])
+	}
+	p.Fact("Versions", "%s", strings.Join(v.Versions, "; "))
+}

@@ -1,0 +1,102 @@
+package problem
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"io"
+	"strings"
+
+	"github.com/headroom/headroom/host/internal/laws/ambiguity"
+	"github.com/headroom/headroom/host/internal/laws/sets"
+	"github.com/headroom/headroom/host/internal/reserve/model"
+)
+
+// Version is the version of the problem file's format.
+const Version = 1
+
+// File is what a problem file holds.
+type File struct {
+	Terms
+	candidates     []ambiguity.Candidate
+	leftOut        []ambiguity.Candidate // fits that the history refuted
+	history, first ambiguity.History     // the first candidate stands in for a missing history
+	sets           []string
+	support        *sets.Support
+	unit           string
+	synthetic      bool
+}
+
+// FromFile lets the recipe's terms override the file's. Candidates that the
+// user names replace the file's own, and are made from its history.
+func (r Recipe) FromFile(ctx context.Context, f *File) (*Instance, error) {
+	h := f.history
+	if h.Distribution == nil {
+		h = f.first
+	}
+	largest := h.Max()
+	for _, c := range f.candidates {
+		largest = max(largest, c.Max())
+	}
+	b := r.Candidates
+	b.Given = append(append([]ambiguity.Candidate{}, f.candidates...), f.leftOut...)
+	b.Support = cmp.Or(b.Support, f.support, &sets.Support{High: largest})
+	if b.Specs == nil {
+		var err error
+		if b.Specs, err = ambiguity.Parse(strings.Join(append([]string{"file"}, f.sets...), ",")); err != nil {
+			return nil, err
+		}
+	}
+	a, err := b.Build(ctx, h)
+	if err != nil {
+		return nil, err
+	}
+	in, err := newInstance(a, largest, r.Terms, f.Terms)
+	in.Unit, in.Synthetic = f.unit, f.synthetic
+	return in, err
+}
+
+type savedCandidate struct {
+	Name         string    `json:"name"`
+	Fitted       bool      `json:"fitted,omitempty"`
+	Reason       string    `json:"reason,omitempty"`
+	Observations float64   `json:"observations,omitempty"`
+	Values       []float64 `json:"values"`
+	Weights      []float64 `json:"weights"`
+}
+
+// Write saves an instance. A set is saved as its spec, with the history that it rests on.
+func Write(w io.Writer, in *Instance) error {
+	file := struct {
+		Version     int              `json:"version"`
+		Economics   model.Economics  `json:"economics"`
+		MaxCapacity float64          `json:"max_capacity"`
+		Alpha       float64          `json:"alpha"`
+		Unit        string           `json:"unit,omitempty"`
+		Synthetic   bool             `json:"synthetic,omitempty"`
+		Support     [2]float64       `json:"support"`
+		Sets        []string         `json:"sets,omitempty"`
+		Candidates  []savedCandidate `json:"candidates"`
+		LeftOut     []savedCandidate `json:"left_out,omitempty"`
+		History     *savedCandidate  `json:"history,omitempty"`
+	}{
+		Version: Version, Economics: in.Economics, MaxCapacity: in.MaxCapacity, Alpha: in.Alpha, Unit: in.Unit, Synthetic: in.Synthetic,
+		Support: [2]float64{in.Support.Low, in.Support.High}, Candidates: []savedCandidate{},
+	}
+	history := savedCandidate{Name: "history", Observations: in.History.Observations, Values: in.History.Values, Weights: ambiguity.Counts(in.History.Distribution, in.History.Observations)}
+	for _, c := range in.Candidates {
+		switch {
+		case c.Set != nil:
+			file.Sets, file.History = append(file.Sets, c.Name), &history
+		case c.Distribution == in.History.Distribution:
+			file.Candidates = append(file.Candidates, history)
+			file.Candidates[len(file.Candidates)-1].Name = c.Name
+		case c.Distribution != nil:
+			file.Candidates = append(file.Candidates, savedCandidate{Name: c.Name, Fitted: c.Fitted, Values: c.Values, Weights: c.Weights})
+		case c.Refuted != nil:
+			saved := savedCandidate{Name: c.Name, Fitted: true, Reason: c.Reason, Values: c.Refuted.Values, Weights: c.Refuted.Weights}
+			file.LeftOut = append(file.LeftOut, saved)
+		}
+	}
+	return json.NewEncoder(w).Encode(file)
+}

@@ -1,0 +1,63 @@
+// Package study asks many related questions: the frontier, sensitivity and backtests.
+package study
+
+import (
+	"context"
+	"runtime"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/headroom/headroom/host/internal/base/numeric"
+	"github.com/headroom/headroom/host/internal/reserve/policy"
+)
+
+// Limits on what a user can ask for.
+const (
+	MaxDivisions = 500
+	MaxResamples = 100_000
+	MaxFolds     = 2000
+)
+
+// Progress begins a piece of work of so many steps, and returns what hears of finished ones from any goroutine.
+type Progress func(what string, steps int) (done func(steps int))
+
+// Study is what all studies share.
+type Study struct {
+	Engine      policy.Engine
+	Preferences policy.Preferences
+	Bootstrap   Bootstrap
+	Progress    Progress
+}
+
+// Bootstrap says how percentile intervals are made, from resamples of whole days.
+type Bootstrap struct {
+	Resamples  int     `json:"resamples"`
+	Confidence float64 `json:"confidence"`
+	BlockDays  int     `json:"block_days"`
+	Seed       uint64  `json:"seed"`
+}
+
+// interval cuts equal tails off a sample, which it sorts.
+func (b Bootstrap) interval(sample []float64) [2]float64 {
+	slices.Sort(sample)
+	cut := min(int(float64(len(sample))*(1-b.Confidence)/2+numeric.Tie), (len(sample)-1)/2)
+	return [2]float64{sample[cut], sample[len(sample)-1-cut]}
+}
+
+// Each runs steps side by side, and stops at the first error.
+func (p Progress) Each(ctx context.Context, what string, count int, step func(ctx context.Context, i int) error) error {
+	done := p(what, count)
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for i := range count {
+		group.Go(func() error {
+			if ctx.Err() != nil {
+				return ctx.Err()
+			}
+			defer done(1)
+			return step(ctx, i)
+		})
+	}
+	return group.Wait()
+}

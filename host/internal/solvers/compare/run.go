@@ -1,0 +1,201 @@
+// Package compare runs solvers on instances, and verifies every answer itself.
+package compare
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/headroom/headroom/host/internal/base/journal"
+	"github.com/headroom/headroom/host/internal/goal"
+	"github.com/headroom/headroom/host/internal/reserve/formulate"
+	"github.com/headroom/headroom/host/internal/reserve/model"
+	"github.com/headroom/headroom/host/internal/reserve/policy"
+	"github.com/headroom/headroom/host/internal/solvers/checked"
+	"github.com/headroom/headroom/host/internal/solvers/launch"
+	"github.com/headroom/headroom/host/internal/solvers/mps"
+	"github.com/headroom/headroom/sdk"
+)
+
+// JournalKind marks the records of a results file.
+const JournalKind = "run"
+
+// AsWritten stands for the formulation of an MPS file.
+const AsWritten = "mps"
+
+// Instance is a reservation problem with its goals, or else a program.
+type Instance struct {
+	Name string
+	// Fingerprint tells instances of one name apart, by their data and settings.
+	Fingerprint string
+	Model       *model.Model
+	Goals       []goal.Goal // the last is the one reported
+	File        *mps.File
+}
+
+// Run is one solver in one formulation on one instance. Times are medians of the repeats.
+type Run struct {
+	journal.Header
+	Instance    string `json:"instance"`
+	Solver      string `json:"solver"`
+	Formulation string `json:"formulation"`
+	// Status is optimal, infeasible or unbounded only if the host has verified that.
+	Status    string   `json:"status"`
+	Objective *float64 `json:"objective"`
+	Verified  bool     `json:"verified"`
+	Seconds   float64  `json:"seconds"` // wall time, without the plugin's start
+	checked.Work
+	Capacity *float64 `json:"capacity,omitempty"`
+	// Error is the objective's gap to the exact optimum, or a program's largest residual.
+	Error   *float64 `json:"error,omitempty"`
+	Message string   `json:"message,omitempty"`
+
+	Repeats       int     `json:"repeats"`
+	Timeout       float64 `json:"timeout_seconds"`
+	Fingerprint   string  `json:"fingerprint"`
+	SolverVersion string  `json:"solver_version"`
+	SolverDigest  string  `json:"solver_sha256"`
+	Machine       Machine `json:"machine"`
+}
+
+// Study is a list of runs to make.
+type Study struct {
+	Plugins      *launch.Pool
+	Solvers      []string // names or paths
+	Formulations []string
+	Repeats      int
+	Shard        [2]int // part I of N, where 0 and N are the same part
+}
+
+// Job is a run that is yet to be made.
+type Job struct {
+	Run
+	instance *Instance
+	solver   string
+}
+
+// Plan lists this shard's runs, and refuses a solver that is not there.
+func (s Study) Plan(instances []*Instance) (jobs []Job, err error) {
+	template := Run{Header: journal.Header{Version: journal.Version, Kind: JournalKind}, Repeats: s.Repeats, Timeout: s.Plugins.Timeout.Seconds(), Machine: thisMachine()}
+	solvers := make([]Run, len(s.Solvers))
+	for i, name := range s.Solvers {
+		solvers[i] = template
+		if solvers[i].Solver = name; name == policy.Exact {
+			continue
+		}
+		l, err := s.Plugins.Finder.Solver(name)
+		if err != nil {
+			return nil, err
+		}
+		if solvers[i].SolverDigest, err = launch.Digest(l.Path); err != nil {
+			return nil, err
+		}
+		// A path is shown as the plugin's name, unless two builds of it are compared.
+		if !slices.ContainsFunc(s.Solvers, func(other string) bool {
+			twin, _ := s.Plugins.Finder.Solver(other)
+			return other != name && (twin.Name == l.Name || other == l.Name)
+		}) {
+			solvers[i].Solver = l.Name
+		}
+	}
+	for k, instance := range instances {
+		// All solvers of an instance share a machine, or the study would compare machines.
+		if (k+1)%s.Shard[1] != s.Shard[0]%s.Shard[1] {
+			continue
+		}
+		formulations := s.Formulations
+		if instance.File != nil {
+			formulations = []string{AsWritten}
+		}
+		for i, run := range solvers {
+			for _, formulation := range formulations {
+				run.Instance, run.Fingerprint, run.Formulation = instance.Name, instance.Fingerprint, formulation
+				jobs = append(jobs, Job{run, instance, s.Solvers[i]})
+			}
+		}
+	}
+	return jobs, nil
+}
+
+// Earlier finds a result of the same work, so that a study can resume.
+func (j Job) Earlier(runs []Run) (Run, bool) {
+	for _, r := range slices.Backward(runs) {
+		if r.key() == j.key() && r.SolverDigest == j.SolverDigest && r.Repeats == j.Repeats && r.Timeout == j.Timeout {
+			return r, true
+		}
+	}
+	return Run{}, false
+}
+
+func (r Run) key() [4]string { return [4]string{r.Instance, r.Fingerprint, r.Solver, r.Formulation} }
+
+// Do makes a run. Whatever the solver does becomes a row; only an interruption is an error.
+func (s Study) Do(ctx context.Context, j Job) (Run, error) {
+	run := j.Run
+	run.SolverVersion = sdk.BuildVersion()
+	engine, err := s.engine(j)
+	var info sdk.SolverInfo
+	if err == nil && engine.Solver != nil {
+		info, err = engine.Solver.Info(ctx)
+		run.SolverVersion = info.Version
+	}
+	var walls, own []float64
+	for err == nil && len(walls) < s.Repeats {
+		limited, cancel := context.WithTimeout(ctx, s.Plugins.Timeout)
+		if j.instance.File != nil {
+			err = solveProgram(limited, engine, info, j.instance.File, &run)
+		} else {
+			err = solveModel(limited, engine, j.instance, &run)
+		}
+		cancel()
+		walls, own = append(walls, run.Seconds), append(own, run.Work.Seconds)
+	}
+	if run.Verified = err == nil; err == nil {
+		run.Seconds, run.Work.Seconds = median(walls), median(own)
+		return run, nil
+	}
+	run.Status, run.Message, run.Objective, run.Capacity = "failed", err.Error(), nil, nil
+	switch {
+	case errors.Is(err, checked.ErrUnsupported):
+		run.Status = "unsupported"
+		return run, ctx.Err()
+	case errors.Is(err, launch.ErrTimeout) || errors.Is(err, context.DeadlineExceeded):
+		run.Status, run.Message = "timeout", fmt.Sprint("no answer within ", s.Plugins.Timeout)
+	}
+	// It may still be busy, or broken; the next run gets a fresh process.
+	if solver, is := engine.Solver.(launch.Solver); is {
+		s.Plugins.Discard(solver.Process)
+	}
+	return run, ctx.Err()
+}
+
+// engine starts a job's solver, unless that is the exact method.
+func (s Study) engine(j Job) (policy.Engine, error) {
+	formulation := formulate.Formulation(j.Formulation)
+	if j.solver == policy.Exact {
+		return policy.Engine{Name: policy.Exact, Formulation: formulation}, nil
+	}
+	solver, err := s.Plugins.Solver(j.solver)
+	if err != nil {
+		return policy.Engine{}, err
+	}
+	return policy.NewEngine(solver.Name, solver, formulation), nil
+}
+
+func solveModel(ctx context.Context, engine policy.Engine, instance *Instance, run *Run) error {
+	start := time.Now()
+	answers, work, err := engine.Solve(ctx, instance.Model, instance.Goals)
+	if run.Seconds, run.Work = time.Since(start).Seconds(), work; err != nil {
+		return err
+	}
+	last := answers[len(answers)-1]
+	run.Status, run.Objective, run.Capacity, run.Error = sdk.Optimal.String(), new(instance.Goals[len(answers)-1].Value(last.Rise)), &last.Capacity, &last.Gap
+	return nil
+}
+
+func median(values []float64) float64 {
+	slices.Sort(values)
+	return (values[len(values)/2] + values[(len(values)-1)/2]) / 2
+}

@@ -1,0 +1,253 @@
+package host
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/headroom/headroom/host/internal/base/fault"
+	"github.com/headroom/headroom/host/internal/laws/ambiguity"
+	"github.com/headroom/headroom/host/internal/output/render"
+	"github.com/headroom/headroom/host/internal/reserve/policy"
+	"github.com/headroom/headroom/host/internal/solvers/checked"
+	"github.com/headroom/headroom/host/internal/solvers/launch"
+	"github.com/headroom/headroom/host/internal/solvers/scaffold"
+	"github.com/headroom/headroom/plugins/fitters"
+	"github.com/headroom/headroom/plugins/gonum"
+	"github.com/headroom/headroom/sdk"
+	"github.com/headroom/headroom/sdk/plugintest"
+)
+
+// ServeBundled lets this executable stand in for the bundled plugins; see [PluginOptions.Bundled].
+// Call it first in main. It returns at once, unless the process was started as a plugin.
+func ServeBundled() {
+	if len(os.Args) != 4 || os.Args[1] != launch.ServeArgument {
+		return
+	}
+	if os.Args[2] == string(launch.SolverKind) {
+		sdk.ServeSolver(gonum.New())
+	} else {
+		sdk.ServeFitter(fitters.New())
+	}
+	os.Exit(0)
+}
+
+// PluginOptions say where plugins are, and what they may do. A plugin is a program that runs with your rights.
+type PluginOptions struct {
+	// Directories are searched in order, and then the directory of this executable.
+	Directories []string
+	// Bundled runs the bundled solvers and fitters as processes too. It needs [ServeBundled].
+	Bundled     bool
+	Timeout     time.Duration // for a plugin's start, and for each call; 30 s
+	Environment []string      // names of variables to pass on, beside a few harmless ones
+	// Pins are SHA-256 digests by plugin name. A plugin whose file has another is not started.
+	Pins map[string]string
+	// Paths are plugins outside the directories that Pins may name.
+	Paths []string
+	Warn  func(message string) // hears of broken plugins that were not needed
+}
+
+// Plugins launches solvers and fitters as processes, each at most once. It must be closed.
+type Plugins struct{ pool *launch.Pool }
+
+// NewPlugins starts nothing yet.
+func NewPlugins(o PluginOptions) (*Plugins, error) {
+	pool := &launch.Pool{
+		// An empty entry would mean the working directory.
+		Finder:  launch.Finder{Directories: slices.DeleteFunc(slices.Clone(o.Directories), func(d string) bool { return d == "" })},
+		Options: launch.Options{Timeout: cmp.Or(o.Timeout, 30*time.Second), Pins: o.Pins, Environment: o.Environment},
+		Warn:    o.Warn,
+	}
+	if o.Bundled {
+		pool.Bundled = map[launch.Kind][]string{launch.SolverKind: {"gonum"}, launch.FitterKind: {"nmvm"}}
+	}
+	p := &Plugins{pool}
+	var c checks
+	c.require(o.Timeout >= 0, "{Timeout} %s must be a positive duration", o.Timeout)
+	for _, name := range o.Environment {
+		c.require(!strings.HasPrefix(strings.ToUpper(name), "RTE_"),
+			"{Environment} %s: RTE's credentials are never passed to a plugin", name)
+	}
+	// A pin that matches nothing would guard nothing.
+	for _, name := range slices.Sorted(maps.Keys(o.Pins)) {
+		names := p.names(o.Paths)
+		c.require(slices.Contains(names, name), "{Pins}: there is no plugin named %q; there are %s", name, strings.Join(names, ", "))
+	}
+	if c.err != nil {
+		return nil, c.err
+	}
+	return p, nil
+}
+
+func (p *Plugins) installed() []launch.Location {
+	return slices.Concat(p.pool.All(launch.SolverKind), p.pool.All(launch.FitterKind))
+}
+
+func (p *Plugins) names(paths []string) (names []string) {
+	for _, l := range p.installed() {
+		names = append(names, l.Name)
+	}
+	for _, path := range paths {
+		if l, err := launch.At("", path); err == nil {
+			names = append(names, l.Name)
+		}
+	}
+	return names
+}
+
+// Solver starts the solver of that name or path, and returns at once. The name "exact" gives [Exact].
+func (p *Plugins) Solver(nameOrPath string) (sdk.Solver, error) {
+	switch {
+	case nameOrPath == policy.Exact && p.pool.Bundled == nil:
+		return Exact(), nil
+	case nameOrPath == policy.Exact:
+		return exact{func() (checked.Solver, error) { return p.pool.Solver("gonum") }}, nil
+	}
+	solver, err := p.pool.Solver(nameOrPath)
+	if err != nil {
+		return nil, err
+	}
+	return solver, nil
+}
+
+// Versions names each plugin that has been started, with its version.
+func (p *Plugins) Versions(ctx context.Context) (versions []string) {
+	for _, l := range p.pool.Running() {
+		version := p.pool.Describe(ctx, l).Version
+		versions = append(versions, strings.TrimSpace(string(l.Kind)+" "+l.Name+" "+version))
+	}
+	return versions
+}
+
+// Close stops every plugin, and waits for that.
+func (p *Plugins) Close() { p.pool.Close() }
+
+// PluginList is what is installed.
+type PluginList struct {
+	Plugins  []PluginInfo
+	Warnings []string
+	shown
+}
+
+// PluginInfo is what a plugin says of itself, or in Err why it does not.
+type PluginInfo struct {
+	Kind                        string // "solver" or "fitter"
+	Name, Path, Version, SHA256 string
+	Solver                      sdk.SolverInfo
+	Families                    []sdk.Family
+	Err                         error
+}
+
+// List starts every installed plugin and asks what it offers.
+func (p *Plugins) List(ctx context.Context) (*PluginList, error) {
+	locations := p.installed()
+	found := make([]launch.Description, len(locations))
+	var group sync.WaitGroup
+	for i, l := range locations {
+		group.Go(func() { found[i] = p.pool.Describe(ctx, l) })
+	}
+	group.Wait()
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	list := &PluginList{shown: shown{result: always(render.Plugins(found))}}
+	for _, d := range found {
+		list.Plugins = append(list.Plugins, PluginInfo{
+			Kind: string(d.Kind), Name: d.Name, Path: d.Path, Version: d.Version, SHA256: d.Digest,
+			Solver: d.Solver, Families: d.Families, Err: public(d.Err),
+		})
+		list.Warnings = append(list.Warnings, p.troubles(ctx, d)...)
+	}
+	return list, nil
+}
+
+// troubles say why a plugin, or a family of it, will never be used.
+func (p *Plugins) troubles(ctx context.Context, d launch.Description) (warnings []string) {
+	if d.Err != nil {
+		warnings = append(warnings, d.Err.Error())
+	}
+	for _, family := range d.Families {
+		subject := fmt.Sprintf("the family %s of %s", family.Name, d.Location)
+		if ambiguity.IsBuiltIn(family.Name) {
+			warnings = append(warnings, subject+" is never used, because the host has a candidate of that name")
+			continue
+		}
+		first, err := p.pool.Fitter(ctx, family.Name)
+		if err == nil && first.Location != d.Location {
+			warnings = append(warnings, fmt.Sprintf("%s is hidden by %s", subject, first.Location))
+		}
+	}
+	return warnings
+}
+
+// Conformance is how a plugin did in the conformance suite.
+type Conformance struct {
+	Plugin   string
+	Outcomes []plugintest.Outcome
+	Failures int
+	shown
+}
+
+// Check runs the conformance suite on the plugin of that name or path.
+// With has specs, as in [ProblemOptions.Candidates], that give the options which a fitter's families need.
+func (p *Plugins) Check(ctx context.Context, nameOrPath, with string) (*Conformance, error) {
+	options := plugintest.Options{}
+	if with != "" {
+		specs, err := ambiguity.Parse(with)
+		if err != nil {
+			return nil, err
+		}
+		for _, spec := range specs {
+			options[spec.Name] = spec.Options
+		}
+	}
+	l, err := p.pool.Any(nameOrPath)
+	if err != nil {
+		return nil, err
+	}
+	// The file's name may say nothing, so the plugin is asked which service it has.
+	process := p.pool.Process(l)
+	_, err = sdk.SolverClient(process).Info(ctx)
+	c := &Conformance{Plugin: l.String()}
+	switch {
+	case errors.Is(err, launch.ErrWrongKind):
+		c.Outcomes = plugintest.CheckFitter(ctx, sdk.FitterClient(process), options)
+	case err != nil:
+		return nil, public(err)
+	default:
+		c.Outcomes = plugintest.CheckSolver(ctx, sdk.SolverClient(process))
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	c.Failures = plugintest.Failures(c.Outcomes)
+	c.result = always(render.Checks(l, slices.Clone(c.Outcomes)))
+	return c, nil
+}
+
+// ModuleOptions describe a new plugin.
+type ModuleOptions struct {
+	Kind      string // "solver" or "fitter"
+	Name      string
+	Directory string // new or empty; by default headroom-KIND-NAME
+	SDK       string // the path of a copy of Headroom to build against
+}
+
+// WriteModule writes the Go module of a new plugin, and returns its directory.
+func WriteModule(o ModuleOptions) (string, error) {
+	if o.Kind != string(launch.SolverKind) && o.Kind != string(launch.FitterKind) {
+		return "", fault.Input("give a kind and a name, as in `headroom plugins new fitter weibull`; the kinds are solver and fitter")
+	}
+	if o.Name == policy.Exact || ambiguity.IsBuiltIn(o.Name) {
+		return "", fault.Input("the host keeps the name %s for itself; choose another", o.Name)
+	}
+	directory := cmp.Or(o.Directory, "headroom-"+o.Kind+"-"+o.Name)
+	return directory, scaffold.Write(directory, o.Kind, o.Name, o.SDK)
+}

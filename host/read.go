@@ -1,0 +1,252 @@
+package host
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"github.com/headroom/headroom/host/internal/base/fault"
+	"github.com/headroom/headroom/host/internal/base/journal"
+	"github.com/headroom/headroom/host/internal/base/option"
+	"github.com/headroom/headroom/host/internal/input/series"
+	"github.com/headroom/headroom/host/internal/input/table"
+	"github.com/headroom/headroom/host/internal/reserve/problem"
+	"github.com/headroom/headroom/host/internal/solvers/compare"
+	"github.com/headroom/headroom/host/internal/solvers/mps"
+)
+
+// ReadOptions say how files are read. The zero value decides from the files, and refuses what they leave in doubt.
+type ReadOptions struct {
+	// Column names the one column of calls. Otherwise Up and Down name the volumes, and
+	// UpPrice and DownPrice their prices. A column's number, counted from 1, also names it.
+	Column, Up, Down, UpPrice, DownPrice string
+	// Opportunity is how volumes and prices become a call: "price-weighted", "volume", "up" or "down".
+	Opportunity string
+	Where       []string // keeps only rows that match each COLUMN=VALUE
+
+	Time      string         // the time's columns with commas between them, or "none"
+	TimeMarks string         // whether a time is its interval's "start" or "end"
+	TimeStep  time.Duration  // the length of a numbered period of the day
+	Zone      *time.Location // of local days, and of times without an offset
+	DateOrder string         // "dmy", "mdy" or "ymd"
+	From, To  time.Time      // keep what lies from From up to, but without, To
+
+	Sheet     string // a workbook's sheet by name or number, or "all"
+	Separator rune
+	Decimal   byte   // '.' or ','
+	Missing   string // "drop" or "zero"; by default they are dropped, and NaN is refused
+	Negative  string // "abs", "zero" or "drop"; by default negative volumes are refused
+
+	// Digest also takes each file's SHA-256, which a report shows.
+	Digest bool
+	// Accept, if set, hears what each file is before it is read, and can refuse it.
+	Accept func(name string, kind Kind) error `json:"-"`
+}
+
+// Validate reports the first thing wrong with the options.
+func (o ReadOptions) Validate() error {
+	var c checks
+	c.oneOf("{Opportunity}", o.Opportunity, "price-weighted", "volume", "up", "down")
+	c.oneOf("{TimeMarks}", o.TimeMarks, "start", "end")
+	c.oneOf("{DateOrder}", o.DateOrder, "dmy", "mdy", "ymd")
+	c.oneOf("{Missing}", o.Missing, "drop", "zero")
+	c.oneOf("{Negative}", o.Negative, "abs", "zero", "drop")
+	c.require(o.Decimal == 0 || o.Decimal == '.' || o.Decimal == ',', "{Decimal} %q must be a point or a comma", o.Decimal)
+	c.require(o.Separator >= 0 && o.Separator < utf8.RuneSelf && !strings.ContainsRune("\"\r\n", o.Separator),
+		"{Separator} %q must be one character, or tab", string(o.Separator))
+	c.require(o.TimeStep == 0 || o.TimeStep > 0 && o.TimeStep%time.Minute == 0 && 24*time.Hour%o.TimeStep == 0,
+		"{TimeStep} %s must be whole minutes that divide a day, such as 15m or 4h", shortDuration(o.TimeStep))
+	c.require(o.Column == "" || o.Up+o.Down+o.UpPrice+o.DownPrice == "",
+		"give either {Column}, or {Up} and {Down} with their prices")
+	c.require(o.From.IsZero() || o.To.IsZero() || wall(o.From) < wall(o.To),
+		"{From} %s must lie before {To} %s, which is exclusive", series.FormatDate(wall(o.From)), series.FormatDate(wall(o.To)))
+	for _, condition := range o.Where {
+		c.require(strings.Contains(condition, "="), "{Where} must be written COLUMN=VALUE")
+	}
+	return c.err
+}
+
+func (o ReadOptions) reading() series.Reading {
+	return series.Reading{
+		Options: table.Options{
+			Sheet: o.Sheet, Separator: o.Separator, Decimal: o.Decimal, DateOrder: o.DateOrder, NaNIsMissing: o.Missing != "",
+		},
+		Column: o.Column, Up: o.Up, Down: o.Down, UpPrice: o.UpPrice, DownPrice: o.DownPrice,
+		Time: o.Time, Marks: o.TimeMarks, TimeStep: o.TimeStep, Zone: o.Zone, From: bound(o.From), To: bound(o.To),
+		Where: o.Where, Opportunity: series.Opportunity(o.Opportunity),
+		MissingIsZero: o.Missing == "zero", Negative: o.Negative,
+	}
+}
+
+// Read reads files as one history, or one problem file. The path "-" is standard input.
+func Read(ctx context.Context, o ReadOptions, paths ...string) (*Data, error) {
+	return (&reader{ReadOptions: o}).readFiles(ctx, paths)
+}
+
+// ReadFrom is [Read] for one stream, which errors call by the given name.
+func ReadFrom(ctx context.Context, o ReadOptions, name string, stream io.Reader) (*Data, error) {
+	r := &reader{ReadOptions: o, alone: true}
+	return r.read(ctx, func() error { return r.add(ctx, name, name, stream) })
+}
+
+// reader gathers the files of one call.
+type reader struct {
+	ReadOptions
+	programs bool // MPS files are welcome
+	alone    bool // there is one file
+	loader   series.Loader
+	data     Data
+}
+
+// read returns as soon as the context ends. The work itself may be blocked on a stream, and ends at its next read.
+func (r *reader) read(ctx context.Context, addAll func() error) (*Data, error) {
+	if err := cmp.Or(r.Validate(), ctx.Err()); err != nil {
+		return nil, err
+	}
+	r.loader.Reading = r.reading()
+	finished := make(chan error, 1)
+	go func() {
+		var err error
+		defer func() { finished <- err }()
+		defer recoverAs(&err, "internal error, please report it")
+		err = addAll()
+		if err == nil && r.data.Kind == History {
+			err = r.finishHistory()
+		}
+	}()
+	select {
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	case err := <-finished:
+		if err != nil {
+			return nil, cmp.Or(ctx.Err(), err)
+		}
+	}
+	return new(r.data), nil
+}
+
+func (r *reader) readFiles(ctx context.Context, paths []string) (*Data, error) {
+	r.alone = len(paths) == 1
+	return r.read(ctx, func() error {
+		if len(paths) == 0 {
+			return fault.Input("name a file to read, or - for standard input; `headroom sample {Path} sample.csv` makes one to try")
+		}
+		seen := map[string]bool{}
+		for _, path := range paths {
+			if seen[filepath.Clean(path)] {
+				r.data.Warnings = append(r.data.Warnings, path+" is named twice, and read once")
+				continue
+			}
+			seen[filepath.Clean(path)] = true
+			if err := r.addFile(ctx, path); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+func (r *reader) addFile(ctx context.Context, path string) error {
+	file, name := os.Stdin, "standard input"
+	if path != "-" {
+		opened, err := os.Open(path)
+		if cause, failed := errors.AsType[*fs.PathError](err); failed {
+			return fault.Input("cannot open %s: %w", path, cause.Err)
+		}
+		defer opened.Close()
+		file, name = opened, path
+	}
+	info, err := file.Stat()
+	switch {
+	case err != nil: // reading will say what is wrong
+	case info.IsDir():
+		return fault.Input("%s is a directory; name its files, as in %s", path, filepath.Join(path, "*.csv"))
+	case info.Size() > table.MaxBytes:
+		return fault.Input("%s is larger than the limit of %d GiB", name, table.MaxBytes>>30)
+	}
+	return r.add(ctx, path, name, file)
+}
+
+func (r *reader) add(ctx context.Context, path, name string, stream io.Reader) error {
+	stream = table.Cancellable(ctx, stream)
+	hash := sha256.New()
+	if r.Digest {
+		stream = io.TeeReader(stream, hash)
+	}
+	file, err := table.Open(name, stream)
+	if err != nil {
+		return err
+	}
+	if err := r.decode(path, file); err != nil || !r.Digest {
+		return err
+	}
+	if _, err := io.Copy(io.Discard, stream); err != nil {
+		return err
+	}
+	r.data.digests = append(r.data.digests, [2]string{path, hex.EncodeToString(hash.Sum(nil))})
+	return nil
+}
+
+// kindOf tells what a file is from its first bytes.
+func (r *reader) kindOf(path string, file *table.Input) (Kind, error) {
+	isProgram := mps.IsFile(path, file.Head)
+	switch {
+	case journal.Begins(file.Head, compare.JournalKind):
+		return "", fault.Input("%s holds the results of a solver study; report on it with `headroom compare {Merge}`", file.Name)
+	case isProgram && !r.programs:
+		return "", fault.Input("%s is an MPS or QPS program, which only `compare` reads", file.Name)
+	case isProgram:
+		return Program, nil
+	case !problem.IsFile(file):
+		return History, nil
+	case !r.alone:
+		return "", fault.Input("%s is a problem file, which must be the only input", file.Name)
+	}
+	return ProblemFile, nil
+}
+
+func (r *reader) decode(path string, file *table.Input) error {
+	kind, err := r.kindOf(path, file)
+	if err == nil && r.Accept != nil {
+		err = r.Accept(file.Name, kind)
+	}
+	if err != nil {
+		return err
+	}
+	r.data.Kind = kind
+	switch kind {
+	case Program:
+		r.data.program, err = mps.Read(file.Name, file)
+	case ProblemFile:
+		r.data.fileName = file.Name
+		r.data.file, err = problem.Read(file)
+	default:
+		err = r.loader.Add(file)
+	}
+	return err
+}
+
+func (r *reader) finishHistory() error {
+	h, err := r.loader.History()
+	if err != nil {
+		return err
+	}
+	r.data.setHistory(h)
+	if s := h.Summary; 10*s.Missing > s.Rows && r.Missing == "" {
+		warning := option.Sprintf("%d of %d rows lack a value and are left out; see {Missing}", s.Missing, s.Rows)
+		if s.Opportunity == series.PriceWeighted {
+			warning += option.Text(", or use {Opportunity} volume if it is prices that they lack")
+		}
+		r.data.Warnings = append(r.data.Warnings, warning)
+	}
+	return nil
+}
