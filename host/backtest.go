@@ -110,7 +110,11 @@ func RunBacktest(ctx context.Context, d *Data, o BacktestOptions) (*Backtest, er
 	for _, rule := range b.BeatenBy() {
 		result.BeatenBy = append(result.BeatenBy, rule.Name)
 	}
-	result.shown = shown{source: d.source(recipe.Series), terms: b.Instance, warnings: slices.Concat(d.Warnings, result.Warnings)}
+	result.shown = shown{
+		source:   d.source(recipe.Series),
+		terms:    b.Instance,
+		warnings: slices.Concat(d.Warnings, result.Warnings),
+	}
 	result.result = func(o WriteOptions) render.Result {
 		if o.Decisions {
 			return render.Decisions(b)

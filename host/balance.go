@@ -8,7 +8,8 @@ import (
 	"github.com/headroom/headroom/host/internal/goal"
 )
 
-// Balance says how the compromise weighs worst-case profit, CVaR and regret. Each list has a number for each, in that order.
+// Balance says how the compromise weighs worst-case profit, CVaR and regret. Each list has a number for each, in
+// that order.
 type Balance struct {
 	Weights       []float64 // equal by default
 	Scalarization string    // "quadratic", "weighted-sum" or "chebyshev"

@@ -134,7 +134,8 @@ func (o CompareOptions) study() (compare.Study, error) {
 		s.Formulations = []string{"cuts"}
 	}
 	for _, name := range s.Formulations {
-		c.require(name == "cuts" || name == "full", "{Formulations} %q must be among cuts and full", strings.Join(s.Formulations, ","))
+		c.require(name == "cuts" || name == "full", "{Formulations} %q must be among cuts and full",
+			strings.Join(s.Formulations, ","))
 	}
 	if len(s.Solvers) == 0 {
 		for _, l := range s.Plugins.All(launch.SolverKind) {
@@ -151,10 +152,12 @@ func (o CompareOptions) study() (compare.Study, error) {
 		k, n := size[0], size[1]
 		total += cmp.Or(o.Instances, 1) * k * n
 		c.require(k >= 1 && k <= ambiguity.MaxCandidates && n >= 1 && n <= MaxGrid && total <= ambiguity.MaxValues,
-			"{Generate} \"%dx%d\" must be KxN, as in 6x500, within the limits of %d candidates, %d values each and %d values in all",
+			"{Generate} \"%dx%d\" must be KxN, as in 6x500, within the limits of %d candidates, "+
+				"%d values each and %d values in all",
 			k, n, ambiguity.MaxCandidates, MaxGrid, ambiguity.MaxValues)
 	}
-	c.require(len(o.Files)+len(o.Generate) > 0, "name files to solve, or ask for synthetic problems with {Generate} 6x500")
+	c.require(len(o.Files)+len(o.Generate) > 0, "name files to solve, or ask for synthetic problems with {Generate} "+
+		"6x500")
 	o.Balance.balance(&c)
 	return s, cmp.Or(c.err, o.Read.Validate(), o.Problem.Validate())
 }

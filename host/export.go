@@ -34,7 +34,8 @@ func NewExport(ctx context.Context, p *Problem, o SolveOptions) (*Export, error)
 		return nil, public(err)
 	}
 	if rows := formulate.FullRows(g.Model); rows > formulate.MaxFullRows {
-		return nil, fault.Input("the full program has over %d rows and the limit is %d; lower {Grid} or use fewer candidates",
+		return nil, fault.Input("the full program has over %d rows and the limit is %d; "+
+			"lower {Grid} or use fewer candidates",
 			rows, formulate.MaxFullRows)
 	}
 	compromise := s.Preferences.Goal(g.Model)
@@ -47,13 +48,20 @@ func NewExport(ctx context.Context, p *Problem, o SolveOptions) (*Export, error)
 		compromise.Scalarization, e.Objective, e.Capacity)}
 	if g.HasSets() {
 		e.Notes = append(e.Notes,
-			"It holds only the generated members of its sets, which suffice for this optimum and not for other weights.")
+			"It holds only the generated members of its sets, which suffice for this optimum and not for other "+
+				"weights.")
 	}
 	if p.instance.Synthetic {
 		e.Notes = append(e.Notes, "The data are synthetic.")
 	}
 	program, names := formulate.Export(g.Model, compromise)
-	e.file = mps.File{Name: "headroom", Program: program, Columns: names.Columns, Rows: names.Rows, Comments: slices.Clone(e.Notes)}
+	e.file = mps.File{
+		Name:     "headroom",
+		Program:  program,
+		Columns:  names.Columns,
+		Rows:     names.Rows,
+		Comments: slices.Clone(e.Notes),
+	}
 	return e, nil
 }
 

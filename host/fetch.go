@@ -49,7 +49,8 @@ func FetchRTE(ctx context.Context, o FetchOptions) (*Download, error) {
 	c.require(!o.From.IsZero() && !o.To.IsZero() && o.Path != "", "give {From}, {To} and a file for {Path}")
 	c.require(from == series.DayOf(from) && to == series.DayOf(to) && from < to,
 		"{From} and {To} must be dates without a time, and {To}, which is exclusive, must be the later")
-	c.require(o.ID != "" && o.Secret != "", "set {ID} and {Secret} to the credentials of your application on RTE's data portal")
+	c.require(o.ID != "" && o.Secret != "", "set {ID} and {Secret} to the credentials of your application on RTE's "+
+		"data portal")
 	c.require(o.Retries >= 0 && o.Timeout >= 0, "{Retries} and {Timeout} must not be negative")
 	if c.err != nil {
 		return nil, c.err
@@ -72,7 +73,8 @@ func FetchRTE(ctx context.Context, o FetchOptions) (*Download, error) {
 	if len(rows) == 0 {
 		return nil, errors.Join(errors.New("RTE has no data for that period"), os.Remove(part))
 	}
-	err = atomicfile.Write(o.Path, func(w io.Writer) error { return rte.WriteCSV(atomicfile.Cancellable(ctx, w), rows) })
+	err = atomicfile.Write(o.Path,
+		func(w io.Writer) error { return rte.WriteCSV(atomicfile.Cancellable(ctx, w), rows) })
 	if err != nil {
 		return nil, &UnfinishedError{part, err}
 	}

@@ -61,7 +61,9 @@ type Plugins struct{ pool *launch.Pool }
 func NewPlugins(o PluginOptions) (*Plugins, error) {
 	pool := &launch.Pool{
 		// An empty entry would mean the working directory.
-		Finder:  launch.Finder{Directories: slices.DeleteFunc(slices.Clone(o.Directories), func(d string) bool { return d == "" })},
+		Finder: launch.Finder{
+			Directories: slices.DeleteFunc(slices.Clone(o.Directories), func(d string) bool { return d == "" }),
+		},
 		Options: launch.Options{Timeout: cmp.Or(o.Timeout, 30*time.Second), Pins: o.Pins, Environment: o.Environment},
 		Warn:    o.Warn,
 	}
@@ -78,7 +80,8 @@ func NewPlugins(o PluginOptions) (*Plugins, error) {
 	// A pin that matches nothing would guard nothing.
 	for _, name := range slices.Sorted(maps.Keys(o.Pins)) {
 		names := p.names(o.Paths)
-		c.require(slices.Contains(names, name), "{Pins}: there is no plugin named %q; there are %s", name, strings.Join(names, ", "))
+		c.require(slices.Contains(names, name), "{Pins}: there is no plugin named %q; there are %s", name,
+			strings.Join(names, ", "))
 	}
 	if c.err != nil {
 		return nil, c.err
@@ -243,7 +246,8 @@ type ModuleOptions struct {
 // WriteModule writes the Go module of a new plugin, and returns its directory.
 func WriteModule(o ModuleOptions) (string, error) {
 	if o.Kind != string(launch.SolverKind) && o.Kind != string(launch.FitterKind) {
-		return "", fault.Input("give a kind and a name, as in `headroom plugins new fitter weibull`; the kinds are solver and fitter")
+		return "", fault.Input("give a kind and a name, as in `headroom plugins new fitter weibull`; " +
+			"the kinds are solver and fitter")
 	}
 	if o.Name == policy.Exact || ambiguity.IsBuiltIn(o.Name) {
 		return "", fault.Input("the host keeps the name %s for itself; choose another", o.Name)

@@ -73,7 +73,11 @@ func (o ProblemOptions) recipe() (problem.Recipe, error) {
 		Terms: problem.Terms{
 			Revenue: o.Revenue, Cost: o.Cost, Salvage: o.Salvage, Penalty: o.Penalty, Alpha: o.Alpha, MaxCapacity: o.MaxCapacity,
 		},
-		Candidates: ambiguity.Builder{Grid: cmp.Or(o.Grid, 5000), Seed: o.seed(), Fitters: fitterSearch{o.Fitters, o.Plugins}},
+		Candidates: ambiguity.Builder{
+			Grid:    cmp.Or(o.Grid, 5000),
+			Seed:    o.seed(),
+			Fitters: fitterSearch{o.Fitters, o.Plugins},
+		},
 	}
 	c.count("{Grid}", o.Grid, 1, MaxGrid)
 	c.oneOf("{GridRule}", o.GridRule, "mean", "midpoint")
@@ -142,7 +146,8 @@ func NewProblem(ctx context.Context, d *Data, o ProblemOptions) (*Problem, error
 		data:     d, recipe: recipe, instance: in,
 	}
 	for _, c := range in.Candidates {
-		p.Candidates = append(p.Candidates, Candidate{Name: c.Name, IsSet: c.Set != nil, LeftOut: c.Reason, law: c.Law()})
+		p.Candidates = append(p.Candidates,
+			Candidate{Name: c.Name, IsSet: c.Set != nil, LeftOut: c.Reason, law: c.Law()})
 	}
 	p.shown = shown{source: d.source(recipe.Series), terms: in, warnings: slices.Concat(d.Warnings, p.Warnings)}
 	p.result = func(WriteOptions) render.Result { return render.Fit(study.CompareFits(in)) }

@@ -60,7 +60,8 @@ func (o ReadOptions) Validate() error {
 	c.oneOf("{DateOrder}", o.DateOrder, "dmy", "mdy", "ymd")
 	c.oneOf("{Missing}", o.Missing, "drop", "zero")
 	c.oneOf("{Negative}", o.Negative, "abs", "zero", "drop")
-	c.require(o.Decimal == 0 || o.Decimal == '.' || o.Decimal == ',', "{Decimal} %q must be a point or a comma", o.Decimal)
+	c.require(o.Decimal == 0 || o.Decimal == '.' || o.Decimal == ',', "{Decimal} %q must be a point or a comma",
+		o.Decimal)
 	c.require(o.Separator >= 0 && o.Separator < utf8.RuneSelf && !strings.ContainsRune("\"\r\n", o.Separator),
 		"{Separator} %q must be one character, or tab", string(o.Separator))
 	c.require(o.TimeStep == 0 || o.TimeStep > 0 && o.TimeStep%time.Minute == 0 && 24*time.Hour%o.TimeStep == 0,
@@ -68,7 +69,8 @@ func (o ReadOptions) Validate() error {
 	c.require(o.Column == "" || o.Up+o.Down+o.UpPrice+o.DownPrice == "",
 		"give either {Column}, or {Up} and {Down} with their prices")
 	c.require(o.From.IsZero() || o.To.IsZero() || wall(o.From) < wall(o.To),
-		"{From} %s must lie before {To} %s, which is exclusive", series.FormatDate(wall(o.From)), series.FormatDate(wall(o.To)))
+		"{From} %s must lie before {To} %s, which is exclusive", series.FormatDate(wall(o.From)),
+		series.FormatDate(wall(o.To)))
 	for _, condition := range o.Where {
 		c.require(strings.Contains(condition, "="), "{Where} must be written COLUMN=VALUE")
 	}
@@ -138,7 +140,8 @@ func (r *reader) readFiles(ctx context.Context, paths []string) (*Data, error) {
 	r.alone = len(paths) == 1
 	return r.read(ctx, func() error {
 		if len(paths) == 0 {
-			return fault.Input("name a file to read, or - for standard input; `headroom sample {Path} sample.csv` makes one to try")
+			return fault.Input("name a file to read, or - for standard input; " +
+				"`headroom sample {Path} sample.csv` makes one to try")
 		}
 		seen := map[string]bool{}
 		for _, path := range paths {
@@ -201,7 +204,8 @@ func (r *reader) kindOf(path string, file *table.Input) (Kind, error) {
 	isProgram := mps.IsFile(path, file.Head)
 	switch {
 	case journal.Begins(file.Head, compare.JournalKind):
-		return "", fault.Input("%s holds the results of a solver study; report on it with `headroom compare {Merge}`", file.Name)
+		return "", fault.Input("%s holds the results of a solver study; report on it with `headroom compare {Merge}`",
+			file.Name)
 	case isProgram && !r.programs:
 		return "", fault.Input("%s is an MPS or QPS program, which only `compare` reads", file.Name)
 	case isProgram:

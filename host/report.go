@@ -89,6 +89,11 @@ func (r *Report) WriteHTML(w io.Writer, p Provenance) error {
 	if p.Warnings == nil {
 		p.Warnings = slices.Concat(d.warnings, r.Warnings)
 	}
-	provenance := render.Provenance{Command: p.Command, Digests: d.problem.data.digests, Versions: p.Versions, Warnings: p.Warnings}
+	provenance := render.Provenance{
+		Command:  p.Command,
+		Digests:  d.problem.data.digests,
+		Versions: p.Versions,
+		Warnings: p.Warnings,
+	}
 	return render.Report(w, d.study.Engine, r.report, *d.source, provenance)
 }

@@ -48,7 +48,8 @@ func (o SensitivityOptions) Validate() error {
 	var c checks
 	o.bootstrap(&c, 0)
 	for _, fractile := range o.Fractiles {
-		c.require(fractile >= 1e-9 && fractile <= 1-1e-9, "{Fractiles} %s must lie strictly between 0 and 1", list(o.Fractiles))
+		c.require(fractile >= 1e-9 && fractile <= 1-1e-9, "{Fractiles} %s must lie strictly between 0 and 1",
+			list(o.Fractiles))
 	}
 	for _, name := range slices.Sorted(maps.Keys(o.Sweeps)) {
 		c.require(slices.Contains(study.Parameters, name), "{Sweeps} %q must be NAME=V1,V2 with a name among %s",
@@ -74,7 +75,8 @@ func (o SensitivityOptions) study(d *Decision) (study.Study, error) {
 	return s, nil
 }
 
-// Sensitivity is what moves the compromise. [Write] also shows the normal rule's error and an interval for the quantile.
+// Sensitivity is what moves the compromise. [Write] also shows the normal rule's error and an interval for the
+// quantile.
 type Sensitivity struct {
 	Variants []Variant
 	shown
@@ -109,7 +111,8 @@ func Vary(ctx context.Context, d *Decision, o SensitivityOptions) (*Sensitivity,
 	}
 	result := &Sensitivity{shown: d.with(always(render.Sensitivity(s.Engine, varied)))}
 	for _, sweep := range varied.Sweeps {
-		result.Variants = append(result.Variants, Variant{Parameter: sweep.Parameter, Value: sweep.Value}.with(sweep.Outcome))
+		result.Variants = append(result.Variants,
+			Variant{Parameter: sweep.Parameter, Value: sweep.Value}.with(sweep.Outcome))
 	}
 	for _, left := range varied.LeftOut {
 		result.Variants = append(result.Variants, Variant{Without: left.Candidate}.with(left.Outcome))

@@ -92,7 +92,13 @@ type Policy struct {
 
 func policies(rows []policy.Policy) (all []Policy) {
 	for _, row := range rows {
-		p := Policy{Name: row.Name, Outcome: outcome(row.Figures), Unmet: row.Unmet, Idle: row.Idle, WorstFor: row.Worst}
+		p := Policy{
+			Name:     row.Name,
+			Outcome:  outcome(row.Figures),
+			Unmet:    row.Unmet,
+			Idle:     row.Idle,
+			WorstFor: row.Worst,
+		}
 		if row.Certificate != nil {
 			p.Solved, p.Objective, p.Gap = true, row.Objective, row.Gap
 		}

@@ -77,7 +77,11 @@ func (c *call) run() (err error) {
 			err = fmt.Errorf("internal error, please report it: %v", cause)
 		}
 	}()
-	app := c.app(append(c.args, "")[0])
+	command := ""
+	if len(c.args) > 0 {
+		command = c.args[0]
+	}
+	app := c.app(command)
 	args, err := arrange(app, c.args)
 	if err != nil {
 		return err
@@ -111,8 +115,11 @@ func (c *call) app(only string) *cli.App {
 		Name: "headroom", HelpName: "headroom", Version: sdk.BuildVersion(),
 		Usage:     "how much battery capacity to reserve, when nobody knows the distribution of the call",
 		UsageText: "headroom COMMAND [FLAGS] [FILE...]",
-		Description: "Try it on made-up data:\n\n   headroom sample --out sample.csv\n   headroom solve sample.csv\n\n" +
-			"Flags may stand before or after the files, and - is standard input.\nExit status: 0 done, 1 a run or a plugin failed, 2 bad usage or input.",
+		Description: "Try it on made-up data:\n\n" +
+			"   headroom sample --out sample.csv\n" +
+			"   headroom solve sample.csv\n\n" +
+			"Flags may stand before or after the files, and - is standard input.\n" +
+			"Exit status: 0 done, 1 a run or a plugin failed, 2 bad usage or input.",
 		Commands:                  c.commands(only),
 		DisableSliceFlagSeparator: true,
 		ErrWriter:                 io.Discard,
@@ -121,7 +128,8 @@ func (c *call) app(only string) *cli.App {
 }
 
 func version() string {
-	return fmt.Sprintf("headroom %s (plugin protocol %d, %s, %s/%s)", sdk.BuildVersion(), sdk.ProtocolVersion, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	return fmt.Sprintf("headroom %s (plugin protocol %d, %s, %s/%s)", sdk.BuildVersion(), sdk.ProtocolVersion,
+		runtime.Version(), runtime.GOOS, runtime.GOARCH)
 }
 
 // command completes a command with its example and its action.

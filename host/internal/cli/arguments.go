@@ -23,7 +23,8 @@ func arrange(app *cli.App, args []string) ([]string, error) {
 			names = append(names, sub.Name)
 		}
 		if depth == len(args) {
-			return nil, fault.Input("name a command: %s; `%s --help` says what each does", strings.Join(names, ", "), title)
+			return nil, fault.Input("name a command: %s; `%s --help` says what each does",
+				strings.Join(names, ", "), title)
 		}
 		i := slices.Index(names, args[depth])
 		switch word := args[depth]; {
@@ -32,35 +33,41 @@ func arrange(app *cli.App, args []string) ([]string, error) {
 		case strings.HasPrefix(word, "-"):
 			return nil, fault.Input("the command comes before its flags, as in `headroom solve %s ...`", word)
 		case i < 0:
-			return nil, fault.Input("unknown command %q%s; the commands are %s", word, suggestion(word, names, ""), strings.Join(names, ", "))
+			return nil, fault.Input("unknown command %q%s; the commands are %s",
+				word, suggestion(word, names, ""), strings.Join(names, ", "))
 		}
-		command, title = command.Subcommands[i], title+" "+args[depth]
+		command = command.Subcommands[i]
+		title += " " + args[depth]
 	}
 	takesValue := map[string]bool{}
 	var names, flags, files []string
 	for _, flag := range command.Flags {
 		for _, name := range flag.Names() {
 			_, isSwitch := flag.(*cli.BoolFlag)
-			takesValue[name], names = !isSwitch, append(names, name)
+			takesValue[name] = !isSwitch
+			names = append(names, name)
 		}
 	}
 	for i := depth; i < len(args); i++ {
 		name, _, inline := strings.Cut(strings.TrimLeft(args[i], "-"), "=")
 		switch needsValue, known := takesValue[name]; {
 		case args[i] == "--":
-			files, i = append(files, args[i+1:]...), len(args)
+			files = append(files, args[i+1:]...)
+			i = len(args)
 		case args[i] == "-" || !strings.HasPrefix(args[i], "-"):
 			files = append(files, args[i])
 		case name == "help" || name == "h":
 			return append(args[:depth:depth], "--help"), nil
 		case !known:
-			return nil, fault.Input("`%s` has no flag --%s%s; see `%s --help`", title, name, suggestion(name, names, "--"), title)
+			return nil, fault.Input("`%s` has no flag --%s%s; see `%s --help`",
+				title, name, suggestion(name, names, "--"), title)
 		case !needsValue || inline:
 			flags = append(flags, args[i])
 		case i+1 == len(args) || strings.HasPrefix(args[i+1], "--") && slices.Contains(names, args[i+1][2:]):
 			return nil, fault.Input("--%s needs a value", name)
 		default:
-			flags, i = append(flags, args[i], args[i+1]), i+1
+			flags = append(flags, args[i], args[i+1])
+			i++
 		}
 	}
 	return slices.Concat(args[:depth], flags, []string{"--"}, files), nil

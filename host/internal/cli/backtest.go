@@ -11,14 +11,21 @@ import (
 
 func backtestFlags() []cli.Flag {
 	return category("Backtest",
-		option("split", "", "train on what lies before this local `DATE` and test on the rest (default: the last third is the test)"),
+		option("split", "", "train on what lies before this local `DATE` and test on the rest (default: "+
+			"the last third is the test)"),
 		option("train", "", "roll a training window of so many `DAYS`, such as 90d"),
 		option("test", "", "score each decision on the next `DAYS`, such as 7d"),
-		repeatable("vary", "also decide with each value in `SPEC`, such as wasserstein:radius=1/3/10, beside the other candidates; may be repeated"))
+		repeatable("vary", "also decide with each value in `SPEC`, such as wasserstein:radius=1/3/10, "+
+			"beside the other candidates; may be repeated"))
 }
 
 func (c *call) windows() host.Windows {
-	w := host.Windows{Split: c.date("split"), Train: c.days("train"), Test: c.days("test"), Vary: c.parsed.StringSlice("vary")}
+	w := host.Windows{
+		Split: c.date("split"),
+		Train: c.days("train"),
+		Test:  c.days("test"),
+		Vary:  c.parsed.StringSlice("vary"),
+	}
 	c.check(w.Validate())
 	return w
 }
@@ -27,8 +34,17 @@ func (c *call) backtestCommand() *cli.Command {
 	return c.command(cli.Command{
 		Name: "backtest", Usage: "Would it have worked?", ArgsUsage: "FILE...",
 		Description: "Decides on each training window alone, and scores every policy on what follows.",
-		Flags: slices.Concat(problemFlags(), decisionFlags(), solverFlags(), backtestFlags(), bootstrapFlags(), byFlag(), formatFlag(),
-			category("Output", option("decisions-out", "", "save every test observation with each policy's capacity as a CSV `FILE`"))),
+		Flags: slices.Concat(
+			problemFlags(),
+			decisionFlags(),
+			solverFlags(),
+			backtestFlags(),
+			bootstrapFlags(),
+			byFlag(),
+			formatFlag(),
+			category("Output", option("decisions-out", "", "save every test observation with each policy's capacity "+
+				"as a CSV `FILE`")),
+		),
 	}, "headroom backtest sample.csv --train 90d --test 30d --candidates empirical --vary wasserstein:radius=5/20", c.backtest)
 }
 

@@ -82,7 +82,8 @@ func (c *call) progress(what string, steps int) func(int) {
 		return func(int) {}
 	}
 	bar := progressbar.NewOptions(steps, progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetDescription(what),
-		progressbar.OptionShowCount(), progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionClearOnFinish())
+		progressbar.OptionShowCount(), progressbar.OptionThrottle(100*time.Millisecond),
+		progressbar.OptionClearOnFinish())
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	c.bar = bar

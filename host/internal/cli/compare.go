@@ -15,7 +15,8 @@ import (
 func (c *call) compareCommand() *cli.Command {
 	return c.command(cli.Command{
 		Name: "compare", Usage: "Which solver is right, and how fast?", ArgsUsage: "[INPUT...]",
-		Description: "Runs solvers × formulations × instances, and verifies every answer. Each input is one instance: a history, a problem file, or an MPS or QPS file.\n" +
+		Description: "Runs solvers × formulations × instances, and verifies every answer. " +
+			"Each input is one instance: a history, a problem file, or an MPS or QPS file.\n" +
 			"A crash or a time-out is a row, and the study goes on.",
 		Flags: slices.Concat(problemFlags(), decisionFlags("step", "at"), formatFlag(), category("Study",
 			option("solvers", "", "`NAMES` or paths with commas between them (default: every installed solver)"),
@@ -27,7 +28,8 @@ func (c *call) compareCommand() *cli.Command {
 			option("shard", "", "do only part `I/N` of the instances; I may count from 0 or from 1"),
 			toggle("merge", "run nothing, and report on the results files given as inputs"),
 			option("profile", "", "draw the performance profile in `FILE` (.svg, .png or .pdf)"))),
-	}, "headroom compare --generate 3x40 --instances 5 --solvers gonum,exact --formulations cuts,full --out study.jsonl --profile profile.svg", c.compare)
+	}, "headroom compare --generate 3x40 --instances 5 --solvers gonum,exact --formulations cuts,full --out "+
+		"study.jsonl --profile profile.svg", c.compare)
 }
 
 func (c *call) compare() error {

@@ -11,8 +11,9 @@ import (
 func (c *call) describeCommand() *cli.Command {
 	return c.command(cli.Command{
 		Name: "describe", Usage: "What was read, and what shape does it have?", ArgsUsage: "FILE...",
-		Description: "Shows the columns, unit, period and gaps that were found, and statistics of each interval and of daily and weekly peaks.",
-		Flags:       slices.Concat(readingFlags(), byFlag(), formatFlag()),
+		Description: "Shows the columns, unit, period and gaps that were found, " +
+			"and statistics of each interval and of daily and weekly peaks.",
+		Flags: slices.Concat(readingFlags(), byFlag(), formatFlag()),
 	}, "headroom describe sample.csv --opportunity up --hours 17-21", c.describe)
 }
 

@@ -11,9 +11,11 @@ import (
 func (c *call) exportCommand() *cli.Command {
 	return c.command(cli.Command{
 		Name: "export", Usage: "Write the full program for any other solver", ArgsUsage: "INPUT...",
-		Description: "Writes the paper's program for the compromise as free-format MPS, with QUADOBJ if it is quadratic.\n" +
+		Description: "Writes the paper's program for the compromise as free-format MPS, " +
+			"with QUADOBJ if it is quadratic.\n" +
 			"Its optimal value is the compromise's objective, and its column \"capacity\" is the answer.",
-		Flags: slices.Concat(problemFlags(), decisionFlags("step", "at"), solverFlags()[:1], category("Output", option("out", "", "write to `FILE` (default: standard output)"))),
+		Flags: slices.Concat(problemFlags(), decisionFlags("step", "at"), solverFlags()[:1],
+			category("Output", option("out", "", "write to `FILE` (default: standard output)"))),
 	}, "headroom export sample.csv --scalarization weighted-sum --grid 200 --out model.mps", c.export)
 }
 

@@ -19,8 +19,10 @@ func (c *call) fetchCommand() *cli.Command {
 		Name: "fetch", Usage: "Download a history", Description: "Example:\n\n   " + fetchExample, HideHelpCommand: true,
 		Subcommands: []*cli.Command{c.command(cli.Command{
 			Name: "rte", Usage: "Download French aFRR activations and prices",
-			Description: "Needs RTE_CLIENT_ID and RTE_CLIENT_SECRET in the environment, for an account that subscribes to RTE's Balancing Energy API.\n" +
-				"An interrupted download resumes from FILE.part when the command is repeated.\nIt has been tested against a mock only, not the live service.",
+			Description: "Needs RTE_CLIENT_ID and RTE_CLIENT_SECRET in the environment, " +
+				"for an account that subscribes to RTE's Balancing Energy API.\n" +
+				"An interrupted download resumes from FILE.part when the command is repeated.\n" +
+				"It has been tested against a mock only, not the live service.",
 			Flags: []cli.Flag{
 				option("from", "", "first `DATE`, in Paris"),
 				option("to", "", "the `DATE` after the last"),

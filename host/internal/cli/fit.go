@@ -11,8 +11,10 @@ import (
 func (c *call) fitCommand() *cli.Command {
 	return c.command(cli.Command{
 		Name: "fit", Usage: "Which distributions are plausible?", ArgsUsage: "FILE...",
-		Description: "Fits the candidates and compares each with the history. A saved problem file keeps them, and keeps sets whole.",
-		Flags:       slices.Concat(problemFlags(), byFlag(), formatFlag(), category("Output", option("out", "", "save the problem as `FILE`; - writes it instead of the table"))),
+		Description: "Fits the candidates and compares each with the history. A saved problem file keeps them, " +
+			"and keeps sets whole.",
+		Flags: slices.Concat(problemFlags(), byFlag(), formatFlag(),
+			category("Output", option("out", "", "save the problem as `FILE`; - writes it instead of the table"))),
 	}, "headroom fit sample.csv --candidates empirical,gh:lambda=free,windows:by=month --out problem.json", c.fit)
 }
 

@@ -12,10 +12,19 @@ import (
 func (c *call) frontierCommand() *cli.Command {
 	return c.command(cli.Command{
 		Name: "frontier", Usage: "What are the trade-offs?", ArgsUsage: "INPUT...",
-		Description: "Solves the compromise for a grid of weights, certifies every point, and gives the exact efficient curve.",
-		Flags: slices.Concat(problemFlags(), decisionFlags("weights", "at"), solverFlags(), byFlag(), formatFlag(), category("Frontier",
-			option("divisions", "10", fmt.Sprintf("weights in steps of 1/`N`, which gives (N+1)(N+2)/2 points; up to %d", host.MaxDivisions)),
-			toggle("curve", "list the corners of the exact curve instead of the weights (JSON has both)"))),
+		Description: "Solves the compromise for a grid of weights, certifies every point, " +
+			"and gives the exact efficient curve.",
+		Flags: slices.Concat(
+			problemFlags(),
+			decisionFlags("weights", "at"),
+			solverFlags(),
+			byFlag(),
+			formatFlag(),
+			category("Frontier",
+				option("divisions", "10", fmt.Sprintf("weights in steps of 1/`N`, which gives (N+1)(N+2)/2 points; "+
+					"up to %d", host.MaxDivisions)),
+				toggle("curve", "list the corners of the exact curve instead of the weights (JSON has both)")),
+		),
 	}, "headroom frontier sample.csv --divisions 20 --format csv", c.frontier)
 }
 

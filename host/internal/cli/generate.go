@@ -13,7 +13,8 @@ import (
 )
 
 func (c *call) generateCommand() *cli.Command {
-	return c.command(cli.Command{Name: "generate", Usage: "Print shell completions or the man page", ArgsUsage: "bash|zsh|fish|man"},
+	return c.command(
+		cli.Command{Name: "generate", Usage: "Print shell completions or the man page", ArgsUsage: "bash|zsh|fish|man"},
 		"headroom generate bash > headroom.bash", c.generate)
 }
 
@@ -77,19 +78,23 @@ complete -o default -F _headroom headroom
 `
 }
 
-// manPage describes each flag once. The library's page repeats them for every command, and its Markdown parser slows every start.
+// manPage describes each flag once. The library's page repeats them for every command, and its Markdown parser
+// slows every start.
 func manPage(app *cli.App) string {
-	escape := strings.NewReplacer(`\`, `\e`, "-", `\-`, "`", "", "×", `\(mu`, "\n\n   ", "\n.IP\n", "\n   ", "\n.br\n", "\n\n", "\n.PP\n").Replace
+	escape := strings.NewReplacer(`\`, `\e`, "-", `\-`, "`", "", "×", `\(mu`, "\n\n   ", "\n.IP\n", "\n   ", "\n.br\n",
+		"\n\n", "\n.PP\n").Replace
 	var commands, flags strings.Builder
 	described := map[string]bool{}
 	walk(app.Commands, "", func(path string, command *cli.Command) {
 		if command.Subcommands != nil {
 			return
 		}
-		fmt.Fprintf(&commands, ".SS %s\n%s\n.PP\n%s\n", escape(strings.TrimSpace(path+" "+command.ArgsUsage)), escape(command.Usage), escape(command.Description))
+		fmt.Fprintf(&commands, ".SS %s\n%s\n.PP\n%s\n", escape(strings.TrimSpace(path+" "+command.ArgsUsage)),
+			escape(command.Usage), escape(command.Description))
 		for _, flag := range command.Flags {
 			name, usage, _ := strings.Cut(flag.String(), "\t")
-			if category := flag.(cli.CategorizableFlag).GetCategory(); category == "" || flag.Names()[0] == "out" || category == "Output" && flag.Names()[0] != "format" {
+			if category := flag.(cli.CategorizableFlag).GetCategory(); category == "" || flag.Names()[0] == "out" ||
+				category == "Output" && flag.Names()[0] != "format" {
 				fmt.Fprintf(&commands, ".TP\n.B %s\n%s\n", escape(name), escape(usage))
 			} else if !described[name+usage] {
 				described[name+usage] = true
@@ -97,6 +102,14 @@ func manPage(app *cli.App) string {
 			}
 		}
 	})
-	return fmt.Sprintf(".TH HEADROOM 1 \"\" %q\n.SH NAME\nheadroom \\- %s\n.SH SYNOPSIS\n%s\n.SH DESCRIPTION\n%s\n.SH COMMANDS\n%s.SH OPTIONS\nEach command's \\-\\-help lists those that it takes.\n%s",
-		"headroom "+sdk.BuildVersion(), escape(app.Usage), escape(app.UsageText), escape(app.Description), commands.String(), flags.String())
+	return fmt.Sprintf(
+		".TH HEADROOM 1 \"\" %q\n.SH NAME\nheadroom \\- %s\n.SH SYNOPSIS\n%s\n.SH DESCRIPTION\n%s\n"+
+			".SH COMMANDS\n%s.SH OPTIONS\nEach command's \\-\\-help lists those that it takes.\n%s",
+		"headroom "+sdk.BuildVersion(),
+		escape(app.Usage),
+		escape(app.UsageText),
+		escape(app.Description),
+		commands.String(),
+		flags.String(),
+	)
 }

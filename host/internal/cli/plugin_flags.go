@@ -19,8 +19,10 @@ func pluginFlags() []cli.Flag {
 	return category(pluginCategory,
 		option("timeout", "30s", "`DURATION` that a plugin may take to start, and for each call"),
 		repeatable("plugin-dir", "look for plugins in `DIR` first; may be repeated, or set HEADROOM_PLUGIN_PATH"),
-		repeatable("plugin-sha256", "start the plugin `NAME=DIGEST` only if its file has that SHA-256; may be repeated"),
-		repeatable("plugin-env", "pass the environment variable `NAME` on to plugins, such as a licence's; may be repeated"))
+		repeatable("plugin-sha256", "start the plugin `NAME=DIGEST` only if its file has that SHA-256; "+
+			"may be repeated"),
+		repeatable("plugin-env", "pass the environment variable `NAME` on to plugins, such as a licence's; "+
+			"may be repeated"))
 }
 
 func solverFlags() []cli.Flag {
@@ -42,8 +44,9 @@ func (c *call) configurePlugins() {
 		Timeout:     c.duration("timeout"),
 		Environment: c.parsed.StringSlice("plugin-env"),
 		Pins:        c.pins(),
-		Paths:       slices.Concat(strings.Split(c.text("solvers"), ","), []string{c.text("solver")}, c.parsed.Args().Slice()),
-		Warn:        c.warn,
+		Paths: slices.Concat(strings.Split(c.text("solvers"), ","), []string{c.text("solver")},
+			c.parsed.Args().Slice()),
+		Warn: c.warn,
 	})
 	c.check(err)
 	c.mutex.Lock()

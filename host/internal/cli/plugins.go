@@ -13,18 +13,22 @@ import (
 func (c *call) pluginsCommand() *cli.Command {
 	return &cli.Command{
 		Name: "plugins", Usage: "What is installed? Does mine conform? Start one.", HideHelpCommand: true,
-		Description: "A plugin is a program that runs with your rights. Install only those that you trust.\n\nExample:\n\n   headroom plugins list",
+		Description: "A plugin is a program that runs with your rights. Install only those that you trust.\n\n" +
+			"Example:\n\n   headroom plugins list",
 		Subcommands: []*cli.Command{
 			c.command(cli.Command{
 				Name: "list", Usage: "Start every installed plugin and show what it offers",
-				Description: "Looks in --plugin-dir, HEADROOM_PLUGIN_PATH, beside headroom and among the bundled plugins, in that order; never in the working directory.",
-				Flags:       slices.Concat(pluginFlags(), formatFlag()),
+				Description: "Looks in --plugin-dir, HEADROOM_PLUGIN_PATH, beside headroom and among the bundled " +
+					"plugins, in that order; never in the working directory.",
+				Flags: slices.Concat(pluginFlags(), formatFlag()),
 			}, "headroom plugins list --format json", c.listPlugins),
 			c.command(cli.Command{
 				Name: "check", Usage: "Run the conformance suite on a plugin", ArgsUsage: "PATH",
-				Description: "Takes a plugin in any language, by its path or its installed name. Exits 1 if a check fails.",
+				Description: "Takes a plugin in any language, by its path or its installed name. " +
+					"Exits 1 if a check fails.",
 				Flags: slices.Concat(pluginFlags(), formatFlag(),
-					[]cli.Flag{option("with", "", "`SPECS` that give the options which a fitter's families need, as in --candidates")}),
+					[]cli.Flag{option("with", "", "`SPECS` that give the options which a fitter's families need, "+
+						"as in --candidates")}),
 			}, "headroom plugins check gonum", c.checkPlugin),
 			c.command(cli.Command{
 				Name: "new", Usage: "Write a Go module for a new plugin", ArgsUsage: "solver|fitter NAME",

@@ -25,13 +25,15 @@ func modelFlags() []cli.Flag {
 			option("max-capacity", "", "the most `CAPACITY` on offer (default: the largest observation)")),
 		category("Candidates",
 			option("candidates", "default", "`SPECS` with commas between them, each name:key=value:key=value. "+
-				"Lists: default (the history, windows of it, and the fits that it does not refute) and paper (the paper's six, unscreened). "+
+				"Lists: default (the history, windows of it, and the fits that it does not refute) and paper (the "+
+				"paper's six, unscreened). "+
 				"Fits: lognormal, regimes, vg, gh and any installed family. "+
 				"From the sample: empirical, windows:by=quarter, bootstrap:count=20, stress:above=0.95:factor=1.5. "+
 				"Sets: support, moments, band:width=0.1, dominance:low=0.9:high=1.2, wasserstein:radius=3"),
 			option("grid", "5000", fmt.Sprintf("`N` values stand for each fitted law, up to %d", host.MaxGrid)),
 			option("grid-rule", "mean", "`RULE` for each cell's value: mean or midpoint"),
-			option("support", "", "the range `LO:HI` of possible calls, for sets and support-regret (default: 0 to the largest observation)"),
+			option("support", "", "the range `LO:HI` of possible calls, for sets and support-regret (default: "+
+				"0 to the largest observation)"),
 			option("seed", "1", "`N` seeds every resampling")),
 		readingFlags())
 }
@@ -70,7 +72,8 @@ func decisionFlags(without ...string) []cli.Flag {
 		option("weights", "1,1,1", "`W1,W2,W3` on profit, CVaR and regret"),
 		option("scalarization", "quadratic", "`NAME` of the balance: quadratic, weighted-sum or chebyshev"),
 		option("scale", "nadir", "`SCALES` of the three objectives: nadir, range or D1,D2,D3"),
-		option("ideal", "", "aim at `Z1,Z2,Z3` (expected loss, which is minus the profit; CVaR; regret) instead of each one's best"),
+		option("ideal", "", "aim at `Z1,Z2,Z3` (expected loss, which is minus the profit; CVaR; "+
+			"regret) instead of each one's best"),
 		option("min-profit", "", "the compromise must have at least this worst-case `PROFIT`"),
 		option("max-cvar", "", "the compromise must have at most this worst-case `CVAR`"),
 		option("max-regret", "", "the compromise must have at most this worst `REGRET`"),

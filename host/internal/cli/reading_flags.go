@@ -20,8 +20,10 @@ func readingFlags() []cli.Flag {
 			option("up-price", "", "`NAME` of the column of upward prices"),
 			option("down-price", "", "`NAME` of the column of downward prices"),
 			option("time", "", "`NAME[,NAME]` of the columns that give the time, or none"),
-			option("time-marks", "", "which `END` of its interval a time is: start or end (default: end only if the file shows that)"),
-			option("time-step", "", "`DURATION` of a numbered period of the day, such as 30m (default: the one that fills a day)"),
+			option("time-marks", "", "which `END` of its interval a time is: start or end (default: "+
+				"end only if the file shows that)"),
+			option("time-step", "", "`DURATION` of a numbered period of the day, such as 30m (default: "+
+				"the one that fills a day)"),
 			option("timezone", "", "`ZONE` of local days and of times without an offset, such as Europe/Paris"),
 			option("sheet", "", "`NAME` or number of a workbook's sheet, or all"),
 			option("separator", "", "`CHARACTER` between cells, or tab"),
@@ -31,7 +33,8 @@ func readingFlags() []cli.Flag {
 			option("negative", "", "`RULE` for negative volumes: abs, zero or drop (default: refuse them)"),
 			repeatable("where", "read only rows with `COLUMN=VALUE`; may be repeated")),
 		category("Series",
-			option("opportunity", "", "`KIND`: price-weighted, volume, up or down (default: price-weighted where there are prices)"),
+			option("opportunity", "", "`KIND`: price-weighted, volume, up or down (default: "+
+				"price-weighted where there are prices)"),
 			option("multiply", "", "multiply every value by `X`, to change the unit"),
 			option("period", "interval", "`PERIOD` of one opportunity: interval, or the peak of each day or week"),
 			option("hours", "", "keep a daily window `FROM-TO`, such as 17-21; its end is exclusive"),
@@ -40,7 +43,8 @@ func readingFlags() []cli.Flag {
 }
 
 func byFlag() []cli.Flag {
-	return category("Series", option("by", "", "answer for each `GROUP`: hour, block (of four hours), weekday or month"))
+	return category("Series", option("by", "", "answer for each `GROUP`: hour, block (of four hours), "+
+		"weekday or month"))
 }
 
 func (c *call) readOptions() host.ReadOptions {

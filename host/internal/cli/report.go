@@ -17,11 +17,20 @@ import (
 func (c *call) reportCommand() *cli.Command {
 	return c.command(cli.Command{
 		Name: "report", Usage: "All of that on one page", ArgsUsage: "FILE...",
-		Description: "Writes one HTML file that works offline: the recommendation, data, fits, frontier with weight sliders, sensitivity and backtest.",
-		Flags: slices.Concat(problemFlags(), decisionFlags(), solverFlags(), sensitivityFlags(), backtestFlags(), bootstrapFlags(), category("Output",
-			option("out", "report.html", "write the page to `FILE`"),
-			option("charts", "", "also save each chart in `DIR`"),
-			option("chart-format", "svg", "`FORMAT` of those charts: svg, png or pdf"))),
+		Description: "Writes one HTML file that works offline: the recommendation, data, fits, " +
+			"frontier with weight sliders, sensitivity and backtest.",
+		Flags: slices.Concat(
+			problemFlags(),
+			decisionFlags(),
+			solverFlags(),
+			sensitivityFlags(),
+			backtestFlags(),
+			bootstrapFlags(),
+			category("Output",
+				option("out", "report.html", "write the page to `FILE`"),
+				option("charts", "", "also save each chart in `DIR`"),
+				option("chart-format", "svg", "`FORMAT` of those charts: svg, png or pdf")),
+		),
 	}, "headroom report sample.csv --out report.html --charts figures --chart-format pdf", c.report)
 }
 

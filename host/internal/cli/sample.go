@@ -13,7 +13,8 @@ import (
 func (c *call) sampleCommand() *cli.Command {
 	return c.command(cli.Command{
 		Name: "sample", Usage: "Write a synthetic history to try things on",
-		Description: "Writes seeded, made-up activations in RTE's layout, with heavy tails and a daily pattern. Every output calls them synthetic.",
+		Description: "Writes seeded, made-up activations in RTE's layout, with heavy tails and a daily pattern. " +
+			"Every output calls them synthetic.",
 		Flags: []cli.Flag{
 			option("days", "365", "`N` days from the start of 2024"),
 			option("every", "15m", "`DURATION` of an interval, which must divide an hour"),
@@ -24,7 +25,11 @@ func (c *call) sampleCommand() *cli.Command {
 }
 
 func (c *call) sample() error {
-	o := host.SampleOptions{Days: c.count("days", 1, 36_500), Every: c.duration("every"), Seed: cmp.Or(c.seed(), new(uint64(1)))}
+	o := host.SampleOptions{
+		Days:  c.count("days", 1, 36_500),
+		Every: c.duration("every"),
+		Seed:  cmp.Or(c.seed(), new(uint64(1))),
+	}
 	out := c.output("out")
 	c.check(o.Validate())
 	if c.err != nil {

@@ -11,7 +11,8 @@ import (
 func (c *call) solveCommand() *cli.Command {
 	return c.command(cli.Command{
 		Name: "solve", Usage: "How much should I reserve?", ArgsUsage: "INPUT...",
-		Description: "Reads histories or one problem file, and prints the capacity that balances worst-case profit, CVaR and regret beside simpler policies.",
+		Description: "Reads histories or one problem file, and prints the capacity that balances worst-case profit, " +
+			"CVaR and regret beside simpler policies.",
 		Flags: slices.Concat(problemFlags(), decisionFlags(), solverFlags(), byFlag(), formatFlag(), category("Output",
 			toggle("worst-cases", "show the distribution behind each of the compromise's three figures"),
 			option("worst-cases-out", "", "save those three distributions as a problem `FILE`"))),
@@ -21,7 +22,8 @@ func (c *call) solveCommand() *cli.Command {
 func (c *call) solve() error {
 	out := c.output("worst-cases-out")
 	if out != "" && (out == "-" || c.given("by")) {
-		c.fail("--worst-cases-out needs a file's name, and one problem rather than --by; --worst-cases --format json lists them too")
+		c.fail("--worst-cases-out needs a file's name, and one problem rather than --by; " +
+			"--worst-cases --format json lists them too")
 	}
 	o := c.solveOptions()
 	in, err := c.load(needs{})

@@ -98,7 +98,7 @@ func TestNumberedPeriodsCountFromMidnight(t *testing.T) {
 
 func TestAConflictNamesTheColumnThatTellsSeriesApart(t *testing.T) {
 	_, err := load(Reading{}, "time,PriceArea,mw\n2024-07-13,DK1,1\n2024-07-13,DK2,2\n")
-	harness.Says(t, err, `--where "PriceArea=DK1"`)
+	harness.Says(t, err, "`Where` \"PriceArea=DK1\"")
 }
 
 func TestJoiningColumnsOfDifferentNamesIsSaid(t *testing.T) {
