@@ -38,14 +38,18 @@ func Read[T any](path, kind string) (records []T, whole int, err error) {
 		number++
 		var header Header
 		var record T
-		switch err := errors.Join(json.Unmarshal(line, &header), json.Unmarshal(line, &record)); {
+		err := errors.Join(json.Unmarshal(line, &header), json.Unmarshal(line, &record))
+		isLast := whole+len(line) == len(text)
+		switch {
 		case len(bytes.TrimSpace(line)) == 0:
-		case err != nil && whole+len(line) == len(text) && (Begins(line, kind) || bytes.HasPrefix(start(kind), bytes.TrimSpace(line))):
+		case err != nil && isLast && (Begins(line, kind) || bytes.HasPrefix(start(kind), bytes.TrimSpace(line))):
 			return records, whole, nil
 		case header.Kind == kind && header.Version != Version:
-			return nil, 0, fault.Input("%s line %d: version %d is not one that this release reads", path, number, header.Version)
+			return nil, 0, fault.Input("%s line %d: version %d is not one that this release reads",
+				path, number, header.Version)
 		case err != nil || header.Kind != kind:
-			return nil, 0, fault.Input("%s line %d is no record of a Headroom %s; the file is left as it is", path, number, kind)
+			return nil, 0, fault.Input("%s line %d is no record of a Headroom %s; the file is left as it is",
+				path, number, kind)
 		default:
 			records = append(records, record)
 		}
@@ -73,7 +77,8 @@ func Open[T any](path, kind string) (*Journal, []T, error) {
 		return nil, nil, fault.Input("%w", err)
 	}
 	last := []byte{'\n'}
-	if _, _ = file.ReadAt(last, int64(whole)-1); last[0] != '\n' { // an empty file has no last byte
+	_, _ = file.ReadAt(last, int64(whole)-1) // an empty file has no last byte
+	if last[0] != '\n' {
 		_, err = file.WriteString("\n")
 	}
 	return &Journal{file}, records, err

@@ -52,14 +52,18 @@ func NewClient(c Config) (*Client, error) {
 		return nil, fault.Input("the service's address must look like %s", Service)
 	}
 	host, _ := netip.ParseAddr(address.Hostname())
-	if address.Scheme != "https" && (address.Scheme != "http" || !host.IsLoopback() && address.Hostname() != "localhost") {
+	if address.Scheme != "https" &&
+		(address.Scheme != "http" || !host.IsLoopback() && address.Hostname() != "localhost") {
 		return nil, fault.Input("%s would get the credentials unencrypted; use https, or http on loopback only", c.URL)
 	}
 	retrying := retryablehttp.NewClient()
-	retrying.Logger, retrying.RetryMax, retrying.RetryWaitMin = nil, c.Retries, 500*time.Millisecond
+	retrying.Logger = nil
+	retrying.RetryMax = c.Retries
+	retrying.RetryWaitMin = 500 * time.Millisecond
 	retrying.CheckRetry, retrying.ErrorHandler = shouldRetry, retryablehttp.PassthroughErrorHandler
 	retrying.Backoff = func(least, most time.Duration, attempt int, reply *http.Response) time.Duration {
-		wait, cause := backoff(least, most, attempt, reply), "no answer"
+		wait := backoff(least, most, attempt, reply)
+		cause := "no answer"
 		if reply != nil {
 			cause = statusText(reply.StatusCode)
 		}
@@ -101,10 +105,16 @@ func statusText(code int) string {
 
 // renew reports only a refusal's status, since its body may echo the credentials.
 func (c *Client) renew(ctx context.Context) (err error) {
-	config := clientcredentials.Config{ClientID: c.ID, ClientSecret: c.Secret, TokenURL: c.URL + "/token/oauth/", AuthStyle: oauth2.AuthStyleInHeader}
+	config := clientcredentials.Config{
+		ClientID:     c.ID,
+		ClientSecret: c.Secret,
+		TokenURL:     c.URL + "/token/oauth/",
+		AuthStyle:    oauth2.AuthStyleInHeader,
+	}
 	c.token, err = config.Token(context.WithValue(ctx, oauth2.HTTPClient, c.http))
 	if refusal, is := errors.AsType[*oauth2.RetrieveError](err); is {
-		return fmt.Errorf("RTE gave no token (%s); check the client id and secret", statusText(refusal.Response.StatusCode))
+		return fmt.Errorf("RTE gave no token (%s); check the client id and secret",
+			statusText(refusal.Response.StatusCode))
 	}
 	if err != nil {
 		return fmt.Errorf("cannot get a token from RTE: %s", c.redact(err.Error()))
@@ -128,11 +138,14 @@ var errBadRequest = errors.New("RTE refuses the request")
 // get returns nil for a period without data. It renews the token once if that is refused.
 func (c *Client) get(ctx context.Context, from, to time.Time) ([]byte, error) {
 	query := url.Values{"start_date": {from.Format(time.RFC3339)}, "end_date": {to.Format(time.RFC3339)}}
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, c.URL+"/open_api/balancing_energy/v5/standard_afrr_data?"+query.Encode(), nil)
+	address := c.URL + "/open_api/balancing_energy/v5/standard_afrr_data?" + query.Encode()
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address, nil)
 	if err != nil {
 		return nil, err
 	}
-	for renewed, broken := false, 0; ; {
+	renewed := false
+	broken := 0 // replies that broke off
+	for {
 		if !c.token.Valid() {
 			if err := c.renew(ctx); err != nil {
 				return nil, err
@@ -155,7 +168,8 @@ func (c *Client) get(ctx context.Context, from, to time.Time) ([]byte, error) {
 		case code == http.StatusNoContent:
 			return nil, nil
 		case code == http.StatusUnauthorized && !renewed:
-			renewed, c.token = true, nil
+			renewed = true
+			c.token = nil
 		default:
 			return nil, c.refusal(reply, body)
 		}

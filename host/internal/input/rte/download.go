@@ -44,7 +44,9 @@ func Days(from, to time.Time) int { return int(math.Round(to.Sub(from).Hours() /
 
 // Download gets the rows from one midnight up to another, oldest first. It
 // keeps each finished chunk in a journal, and asks only for what that lacks.
-func (c *Client) Download(ctx context.Context, from, to time.Time, journalPath string, done func(days int)) (rows [][]string, err error) {
+func (c *Client) Download(
+	ctx context.Context, from, to time.Time, journalPath string, done func(days int),
+) (rows [][]string, err error) {
 	kept, chunks, err := journal.Open[chunk](journalPath, journalKind)
 	if err != nil {
 		return nil, err
@@ -53,21 +55,29 @@ func (c *Client) Download(ctx context.Context, from, to time.Time, journalPath s
 	at := from
 	for _, earlier := range chunks {
 		if !earlier.From.Equal(at) || earlier.To.After(to) {
-			return nil, fault.Input("%s is an unfinished download of another period, from %s; finish it, remove it, or choose another {Path}", journalPath, chunks[0].From.Format(time.DateOnly))
+			return nil, fault.Input("%s is an unfinished download of another period, from %s; finish it, "+
+				"remove it, or choose another {Path}", journalPath, chunks[0].From.Format(time.DateOnly))
 		}
-		rows, at = append(rows, earlier.Rows...), earlier.To.In(from.Location())
+		rows = append(rows, earlier.Rows...)
+		at = earlier.To.In(from.Location())
 	}
 	done(Days(from, at))
-	for days := chunkDays; at.Before(to); {
+	days := chunkDays
+	for at.Before(to) {
 		days = min(days, Days(at, to))
-		next := chunk{Header: journal.Header{Version: journal.Version, Kind: journalKind}, From: at, To: at.AddDate(0, 0, days)}
+		next := chunk{
+			Header: journal.Header{Version: journal.Version, Kind: journalKind},
+			From:   at,
+			To:     at.AddDate(0, 0, days),
+		}
 		body, err := c.get(ctx, next.From, next.To)
 		if errors.Is(err, errBadRequest) && days > 1 {
 			days /= 2
 			continue
 		}
 		if err == nil && body != nil {
-			if next.Rows, err = parse(body, next.From, next.To); err != nil {
+			next.Rows, err = parse(body, next.From, next.To)
+			if err != nil {
 				err = errors.New(c.redact(err.Error()))
 			}
 		}
@@ -80,7 +90,8 @@ func (c *Client) Download(ctx context.Context, from, to time.Time, journalPath s
 				return nil, err
 			}
 		}
-		rows, at = append(rows, next.Rows...), next.To
+		rows = append(rows, next.Rows...)
+		at = next.To
 		done(days)
 	}
 	return rows, nil
@@ -96,14 +107,16 @@ func parse(body []byte, from, to time.Time) ([][]string, error) {
 	if err := json.Unmarshal(body, &reply); err != nil || reply.Picasso == nil {
 		return nil, errors.New("RTE's reply is not JSON with rows at picasso.picasso_mesures")
 	}
-	columns, byStart := series.RTEColumns(), map[int64][]string{}
+	columns := series.RTEColumns()
+	byStart := map[int64][]string{}
 	hasFigures := false
 	for i, fields := range reply.Picasso.Rows {
 		row := make([]string, len(columns))
 		for k, name := range columns {
 			_, present := fields[name]
 			hasFigures = hasFigures || present && k >= 2
-			if row[k] = strings.Trim(string(fields[name]), `"`); row[k] == "null" {
+			row[k] = strings.Trim(string(fields[name]), `"`)
+			if row[k] == "null" {
 				row[k] = ""
 			}
 			if !valid(row[k], k) {

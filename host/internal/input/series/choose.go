@@ -21,14 +21,15 @@ const (
 	plain // the opportunity itself
 )
 
-func (r role) String() string {
-	return [...]string{"up", "down", "up price", "down price", "opportunity"}[r]
-}
+var (
+	roleNames   = [...]string{"up", "down", "up price", "down price", "opportunity"}
+	roleOptions = [...]string{"{Up}", "{Down}", "{UpPrice}", "{DownPrice}", "{Column}"}
+)
+
+func (r role) String() string { return roleNames[r] }
 
 // option is the one that names the role's column.
-func (r role) option() string {
-	return [...]string{"{Up}", "{Down}", "{UpPrice}", "{DownPrice}", "{Column}"}[r]
-}
+func (r role) option() string { return roleOptions[r] }
 
 // meaning travels with a table from the choice of its columns.
 type meaning struct {
@@ -62,9 +63,11 @@ func (r Reading) pick(h header) (choice table.Choice, err error) {
 			case len(found) == 1:
 				places[role(i)] = found[0]
 			case len(found) > 1:
-				return choice, option.Errorf("several columns could be %s's %s; choose with {Up}, {Down}, {UpPrice} and {DownPrice}", l.operator, role(i))
-			case role(i) <= down && r.Opportunity != [...]Opportunity{Down, Up}[i]:
-				return choice, option.Errorf("this looks like %s's layout but its %s column is not there; choose with {Opportunity}, or {Up} and {Down}", l.operator, role(i))
+				return choice, option.Errorf("several columns could be %s's %s; choose with {Up}, {Down}, "+
+					"{UpPrice} and {DownPrice}", l.operator, role(i))
+			case role(i) == up && r.Opportunity != Down, role(i) == down && r.Opportunity != Up:
+				return choice, option.Errorf("this looks like %s's layout but its %s column is not there; "+
+					"choose with {Opportunity}, or {Up} and {Down}", l.operator, role(i))
 			}
 		}
 		break
@@ -74,33 +77,39 @@ func (r Reading) pick(h header) (choice table.Choice, err error) {
 			continue
 		}
 		var byNumber bool
-		if places[role(i)], byNumber, err = h.find(name, role(i).option()); err != nil {
+		places[role(i)], byNumber, err = h.find(name, role(i).option())
+		if err != nil {
 			return choice, err
 		}
 		choice.Guessed = choice.Guessed || byNumber
 	}
-	if choice.Time, err = r.timeColumns(h, m.layout, places); err != nil {
+	choice.Time, err = r.timeColumns(h, m.layout, places)
+	if err != nil {
 		return choice, err
 	}
 	if err := r.filter(h, &choice); err != nil {
 		return choice, err
 	}
 	if len(places) == 0 {
-		if places[plain], err = h.onlyNumbers(choice.Time); err != nil {
+		places[plain], err = h.onlyNumbers(choice.Time)
+		if err != nil {
 			return choice, err
 		}
 		choice.Guessed = true
 	}
-	if m.opportunity, m.roles, err = r.needed(places); err != nil {
+	m.opportunity, m.roles, err = r.needed(places)
+	if err != nil {
 		return choice, err
 	}
 	for _, role := range m.roles {
 		if slices.Contains(choice.Numbers, places[role]) && role < upPrice {
-			return choice, option.Error("{Up} and {Down} name one column; for a signed column use {Column} with {Negative}")
+			return choice, option.Error("{Up} and {Down} name one column; " +
+				"for a signed column use {Column} with {Negative}")
 		}
 		choice.Numbers = append(choice.Numbers, places[role])
 	}
-	choice.Unit, choice.Meaning = h.matching(cmp.Or(m.layout.unitColumn, "unit|einheit|unité")), m
+	choice.Unit = h.matching(cmp.Or(m.layout.unitColumn, "unit|einheit|unité"))
+	choice.Meaning = m
 	return choice, nil
 }
 
@@ -123,21 +132,28 @@ func (r Reading) needed(places map[role]int) (Opportunity, []role, error) {
 	}
 	opportunity := r.Opportunity
 	if opportunity == "" {
-		if opportunity = Volume; len(places) > len(volumes) {
+		opportunity = Volume
+		if len(places) > len(volumes) {
 			opportunity = PriceWeighted
 		}
 	}
 	switch {
 	case len(volumes) == 0:
 		return "", nil, option.Error("prices need their volumes; name them with {Up} and {Down}")
-	case opportunity == Up && volumes[0] == up, opportunity == Down && volumes[len(volumes)-1] == down:
-		return opportunity, []role{map[Opportunity]role{Up: up, Down: down}[opportunity]}, nil
 	case opportunity == Up || opportunity == Down:
-		return "", nil, option.Errorf("{Opportunity} %s needs "+map[Opportunity]role{Up: up, Down: down}[opportunity].option(), opportunity)
+		direction := up
+		if opportunity == Down {
+			direction = down
+		}
+		if !slices.Contains(volumes, direction) {
+			return "", nil, option.Errorf("{Opportunity} %s needs "+direction.option(), opportunity)
+		}
+		return opportunity, []role{direction}, nil
 	case opportunity == Volume:
 		return opportunity, volumes, nil
 	case len(prices) < len(volumes):
-		return "", nil, option.Error("the price-weighted opportunity needs a price for each volume; name them with {UpPrice} and {DownPrice}, or use {Opportunity} volume")
+		return "", nil, option.Error("the price-weighted opportunity needs a price for each volume; " +
+			"name them with {UpPrice} and {DownPrice}, or use {Opportunity} volume")
 	}
 	return opportunity, append(volumes, prices...), nil
 }

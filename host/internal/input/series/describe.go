@@ -35,14 +35,26 @@ func (s Series) Describe(period Period) Statistics {
 	x := slices.Clone(s.Values)
 	numeric.Sort(x)
 	n := len(x)
+	// Linear interpolation at the place p·(n − 1), which is definition 7 of Hyndman and Fan (1996).
 	quantile := func(p float64) float64 {
 		whole, part := math.Modf(p * float64(n-1))
 		return x[int(whole)] + part*(x[min(int(whole)+1, n-1)]-x[int(whole)])
 	}
 	zeros, _ := slices.BinarySearch(x, math.SmallestNonzeroFloat64)
 	d := Statistics{
-		Period: period, Count: n, Mean: x[0], Min: x[0], Max: x[n-1], Zeros: zeros,
-		Q01: quantile(0.01), Q05: quantile(0.05), Q10: quantile(0.1), Median: quantile(0.5), Q90: quantile(0.9), Q95: quantile(0.95), Q99: quantile(0.99),
+		Period: period,
+		Count:  n,
+		Mean:   x[0],
+		Min:    x[0],
+		Max:    x[n-1],
+		Zeros:  zeros,
+		Q01:    quantile(0.01),
+		Q05:    quantile(0.05),
+		Q10:    quantile(0.1),
+		Median: quantile(0.5),
+		Q90:    quantile(0.9),
+		Q95:    quantile(0.95),
+		Q99:    quantile(0.99),
 	}
 	if d.Min < d.Max {
 		d.Mean, d.SD = stat.PopMeanStdDev(x, nil)

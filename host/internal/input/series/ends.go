@@ -13,10 +13,12 @@ type siblings []*part
 // toStarts makes each row's time the clock reading at which its interval starts.
 func (all siblings) toStarts(marks string, period int64) error {
 	names := all[0].Time
-	ends := marks == "end" || marks == "" && slices.ContainsFunc(names, saysEnd) && !slices.ContainsFunc(names, saysStart)
+	ends := marks == "end" ||
+		marks == "" && slices.ContainsFunc(names, saysEnd) && !slices.ContainsFunc(names, saysStart)
 	if all[0].Periods != nil {
 		// Periods that are named by their ends count from 1, and only a 0 among them is a clock's reading.
-		if first, err := all.placePeriods(ends, period); err != nil || !ends || first == 1 {
+		first, err := all.placePeriods(ends, period)
+		if err != nil || !ends || first == 1 {
 			return err
 		}
 	}
@@ -67,7 +69,8 @@ func (all siblings) shiftEnds(asked bool) {
 			p.Times[i].Wall += short - steps.before(t.Wall)
 		}
 	}
-	all[0].Notes = append(all[0].Notes, option.Text("its times mark the ends of intervals, so each counts from one interval earlier; see {TimeMarks}"))
+	all[0].Notes = append(all[0].Notes,
+		option.Text("its times mark the ends of intervals, so each counts from one interval earlier; see {TimeMarks}"))
 }
 
 // closeDays takes a 00:00 for 24:00 where it is the next step, and the last, under its date, in
@@ -89,10 +92,12 @@ func (p *part) closeDays() (closes, opens bool) {
 		next := t.Wall + table.Day
 		isLast := func(way int) bool {
 			last := wall(i - way)
-			return last > t.Wall && last < next && 2*last-wall(i-2*way) == next && (wall(i+way) <= t.Wall || wall(i+way) >= next)
+			leavesDay := wall(i+way) <= t.Wall || wall(i+way) >= next
+			return last > t.Wall && last < next && 2*last-wall(i-2*way) == next && leavesDay
 		}
 		if isLast(1) || isLast(-1) {
-			p.Times[i].Wall, closes = next, true
+			p.Times[i].Wall = next
+			closes = true
 		} else {
 			opens = true
 		}
@@ -103,14 +108,19 @@ func (p *part) closeDays() (closes, opens bool) {
 // endOnOldClock relabels an interval that ends just as the clocks change, if it bears the new clock's
 // reading. Files write it either way: in spring as 02:00 or 03:00, in autumn as 03:00 or a second 02:00.
 func (p *part) endOnOldClock(o *offsets) {
-	atChange, setBack, counts := map[int64][]int{}, map[int64]int64{}, map[int64]int{}
+	atChange := map[int64][]int{}
+	setBack := map[int64]int64{}
+	counts := map[int64]int{}
 	for i, t := range p.Times {
-		before, after := o.at(t.Wall-table.Day), o.at(t.Wall+table.Day)
+		before := o.at(t.Wall - table.Day)
+		after := o.at(t.Wall + table.Day)
 		if before == after || t.Offset != table.NoOffset {
 			continue
 		}
-		if counts[t.Wall]++; o.at(t.Wall-after) == after && o.at(t.Wall-after-1) == before {
-			atChange[t.Wall], setBack[t.Wall] = append(atChange[t.Wall], i), before-after
+		counts[t.Wall]++
+		if o.at(t.Wall-after) == after && o.at(t.Wall-after-1) == before {
+			atChange[t.Wall] = append(atChange[t.Wall], i)
+			setBack[t.Wall] = before - after
 		}
 	}
 	descending := p.Times[0].Wall > p.Times[len(p.Times)-1].Wall

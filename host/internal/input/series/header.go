@@ -37,7 +37,8 @@ func (h header) where(holds func(i int, name string) bool) (places []int) {
 
 // bare is a name without its JSON parents, a unit in brackets, or marks between words.
 func bare(name string) string {
-	if i := strings.LastIndexAny(name, "[("); i > 0 && strings.ContainsAny(name[i:], "w€") && strings.ContainsAny(name[len(name)-1:], "])") {
+	i := strings.LastIndexAny(name, "[(")
+	if i > 0 && strings.ContainsAny(name[i:], "w€") && strings.ContainsAny(name[len(name)-1:], "])") {
 		name = name[:i]
 	}
 	return squeeze.Replace(name)
@@ -84,7 +85,8 @@ func (h header) find(name, wanted string) (place int, byNumber bool, err error) 
 		if found := h.where(same); len(found) == 1 {
 			return found[0], false, nil
 		} else if len(found) > 1 {
-			return 0, false, fmt.Errorf("columns %d and %d both answer to %q; give %s the full name or the number", found[0]+1, found[1]+1, name, option.Text(wanted))
+			return 0, false, fmt.Errorf("columns %d and %d both answer to %q; give %s the full name or the number",
+				found[0]+1, found[1]+1, name, option.Text(wanted))
 		}
 	}
 	if number, err := strconv.Atoi(name); err == nil && number >= 1 && number <= len(h.Names) {
@@ -94,10 +96,13 @@ func (h header) find(name, wanted string) (place int, byNumber bool, err error) 
 }
 
 var (
-	dateName   = matcher(`(^|[^a-z])(date|datum|datetime|timestamp|time|zeit|zeitstempel|start|start_?date|ts|horodate)($|[^a-z])`)
-	periodName = matcher(`^(time|time of day|uhrzeit|zeit|von|from|start|((trading|delivery|settlement|opr)[ _]?)?(hour|hr|period)([ _]?end(ing)?)?|he|stunde|heure|hora|ora|uur|periodo|sp|isp|mtu|pte|ptu|ptu[ _]?number)$`)
-	endName    = matcher(`(^|[^a-z])(end|ende|fin|to|bis|until)($|[^a-z])|^end|(publi|updat|creat|modif)`)
-	indexName  = matcher(`^(|#|id|index|row|nr\.?|no\.?|unnamed: 0)$`)
+	dateName = matcher(`(^|[^a-z])` +
+		`(date|datum|datetime|timestamp|time|zeit|zeitstempel|start|start_?date|ts|horodate)($|[^a-z])`)
+	periodName = matcher(`^(time|time of day|uhrzeit|zeit|von|from|start|` +
+		`((trading|delivery|settlement|opr)[ _]?)?(hour|hr|period)([ _]?end(ing)?)?|` +
+		`he|stunde|heure|hora|ora|uur|periodo|sp|isp|mtu|pte|ptu|ptu[ _]?number)$`)
+	endName   = matcher(`(^|[^a-z])(end|ende|fin|to|bis|until)($|[^a-z])|^end|(publi|updat|creat|modif)`)
+	indexName = matcher(`^(|#|id|index|row|nr\.?|no\.?|unnamed: 0)$`)
 )
 
 // matcher compiles its pattern at the first use, which spares every start that reads no history.
@@ -118,21 +123,25 @@ func (h header) likelyTime(taken map[role]int) (places []int) {
 			return h.Kinds[i] == kind && !slices.Contains(places, i) && (name == nil || name(have))
 		})
 		// Of two stamps in different zones, the local one gives the right days.
-		for _, shunned := range []func(string) bool{endName, saysUTC} {
-			if rest := slices.DeleteFunc(slices.Clone(found), func(i int) bool { return shunned(h.folded[i]) }); len(rest) > 0 {
+		for _, avoided := range []func(string) bool{endName, saysUTC} {
+			rest := slices.DeleteFunc(slices.Clone(found), func(i int) bool { return avoided(h.folded[i]) })
+			if len(rest) > 0 {
 				found = rest
 			}
 		}
-		return append(found, -1)[0]
+		if len(found) == 0 {
+			return -1
+		}
+		return found[0]
 	}
-	add := func(candidates ...int) bool {
-		i := slices.IndexFunc(candidates, func(place int) bool { return place >= 0 })
-		if i >= 0 {
+	// add takes the first of the candidates that is there.
+	add := func(candidates ...int) {
+		if i := slices.IndexFunc(candidates, func(place int) bool { return place >= 0 }); i >= 0 {
 			places = append(places, candidates[i])
 		}
-		return i >= 0
 	}
-	stamp, date := first(table.Stamp, nil), first(table.Date, nil)
+	stamp := first(table.Stamp, nil)
+	date := first(table.Date, nil)
 	if stamp >= 0 && date >= 0 && endName(h.folded[stamp]) {
 		stamp = -1
 	}
@@ -141,13 +150,15 @@ func (h header) likelyTime(taken map[role]int) (places []int) {
 	if len(h.where(func(i int, _ string) bool { return h.Kinds[i] == table.Number })) > 1 {
 		serial = first(table.Number, dateName)
 	}
-	if !add(stamp, date, serial) {
+	if max(stamp, date, serial) < 0 {
 		return nil
 	}
+	add(stamp, date, serial)
 	if stamp >= 0 {
 		add(first(table.Clock, nil))
 	} else {
-		add(first(table.Clock, nil), first(table.Number, func(name string) bool { return periodName(unbracketed(name)) }))
+		period := first(table.Number, func(name string) bool { return periodName(unbracketed(name)) })
+		add(first(table.Clock, nil), period)
 	}
 	add(first(table.Zone, nil))
 	return places

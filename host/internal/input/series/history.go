@@ -112,7 +112,8 @@ func (l *Loader) Add(in *table.Input) error {
 	}
 	l.summary.Files = append(l.summary.Files, in.Name)
 	for _, t := range tables {
-		if l.rows += len(t.Lines); l.rows > table.MaxRows {
+		l.rows += len(t.Lines)
+		if l.rows > table.MaxRows {
 			return fault.Input("with %s the files have more rows than the limit of %d", t.Source, table.MaxRows)
 		}
 		p, err := l.newPart(t)
@@ -127,12 +128,14 @@ func (l *Loader) Add(in *table.Input) error {
 // placeAll waits for the last file, since one that holds part of a day cannot show how its times are meant.
 func (l *Loader) placeAll() error {
 	if l.TimeStep != 0 && !slices.ContainsFunc(l.parts, func(p *part) bool { return p.Periods != nil }) {
-		return fault.Input("{TimeStep} is the length of numbered periods, and no column of them was found; name it, as in {Time} DATE,PERIOD")
+		return fault.Input("{TimeStep} is the length of numbered periods, and no column of them was found; " +
+			"name it, as in {Time} DATE,PERIOD")
 	}
 	for i, p := range l.parts {
 		if p.Times != nil {
 			alike := siblings(slices.DeleteFunc(slices.Clone(l.parts[i:]), func(other *part) bool {
-				return !slices.Equal(foldAll(other.Time), foldAll(p.Time)) || (other.Periods == nil) != (p.Periods == nil)
+				return !slices.Equal(foldAll(other.Time), foldAll(p.Time)) ||
+					(other.Periods == nil) != (p.Periods == nil)
 			}))
 			if err := alike.toStarts(l.Marks, l.TimeStep.Milliseconds()); err != nil {
 				return err
@@ -150,13 +153,18 @@ func (l *Loader) placeAll() error {
 
 // describe adds a part to the summary, unless it is no history of the same thing.
 func (l *Loader) describe(p *part) error {
-	s, m := &l.summary, p.Meaning.(meaning)
+	s := &l.summary
+	m := p.Meaning.(meaning)
 	unit := p.Columns[0].Unit
 	first := l.parts[0]
 	if p == first {
-		s.Layout, s.Form, s.Opportunity, s.Unit = m.layout.operator, p.Form, m.opportunity, unit
+		s.Layout = m.layout.operator
+		s.Form = p.Form
+		s.Opportunity = m.opportunity
+		s.Unit = unit
 		for k, c := range p.Columns {
-			s.Columns = append(s.Columns, ColumnUsed{m.roles[k].String(), strings.Join(strings.Fields(c.Name), " "), c.Unit})
+			s.Columns = append(s.Columns,
+				ColumnUsed{m.roles[k].String(), strings.Join(strings.Fields(c.Name), " "), c.Unit})
 		}
 		for _, name := range p.Time {
 			s.Columns = append(s.Columns, ColumnUsed{Role: "time", Name: name})
@@ -167,26 +175,34 @@ func (l *Loader) describe(p *part) error {
 	}
 	switch {
 	case m.opportunity != s.Opportunity:
-		return fault.Input("%s gives the opportunity %q but %s gives %q; choose one with {Opportunity}", first.Source, s.Opportunity, p.Source, m.opportunity)
+		return fault.Input("%s gives the opportunity %q but %s gives %q; choose one with {Opportunity}",
+			first.Source, s.Opportunity, p.Source, m.opportunity)
 	case m.layout.operator != s.Layout && m.layout.operator != "" && s.Layout != "":
-		return fault.Input("%s is from %s but %s is from %s, so they are not one history", first.Source, s.Layout, p.Source, m.layout.operator)
+		return fault.Input("%s is from %s but %s is from %s, so they are not one history",
+			first.Source, s.Layout, p.Source, m.layout.operator)
 	case (p.instants == nil) != (first.instants == nil):
-		return fault.Input("of %s and %s only one has times; name them with {Time}, or do without with {Time} none", first.Source, p.Source)
+		return fault.Input("of %s and %s only one has times; name them with {Time}, or do without with {Time} none",
+			first.Source, p.Source)
 	case p.anchored != first.anchored:
-		return fault.Input("of %s and %s only one gives a time zone; name the other's with {Zone}", first.Source, p.Source)
+		return fault.Input("of %s and %s only one gives a time zone; name the other's with {Zone}",
+			first.Source, p.Source)
 	}
 	for k, c := range p.Columns {
 		// Volumes are added to volumes, and prices to prices.
 		for i, other := range first.Columns {
-			if (m.roles[k] < upPrice) == (first.Meaning.(meaning).roles[i] < upPrice) && c.Unit != "" && other.Unit != "" && !strings.EqualFold(c.Unit, other.Unit) {
-				return fault.Input("%q in %s is in %s but %q in %s is in %s; units are never converted unasked", other.Name, first.Source, other.Unit, c.Name, p.Source, c.Unit)
+			sameKind := (m.roles[k] < upPrice) == (first.Meaning.(meaning).roles[i] < upPrice)
+			if sameKind && c.Unit != "" && other.Unit != "" && !strings.EqualFold(c.Unit, other.Unit) {
+				return fault.Input("%q in %s is in %s but %q in %s is in %s; units are never converted unasked",
+					other.Name, first.Source, other.Unit, c.Name, p.Source, c.Unit)
 			}
 		}
 	}
-	if ours, theirs := p.Columns[0].Name, first.Columns[0].Name; m.layout.operator == "" && bare(table.Fold(ours)) != bare(table.Fold(theirs)) {
+	ours, theirs := p.Columns[0].Name, first.Columns[0].Name
+	if m.layout.operator == "" && bare(table.Fold(ours)) != bare(table.Fold(theirs)) {
 		p.Notes = append(p.Notes, fmt.Sprintf("its column %.120q is read as more of %.120q", ours, theirs))
 	}
-	s.Synthetic = s.Synthetic || slices.ContainsFunc(p.Header, func(name string) bool { return table.Fold(name) == SyntheticColumn })
+	s.Synthetic = s.Synthetic ||
+		slices.ContainsFunc(p.Header, func(name string) bool { return table.Fold(name) == SyntheticColumn })
 	for _, note := range p.Notes {
 		if len(s.Notes) < 10 {
 			s.Notes = append(s.Notes, p.Source+": "+note)
@@ -222,8 +238,11 @@ func (l *Loader) History() (*History, error) {
 		}
 		return !math.IsNaN(all.amounts[i])
 	})
-	h.Amounts, h.Prices, s.Values = all.amounts, all.prices, len(all.amounts)
-	if h.Times = all.instants; len(h.Amounts) == 0 {
+	h.Amounts = all.amounts
+	h.Prices = all.prices
+	s.Values = len(all.amounts)
+	h.Times = all.instants
+	if len(h.Amounts) == 0 {
 		lack := fmt.Sprintf("a value in %q or beside it", s.Columns[0].Name)
 		if s.Opportunity == PriceWeighted {
 			lack = option.Text("a volume or a price; if it is prices that they lack, use {Opportunity} volume")
@@ -238,7 +257,8 @@ func (l *Loader) History() (*History, error) {
 
 // NeedsTimes is the error for an option that a history without times cannot serve.
 func NeedsTimes(what string) error {
-	return fault.Input("%s cannot work without times, and no time column was found; name it with {Time}", option.Text(what))
+	return fault.Input("%s cannot work without times, and no time column was found; name it with {Time}",
+		option.Text(what))
 }
 
 // FormatTime writes a local time as users give it.

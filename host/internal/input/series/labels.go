@@ -13,16 +13,18 @@ import (
 var (
 	plainDashes = strings.NewReplacer("−", "-", "–", "-")
 	twoOffsets  = matcher(`[+-]\d[\d:]* ?/ ?(utc|gmt)? ?[+-]\d`) // winter's and summer's, so local time
-	placeName   = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`[A-Z][A-Za-z]+(/[A-Z][A-Za-z_]+)+([+-]\d+)?`) })
-	humps       = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`([a-z])([A-Z])`) })
-	brackets    = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(` ?[(\[][^)\]]*[)\]]`) })
-	fixedUTC    = sync.OnceValue(func() *regexp.Regexp {
+	placeName   = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`[A-Z][A-Za-z]+(/[A-Z][A-Za-z_]+)+([+-]\d+)?`)
+	})
+	camelCase = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`([a-z])([A-Z])`) })
+	brackets  = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(` ?[(\[][^)\]]*[)\]]`) })
+	fixedUTC  = sync.OnceValue(func() *regexp.Regexp {
 		return regexp.MustCompile(`(?:utc|gmt)(?:time|date| ?([+-]\d\d?)(?::?([034][05]))?|$|[^a-z])`)
 	})
 )
 
 // spaced is a name in lower case, with a space between the words of "HourEnding".
-func spaced(name string) string { return strings.ToLower(humps().ReplaceAllString(name, "$1 $2")) }
+func spaced(name string) string { return strings.ToLower(camelCase().ReplaceAllString(name, "$1 $2")) }
 
 func unbracketed(name string) string { return brackets().ReplaceAllString(name, "") }
 
@@ -31,7 +33,8 @@ var regions = map[string]string{
 	"cet": "Europe/Paris", "cest": "Europe/Paris", "mez": "Europe/Berlin", "mesz": "Europe/Berlin",
 	"eet": "Europe/Helsinki", "eest": "Europe/Helsinki", "wet": "Europe/Lisbon", "bst": "Europe/London",
 	"ept": "America/New_York", "cpt": "America/Chicago", "mpt": "America/Denver", "ppt": "America/Los_Angeles",
-	"edt": "America/New_York", "cdt": "America/Chicago", "mdt": "America/Denver", "pdt": "America/Los_Angeles", "aedt": "Australia/Sydney",
+	"edt": "America/New_York", "cdt": "America/Chicago", "mdt": "America/Denver", "pdt": "America/Los_Angeles",
+	"aedt": "Australia/Sydney",
 }
 
 // zoneIn is the zone that a column's name states.
@@ -60,12 +63,14 @@ func zoneIn(name string) (zone *time.Location, fixed bool) {
 		return zone, zone != nil
 	}
 	hours, _ := strconv.Atoi(match[1])
-	minutes, _ := strconv.Atoi(match[1][:min(1, len(match[1]))] + match[2])
+	sign := match[1][:min(1, len(match[1]))]
+	minutes, _ := strconv.Atoi(sign + match[2])
 	return time.FixedZone("UTC"+match[1], 3600*hours+60*minutes), true
 }
 
 var (
-	endWord   = matcher(`(^|[^a-z])((intervall?|period|delivery|settlement|hour|time|date|zeit)?(end|ende|ending|einde?|slut)(time|date|zeit|zeitpunkt|datum|tijd|tid)?|fin|bis|until|he)($|[^a-z])`)
+	endWord = matcher(`(^|[^a-z])((intervall?|period|delivery|settlement|hour|time|date|zeit)?` +
+		`(end|ende|ending|einde?|slut)(time|date|zeit|zeitpunkt|datum|tijd|tid)?|fin|bis|until|he)($|[^a-z])`)
 	endsInTo  = matcher(`(^|[^a-z])to$`)
 	saysStart = matcher(`(?i)start|begin|von|from|d[eé]but`)
 	hourWord  = matcher(`hour|stunde|heure|hora|(^|[^a-z])(h|hh|he|hr|ora|uur|uhrzeit)($|[^a-z])`)

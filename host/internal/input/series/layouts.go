@@ -15,13 +15,21 @@ type layout struct {
 // layouts are tried in order. To add an operator, add a row.
 var layouts = []layout{
 	{
-		operator: "RTE", zone: "Europe/Paris", time: []string{"start_date"},
-		up: "upward_afrr_activated_volume_for_fr", down: "downward_afrr_activated_volume_for_fr",
-		upPrice: "upward_weighted_average_price_afrr_activated_for_fr", downPrice: "downward_weighted_average_price_afrr_activated_for_fr",
+		operator:  "RTE",
+		zone:      "Europe/Paris",
+		time:      []string{"start_date"},
+		up:        "upward_afrr_activated_volume_for_fr",
+		down:      "downward_afrr_activated_volume_for_fr",
+		upPrice:   "upward_weighted_average_price_afrr_activated_for_fr",
+		downPrice: "downward_weighted_average_price_afrr_activated_for_fr",
 	},
 	{
-		operator: "netztransparenz", zone: "Europe/Berlin", time: []string{"Datum", "von", "Zeitzone"}, unitColumn: "Einheit",
-		up: "Deutschland (Positiv)", down: "Deutschland (Negativ)",
+		operator:   "netztransparenz",
+		zone:       "Europe/Berlin",
+		time:       []string{"Datum", "von", "Zeitzone"},
+		unitColumn: "Einheit",
+		up:         "Deutschland (Positiv)",
+		down:       "Deutschland (Negativ)",
 	},
 	{
 		operator: "SMARD", zone: "Europe/Berlin",
@@ -33,10 +41,14 @@ var layouts = []layout{
 		up: "aFRR BE +|afrrbeup", down: "aFRR BE -|afrrbedown",
 	},
 	{
-		operator: "Swissgrid", zone: "Europe/Zurich",
-		up: "Positive Sekundär-Regelenergie*|Positive sec*ndary control energy", down: "Negative Sekundär-Regelenergie*|Negative sec*ndary control energy",
-		upPrice:   "Durchschnittliche positive Sekundär-Regelenergie Preise*|Average positive secondary control energy prices",
-		downPrice: "Durchschnittliche negative Sekundär-Regelenergie Preise*|Average negative secondary control energy prices",
+		operator: "Swissgrid",
+		zone:     "Europe/Zurich",
+		up:       "Positive Sekundär-Regelenergie*|Positive sec*ndary control energy",
+		down:     "Negative Sekundär-Regelenergie*|Negative sec*ndary control energy",
+		upPrice: "Durchschnittliche positive Sekundär-Regelenergie Preise*|" +
+			"Average positive secondary control energy prices",
+		downPrice: "Durchschnittliche negative Sekundär-Regelenergie Preise*|" +
+			"Average negative secondary control energy prices",
 	},
 	{
 		// The platform exports in whichever zone its user chose.

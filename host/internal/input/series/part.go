@@ -19,6 +19,8 @@ type part struct {
 	anchored bool           // its instants are true ones, not readings of an unknown clock
 }
 
+// newPart folds each row into an amount: A⁺ + A⁻, or with prices A⁺·|P⁺| + A⁻·|P⁻|.
+// The row's price is then amount/(A⁺ + A⁻).
 func (r Reading) newPart(t *table.Table) (*part, error) {
 	m := t.Meaning.(meaning)
 	var columns [plain + 1][]float64
@@ -40,7 +42,8 @@ func (r Reading) newPart(t *table.Table) (*part, error) {
 		read := func(role role) float64 {
 			v := columns[role][i]
 			if math.IsNaN(v) {
-				if p.missing[i] = true; r.MissingIsZero {
+				p.missing[i] = true
+				if r.MissingIsZero {
 					return 0
 				}
 			}
@@ -52,13 +55,16 @@ func (r Reading) newPart(t *table.Table) (*part, error) {
 				continue
 			}
 			v := read(role)
-			if volume += v; p.prices != nil && v > 0 {
+			volume += v
+			if p.prices != nil && v > 0 {
 				v *= read(role + upPrice)
 			}
 			amount += v
 		}
-		if p.amounts[i] = amount; p.prices != nil {
-			if p.prices[i] = 0; volume > 0 {
+		p.amounts[i] = amount
+		if p.prices != nil {
+			p.prices[i] = 0
+			if volume > 0 {
 				p.prices[i] = amount / volume
 			}
 		}
@@ -76,7 +82,8 @@ func (r Reading) newPart(t *table.Table) (*part, error) {
 func (r Reading) checkValues(t *table.Table, k int, role role) error {
 	c := t.Columns[k]
 	if i := slices.IndexFunc(c.Values, func(v float64) bool { return math.Abs(v) > numeric.MaxValue }); i >= 0 {
-		return fault.Input("%s, column %.120q: %g is beyond the limit of %g", t.Place(int(t.Lines[i])), c.Name, c.Values[i], numeric.MaxValue)
+		return fault.Input("%s, column %.120q: %g is beyond the limit of %g",
+			t.Place(int(t.Lines[i])), c.Name, c.Values[i], numeric.MaxValue)
 	}
 	negative := slices.IndexFunc(c.Values, func(v float64) bool { return v < 0 })
 	if negative < 0 || role == upPrice || role == downPrice {
@@ -91,18 +98,24 @@ func (r Reading) checkValues(t *table.Table, k int, role role) error {
 		if positive >= 0 {
 			mixed = " while others are positive"
 		}
-		return fault.Input("%s, column %.120q: %g is negative%s; say what negative volumes mean with {Negative} abs, zero or drop",
+		return fault.Input("%s, column %.120q: %g is negative%s; "+
+			"say what negative volumes mean with {Negative} abs, zero or drop",
 			t.Place(int(t.Lines[negative])), c.Name, c.Values[negative], mixed)
 	case r.Negative != "abs":
+		replacement, meaning := 0.0, "zero"
+		if r.Negative == "drop" {
+			replacement = math.NaN()
+			meaning = "missing"
+		}
 		count := 0
 		for i, v := range c.Values {
 			if v < 0 {
-				if c.Values[i], count = 0, count+1; r.Negative == "drop" {
-					c.Values[i] = math.NaN()
-				}
+				c.Values[i] = replacement
+				count++
 			}
 		}
-		t.Notes = append(t.Notes, plural(count, "negative value")+" in "+table.List([]string{c.Name})+" taken as "+map[string]string{"zero": "zero", "drop": "missing"}[r.Negative])
+		note := plural(count, "negative value") + " in " + table.List([]string{c.Name}) + " taken as " + meaning
+		t.Notes = append(t.Notes, note)
 	}
 	return nil
 }

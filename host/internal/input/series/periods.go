@@ -23,17 +23,23 @@ func periodFilling(count int) int64 {
 // placePeriods gives numbered periods their clock readings. Unless it is given, their length follows from the
 // largest number. They count from 0 if any is 0, or if they are hours that stop short of 24 and are not ends.
 func (all siblings) placePeriods(ends bool, given int64) (first int, err error) {
-	least, last, counts := math.MaxInt, 0, map[int64]int{}
+	least := math.MaxInt
+	last := 0
+	counts := map[int64]int{}
 	for _, p := range all {
 		p.renumberExtraHour()
 		for i, number := range p.Periods {
 			if n := int(number); n != table.NoPeriod {
-				least, last, counts[p.Times[i].Wall] = min(least, n), max(last, n), max(counts[p.Times[i].Wall], n+1)
+				least = min(least, n)
+				last = max(last, n)
+				counts[p.Times[i].Wall] = max(counts[p.Times[i].Wall], n+1)
 			}
 		}
 	}
-	areHours := last <= 25 && (given == hour || given == 0 && slices.ContainsFunc(all[0].Time[1:], func(name string) bool { return hourWord(spaced(name)) }))
-	if first = 1; least == 0 || areHours && last < 24 && !ends {
+	namedHours := slices.ContainsFunc(all[0].Time[1:], func(name string) bool { return hourWord(spaced(name)) })
+	areHours := last <= 25 && (given == hour || given == 0 && namedHours)
+	first = 1
+	if least == 0 || areHours && last < 24 && !ends {
 		first = 0
 	}
 	finest := given
@@ -43,7 +49,8 @@ func (all siblings) placePeriods(ends bool, given int64) (first int, err error) 
 		finest = periodFilling(last + 1 - first)
 	}
 	if finest == 0 {
-		return 0, fault.Input("%s: periods numbered from %d to %d fill no day of hours, half-hours, quarter-hours or five minutes; give their length, as with {TimeStep} 30m", all[0].Source, least, last)
+		return 0, fault.Input("%s: periods numbered from %d to %d fill no day of hours, half-hours, "+
+			"quarter-hours or five minutes; give their length, as with {TimeStep} 30m", all[0].Source, least, last)
 	}
 	for _, p := range all {
 		zones := likelyZones()
@@ -57,23 +64,30 @@ func (all siblings) placePeriods(ends bool, given int64) (first int, err error) 
 			if given != 0 || period == 0 || period != filling(t.Wall-table.Day) && period != filling(t.Wall+table.Day) {
 				period = finest
 			}
-			wall, ok := readingAfter(t.Wall, int64(max(0, int(p.Periods[i])-first))*period, int64(counts[t.Wall]-first)*period, zones)
+			elapsed := int64(max(0, int(p.Periods[i])-first)) * period
+			dayLength := int64(counts[t.Wall]-first) * period
+			wall, ok := readingAfter(t.Wall, elapsed, dayLength, zones)
 			if !ok {
-				return 0, fault.Input("%s: %s has more periods than a day holds, and clocks do not go back on it; check {Zone} and {TimeStep}", p.Place(int(p.Lines[i])), FormatDate(t.Wall))
+				return 0, fault.Input("%s: %s has more periods than a day holds, and clocks do not go back on it; "+
+					"check {Zone} and {TimeStep}", p.Place(int(p.Lines[i])), FormatDate(t.Wall))
 			}
 			p.Times[i].Wall = wall
 		}
 	}
-	all[0].Notes = append(all[0].Notes, fmt.Sprintf("the time of day is taken as the number of a %g-minute period, counted from %d", float64(finest)/minute, first))
+	all[0].Notes = append(all[0].Notes,
+		fmt.Sprintf("the time of day is taken as the number of a %g-minute period, counted from %d",
+			float64(finest)/minute, first))
 	return first, nil
 }
 
 // renumberExtraHour counts through an autumn day whose repeated hour is called 25, as in 1, 2, 25, 3.
 func (p *part) renumberExtraHour() {
 	for i := 1; i < len(p.Periods)-1; i++ {
-		before, after := min(p.Periods[i-1], p.Periods[i+1]), max(p.Periods[i-1], p.Periods[i+1])
+		before := min(p.Periods[i-1], p.Periods[i+1])
+		after := max(p.Periods[i-1], p.Periods[i+1])
 		day := p.Times[i].Wall
-		if p.Periods[i] != 25 || before > 3 || after != before+1 || !isSunday(day) || p.Times[i-1].Wall != day || p.Times[i+1].Wall != day {
+		withinDay := p.Times[i-1].Wall == day && p.Times[i+1].Wall == day
+		if p.Periods[i] != 25 || before > 3 || after != before+1 || !isSunday(day) || !withinDay {
 			continue
 		}
 		for k := max(0, i-24); k < min(i+25, len(p.Periods)); k++ {
@@ -88,12 +102,14 @@ func (p *part) renumberExtraHour() {
 // readingAfter is what the clock reads some time into a day of the given length. A day whose periods fill
 // just its 23 or 25 hours counts them from midnight; any other numbers them by the clock.
 func readingAfter(midnight, elapsed, length int64, zones []*time.Location) (wall int64, ok bool) {
-	if wall = midnight + elapsed; length != table.Day-hour && length <= table.Day {
+	wall = midnight + elapsed
+	if length != table.Day-hour && length <= table.Day {
 		return wall, true
 	}
 	for _, zone := range zones {
 		local := &offsets{zone: zone}
-		if atMidnight, _ := local.readings(midnight); local.at(midnight-atMidnight+length) == atMidnight+table.Day-length {
+		atMidnight, _ := local.readings(midnight)
+		if local.at(midnight-atMidnight+length) == atMidnight+table.Day-length {
 			return wall + local.at(wall-atMidnight) - atMidnight, true
 		}
 	}

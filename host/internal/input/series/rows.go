@@ -34,16 +34,22 @@ func (r *rows) source(i int) *part {
 
 func join(parts []*part) *rows {
 	all := parts[0].rows
-	if all.parts = parts; len(parts) > 1 {
+	all.parts = parts
+	if len(parts) > 1 {
 		all.sources = make([]int32, len(all.amounts))
 	}
 	for k, p := range parts {
 		if k > 0 {
-			all.amounts, all.prices, all.missing = append(all.amounts, p.amounts...), append(all.prices, p.prices...), append(all.missing, p.missing...)
-			all.instants, all.offsets, all.lines = append(all.instants, p.instants...), append(all.offsets, p.offsets...), append(all.lines, p.lines...)
+			all.amounts = append(all.amounts, p.amounts...)
+			all.prices = append(all.prices, p.prices...)
+			all.missing = append(all.missing, p.missing...)
+			all.instants = append(all.instants, p.instants...)
+			all.offsets = append(all.offsets, p.offsets...)
+			all.lines = append(all.lines, p.lines...)
 			all.sources = append(all.sources, slices.Repeat([]int32{int32(k)}, len(p.amounts))...)
 		}
-		p.rows, p.Lines = rows{}, nil
+		p.rows = rows{}
+		p.Lines = nil
 	}
 	return &all
 }
@@ -53,8 +59,13 @@ func (r *rows) take(places []int32) {
 	if len(places) == len(r.amounts) && slices.IsSorted(places) {
 		return
 	}
-	r.amounts, r.prices, r.missing = gather(r.amounts, places), gather(r.prices, places), gather(r.missing, places)
-	r.instants, r.offsets, r.lines, r.sources = gather(r.instants, places), gather(r.offsets, places), gather(r.lines, places), gather(r.sources, places)
+	r.amounts = gather(r.amounts, places)
+	r.prices = gather(r.prices, places)
+	r.missing = gather(r.missing, places)
+	r.instants = gather(r.instants, places)
+	r.offsets = gather(r.offsets, places)
+	r.lines = gather(r.lines, places)
+	r.sources = gather(r.sources, places)
 }
 
 func gather[T any](column []T, places []int32) []T {
@@ -85,9 +96,12 @@ func (r *rows) merge(from, to Bound, s *Summary) error {
 		order[i] = int32(i)
 	}
 	if !slices.IsSorted(r.instants) {
-		slices.SortFunc(order, func(a, b int32) int { return cmp.Or(cmp.Compare(r.instants[a], r.instants[b]), int(a-b)) })
+		slices.SortFunc(order, func(a, b int32) int {
+			return cmp.Or(cmp.Compare(r.instants[a], r.instants[b]), int(a-b))
+		})
 	}
-	s.First, s.Last = FormatTime(r.wall(int(order[0]))), FormatTime(r.wall(int(order[len(order)-1])))
+	s.First = FormatTime(r.wall(int(order[0])))
+	s.Last = FormatTime(r.wall(int(order[len(order)-1])))
 	kept := order[:0]
 	for _, row := range order {
 		i := int(row)
@@ -105,7 +119,8 @@ func (r *rows) merge(from, to Bound, s *Summary) error {
 		case r.missing[i] && r.missing[j] && r.source(i) != r.source(j), !r.missing[i] && !r.missing[j]:
 			s.Repeats++
 		default: // an empty row yields to a full one
-			if s.Missing++; r.missing[j] && (!r.missing[i] || r.amounts[i] > r.amounts[j]) {
+			s.Missing++
+			if r.missing[j] && (!r.missing[i] || r.amounts[i] > r.amounts[j]) {
 				kept[len(kept)-1] = row
 			}
 		}
@@ -122,13 +137,16 @@ func (r *rows) same(i, j int) bool {
 
 func (r *rows) conflict(i, j int) error {
 	hint := "remove one of them"
+	written := offsets{zone: r.source(i).written}
 	if stacked := r.source(i).Stacked; stacked != "" {
 		hint = option.Sprintf("it seems to hold several series, so choose one, as with {Where} %.120q", stacked)
-	} else if o := (offsets{zone: r.source(i).written}); o.zone != nil && o.at(r.instants[i]-hour) < o.at(r.instants[i]) {
-		hint = option.Sprintf("clocks in %s go forward just then; if the file ignores summer time, use a fixed {Zone} such as Etc/GMT-1 (one hour east), or none", o.zone)
+	} else if written.zone != nil && written.at(r.instants[i]-hour) < written.at(r.instants[i]) {
+		hint = option.Sprintf("clocks in %s go forward just then; if the file ignores summer time, "+
+			"use a fixed {Zone} such as Etc/GMT-1 (one hour east), or none", written.zone)
 	} else if r.source(i) == r.source(j) {
-		hint = option.Text("if the time of day or its zone is in another column, name them all with {Time}; set the zone with {Zone}; " +
-			"choose among stacked series with {Where} COLUMN=VALUE; or do without times with {Time} none")
+		hint = option.Text("if the time of day or its zone is in another column, name them all with {Time}; " +
+			"set the zone with {Zone}; choose among stacked series with {Where} COLUMN=VALUE; " +
+			"or do without times with {Time} none")
 	}
 	return fault.Input("%s and %s give conflicting values for %s; %s",
 		r.source(i).Place(int(r.lines[i])), r.source(j).Place(int(r.lines[j])), FormatTime(r.wall(i)), hint)
@@ -137,25 +155,31 @@ func (r *rows) conflict(i, j int) error {
 // survey finds the period, the usual step between rows, and the gaps.
 func (r *rows) survey(s *Summary) {
 	last := len(r.instants) - 1
-	s.First, s.Last = FormatTime(r.wall(0)), FormatTime(r.wall(last))
+	s.First = FormatTime(r.wall(0))
+	s.Last = FormatTime(r.wall(last))
 	steps := stepsOf(r.instants)
 	s.StepSeconds = float64(steps.usual) / 1000
 	for i := range last {
 		step := steps.before(r.instants[i+1])
 		if absent := int((r.instants[i+1]-r.instants[i]+step/2)/step) - 1; absent > 0 {
-			s.Gaps, s.Absent = s.Gaps+1, s.Absent+absent
+			s.Gaps++
+			s.Absent += absent
 		}
 	}
 	var changes []string
 	for k := 1; k < min(len(steps.stretches), 5); k++ {
 		old, now := steps.stretches[k-1], steps.stretches[k]
 		i, _ := slices.BinarySearch(r.instants, now.from)
-		changes = append(changes, fmt.Sprintf("from %.4g to %.4g minutes at %s", float64(old.step)/minute, float64(now.step)/minute, FormatTime(r.wall(i))))
+		changes = append(changes,
+			fmt.Sprintf("from %.4g to %.4g minutes at %s",
+				float64(old.step)/minute, float64(now.step)/minute, FormatTime(r.wall(i))))
 	}
 	if len(steps.stretches) > 5 {
 		changes = append(changes, "again later")
 	}
 	if changes != nil {
-		s.Notes = append(s.Notes, option.Sprintf("the step changes %s, yet every row counts alike; keep to one step with {From} or {To}", strings.Join(changes, " and ")))
+		s.Notes = append(s.Notes,
+			option.Sprintf("the step changes %s, yet every row counts alike; keep to one step with {From} or {To}",
+				strings.Join(changes, " and ")))
 	}
 }

@@ -42,13 +42,16 @@ func WriteSample(output io.Writer, days int, step time.Duration, seed uint64) er
 		peak := func(at, width float64) float64 { return math.Exp(-(clock - at) * (clock - at) / (2 * width * width)) }
 		imbalance = 0.75*imbalance + 0.66*random.NormFloat64()
 		net := 170 * math.Exp(weather) * (0.65 + 0.6*peak(7.5, 1.3) + 0.9*peak(19, 1.8)) * imbalance
-		upward, downward := max(net, 0)+9*random.ExpFloat64(), max(-net, 0)+9*random.ExpFloat64()
+		upward := max(net, 0) + 9*random.ExpFloat64()
+		downward := max(-net, 0) + 9*random.ExpFloat64()
 		spike := 1.0
 		if random.Float64() < 0.03 {
 			spike += 2.5 * random.ExpFloat64()
 		}
-		_, err := fmt.Fprintf(w, "%s,%s,%.1f,%.1f,%.2f,%.2f,1\n", t.Format(time.RFC3339), t.Add(step).Format(time.RFC3339), upward, downward,
-			spike*(70+0.2*upward)*math.Exp(0.35*random.NormFloat64()), 55-spike*0.22*downward+18*random.NormFloat64())
+		upPrice := spike * (70 + 0.2*upward) * math.Exp(0.35*random.NormFloat64())
+		downPrice := 55 - spike*0.22*downward + 18*random.NormFloat64()
+		_, err := fmt.Fprintf(w, "%s,%s,%.1f,%.1f,%.2f,%.2f,1\n",
+			t.Format(time.RFC3339), t.Add(step).Format(time.RFC3339), upward, downward, upPrice, downPrice)
 		if err != nil {
 			return err
 		}

@@ -76,7 +76,8 @@ func (h *History) MeanPrice() float64 {
 
 // Series builds the opportunities with a given P̄. It may be empty.
 func (h *History) Series(o Options, meanPrice float64) (Series, error) {
-	peaks, windowed := o.Period == Day || o.Period == Week, o.Hours != [2]int64{}
+	peaks := o.Period == Day || o.Period == Week
+	windowed := o.Hours != [2]int64{}
 	switch {
 	case h.Times != nil:
 	case peaks:
@@ -97,24 +98,36 @@ func (h *History) Series(o Options, meanPrice float64) (Series, error) {
 			v *= o.Multiply
 		}
 		if v > numeric.MaxValue {
-			return Series{}, fault.Input("an opportunity of %g is beyond the limit of %g; see {Multiply}", v, numeric.MaxValue)
+			return Series{}, fault.Input("an opportunity of %g is beyond the limit of %g; see {Multiply}",
+				v, numeric.MaxValue)
 		}
 		if everyRow {
 			s.Values = append(s.Values, v)
 			continue
 		}
 		wall := h.Times[i]
-		if clock := wall - DayOf(wall); windowed && (clock >= o.Hours[0]) != (clock < o.Hours[1]) == (o.Hours[0] < o.Hours[1]) || o.Group != nil && !o.Group.holds(wall) {
+		if windowed && !o.inHours(wall) || o.Group != nil && !o.Group.holds(wall) {
 			continue
 		}
 		wall = o.Period.Start(wall)
 		if last := len(s.Times) - 1; peaks && last >= 0 && wall <= s.Times[last] {
 			s.Values[last] = max(s.Values[last], v)
 		} else {
-			s.Values, s.Times = append(s.Values, v), append(s.Times, wall)
+			s.Values = append(s.Values, v)
+			s.Times = append(s.Times, wall)
 		}
 	}
 	return s, nil
+}
+
+// inHours reports whether a local time lies in the daily window.
+func (o Options) inHours(wall int64) bool {
+	clock := wall - DayOf(wall)
+	from, to := o.Hours[0], o.Hours[1]
+	if from < to {
+		return clock >= from && clock < to
+	}
+	return clock >= from || clock < to
 }
 
 // DayOf is the midnight at which a local time's day begins.
@@ -138,7 +151,16 @@ func weekday(wall int64) int { return int((DayOf(wall)/table.Day%7 + 10) % 7) }
 // It returns where each run begins, and then the end.
 func (s Series) Blocks(length int) (starts []int) {
 	for i := range s.Values {
-		if s.Times == nil && i%length == 0 || s.Times != nil && (i == 0 || s.Times[i] >= DayOf(s.Times[starts[len(starts)-1]])+int64(length)*table.Day) {
+		var begins bool
+		switch {
+		case i == 0:
+			begins = true
+		case s.Times == nil:
+			begins = i%length == 0
+		default:
+			begins = s.Times[i] >= DayOf(s.Times[starts[len(starts)-1]])+int64(length)*table.Day
+		}
+		if begins {
 			starts = append(starts, i)
 		}
 	}
@@ -170,7 +192,8 @@ func Groups(by string) (groups []Group) {
 	case "weekday":
 		add(7, func(k int) string { return time.Weekday((k + 1) % 7).String() }, weekday)
 	case "month":
-		add(12, func(k int) string { return time.Month(k + 1).String() }, func(wall int64) int { return int(time.UnixMilli(wall).UTC().Month()) - 1 })
+		month := func(wall int64) int { return int(time.UnixMilli(wall).UTC().Month()) - 1 }
+		add(12, func(k int) string { return time.Month(k + 1).String() }, month)
 	}
 	return groups
 }

@@ -23,7 +23,8 @@ func stepsOf(times []int64) (s steps) {
 	counts := map[int64]int{}
 	for i := 0; i < len(times)-1; i += 1 + len(times)/10000 {
 		step := times[i+1] - times[i]
-		if counts[step]++; counts[step] > counts[s.usual] || counts[step] == counts[s.usual] && step < s.usual {
+		counts[step]++
+		if counts[step] > counts[s.usual] || counts[step] == counts[s.usual] && step < s.usual {
 			s.usual = step
 		}
 	}
@@ -46,6 +47,8 @@ func (s steps) before(time int64) int64 {
 	if len(s.stretches) < 2 {
 		return s.usual
 	}
-	i, _ := slices.BinarySearchFunc(s.stretches, time, func(s stretch, time int64) int { return cmp.Compare(s.from, time) })
+	i, _ := slices.BinarySearchFunc(s.stretches, time, func(s stretch, time int64) int {
+		return cmp.Compare(s.from, time)
+	})
 	return s.stretches[max(i-1, 0)].step
 }

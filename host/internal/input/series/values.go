@@ -59,7 +59,9 @@ func FromValues(calls []float64, times []time.Time) (*History, error) {
 			s.Absent += count * absent
 		}
 	}
-	s.Zone, s.StepSeconds = h.Zone.String(), usual.Seconds()
-	s.First, s.Last = FormatTime(h.Times[0]), FormatTime(h.Times[len(times)-1])
+	s.Zone = h.Zone.String()
+	s.StepSeconds = usual.Seconds()
+	s.First = FormatTime(h.Times[0])
+	s.Last = FormatTime(h.Times[len(times)-1])
 	return h, nil
 }

@@ -27,7 +27,10 @@ func (o *offsets) at(instant int64) int64 {
 		t := time.UnixMilli(instant).In(o.zone)
 		_, seconds := t.Zone()
 		from, to := t.ZoneBounds()
-		if o.from, o.to, o.offset = from.UnixMilli(), to.UnixMilli(), 1000*int64(seconds); to.IsZero() {
+		o.from = from.UnixMilli()
+		o.to = to.UnixMilli()
+		o.offset = 1000 * int64(seconds)
+		if to.IsZero() {
 			o.to = 1 << 62
 		}
 	}
@@ -37,8 +40,11 @@ func (o *offsets) at(instant int64) int64 {
 // readings returns the offsets with which a clock reading is a true time, the
 // earlier time first. They differ in the hour that autumn repeats.
 func (o *offsets) readings(wall int64) (earlier, later int64) {
-	before, after := o.at(wall-table.Day), o.at(wall+table.Day)
-	switch fitsBefore, fitsAfter := o.at(wall-before) == before, o.at(wall-after) == after; {
+	before := o.at(wall - table.Day)
+	after := o.at(wall + table.Day)
+	fitsBefore := o.at(wall-before) == before
+	fitsAfter := o.at(wall-after) == after
+	switch {
 	case fitsBefore && fitsAfter:
 		return before, after
 	case fitsAfter:
@@ -49,7 +55,8 @@ func (o *offsets) readings(wall int64) (earlier, later int64) {
 
 // likelyZones stand for the rules of summer time, to recognise a repeated hour in an unknown zone.
 var likelyZones = sync.OnceValue(func() (zones []*time.Location) {
-	for _, name := range []string{"Europe/Paris", "Europe/London", "Europe/Helsinki", "America/New_York", "Australia/Sydney"} {
+	names := []string{"Europe/Paris", "Europe/London", "Europe/Helsinki", "America/New_York", "Australia/Sydney"}
+	for _, name := range names {
 		if zone, err := time.LoadLocation(name); err == nil {
 			zones = append(zones, zone)
 		}
@@ -61,11 +68,13 @@ func isSunday(wall int64) bool { return wall/table.Day%7 == 3 } // 1970 began on
 
 // findZones takes the user's zone, or else the operator's; with neither, times stay as they are written.
 func (p *part) findZones(users *time.Location, operators string) (err error) {
-	if p.zone = users; p.zone == nil && operators != "" {
+	p.zone = users
+	if p.zone == nil && operators != "" {
 		p.zone, err = time.LoadLocation(operators)
 	}
 	named, fixed := zoneIn(strings.Join(p.Time, ", "))
-	if p.written = p.zone; fixed || named != nil && p.zone != nil {
+	p.written = p.zone
+	if fixed || named != nil && p.zone != nil {
 		p.written = named
 	}
 	return err
@@ -73,10 +82,13 @@ func (p *part) findZones(users *time.Location, operators string) (err error) {
 
 // place gives each row an instant and a local time.
 func (p *part) place() {
-	local, written := &offsets{zone: p.zone}, &offsets{zone: p.written}
+	local := &offsets{zone: p.zone}
+	written := &offsets{zone: p.written}
 	// Some files give offsets only around a clock change, which without a zone places no other row.
-	p.anchored = written.zone != nil || !slices.ContainsFunc(p.Times, func(t table.Time) bool { return t.Offset == table.NoOffset })
-	p.instants, p.offsets = make([]int64, len(p.Times)), make([]int16, len(p.Times))
+	p.anchored = written.zone != nil ||
+		!slices.ContainsFunc(p.Times, func(t table.Time) bool { return t.Offset == table.NoOffset })
+	p.instants = make([]int64, len(p.Times))
+	p.offsets = make([]int16, len(p.Times))
 	var nearChange []int
 	for i, t := range p.Times {
 		var offset int64
@@ -92,7 +104,8 @@ func (p *part) place() {
 				nearChange = append(nearChange, i)
 			}
 		}
-		if p.instants[i] = t.Wall - offset; p.zone != nil {
+		p.instants[i] = t.Wall - offset
+		if p.zone != nil {
 			offset = local.at(p.instants[i])
 		}
 		p.offsets[i] = int16(offset / minute)
@@ -118,7 +131,8 @@ func (p *part) separateRepeatedHour(rows []int, written, local *offsets) {
 	found := false
 	for k, same := range passes {
 		if len(same) == 1 && len(passes[key{k.wall, !k.missing}]) == 1 { // one pass has a value and the other none
-			if same = slices.Concat(same, passes[key{k.wall, !k.missing}]); slices.Index(rows, same[0]) > slices.Index(rows, same[1]) {
+			same = slices.Concat(same, passes[key{k.wall, !k.missing}])
+			if slices.Index(rows, same[0]) > slices.Index(rows, same[1]) {
 				continue
 			}
 		}
@@ -129,7 +143,9 @@ func (p *part) separateRepeatedHour(rows []int, written, local *offsets) {
 		}
 		// Files that label an interval by its end repeat the hour's last reading, not its first.
 		probe := k.wall
-		if len(passes[key{k.wall - hour, k.missing}]) == 1 && k.wall%hour == 0 && len(passes[key{k.wall - hour/2, k.missing}]) > 1 {
+		hourBefore := passes[key{k.wall - hour, k.missing}]
+		halfHourBefore := passes[key{k.wall - hour/2, k.missing}]
+		if len(hourBefore) == 1 && k.wall%hour == 0 && len(halfHourBefore) > 1 {
 			probe--
 		}
 		earlier, later := twoReadings(probe, written)
@@ -138,8 +154,12 @@ func (p *part) separateRepeatedHour(rows []int, written, local *offsets) {
 		}
 		found = true
 		for pass, i := range same {
-			offset := [2]int64{earlier, later}[pass%2]
-			if p.instants[i] = k.wall - offset; p.zone != nil {
+			offset := earlier
+			if pass%2 == 1 {
+				offset = later
+			}
+			p.instants[i] = k.wall - offset
+			if p.zone != nil {
 				p.offsets[i] = int16(local.at(p.instants[i]) / minute)
 			}
 		}

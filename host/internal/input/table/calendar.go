@@ -28,8 +28,8 @@ var months = func() map[string]int {
 
 var weekdays = func() map[string]bool {
 	known := map[string]bool{}
-	for name := range strings.FieldsSeq(`mon tue wed thu fri sat sun monday tuesday wednesday thursday friday saturday sunday
-		mo di mi do fr sa so montag dienstag mittwoch donnerstag freitag samstag sonntag
+	for name := range strings.FieldsSeq(`mon tue wed thu fri sat sun
+		monday tuesday wednesday thursday friday saturday sunday
 		lun mar mer jeu ven sam dim lundi mardi mercredi jeudi vendredi samedi dimanche`) {
 		known[name] = true
 	}
@@ -44,6 +44,8 @@ func ZoneOffset(name string) (minutes int, known bool) {
 
 // zones maps abbreviations to minutes east of UTC.
 var zones = map[string]int{
-	"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 60, "bst": 60, "cet": 60, "mez": 60, "cest": 120, "mesz": 120, "eet": 120, "eest": 180,
-	"est": -300, "edt": -240, "cst": -360, "cdt": -300, "mst": -420, "mdt": -360, "pst": -480, "pdt": -420, "aest": 600, "aedt": 660,
+	"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 60, "bst": 60,
+	"cet": 60, "mez": 60, "cest": 120, "mesz": 120, "eet": 120, "eest": 180,
+	"est": -300, "edt": -240, "cst": -360, "cdt": -300, "mst": -420, "mdt": -360, "pst": -480, "pdt": -420,
+	"aest": 600, "aedt": 660,
 }

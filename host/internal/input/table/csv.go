@@ -34,12 +34,14 @@ func readCSV(in *Input, options Options, use func(part) error) error {
 	if end := bytes.LastIndexByte(head, '\n'); !in.Whole && end >= 0 {
 		head = head[:end+1]
 	}
-	if tag := separatorTag().FindSubmatch(head); tag != nil && separator == 0 && bytes.ContainsAny(tag[1], separators+":") {
+	tag := separatorTag().FindSubmatch(head)
+	if tag != nil && separator == 0 && bytes.ContainsAny(tag[1], separators+":") {
 		separator = rune(tag[1][0])
 	}
 	if separator == 0 {
 		var err error
-		if separator, err = sniff(in.Name, head, options.Decimal); err != nil {
+		separator, err = sniff(in.Name, head, options.Decimal)
+		if err != nil {
 			return err
 		}
 	}
@@ -48,15 +50,26 @@ func readCSV(in *Input, options Options, use func(part) error) error {
 		form = "one column"
 	}
 	// Blank lines at the top must not make a small file seem to have millions of rows.
-	rows := min(MaxRows, 1.1*float64(in.size)/max(4, float64(len(head))/float64(1+bytes.Count(head, []byte("\n")))))
-	return use(part{rows: int(rows), form: form, rowWord: "line", next: records(in.Name, in, separator), separator: separator, point: separator == ','})
+	lineBytes := max(4, float64(len(head))/float64(1+bytes.Count(head, []byte("\n"))))
+	rows := min(MaxRows, 1.1*float64(in.size)/lineBytes)
+	return use(part{
+		rows:      int(rows),
+		form:      form,
+		rowWord:   "line",
+		next:      records(in.Name, in, separator),
+		separator: separator,
+		point:     separator == ',',
+	})
 }
 
 func records(name string, input io.Reader, separator rune) func() (record, error) {
 	budget := &limited{reader: input, err: errLongLine}
 	reader := csv.NewReader(budget)
-	reader.Comma, reader.Comment, reader.FieldsPerRecord = separator, 0, -1
-	reader.LazyQuotes, reader.ReuseRecord, reader.TrimLeadingSpace = true, true, separator != '\t'
+	reader.Comma = separator
+	reader.FieldsPerRecord = -1
+	reader.LazyQuotes = true
+	reader.ReuseRecord = true
+	reader.TrimLeadingSpace = separator != '\t'
 	line := 0
 	return func() (record, error) {
 		budget.left = MaxLineBytes
@@ -71,7 +84,8 @@ func records(name string, input io.Reader, separator rune) func() (record, error
 		}
 		var column int
 		// In a lone column, pandas writes a missing value as "". Blank lines never get here.
-		if line, column = reader.FieldPos(0); separator == noSeparator && cells[0] == "" && column == 1 {
+		line, column = reader.FieldPos(0)
+		if separator == noSeparator && cells[0] == "" && column == 1 {
 			cells[0] = "NA"
 		}
 		if len(cells) > MaxColumns {
@@ -89,12 +103,14 @@ func clean(cell string) string {
 	if !utf8.ValidString(cell) {
 		cell, _ = charmap.Windows1252.NewDecoder().String(cell)
 	}
+	// Most cells begin and end with printable ASCII that is no space or quote, and need no trimming.
 	if n := len(cell); n == 0 || cell[0] > '\'' && cell[0] < 0x7f && cell[n-1] > '"' && cell[n-1] < 0x7f {
 		return cell
 	}
 	// Joined files have a byte-order mark in the middle; spreadsheets guard text as ="…" or '….
 	cell = strings.TrimSpace(strings.Trim(cell, "\uFEFF\u200B\x1a"))
-	if inner, quoted := strings.CutSuffix(cell, `"`); quoted && (strings.HasPrefix(inner, `"`) || strings.HasPrefix(inner, `="`)) {
+	inner, quoted := strings.CutSuffix(cell, `"`)
+	if quoted && (strings.HasPrefix(inner, `"`) || strings.HasPrefix(inner, `="`)) {
 		return strings.TrimSpace(inner[strings.IndexByte(inner, '"')+1:])
 	}
 	if inner, guarded := strings.CutPrefix(cell, "'"); guarded {
@@ -112,9 +128,10 @@ func sniff(name string, head []byte, decimal byte) (rune, error) {
 	isNumber := func(r record) bool { return kindOf(r.cells[0]) == Number }
 	start := slices.IndexFunc(lines, isNumber)
 	others := len(slices.DeleteFunc(slices.Clone(lines), isNumber))
-	bare := start >= 0 && 2*others <= len(lines)+start
+	bare := start >= 0 && 2*others <= len(lines)+start // most lines are a number as a whole
 
-	best, bestScore := rune(noSeparator), 0
+	best := rune(noSeparator)
+	bestScore := 0
 	for _, separator := range separators {
 		rows, err := split(separator)
 		if errors.Is(err, errWide) && separator != ' ' && bestScore == 0 && !bare {
@@ -127,14 +144,17 @@ func sniff(name string, head []byte, decimal byte) (rune, error) {
 		named := slices.ContainsFunc(rows, func(r record) bool { return len(r.cells) == columns && !isData(r.cells) })
 		switch {
 		case separator == ' ' && (bestScore > 0 || bare || !named && score < len(rows)):
+			// A space is the last resort.
 		case columns < 2 || score <= bestScore+bestScore/8:
+			// A less trusted separator must be better by an eighth.
 		case separator == ',' && bare && !named:
 			// Whole lines are numbers, and nothing names two columns.
 			if start > 0 || score < len(rows) || decimal != 0 || bestScore > 0 {
 				break
 			}
 			if others == 0 {
-				return 0, fault.Input("%s line %d: %q may be one number or several columns; settle it with {Decimal} , (or .) or with {Separator} ,", name, lines[0].line, lines[0].cells[0])
+				return 0, fault.Input("%s line %d: %q may be one number or several columns; "+
+					"settle it with {Decimal} , (or .) or with {Separator} ,", name, lines[0].line, lines[0].cells[0])
 			}
 			fallthrough // one line is no number, so the comma parts them all
 		default:
@@ -149,7 +169,8 @@ func commonWidth(rows []record) (columns, count int) {
 	counts := map[int]int{}
 	for _, r := range rows {
 		n := len(r.cells)
-		if counts[n]++; counts[n] >= count {
+		counts[n]++
+		if counts[n] >= count {
 			columns, count = n, counts[n]
 		}
 	}
@@ -161,7 +182,8 @@ func checkMixing(name string, rows []record, separator rune) error {
 	if len(rows) < 2 || len(rows[0].cells) < 3 || separator == ' ' || isData(rows[0].cells) {
 		return nil
 	}
-	if other := mixedSeparator(rows[1].cells, len(rows[0].cells), separator); other != 0 && !strings.ContainsRune(strings.Join(rows[0].cells, ""), other) {
+	other := mixedSeparator(rows[1].cells, len(rows[0].cells), separator)
+	if other != 0 && !strings.ContainsRune(strings.Join(rows[0].cells, ""), other) {
 		return fault.Input("%s line %d: %s", name, rows[1].line, mixing(separator, other))
 	}
 	return nil
@@ -169,7 +191,8 @@ func checkMixing(name string, rows []record, separator rune) error {
 
 func mixedSeparator(cells []string, want int, separator rune) rune {
 	for _, other := range separators[:4] {
-		if count := strings.Count(strings.Join(cells, ""), string(other)); other != separator && count > 0 && len(cells)+count == want {
+		count := strings.Count(strings.Join(cells, ""), string(other))
+		if other != separator && count > 0 && len(cells)+count == want {
 			return other
 		}
 	}
@@ -177,5 +200,6 @@ func mixedSeparator(cells []string, want int, separator rune) rune {
 }
 
 func mixing(separator, other rune) string {
-	return fmt.Sprintf("rows mix the separators %q and %q, so their columns cannot be trusted; download or save the file again", separator, other)
+	return fmt.Sprintf("rows mix the separators %q and %q, so their columns cannot be trusted; "+
+		"download or save the file again", separator, other)
 }

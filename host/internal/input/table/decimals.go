@@ -10,8 +10,10 @@ import (
 
 var (
 	errNoNumber = errors.New("is not a number")
-	errFormula  = errors.New("is a formula that was never calculated; open the file in a spreadsheet, recalculate and save it")
-	errNaN      = option.Error("is not a number; if it stands for a missing value, say so with {Missing} drop or {Missing} zero")
+	errFormula  = errors.New("is a formula that was never calculated; open the file in a spreadsheet, " +
+		"recalculate and save it")
+	errNaN = option.Error("is not a number; if it stands for a missing value, " +
+		"say so with {Missing} drop or {Missing} zero")
 )
 
 // decimals decides a file's decimal mark: from the chosen columns if they show
@@ -21,13 +23,13 @@ type decimals struct {
 	given   bool // by the user
 	witness string
 
-	elsewhere [2]bool // whether other columns have shown a point, and a comma
-	pending   []doubt
-	example   string // the first of them
+	otherPoint, otherComma bool // whether other columns have shown each mark
+	pending                []ambiguousValue
+	example                string // the first of them
 }
 
-// doubt is a value such as "1,684", held as 1684 until the mark is known.
-type doubt struct {
+// ambiguousValue is a value such as "1,684", held as 1684 until the mark is known.
+type ambiguousValue struct {
 	row    int32
 	column int16
 	mark   byte
@@ -40,9 +42,11 @@ func (d *decimals) resolve(n number, text string, column, row int) (float64, err
 	case n.mark != 0 && n.mark != d.mark && d.given:
 		return 0, option.Errorf("is not a number with the decimal mark %q that {Decimal} gave", d.mark)
 	case n.mark != 0 && n.mark != d.mark:
-		return 0, fmt.Errorf("has the decimal mark %q, but the earlier %q has %q; a file must keep to one", n.mark, d.witness, d.mark)
+		return 0, fmt.Errorf("has the decimal mark %q, but the earlier %q has %q; a file must keep to one",
+			n.mark, d.witness, d.mark)
 	case n.doubt != 0 && d.mark == 0:
-		if d.pending = append(d.pending, doubt{int32(row), int16(column), n.doubt}); d.example == "" {
+		d.pending = append(d.pending, ambiguousValue{int32(row), int16(column), n.doubt})
+		if d.example == "" {
 			d.example = text
 		}
 	case n.doubt != 0 && n.doubt == d.mark:
@@ -51,9 +55,9 @@ func (d *decimals) resolve(n number, text string, column, row int) (float64, err
 	return n.value, nil
 }
 
-// overhear looks for the mark in a row's other cells, for as long as that may matter.
-func (d *decimals) overhear(row record, times []int, number int) {
-	if d.mark != 0 || number > 1000 && d.elsewhere != [2]bool{} {
+// observe looks for the mark in a row's other cells, for as long as that may matter.
+func (d *decimals) observe(row record, times []int, rowsRead int) {
+	if d.mark != 0 || rowsRead > 1000 && (d.otherPoint || d.otherComma) {
 		return
 	}
 	for i, cell := range row.cells {
@@ -61,7 +65,8 @@ func (d *decimals) overhear(row record, times []int, number int) {
 			continue
 		}
 		if n, ok := parseNumber(cell); ok {
-			d.elsewhere = [2]bool{d.elsewhere[0] || n.mark == '.', d.elsewhere[1] || n.mark == ','}
+			d.otherPoint = d.otherPoint || n.mark == '.'
+			d.otherComma = d.otherComma || n.mark == ','
 		}
 	}
 }
@@ -71,16 +76,17 @@ func (d *decimals) overhear(row record, times []int, number int) {
 func (d *decimals) finish(t *Table, point bool) error {
 	switch {
 	case d.mark != 0:
-	case d.elsewhere == [2]bool{true, false}:
+	case d.otherPoint && !d.otherComma:
 		d.mark = '.'
-	case d.elsewhere == [2]bool{false, true}:
+	case d.otherComma && !d.otherPoint:
 		d.mark = ','
-	case point && !slices.ContainsFunc(d.pending, func(v doubt) bool { return v.mark == ',' }):
+	case point && !slices.ContainsFunc(d.pending, func(v ambiguousValue) bool { return v.mark == ',' }):
 		d.mark = '.'
 	case len(d.pending) > 0:
 		first := d.pending[0]
 		v := t.Columns[first.column].Values[first.row]
-		return option.Errorf("%s, column %.120q: %q may be %g or %g, and nothing else in the file tells; {Decimal} , or {Decimal} . settles it",
+		return option.Errorf("%s, column %.120q: %q may be %g or %g, and nothing else in the file tells; "+
+			"{Decimal} , or {Decimal} . settles it",
 			t.Place(int(t.Lines[first.row])), t.Columns[first.column].Name, d.example, v/1000, v)
 	}
 	for _, v := range d.pending {

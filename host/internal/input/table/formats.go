@@ -19,14 +19,18 @@ func builtInKind(id int) Kind {
 	return Number
 }
 
-var formatLiterals = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`"[^"]*"|[\\_*].|\[[^\]]*\]|general|standard`) })
+var formatLiterals = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`"[^"]*"|[\\_*].|\[[^\]]*\]|general|standard`)
+})
 
-// formatKind tells by its letters what a format shows. With a digit's placeholder and no time, it is a number with a unit.
+// formatKind tells by its letters what a format shows. With a digit's placeholder and no time, it
+// is a number with a unit.
 func formatKind(code string) Kind {
 	code = formatLiterals().ReplaceAllString(strings.ToLower(code), "")
 	hasDigits := strings.ContainsAny(code, "0#?")
 	date := strings.ContainsAny(code, "yd")
-	clock := strings.Contains(code, ":") && strings.ContainsAny(code, "hms") || strings.Contains(code, "h") && !hasDigits
+	clock := strings.Contains(code, ":") && strings.ContainsAny(code, "hms") ||
+		strings.Contains(code, "h") && !hasDigits
 	switch {
 	case date && clock:
 		return Stamp

@@ -11,17 +11,21 @@ func grouped(upper, lower []string) []string {
 	if isData(upper) || isData(lower) {
 		return nil
 	}
-	names, spans := make([]string, max(width(upper), width(lower))), false
+	names := make([]string, max(width(upper), width(lower)))
+	spans := false
 	group := ""
 	for i := range names {
 		top, sub := cell(upper, i), cell(lower, i)
 		if i > 1 && group != "" && sub != "" && (top == "" || top == group) {
-			top, spans = group, true
+			top = group
+			spans = true
 		}
 		if top == "" || sub == "" || top == sub {
-			names[i], group = cmp.Or(top, sub), ""
+			names[i] = cmp.Or(top, sub)
+			group = ""
 		} else {
-			names[i], group = top+"\n"+sub, top
+			names[i] = top + "\n" + sub
+			group = top
 		}
 	}
 	if !spans {

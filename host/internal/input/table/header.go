@@ -22,10 +22,15 @@ func Fold(name string) string {
 	return strings.ToLower(strings.Join(strings.Fields(norm.NFKC.String(name)), " "))
 }
 
-const unitPattern = `(?i:[kMG]?Wh?|(?:EUR|Euro|€|CHF|GBP|£|USD|\$|[NSD][OEK]K|PLN|CZK|HUF|ct)(?: ?/ ?[kMG]?Wh?(?:/h)?)?)`
+const (
+	currencyPattern = `(?:EUR|Euro|€|CHF|GBP|£|USD|\$|[NSD][OEK]K|PLN|CZK|HUF|ct)`
+	unitPattern     = `(?i:[kMG]?Wh?|` + currencyPattern + `(?: ?/ ?[kMG]?Wh?(?:/h)?)?)`
+)
 
 var (
-	unitCell = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^(?:in )?[\[(]?(` + unitPattern + `|%|Hz)[\])]?$`) })
+	unitCell = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`^(?:in )?[\[(]?(` + unitPattern + `|%|Hz)[\])]?$`)
+	})
 	unitName = sync.OnceValue(func() *regexp.Regexp {
 		return regexp.MustCompile(`[\[(] ?(` + unitPattern + `) ?[\])]|[ _\n](` + unitPattern + `)$`)
 	})
@@ -61,7 +66,10 @@ func kindOf(cell string) Kind {
 
 // isData reports whether a row holds a number or a time, as no row of names does.
 func isData(cells []string) bool {
-	return slices.ContainsFunc(cells, func(cell string) bool { kind := kindOf(cell); return kind >= Number && kind < Zone })
+	return slices.ContainsFunc(cells, func(cell string) bool {
+		kind := kindOf(cell)
+		return kind >= Number && kind < Zone
+	})
 }
 
 func isUnitRow(cells []string) bool {
@@ -84,7 +92,9 @@ func kinds(rows []record, count int) []Kind {
 				break
 			}
 			if kind != Empty {
-				if votes[kind], seen = votes[kind]+1, seen+1; seen == kindRows {
+				votes[kind]++
+				seen++
+				if seen == kindRows {
 					break
 				}
 			}
@@ -118,67 +128,143 @@ func (r *reader) findHeader(rows []record) ([]record, error) {
 	if len(rows) == 1 && body == 1 {
 		return nil, noColumns{fault.Input("%s has a header but no data", r.Source)}
 	}
+	search := newHeaderSearch(rows, body, r.choose)
+	found, ok := search.byName()
+	if !ok {
+		found, ok = search.byPosition()
+	}
+	if !ok {
+		found = search.numbered()
+		if len(found.Names) == 1 && rows[body].cells[0] == "0" {
+			r.Notes = append(r.Notes,
+				"its first row, 0, is read as a value; if pandas wrote it as the column's name, remove it")
+		}
+	}
+	r.noteTitles(found.titles)
+	return found.below, r.adopt(found.Header, found.line)
+}
+
+// headerSearch looks for the header among the first rows of a part.
+type headerSearch struct {
+	rows      []record
+	body      int    // the first row of data
+	bodyKinds []Kind // of the columns from there down
+	choose    Chooser
+}
+
+// foundHeader is a header, and the rows on both sides of it.
+type foundHeader struct {
+	Header
+	line          int
+	titles, below []record
+}
+
+func newHeaderSearch(rows []record, body int, choose Chooser) headerSearch {
 	columns := 0
 	for _, row := range rows[:min(len(rows), body+kindRows)] {
 		columns = max(columns, width(row.cells))
 	}
-	below := kinds(rows[body:], columns)
-	overBody := func(names []string) Header {
-		return Header{names, append(below, make([]Kind, len(names))...)[:len(names)]}
-	}
-	headerAt := func(i int) Header {
-		names := slices.Clone(rows[i].cells[:width(rows[i].cells)])
-		if i+1 < len(rows) && isUnitRow(rows[i+1].cells) {
-			for k, cell := range rows[i+1].cells[:min(len(names), len(rows[i+1].cells))] {
-				if names[k] == "" {
-					names[k] = cell
-				}
-			}
-		}
-		return overBody(names)
-	}
-	// groupedAt is the names of row i with the groups above them, or nil.
-	groupedAt := func(i int) []string {
-		if i == 0 || i >= body {
-			return nil
-		}
-		return grouped(rows[i-1].cells, rows[i].cells)
-	}
-	for i := range min(len(rows), headerRows) {
-		if i > body+2 && isData(rows[i].cells) {
+	return headerSearch{rows: rows, body: body, bodyKinds: kinds(rows[body:], columns), choose: choose}
+}
+
+// byName finds the first header, of one row or of two, that its names give away.
+func (s headerSearch) byName() (foundHeader, bool) {
+	for i := range min(len(s.rows), headerRows) {
+		if i > s.body+2 && isData(s.rows[i].cells) {
 			continue
 		}
-		h := headerAt(i)
-		if i >= body {
-			h.Kinds = kinds(rows[i+1:], len(h.Names))
+		if h, ok := s.singleRow(i); ok {
+			return s.spanning(h, i, i), true
 		}
-		// A group's name must not stand for the first of its columns.
-		if choice, err := r.choose(h); err == nil && !choice.Guessed && (i <= body || kindOf(h.Names[choice.Numbers[0]]) == Text) && groupedAt(i+1) == nil {
-			r.noteTitles(rows[:i])
-			return rows[i+1:], r.adopt(h, rows[i].line)
+		if h, ok := s.doubleRow(i); ok {
+			return s.spanning(h, i-1, i), true
 		}
-		if names := groupedAt(i); names != nil {
-			h, upper, lower := overBody(names), rows[i-1].cells, rows[i].cells
-			belongs := repeatsName(lower) || i == body-1 && filled(upper) > 1 && (lower[0] == "" || lower[0] == upper[0])
-			if choice, err := r.choose(h); belongs || err == nil && !choice.Guessed {
-				r.noteTitles(rows[:i-1])
-				return rows[i+1:], r.adopt(h, rows[i].line)
+	}
+	return foundHeader{}, false
+}
+
+// singleRow accepts row i if the chooser knows its names.
+func (s headerSearch) singleRow(i int) (Header, bool) {
+	h := s.overBody(s.namesAt(i))
+	if i >= s.body {
+		h.Kinds = kinds(s.rows[i+1:], len(h.Names))
+	}
+	choice, err := s.choose(h)
+	if err != nil || choice.Guessed {
+		return h, false
+	}
+	// Among the data, only a word can be a name.
+	if i > s.body && kindOf(h.Names[choice.Numbers[0]]) != Text {
+		return h, false
+	}
+	// A group's name must not stand for the first of its columns.
+	return h, s.groupedNamesAt(i+1) == nil
+}
+
+// doubleRow accepts row i with the groups above it, if the two belong together or the chooser knows the names.
+func (s headerSearch) doubleRow(i int) (Header, bool) {
+	names := s.groupedNamesAt(i)
+	if names == nil {
+		return Header{}, false
+	}
+	upper, lower := s.rows[i-1].cells, s.rows[i].cells
+	sharesFirstName := lower[0] == "" || lower[0] == upper[0]
+	belongs := repeatsName(lower) || i == s.body-1 && filled(upper) > 1 && sharesFirstName
+	h := s.overBody(names)
+	choice, err := s.choose(h)
+	return h, belongs || err == nil && !choice.Guessed
+}
+
+// byPosition takes the row that stands where a header would.
+func (s headerSearch) byPosition() (foundHeader, bool) {
+	i := likelyHeader(s.rows, s.body)
+	if i < 0 {
+		return foundHeader{}, false
+	}
+	return s.spanning(s.overBody(s.namesAt(i)), i, i), true
+}
+
+// numbered makes up "column 1", "column 2" and so on for a table without a header.
+func (s headerSearch) numbered() foundHeader {
+	h := Header{Kinds: s.bodyKinds}
+	for i := range s.bodyKinds {
+		h.Names = append(h.Names, "column "+strconv.Itoa(i+1))
+	}
+	return foundHeader{Header: h, line: s.rows[s.body].line, titles: s.rows[:s.body], below: s.rows[s.body:]}
+}
+
+// spanning places a header on the rows from first to last.
+func (s headerSearch) spanning(h Header, first, last int) foundHeader {
+	return foundHeader{Header: h, line: s.rows[last].line, titles: s.rows[:first], below: s.rows[last+1:]}
+}
+
+// namesAt is the names in row i. A row of units below it fills in the empty ones.
+func (s headerSearch) namesAt(i int) []string {
+	cells := s.rows[i].cells
+	names := slices.Clone(cells[:width(cells)])
+	if i+1 < len(s.rows) && isUnitRow(s.rows[i+1].cells) {
+		for k, name := range names {
+			if name == "" {
+				names[k] = cell(s.rows[i+1].cells, k)
 			}
 		}
 	}
-	if i := likelyHeader(rows, body); i >= 0 {
-		r.noteTitles(rows[:i])
-		return rows[i+1:], r.adopt(headerAt(i), rows[i].line)
+	return names
+}
+
+// groupedNamesAt is the names in row i with the groups above them, or nil.
+func (s headerSearch) groupedNamesAt(i int) []string {
+	if i == 0 || i >= s.body {
+		return nil
 	}
-	r.noteTitles(rows[:body])
-	if columns == 1 && rows[body].cells[0] == "0" {
-		r.Notes = append(r.Notes, "its first row, 0, is read as a value; if pandas wrote it as the column's name, remove it")
-	}
-	h := Header{Kinds: below}
-	for i := range columns {
-		h.Names = append(h.Names, "column "+strconv.Itoa(i+1))
-	}
-	return rows[body:], r.adopt(h, rows[body].line)
+	return grouped(s.rows[i-1].cells, s.rows[i].cells)
+}
+
+// overBody gives names the kinds of the body's columns.
+func (s headerSearch) overBody(names []string) Header {
+	h := Header{Names: names, Kinds: make([]Kind, len(names))}
+	copy(h.Kinds, s.bodyKinds)
+	return h
 }
 
 // bodyStart is the first row of data: titles may hold numbers too, but they are
@@ -193,7 +279,9 @@ func bodyStart(rows []record) int {
 		if !isData(row.cells) {
 			continue
 		}
-		next := slices.IndexFunc(top[i+1:], func(r record) bool { return !isData(r.cells) && filled(r.cells) >= max(2, widest) })
+		next := slices.IndexFunc(top[i+1:], func(r record) bool {
+			return !isData(r.cells) && filled(r.cells) >= max(2, widest)
+		})
 		hasHeader := slices.ContainsFunc(top[:i], func(r record) bool { return filled(r.cells) >= widest })
 		if next < 0 || hasHeader || filled(row.cells) >= widest && kindOf(row.cells[0]) != Text {
 			return i
@@ -202,8 +290,9 @@ func bodyStart(rows []record) int {
 	return len(top)
 }
 
-// numbersItsColumns reports whether the first row is the 0, 1, 2 that pandas gives to columns without names. It shows by
-// the index's cell before it, which is unlike those below, or by whole numbers below that end in ".0".
+// numbersItsColumns reports whether the first row is the 0, 1, 2 that pandas gives to columns
+// without names. It shows by the index's cell before it, which is unlike those below, or by whole
+// numbers below that end in ".0".
 func numbersItsColumns(rows []record) bool {
 	top := rows[0].cells
 	start := slices.Index(top, "0")
@@ -219,7 +308,8 @@ func numbersItsColumns(rows []record) bool {
 		return slices.ContainsFunc(rows, func(r record) bool { return strings.HasSuffix(r.cells[0], ".0") }) &&
 			!slices.ContainsFunc(rows[1:], func(r record) bool { return r.cells[0] != "" && digits(r.cells[0]) })
 	}
-	return !isData(top[:start]) && !slices.ContainsFunc(rows[1:], func(r record) bool { return !isData(r.cells[:min(start, len(r.cells))]) })
+	return !isData(top[:start]) &&
+		!slices.ContainsFunc(rows[1:], func(r record) bool { return !isData(r.cells[:min(start, len(r.cells))]) })
 }
 
 // likelyHeader is the row above the body that names its columns, or −1.
@@ -231,7 +321,8 @@ func likelyHeader(rows []record, body int) int {
 	if body == len(rows) {
 		return 0
 	}
-	if i < 0 || len(rows[body].cells) > 1 && filled(rows[i].cells) == 1 && width(rows[i].cells) < width(rows[body].cells) {
+	if i < 0 ||
+		len(rows[body].cells) > 1 && filled(rows[i].cells) == 1 && width(rows[i].cells) < width(rows[body].cells) {
 		return -1
 	}
 	// In a lone column, a word right below the name is a bad value, not the name.
@@ -245,7 +336,8 @@ func likelyHeader(rows []record, body int) int {
 }
 
 func isTitle(cell string) bool {
-	return strings.HasPrefix(cell, "#") || strings.Contains(cell, "=") || strings.Contains(cell, " ") && !unitName().MatchString(cell)
+	return strings.HasPrefix(cell, "#") || strings.Contains(cell, "=") ||
+		strings.Contains(cell, " ") && !unitName().MatchString(cell)
 }
 
 func (r *reader) noteTitles(rows []record) {

@@ -51,7 +51,8 @@ func Open(name string, raw io.Reader) (*Input, error) {
 			in.size = info.Size()
 		}
 	}
-	if err := in.use(&limited{raw, MaxBytes, fmt.Errorf("it is larger than the limit of %d GiB", MaxBytes>>30)}); err != nil {
+	tooLarge := fmt.Errorf("it is larger than the limit of %d GiB", MaxBytes>>30)
+	if err := in.use(&limited{raw, MaxBytes, tooLarge}); err != nil {
 		return nil, err
 	}
 	if in.starts("\x1f\x8b") {
@@ -59,7 +60,8 @@ func Open(name string, raw io.Reader) (*Input, error) {
 		if err != nil {
 			return nil, in.unreadable(err)
 		}
-		if err := in.use(&limited{unpacked, MaxBytes, fmt.Errorf("it unpacks to more than the limit of %d GiB", MaxBytes>>30)}); err != nil {
+		tooLarge = fmt.Errorf("it unpacks to more than the limit of %d GiB", MaxBytes>>30)
+		if err := in.use(&limited{unpacked, MaxBytes, tooLarge}); err != nil {
 			return nil, err
 		}
 	}
@@ -99,7 +101,8 @@ func (in *Input) unwrap() error {
 	if !in.starts("```") && !in.starts("//") {
 		return nil
 	}
-	head := regexp.MustCompile("(?m)\\A(?:(?:```|//).*\n)+|^```\\s*\\z").ReplaceAllFunc(in.Head, func(lines []byte) []byte {
+	wrapping := regexp.MustCompile("(?m)\\A(?:(?:```|//).*\n)+|^```\\s*\\z")
+	head := wrapping.ReplaceAllFunc(in.Head, func(lines []byte) []byte {
 		return bytes.Repeat([]byte("\n"), bytes.Count(lines, []byte("\n")))
 	})
 	_, _ = in.Discard(len(in.Head))
@@ -109,7 +112,8 @@ func (in *Input) unwrap() error {
 func (in *Input) use(r io.Reader) error {
 	in.Reader = bufio.NewReaderSize(r, peekBytes)
 	head, err := in.Peek(peekBytes)
-	in.Head, in.Whole = bytes.Clone(head), err == io.EOF
+	in.Head = bytes.Clone(head)
+	in.Whole = err == io.EOF
 	if err != nil && !in.Whole {
 		return in.unreadable(err)
 	}

@@ -24,7 +24,8 @@ type item struct {
 
 // readJSON offers each list of records in the file as a part.
 func readJSON(in *Input, use func(part) error) error {
-	w := &walker{budget: limited{reader: in, err: fmt.Errorf("a value is longer than the limit of %d MiB", MaxLineBytes>>20)}}
+	tooLong := fmt.Errorf("a value is longer than the limit of %d MiB", MaxLineBytes>>20)
+	w := &walker{budget: limited{reader: in, err: tooLong}}
 	w.decoder = jsontext.NewDecoder(&w.budget, jsontext.AllowInvalidUTF8(true))
 	first, rest, _ := bytes.Cut(bytes.TrimSpace(in.Head), []byte("\n"))
 	lines := len(rest) > 0 && first[0] == '{' && jsontext.Value(first).IsValid(jsontext.AllowInvalidUTF8(true))
@@ -48,16 +49,28 @@ func readJSON(in *Input, use func(part) error) error {
 			for i, key := range current.keys {
 				if _, known := places[key]; !known {
 					if len(names) == MaxColumns {
-						return record{}, fault.Input("%s record %d: more fields than the limit of %d", in.Name, count, MaxColumns)
+						return record{}, fault.Input("%s record %d: more fields than the limit of %d",
+							in.Name, count, MaxColumns)
 					}
-					places[key], names, cells, typed = len(names), append(names, key), append(cells, ""), append(typed, false)
+					places[key] = len(names)
+					names = append(names, key)
+					cells = append(cells, "")
+					typed = append(typed, false)
 				}
 				cells[places[key]], typed[places[key]] = current.values[i], current.typed[i]
 			}
 			current, more = pull()
 			return record{cells, count, typed}, nil
 		}
-		if err := use(part{name: list, form: "JSON", rowWord: "record", next: next, names: func() []string { return names }, point: true}); err != nil {
+		records := part{
+			name:    list,
+			form:    "JSON",
+			rowWord: "record",
+			next:    next,
+			names:   func() []string { return names },
+			point:   true,
+		}
+		if err := use(records); err != nil {
 			return err
 		}
 		for more && current.list == list {
@@ -105,7 +118,8 @@ func (w *walker) explain(name string) error {
 	case errors.Is(w.err, io.ErrUnexpectedEOF):
 		return fault.Input("%s: the JSON ends too soon, after %d records; is it cut short?", name, w.emitted)
 	case errors.As(w.err, &syntax):
-		return fault.Input("%s is not valid JSON at byte %d, after %d records: %v", name, syntax.ByteOffset, w.emitted, syntax.Err)
+		return fault.Input("%s is not valid JSON at byte %d, after %d records: %v",
+			name, syntax.ByteOffset, w.emitted, syntax.Err)
 	}
 	return fault.Input("%s, after %d records: %w", name, w.emitted, w.err)
 }
@@ -131,7 +145,8 @@ func (w *walker) emit(it item) {
 	if w.err != nil {
 		return
 	}
-	if w.emitted++; !w.yield(it) {
+	w.emitted++
+	if !w.yield(it) {
 		w.err = errStopped
 	}
 }
@@ -162,7 +177,8 @@ func (w *walker) value(into *item, path, key string, inRecord, flat bool) {
 				w.value(into, path, join(key, strconv.Itoa(i)), true, flat)
 				continue
 			}
-			element, before := item{list: path}, w.emitted
+			element := item{list: path}
+			before := w.emitted
 			if w.peek() == '{' || w.peek() == '[' {
 				w.value(&element, path, "", true, false)
 			} else {
@@ -183,7 +199,10 @@ func (w *walker) value(into *item, path, key string, inRecord, flat bool) {
 
 func (w *walker) add(into *item, key, value string, typed bool) {
 	into.typed = append(into.typed, typed)
-	if into.keys, into.values = append(into.keys, key), append(into.values, value); len(into.keys) > MaxColumns && w.err == nil {
-		w.err = fmt.Errorf("a record has more fields than the limit of %d; expected a list of records, as pandas writes with orient=\"records\"", MaxColumns)
+	into.keys = append(into.keys, key)
+	into.values = append(into.values, value)
+	if len(into.keys) > MaxColumns && w.err == nil {
+		w.err = fmt.Errorf("a record has more fields than the limit of %d; expected a list of records, "+
+			"as pandas writes with orient=\"records\"", MaxColumns)
 	}
 }

@@ -25,7 +25,9 @@ func joinColumns(items iter.Seq[item]) iter.Seq[item] {
 		for it := range items {
 			if !it.scalar {
 				for i, key := range it.keys {
-					if place, err := strconv.Atoi(key); names != nil && parent(names.path) == parent(it.list) && err == nil && place >= 1 && place <= len(names.values) {
+					place, err := strconv.Atoi(key)
+					named := names != nil && parent(names.path) == parent(it.list)
+					if named && err == nil && place >= 1 && place <= len(names.values) {
 						it.keys[i] = names.values[place-1]
 					}
 				}
@@ -39,7 +41,8 @@ func joinColumns(items iter.Seq[item]) iter.Seq[item] {
 			}
 			c := columns[len(columns)-1]
 			if len(c.values) <= MaxRows { // one more is enough to be refused
-				c.values, c.typed = append(c.values, it.values[0]), append(c.typed, it.typed[0])
+				c.values = append(c.values, it.values[0])
+				c.typed = append(c.typed, it.typed[0])
 			}
 			if c.name == "columns" || strings.HasSuffix(c.name, ".columns") {
 				names = c
@@ -55,7 +58,9 @@ func joinColumns(items iter.Seq[item]) iter.Seq[item] {
 			for row := range first.values {
 				it := item{list: first.path}
 				for _, c := range table {
-					it.keys, it.values, it.typed = append(it.keys, c.name), append(it.values, c.values[row]), append(it.typed, c.typed[row])
+					it.keys = append(it.keys, c.name)
+					it.values = append(it.values, c.values[row])
+					it.typed = append(it.typed, c.typed[row])
 				}
 				if !yield(it) {
 					return

@@ -13,7 +13,8 @@ import (
 
 const maxMerges = 1 << 21
 
-// merges gives every row of a merged cell the value that the sheet shows there. The file holds it in the first row only.
+// merges gives every row of a merged cell the value that the sheet shows there. The file holds it
+// in the first row only.
 type merges struct {
 	waiting []merge // in order of their first rows
 	open    map[int]merge
@@ -25,10 +26,12 @@ type merge struct {
 	typed               bool
 }
 
-// find skims a sheet for its merged cells, which are listed after all of its rows. Damage is left for the reading to place.
+// find skims a sheet for its merged cells, which are listed after all of its rows. Damage is left
+// for the reading to place.
 func (m *merges) find(sheet io.Reader) error {
 	span := regexp.MustCompile(`^(?:\w+:)?mergeCell\s+ref=["']([A-Z]+)(\d+):[A-Z]+(\d+)`)
-	for tags := bufio.NewReader(sheet); ; {
+	tags := bufio.NewReader(sheet)
+	for {
 		tag, err := tags.ReadSlice('<')
 		if err != nil && err != bufio.ErrBufferFull {
 			break
@@ -63,7 +66,8 @@ func (m *merges) fill(row *record) {
 	}
 	for ; len(m.waiting) > 0 && m.waiting[0].top <= row.line; m.waiting = m.waiting[1:] {
 		if next := m.waiting[0]; next.top == row.line {
-			next.text, next.typed = cell(row.cells, next.column), row.isTyped(next.column)
+			next.text = cell(row.cells, next.column)
+			next.typed = row.isTyped(next.column)
 			m.open[next.column] = next
 		}
 	}

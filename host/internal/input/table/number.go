@@ -18,22 +18,31 @@ type number struct {
 }
 
 var missingWords = map[string]bool{
-	"": true, "-": true, "--": true, "---": true, "–": true, "—": true, "−": true, ".": true, "..": true, "...": true, ":": true, "?": true,
-	"n/a": true, "na": true, "n.a.": true, "n.a": true, "n/e": true, "n.e.": true, "n/d": true, "n.d.": true, "nd": true, "n.v.": true, "k.a.": true,
-	"null": true, "none": true, "nil": true, "missing": true, "<na>": true, `\n`: true, "#n/a": true, "#nv": true, "#n/b": true, "#na": true,
+	"": true, "-": true, "--": true, "---": true, "–": true, "—": true, "−": true,
+	".": true, "..": true, "...": true, ":": true, "?": true,
+	"n/a": true, "na": true, "n.a.": true, "n.a": true, "n/e": true, "n.e.": true,
+	"n/d": true, "n.d.": true, "nd": true, "n.v.": true, "k.a.": true,
+	"null": true, "none": true, "nil": true, "missing": true, "<na>": true, `\n`: true,
+	"#n/a": true, "#nv": true, "#n/b": true, "#na": true,
 }
 
 func isMissing(cell string) bool { return len(cell) < 8 && missingWords[strings.ToLower(cell)] }
 
 func isNaN(cell string) bool { return strings.EqualFold(cell, "nan") }
 
-var spaces = strings.NewReplacer("−", "-", "–", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "'", " ", "’", " ")
+var plainMarks = strings.NewReplacer(
+	"−", "-", "–", "-",
+	"\u00a0", " ", "\u202f", " ", "\u2009", " ", "'", " ", "’", " ",
+)
 
+// parseNumber reads a sign, digits that may be in groups of three, a fraction and an exponent.
+// The last point or comma is the decimal mark, if it occurs only once.
 func parseNumber(cell string) (number, bool) {
 	if n, ok := parsePlain(cell); ok {
 		return n, true
 	}
-	text, sign := spaces.Replace(narrow.Narrow.String(cell)), 1.0
+	text := plainMarks.Replace(narrow.Narrow.String(cell))
+	sign := 1.0
 	if n := len(text); n > 2 && text[0] == '(' && text[n-1] == ')' {
 		text, sign = text[1:n-1], -1
 	} else if rest, negative := strings.CutPrefix(text, "-"); negative {
@@ -50,9 +59,14 @@ func parseNumber(cell string) (number, bool) {
 	var n number
 	whole, fraction := text, ""
 	if i := strings.LastIndexAny(text, ".,"); i >= 0 && strings.Count(text, text[i:i+1]) == 1 {
-		whole, fraction, n.mark = text[:i], text[i+1:], text[i]
+		whole = text[:i]
+		fraction = text[i+1:]
+		n.mark = text[i]
 		if exponent == "" && mayBeThousands(whole, len(fraction)) && digits(whole) {
-			whole, fraction, n.mark, n.doubt = whole+fraction, "", 0, text[i]
+			whole += fraction
+			fraction = ""
+			n.mark = 0
+			n.doubt = text[i]
 		}
 	}
 	if i := strings.IndexAny(whole, "., "); i >= 0 {
@@ -62,8 +76,11 @@ func parseNumber(cell string) (number, bool) {
 				return number{}, false
 			}
 		}
-		if whole[i] != ' ' {
-			n.mark = '.' + ',' - whole[i]
+		switch whole[i] { // the mark that parts the groups is not the decimal mark
+		case '.':
+			n.mark = ','
+		case ',':
+			n.mark = '.'
 		}
 		whole = strings.Join(groups, "")
 	}
@@ -80,7 +97,7 @@ func mayBeThousands(before string, after int) bool {
 }
 
 // parsePlain is the fast path: a sign, up to 15 digits and one mark. Such a
-// number is the exact quotient of two floats, so one division rounds it correctly.
+// number is the exact quotient of two floats, so one division rounds it correctly (Clinger, 1990).
 func parsePlain(cell string) (n number, ok bool) {
 	text, negative := strings.CutPrefix(cell, "-")
 	if len(text) == 0 || len(text) > 15 {
@@ -98,7 +115,8 @@ func parsePlain(cell string) (n number, ok bool) {
 			return n, false
 		}
 	}
-	if n.value = float64(mantissa); negative {
+	n.value = float64(mantissa)
+	if negative {
 		n.value = -n.value
 	}
 	switch places := len(text) - at - 1; {
@@ -106,7 +124,8 @@ func parsePlain(cell string) (n number, ok bool) {
 	case mayBeThousands(text[:at], places):
 		n.doubt = text[at]
 	default:
-		n.value, n.mark = n.value/math.Pow10(places), text[at]
+		n.value = n.value / math.Pow10(places)
+		n.mark = text[at]
 	}
 	return n, true
 }

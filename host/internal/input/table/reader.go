@@ -27,14 +27,18 @@ type reader struct {
 	skipped  []record
 	more     int // rows skipped beyond those
 	decimals decimals
-	clock    *clockwork
+	clock    *timeParser
 	scratch  []string
 }
 
 func newReader(source string, p part, options Options, choose Chooser) (*reader, error) {
 	r := &reader{
-		Table: &Table{Source: source, Form: p.form, rowWord: p.rowWord}, part: p, options: options, choose: choose,
-		decimals: decimals{mark: options.Decimal, given: options.Decimal != 0}, clock: newClockwork(options.DateOrder, p.epoch1904),
+		Table:    &Table{Source: source, Form: p.form, rowWord: p.rowWord},
+		part:     p,
+		options:  options,
+		choose:   choose,
+		decimals: decimals{mark: options.Decimal, given: options.Decimal != 0},
+		clock:    newTimeParser(options.DateOrder, p.epoch1904),
 	}
 	count := 250
 	if p.names != nil {
@@ -55,7 +59,9 @@ func (r *reader) adopt(h Header, line int) error {
 		return noColumns{fault.Input("%s: %w", r.Source, err)}
 	}
 	if r.Columns == nil {
-		r.Header, r.Meaning, r.Columns = h.Names, choice.Meaning, make([]Column, len(choice.Numbers))
+		r.Header = h.Names
+		r.Meaning = choice.Meaning
+		r.Columns = make([]Column, len(choice.Numbers))
 		for _, i := range choice.Time {
 			r.Time = append(r.Time, h.Names[i])
 		}
@@ -71,7 +77,10 @@ func (r *reader) adopt(h Header, line int) error {
 			return err
 		}
 	}
-	r.header, r.choice, r.fresh, r.stray = h, choice, true, record{}
+	r.header = h
+	r.choice = choice
+	r.fresh = true
+	r.stray = record{}
 	return nil
 }
 
@@ -82,7 +91,8 @@ func (r *reader) columnsChange(h Header, line int) error {
 func (r *reader) setUnit(k int, unit string, line int) error {
 	c := &r.Columns[k]
 	if c.Unit != "" && unit != "" && !strings.EqualFold(unit, c.Unit) {
-		return fault.Input("%s, column %.120q: the unit changes from %s to %s; units are never converted unasked", r.Place(line), c.Name, c.Unit, unit)
+		return fault.Input("%s, column %.120q: the unit changes from %s to %s; units are never converted unasked",
+			r.Place(line), c.Name, c.Unit, unit)
 	}
 	if unit != "" {
 		c.Unit = unit
@@ -95,7 +105,8 @@ func (r *reader) readRows() error {
 		for k := range r.Columns {
 			r.Columns[k].Values = make([]float64, 0, rows)
 		}
-		if r.Lines = make([]int32, 0, rows); len(r.Time) > 0 {
+		r.Lines = make([]int32, 0, rows)
+		if len(r.Time) > 0 {
 			r.Times = make([]Time, 0, rows)
 		}
 	}
@@ -111,7 +122,8 @@ func (r *reader) readRows() error {
 		}
 		if err == nil && r.part.names != nil && len(row.cells) > len(r.header.Names) {
 			names := slices.Clone(r.part.names())
-			err = r.adopt(Header{names, append(r.header.Kinds, make([]Kind, len(names)-len(r.header.Kinds))...)}, row.line)
+			padded := append(r.header.Kinds, make([]Kind, len(names)-len(r.header.Kinds))...)
+			err = r.adopt(Header{names, padded}, row.line)
 		}
 		if err == nil {
 			err = r.row(row)
@@ -135,7 +147,7 @@ func (r *reader) row(row record) error {
 	if err == nil || r.part.names != nil || r.damaged {
 		return err
 	}
-	return r.interlude(row, err)
+	return r.nonDataRow(row, err)
 }
 
 func cell(cells []string, i int) string {
@@ -157,7 +169,9 @@ func (r *reader) data(row record) error {
 	if len(r.Lines) == MaxRows {
 		return fault.Input("%s has more rows than the limit of %d", r.Source, MaxRows)
 	}
-	if label := row.cells[0]; len(r.Time) == 0 && label > "9" && len(r.header.Names) > 1 && r.header.Kinds[0] != Number && totalRow().FindString(label) == label {
+	label := row.cells[0]
+	mayBeTotal := len(r.Time) == 0 && label > "9" && len(r.header.Names) > 1 && r.header.Kinds[0] != Number
+	if mayBeTotal && totalRow().FindString(label) == label {
 		return fault.Input("%s: a total stands among the data", r.Place(row.line))
 	}
 	var t Time
@@ -168,7 +182,8 @@ func (r *reader) data(row record) error {
 		}
 		var blame int
 		var err error
-		if t, blame, err = r.clock.read(r.scratch, len(r.Lines), row.line); err != nil {
+		t, blame, err = r.clock.read(r.scratch, len(r.Lines), row.line)
+		if err != nil {
 			return fault.Input("%s, column %.120q: %.60q %v", r.Place(row.line), r.Time[blame], r.scratch[blame], err)
 		}
 	}
@@ -176,7 +191,8 @@ func (r *reader) data(row record) error {
 		v, err := r.number(cell(row.cells, i), k, row.isTyped(i))
 		if err != nil {
 			r.damaged = k > 0 || len(r.Time) > 0
-			return fault.Input("%s, column %.120q: %.60q %v", r.Place(row.line), r.Columns[k].Name, cell(row.cells, i), err)
+			return fault.Input("%s, column %.120q: %.60q %v",
+				r.Place(row.line), r.Columns[k].Name, cell(row.cells, i), err)
 		}
 		r.Columns[k].Values = append(r.Columns[k].Values, v)
 	}
@@ -188,8 +204,10 @@ func (r *reader) data(row record) error {
 			}
 		}
 	}
-	r.decimals.overhear(row, r.choice.Time, len(r.Lines))
-	if r.Lines, r.fresh = append(r.Lines, int32(row.line)), false; len(r.Time) > 0 {
+	r.decimals.observe(row, r.choice.Time, len(r.Lines))
+	r.Lines = append(r.Lines, int32(row.line))
+	r.fresh = false
+	if len(r.Time) > 0 {
 		r.Times = append(r.Times, t)
 	}
 	return nil
@@ -197,7 +215,8 @@ func (r *reader) data(row record) error {
 
 // checkShape refuses a row whose cells may have slid into other columns.
 func (r *reader) checkShape(row record) error {
-	separator, want := r.part.separator, len(r.header.Names)
+	separator := r.part.separator
+	want := len(r.header.Names)
 	if separator == 0 {
 		return nil
 	}
@@ -255,7 +274,8 @@ func (r *reader) finish() error {
 	r.Stacked = r.stacked()
 	var places []string
 	for _, row := range r.skipped {
-		places = append(places, fmt.Sprintf("%s %d (%.40q)", r.rowWord, row.line, strings.TrimSpace(strings.Join(row.cells, " "))))
+		places = append(places,
+			fmt.Sprintf("%s %d (%.40q)", r.rowWord, row.line, strings.TrimSpace(strings.Join(row.cells, " "))))
 	}
 	if r.more > 0 {
 		places = append(places, fmt.Sprintf("and %d more", r.more))

@@ -61,8 +61,10 @@ func (s *sheetReader) next() (record, error) {
 		case xml.StartElement:
 			if element.Name.Local == "c" {
 				err = s.addCell(element)
-			} else if number, err := strconv.ParseInt(attribute(element, "r"), 10, 32); element.Name.Local == "row" && err == nil {
-				s.row.line = int(number)
+			} else if element.Name.Local == "row" {
+				if number, err := strconv.ParseInt(attribute(element, "r"), 10, 32); err == nil {
+					s.row.line = int(number)
+				}
 			}
 		case xml.EndElement:
 			if element.Name.Local == "row" {
@@ -70,16 +72,18 @@ func (s *sheetReader) next() (record, error) {
 				return s.row, nil
 			}
 		}
-		switch place := func() string { return fmt.Sprintf("[%s] row %d", s.sheet, s.row.line) }; {
+		switch {
 		case err == io.EOF:
 			return record{}, err
 		case errors.Is(err, errWide):
-			return record{}, fault.Input("%s %s: %w", s.name, place(), err)
+			return record{}, fault.Input("%s %s: %w", s.name, s.place(), err)
 		case err != nil:
-			return record{}, s.damaged(place(), err)
+			return record{}, s.damaged(s.place(), err)
 		}
 	}
 }
+
+func (s *sheetReader) place() string { return fmt.Sprintf("[%s] row %d", s.sheet, s.row.line) }
 
 func (s *sheetReader) addCell(element xml.StartElement) error {
 	column := columnOf(attribute(element, "r"))
@@ -102,7 +106,8 @@ func (s *sheetReader) addCell(element xml.StartElement) error {
 	if column > MaxColumns && text == "" {
 		return err
 	}
-	if column = max(column, len(s.row.cells)+1); column > MaxColumns && text != "" {
+	column = max(column, len(s.row.cells)+1)
+	if column > MaxColumns && text != "" {
 		return fmt.Errorf("%d %w", column, errWide)
 	}
 	if column <= MaxColumns {
@@ -113,7 +118,8 @@ func (s *sheetReader) addCell(element xml.StartElement) error {
 
 func (r *record) set(i int, text string, typed bool) {
 	for len(r.cells) <= i {
-		r.cells, r.typed = append(r.cells, ""), append(r.typed, false)
+		r.cells = append(r.cells, "")
+		r.typed = append(r.typed, false)
 	}
 	r.cells[i], r.typed[i] = text, typed
 }
@@ -126,7 +132,8 @@ func (s *sheetReader) content(isText bool) (string, error) {
 		token, err := s.decoder.Token()
 		switch t := token.(type) {
 		case xml.StartElement:
-			switch inside = t.Name.Local; inside {
+			inside = t.Name.Local
+			switch inside {
 			case "is":
 				var inline richText
 				err = s.decoder.DecodeElement(&inline, &t)
@@ -143,7 +150,8 @@ func (s *sheetReader) content(isText bool) (string, error) {
 				formula += string(t)
 			}
 		case xml.EndElement:
-			if inside = ""; t.Name.Local != "c" {
+			inside = ""
+			if t.Name.Local != "c" {
 				break
 			}
 			// Libraries that cannot calculate store a 0 for every result.
@@ -181,6 +189,7 @@ func (s *sheetReader) numeric(text, style string) (cell string, typed bool) {
 }
 
 // serialTime is a spreadsheet's count of days as a time, to the second.
+// Day 25569 is 1 January 1970, and the count from 1904 starts 1462 days later than that from 1900.
 func serialTime(days float64, epoch1904 bool) time.Time {
 	if epoch1904 {
 		days += 1462

@@ -54,7 +54,8 @@ func (s *scanner) skipAny(set string) { s.rest = strings.TrimLeft(s.rest, set) }
 // number reads up to most digits, and says how many there were.
 func (s *scanner) number(most int) (value, count int) {
 	for count < min(most, len(s.rest)) && s.rest[count] >= '0' && s.rest[count] <= '9' {
-		value, count = 10*value+int(s.rest[count]-'0'), count+1
+		value = 10*value + int(s.rest[count]-'0')
+		count++
 	}
 	s.rest = s.rest[count:]
 	return value, count
@@ -83,13 +84,15 @@ func parseStamp(cell string) (st stamp, ok bool) {
 	s.date(&st)
 	iso := false
 	if st.order != noDate {
-		if iso = s.skip("T"); !iso {
+		iso = s.skip("T")
+		if !iso {
 			s.skipAny(blanks + ",_")
 		}
 	}
 	seconds := s.clock(&st, iso)
 	s.zone(&st, iso || seconds && st.order != noDate)
-	if s.skipAny(blanks); s.rest == "" {
+	s.skipAny(blanks)
+	if s.rest == "" {
 		return st, st.order != noDate || st.hasClock || st.hasOffset
 	}
 	for _, dash := range []string{"->", "-", "–", "—", "→", "/", "to ", "bis "} {
@@ -97,7 +100,8 @@ func parseStamp(cell string) (st stamp, ok bool) {
 			end, ok := parseStamp(strings.TrimSpace(s.rest))
 			// A range across a clock change starts in another offset than it ends in.
 			const hour = Day / 24
-			changes := end.offset != 0 && end.clock >= hour && end.clock <= 4*hour && (end.clock <= st.clock || end.clock > st.clock+hour)
+			nearChange := end.offset != 0 && end.clock >= hour && end.clock <= 4*hour
+			changes := nearChange && (end.clock <= st.clock || end.clock > st.clock+hour)
 			if !st.hasOffset && !changes {
 				st.offset, st.hasOffset = end.offset, end.hasOffset
 			}
@@ -110,17 +114,21 @@ func parseStamp(cell string) (st stamp, ok bool) {
 // hours reads a cell that is only a range of whole hours, such as "00 - 04".
 func (s scanner) hours(st *stamp) bool {
 	from, fromDigits := s.number(2)
-	if s.skipAny(blanks); fromDigits < 2 || !s.skip("-") {
+	s.skipAny(blanks)
+	if fromDigits < 2 || !s.skip("-") {
 		return false
 	}
 	s.skipAny(blanks)
 	to, toDigits := s.number(2)
-	if length := (to - from + 24) % 24; s.rest == "" && toDigits == 2 && from < 24 && to <= 24 && (length == 1 || length == 4) {
-		st.clock, st.hasClock = int64(from)*Day/24, true
+	length := (to - from + 24) % 24
+	if s.rest == "" && toDigits == 2 && from < 24 && to <= 24 && (length == 1 || length == 4) {
+		st.clock = int64(from) * Day / 24
+		st.hasClock = true
 	}
 	return st.hasClock
 }
 
+// date reads three fields, of which one may be a month's name, and tells their order as far as they show it.
 func (s *scanner) date(st *stamp) {
 	start := *s
 	if word, after := s.word(); weekdays[word] && (months[word] == 0 || strings.HasPrefix(after, ",")) {
@@ -130,12 +138,16 @@ func (s *scanner) date(st *stamp) {
 	var mark byte
 	named := -1
 	for i := range st.date {
-		if st.date[i], lengths[i] = s.number(8); lengths[i] == 8 && i == 0 {
-			st.date, st.order = [3]int{st.date[0] / 10000, st.date[0] / 100 % 100, st.date[0] % 100}, yearFirst
+		st.date[i], lengths[i] = s.number(8)
+		if lengths[i] == 8 && i == 0 {
+			st.date = [3]int{st.date[0] / 10000, st.date[0] / 100 % 100, st.date[0] % 100}
+			st.order = yearFirst
 			return
 		}
 		if word, after := s.word(); lengths[i] == 0 && months[word] > 0 && named < 0 && i < 2 {
-			st.date[i], named, s.rest = months[word], i, after
+			st.date[i] = months[word]
+			named = i
+			s.rest = after
 		} else if lengths[i] == 0 || lengths[i] == 3 || lengths[i] > 4 {
 			*s = start
 			return
@@ -150,7 +162,9 @@ func (s *scanner) date(st *stamp) {
 		}
 	}
 	switch {
-	case named < 0 && mark != '.' && mark != '/' && mark != '-', lengths[1] == 4, lengths[0] != 4 && lengths[2] < 2:
+	case named < 0 && mark != '.' && mark != '/' && mark != '-',
+		lengths[1] == 4,
+		lengths[0] != 4 && lengths[2] < 2:
 		*s = start
 	case lengths[0] == 4:
 		st.order = yearFirst
@@ -172,12 +186,15 @@ func (s *scanner) clock(st *stamp, iso bool) (hasSeconds bool) {
 	start := *s
 	hour, digits := s.number(2)
 	separated := func() bool { return s.skip(":") || st.order != noDate && s.skip(".") }
-	marked := separated() || s.skip("h") || s.skip("A:") || s.skip("B:") // 2A and 2B are the passes of the repeated hour
+	// 2A and 2B are the passes of the repeated hour.
+	marked := separated() || s.skip("h") || s.skip("A:") || s.skip("B:")
 	minute, minuteDigits := s.number(2)
 	var second, milli, count int
 	if minuteDigits == 2 && (separated() || iso && !marked) {
-		if second, count = s.number(2); count == 2 && (s.skip(".") || s.skip(",")) {
-			for milli, count = s.number(3); count < 3; count++ {
+		second, count = s.number(2)
+		if count == 2 && (s.skip(".") || s.skip(",")) {
+			milli, count = s.number(3)
+			for ; count < 3; count++ {
 				milli *= 10
 			}
 			s.skipAny("0123456789")
@@ -192,9 +209,12 @@ func (s *scanner) clock(st *stamp, iso bool) (hasSeconds bool) {
 	} else if twelve {
 		s.rest = after.rest[4:]
 	}
-	valid := digits > 0 && minute < 60 && second < 61 && (minuteDigits == 2 && (marked || iso) || minuteDigits == 0 && (twelve || iso))
+	minutesFit := minuteDigits == 2 && (marked || iso) || minuteDigits == 0 && (twelve || iso)
+	valid := digits > 0 && minute < 60 && second < 61 && minutesFit
 	if twelve {
-		if valid, hour = valid && hour <= 12, hour%12; half[0] == 'p' {
+		valid = valid && hour <= 12
+		hour %= 12
+		if half[0] == 'p' {
 			hour += 12
 		}
 	}
@@ -203,7 +223,8 @@ func (s *scanner) clock(st *stamp, iso bool) (hasSeconds bool) {
 		*s = start
 		return false
 	}
-	st.clock, st.hasClock = clock, true
+	st.clock = clock
+	st.hasClock = true
 	return hasSeconds
 }
 
@@ -218,32 +239,41 @@ func (s *scanner) zone(st *stamp, full bool) {
 			*s = start
 			return
 		}
-		if s.rest, full = after, offset == 0; s.skip("/") { // "CET/CEST" names a zone but no offset
-			if word, after = s.word(); word != "" {
+		s.rest = after
+		full = offset == 0
+		if s.skip("/") { // "CET/CEST" names a zone but no offset
+			word, after = s.word()
+			if word != "" {
 				s.rest = strings.TrimPrefix(after, ")")
 				return
 			}
 			s.rest = "/" + s.rest
 		}
-		st.offset, st.hasOffset = offset, true
+		st.offset = offset
+		st.hasOffset = true
 		start = scanner{strings.TrimPrefix(s.rest, ")")}
 	}
-	sign := 1
-	if !s.skip("+") {
-		if sign = -1; !s.skip("-") {
-			*s = start
-			return
-		}
+	var sign int
+	switch {
+	case s.skip("+"):
+		sign = 1
+	case s.skip("-"):
+		sign = -1
+	default:
+		*s = start
+		return
 	}
 	hours, count := s.number(2)
 	colon := s.skip(":")
 	minutes, minuteDigits := s.number(2)
-	isRange := sign < 0 && !full && (colon || minuteDigits == 0) || strings.HasPrefix(s.rest, ":") || strings.HasPrefix(s.rest, ".")
+	isRange := sign < 0 && !full && (colon || minuteDigits == 0) || strings.HasPrefix(s.rest, ":") ||
+		strings.HasPrefix(s.rest, ".")
 	if count == 0 || hours > 14 || minutes > 59 || minutes%15 != 0 || isRange {
 		*s = start
 		return
 	}
-	st.offset, st.hasOffset = sign*(60*hours+minutes), true
+	st.offset = sign * (60*hours + minutes)
+	st.hasOffset = true
 	s.skip(")")
 	if strings.HasPrefix(s.rest, "[") && strings.HasSuffix(s.rest, "]") { // Java appends the zone's name
 		s.rest = ""
@@ -253,17 +283,22 @@ func (s *scanner) zone(st *stamp, full bool) {
 // civil is the start of a calendar day, if there is such a day.
 func civil(year, month, day int) (wall int64, ok bool) {
 	if year < 100 {
-		if year += 1900; year < 1970 {
+		year += 1900
+		if year < 1970 {
 			year += 100
 		}
 	}
 	t := time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
-	return t.UnixMilli(), year >= 1900 && year < 2200 && month >= 1 && month <= 12 && day >= 1 && (day <= 28 || t.Day() == day && day <= 31)
+	dayExists := day >= 1 && (day <= 28 || t.Day() == day && day <= 31)
+	return t.UnixMilli(), year >= 1900 && year < 2200 && month >= 1 && month <= 12 && dayExists
 }
 
 // start is the start of the stamp's day, with its date read in the given order.
 func (st stamp) start(order dateOrder) (int64, bool) {
-	switch a, b, c := st.date[0], st.date[1], st.date[2]; order {
+	a := st.date[0]
+	b := st.date[1]
+	c := st.date[2]
+	switch order {
 	case yearFirst:
 		return civil(a, b, c)
 	case monthFirst:

@@ -142,7 +142,8 @@ func (c *collector) add(p part) error {
 		source += fmt.Sprintf(" [%s]", p.name)
 	}
 	c.parts = append(c.parts, p.name)
-	if wanted := c.options.Sheet; p.names != nil && wanted != "" && wanted != "all" && !strings.EqualFold(wanted, p.name) {
+	wanted := c.options.Sheet
+	if p.names != nil && wanted != "" && wanted != "all" && !strings.EqualFold(wanted, p.name) {
 		return nil
 	}
 	r, err := newReader(source, p, c.options, c.choose)
@@ -175,12 +176,14 @@ func (c *collector) add(p part) error {
 func (c *collector) result() ([]*Table, error) {
 	tables := c.named
 	if len(tables) == 0 {
-		if tables = c.guessed; c.guessFailed != nil {
+		tables = c.guessed
+		if c.guessFailed != nil {
 			return nil, c.guessFailed
 		}
 		// A lone column, such as an index, must not win just because the real table needs its columns named.
 		if len(tables) > 0 && len(c.numeric) > len(tables) {
-			return nil, fault.Input("%s has numbers in several places, %s; name the columns with {Column}, or {Up} and {Down}, or choose a place with {Sheet} NAME", c.input.Name, List(c.numeric))
+			return nil, fault.Input("%s has numbers in several places, %s; name the columns with {Column}, "+
+				"or {Up} and {Down}, or choose a place with {Sheet} NAME", c.input.Name, List(c.numeric))
 		}
 	}
 	switch {
@@ -191,7 +194,8 @@ func (c *collector) result() ([]*Table, error) {
 		for _, t := range tables {
 			sources = append(sources, strings.TrimPrefix(t.Source, c.input.Name+" "))
 		}
-		return nil, fault.Input("%s has the columns in several places, %s; choose with {Sheet} NAME, or read them as one history with {Sheet} all", c.input.Name, List(sources))
+		return nil, fault.Input("%s has the columns in several places, %s; choose with {Sheet} NAME, "+
+			"or read them as one history with {Sheet} all", c.input.Name, List(sources))
 	case len(c.refusals) > 0:
 		return nil, errors.Join(c.refusals[:min(len(c.refusals), 8)]...)
 	case len(c.parts) > 0:

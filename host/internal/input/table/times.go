@@ -11,36 +11,54 @@ import (
 	"github.com/headroom/headroom/host/internal/base/option"
 )
 
-// clockwork puts each row's time together from its cells, and decides from the
+// timeParser puts each row's time together from its cells, and decides from the
 // whole file whether the day or the month comes first.
-type clockwork struct {
+type timeParser struct {
 	order     dateOrder // of dates that end with their year
 	given     bool      // by the user
 	witness   string    // the cell that decided the order
 	epoch1904 bool
 
-	pending            []int32 // rows read day first while the order was open
-	doubtful           string  // the first of them that reads differently month first
-	doubtLine          int
-	dayStarts, dayEnds bool // whether 00:00 and 24:00 have been seen
-	// Whether dates have come year first and year last, each with and without a day above 12.
-	seen    [2][2]bool
-	periods []int16 // by row, where the time of day is an hour's or a period's number
+	pending                     []pendingDate
+	doubtful                    string // the first of them that reads differently month first
+	doubtLine                   int
+	dayStarts, dayEnds          bool // whether 00:00 and 24:00 have been seen
+	yearFirstDays, yearLastDays daysSeen
+	periods                     []int16 // by row, where the time of day is an hour's or a period's number
 
 	cells  [4]string // the last row's, since dates and zones repeat
 	stamps [4]stamp
 }
 
-func newClockwork(order string, epoch1904 bool) *clockwork {
-	c := &clockwork{order: map[string]dateOrder{"dmy": dayFirst, "mdy": monthFirst, "ymd": yearFirst}[order], epoch1904: epoch1904}
-	c.given = c.order != noDate
-	return c
+// pendingDate is a row that was read day first while the order was open.
+type pendingDate struct {
+	row     int32
+	endsDay bool // its time is 24:00, which has moved it to the next date
 }
 
-var errNoTime = option.Error("is not a date or time; name the time columns with {Time}, or do without them with {Time} none")
+// daysSeen says which days of the month have come: those that could be months, and those that could not.
+type daysSeen struct{ upTo12, above12 bool }
+
+func (d *daysSeen) add(day int) {
+	if day > 12 {
+		d.above12 = true
+	} else {
+		d.upTo12 = true
+	}
+}
+
+var dateOrders = map[string]dateOrder{"dmy": dayFirst, "mdy": monthFirst, "ymd": yearFirst}
+
+func newTimeParser(orderName string, epoch1904 bool) *timeParser {
+	order, given := dateOrders[orderName]
+	return &timeParser{order: order, given: given, epoch1904: epoch1904}
+}
+
+var errNoTime = option.Error("is not a date or time; name the time columns with {Time}, " +
+	"or do without them with {Time} none")
 
 // read returns the time of row number row. An error is about cells[blame].
-func (c *clockwork) read(cells []string, row, line int) (t Time, blame int, err error) {
+func (c *timeParser) read(cells []string, row, line int) (t Time, blame int, err error) {
 	if len(cells) >= 3 && len(cells[0]) == 4 && digits(cells[0]) {
 		cells = fromFields(cells)
 	}
@@ -49,15 +67,18 @@ func (c *clockwork) read(cells []string, row, line int) (t Time, blame int, err 
 	for i, cell := range cells {
 		if slot := i % len(c.cells); cell != c.cells[slot] || cell == "" {
 			st, ok := parseStamp(cell)
-			if number, err := strconv.Atoi(cell); !ok && err == nil && i > 0 && number >= 0 && number <= 300 && whole.clock == 0 {
+			number, err := strconv.Atoi(cell)
+			if !ok && err == nil && i > 0 && number >= 0 && number <= 300 && whole.clock == 0 {
 				if period >= 0 {
-					return t, i, errors.New("is a second number within the day; only one column may number the day's hours or periods")
+					return t, i, errors.New("is a second number within the day; " +
+						"only one column may number the day's hours or periods")
 				}
 				period = number
 				continue
 			}
 			if !ok {
-				if st, ok = c.fromNumber(cell, i > 0); !ok {
+				st, ok = c.fromNumber(cell, i > 0)
+				if !ok {
 					return t, i, errNoTime
 				}
 			}
@@ -65,27 +86,39 @@ func (c *clockwork) read(cells []string, row, line int) (t Time, blame int, err 
 		}
 		st := c.stamps[i%len(c.cells)]
 		if whole.order == noDate && st.order != noDate {
-			whole.date, whole.order, dateAt = st.date, st.order, i
+			whole.date = st.date
+			whole.order = st.order
+			dateAt = i
 		}
 		// Spreadsheets write a date as its midnight, which yields to a column of times.
 		if st.hasClock && (!whole.hasClock || whole.clock == 0 && i > dateAt) {
-			whole.clock, whole.hasClock, whole.hasOffset = st.clock, st.order == noDate || st.clock != 0, whole.hasOffset && i == dateAt
+			whole.clock = st.clock
+			whole.hasClock = st.order == noDate || st.clock != 0
+			whole.hasOffset = whole.hasOffset && i == dateAt
 		}
 		if st.half != 0 && whole.clock < 13*Day/24 {
-			whole.clock = whole.clock%(Day/2) + map[byte]int64{'p': Day / 2}[st.half]
+			whole.clock %= Day / 2
+			if st.half == 'p' {
+				whole.clock += Day / 2
+			}
 		}
 		if !whole.hasOffset && st.hasOffset {
-			whole.offset, whole.hasOffset = st.offset, true
+			whole.offset = st.offset
+			whole.hasOffset = true
 		}
 	}
-	if t.Wall, err = c.day(whole, cells[dateAt], row, line); err != nil {
+	t.Wall, err = c.day(whole, cells[dateAt], row, line)
+	if err != nil {
 		return t, dateAt, err
 	}
-	if t.Wall, t.Offset = t.Wall+whole.clock, NoOffset; whole.hasOffset {
+	t.Wall += whole.clock
+	t.Offset = NoOffset
+	if whole.hasOffset {
 		t.Offset = int16(whole.offset)
 	}
 	if period < 0 {
-		c.dayStarts, c.dayEnds = c.dayStarts || whole.clock == 0, c.dayEnds || whole.clock == Day
+		c.dayStarts = c.dayStarts || whole.clock == 0
+		c.dayEnds = c.dayEnds || whole.clock == Day
 	} else {
 		c.periods = append(padPeriods(c.periods, row), int16(period))
 	}
@@ -98,11 +131,12 @@ func fromFields(cells []string) []string {
 	if len(cells) < 5 || !digits(cells[3]) || !digits(cells[4]) {
 		return append(joined, cells[3:]...)
 	}
-	return append(append(joined, fmt.Sprintf("%s:%02s", cells[3], cells[4])), cells[5:]...)
+	joined = append(joined, fmt.Sprintf("%s:%02s", cells[3], cells[4]))
+	return append(joined, cells[5:]...)
 }
 
 // fromNumber reads a spreadsheet's serial date or time of day, Unix time, or YYYYMMDDhhmm.
-func (c *clockwork) fromNumber(cell string, mayBeClock bool) (st stamp, ok bool) {
+func (c *timeParser) fromNumber(cell string, mayBeClock bool) (st stamp, ok bool) {
 	if (len(cell) == 12 || len(cell) == 14) && digits(cell) && (cell[:2] == "20" || cell[:2] == "19") {
 		return parseStamp(cell[:8] + "T" + cell[8:])
 	}
@@ -113,34 +147,42 @@ func (c *clockwork) fromNumber(cell string, mayBeClock bool) (st stamp, ok bool)
 		return st, false
 	case v >= 0 && v < 1 && mayBeClock:
 		return stamp{clock: 1000 * int64(math.Round(v*86400)), hasClock: true}, true
-	case v >= 20000 && v < 80000:
+	case v >= 20000 && v < 80000: // days
 		moment = serialTime(v, c.epoch1904)
-	case v >= 3e8 && v < 5e9:
-		moment, st.hasOffset = time.UnixMilli(int64(math.Round(v*1000))), true
-	case v >= 3e11 && v < 5e12:
-		moment, st.hasOffset = time.UnixMilli(int64(v)), true
+	case v >= 3e8 && v < 5e9: // seconds
+		moment = time.UnixMilli(int64(math.Round(v * 1000)))
+		st.hasOffset = true
+	case v >= 3e11 && v < 5e12: // milliseconds
+		moment = time.UnixMilli(int64(v))
+		st.hasOffset = true
 	default:
 		return st, false
 	}
 	year, month, day := moment.UTC().Date()
-	st.date, st.order, st.clock, st.hasClock = [3]int{year, int(month), day}, yearFirst, moment.UnixMilli()%Day, true
+	st.date = [3]int{year, int(month), day}
+	st.order = yearFirst
+	st.clock = moment.UnixMilli() % Day
+	st.hasClock = true
 	return st, true
 }
 
-func (c *clockwork) day(st stamp, cell string, row, line int) (int64, error) {
+// day is the midnight that begins a stamp's date. It notes what the date shows of the file's order.
+func (c *timeParser) day(st stamp, cell string, row, line int) (int64, error) {
 	order := st.order
-	if a, b, day := st.date[0], st.date[1], st.date[2]; order == yearFirst && b != day {
-		c.seen[0][min(day/13, 1)] = true
+	if order == yearFirst && st.date[1] != st.date[2] {
+		c.yearFirstDays.add(st.date[2])
 	} else if order > yearFirst {
-		c.seen[1][min(max(a, b)/13, 1)] = true
+		c.yearLastDays.add(max(st.date[0], st.date[1]))
 	}
 	switch {
 	case order == noDate:
 		return 0, option.Error("has no date; name the date's column too, as in {Time} DATE,TIME")
-	case c.given && (order >= yearLast || order == dayFirst && !strings.ContainsFunc(cell[:min(6, len(cell))], isLetter)):
+	case c.given &&
+		(order >= yearLast || order == dayFirst && !strings.ContainsFunc(cell[:min(6, len(cell))], isLetter)):
 		order = c.order
 	case order == anyOrder:
-		return 0, option.Error("may begin with the day, the month or the year; settle it with {DateOrder} dmy, mdy or ymd")
+		return 0, option.Error("may begin with the day, the month or the year; " +
+			"settle it with {DateOrder} dmy, mdy or ymd")
 	case order == yearLast:
 		proven := noDate
 		if st.date[0] > 12 {
@@ -154,19 +196,22 @@ func (c *clockwork) day(st stamp, cell string, row, line int) (int64, error) {
 		if proven != noDate && proven != c.order {
 			return 0, fmt.Errorf("has its day and month the other way round than %q", c.witness)
 		}
-		if order = c.order; order == noDate && st.date[0] != st.date[1] {
-			if c.pending = append(c.pending, int32(row)); c.doubtful == "" {
+		order = c.order
+		if order == noDate && st.date[0] != st.date[1] {
+			c.pending = append(c.pending, pendingDate{row: int32(row)})
+			if c.doubtful == "" {
 				c.doubtful, c.doubtLine = cell, line
 			}
 		}
 	}
 	wall, ok := st.start(order)
 	if !ok {
-		return 0, option.Error("is no date of the calendar; if the order of day and month is the cause, set it with {DateOrder}")
+		return 0, option.Error("is no date of the calendar; if the order of day and month is the cause, " +
+			"set it with {DateOrder}")
 	}
 	// 24:00 must not move a pending date before its day and month are swapped.
-	if st.clock == Day && len(c.pending) > 0 && c.pending[len(c.pending)-1] == int32(row) {
-		c.pending[len(c.pending)-1] = ^int32(row)
+	if last := len(c.pending) - 1; st.clock == Day && last >= 0 && c.pending[last].row == int32(row) {
+		c.pending[last].endsDay = true
 	}
 	return wall, nil
 }
@@ -174,27 +219,30 @@ func (c *clockwork) day(st stamp, cell string, row, line int) (int64, error) {
 func isLetter(r rune) bool { return r > '9' }
 
 // finish applies what the whole file has shown.
-func (c *clockwork) finish(t *Table) error {
+func (c *timeParser) finish(t *Table) error {
 	if c.order == noDate && c.doubtful != "" {
-		return option.Errorf("%s: %q may have the day or the month first, and no other date tells; settle it with {DateOrder} dmy or mdy", t.Place(c.doubtLine), c.doubtful)
+		return option.Errorf("%s: %q may have the day or the month first, and no other date tells; "+
+			"settle it with {DateOrder} dmy or mdy", t.Place(c.doubtLine), c.doubtful)
 	}
-	if c.seen == [2][2]bool{{true, false}, {false, true}} {
-		return fmt.Errorf("%s: only the dates up to the 12th have become real dates, so a spreadsheet has swapped their days and months; read the original file instead", t.Source)
+	if c.yearFirstDays == (daysSeen{upTo12: true}) && c.yearLastDays == (daysSeen{above12: true}) {
+		return fmt.Errorf("%s: only the dates up to the 12th have become real dates, "+
+			"so a spreadsheet has swapped their days and months; read the original file instead", t.Source)
 	}
 	t.Ends = c.dayEnds && !c.dayStarts
-	for _, row := range c.pending {
+	for _, date := range c.pending {
 		var past int64
-		if row < 0 {
-			row, past = ^row, Day
+		if date.endsDay {
+			past = Day
 		}
-		if wall := &t.Times[row].Wall; c.order == monthFirst {
+		if wall := &t.Times[date.row].Wall; c.order == monthFirst {
 			year, month, day := time.UnixMilli(*wall - past).UTC().Date()
 			read, _ := civil(year, int(month), day)
 			meant, _ := civil(year, day, int(month))
 			*wall += meant - read
 		}
 	}
-	if t.Periods = c.periods; t.Periods != nil {
+	t.Periods = c.periods
+	if t.Periods != nil {
 		t.Periods = padPeriods(t.Periods, len(t.Times))
 	}
 	return nil

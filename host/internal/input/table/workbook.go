@@ -40,13 +40,20 @@ func readWorkbook(in *Input, wanted string, use func(part) error) error {
 		return err
 	}
 	sheets, err := book.choose(wanted)
-	for i := 0; i < len(sheets) && err == nil; i++ {
-		var rows *sheetReader
-		if rows, err = book.readSheet(sheets[i]); err == nil {
-			err = use(part{name: sheets[i].Name, form: "xlsx", rowWord: "row", next: rows.next, epoch1904: book.epoch1904})
+	if err != nil {
+		return err
+	}
+	for _, s := range sheets {
+		rows, err := book.readSheet(s)
+		if err != nil {
+			return err
+		}
+		err = use(part{name: s.Name, form: "xlsx", rowWord: "row", next: rows.next, epoch1904: book.epoch1904})
+		if err != nil {
+			return err
 		}
 	}
-	return err
+	return nil
 }
 
 func (b *workbook) choose(wanted string) ([]sheet, error) {
@@ -68,7 +75,8 @@ func (b *workbook) choose(wanted string) ([]sheet, error) {
 }
 
 func openWorkbook(in *Input) (*workbook, error) {
-	packed, err := io.ReadAll(&limited{in, MaxWorkbookBytes, fmt.Errorf("a workbook may have at most %d MiB; save it as CSV", MaxWorkbookBytes>>20)})
+	tooLarge := fmt.Errorf("a workbook may have at most %d MiB; save it as CSV", MaxWorkbookBytes>>20)
+	packed, err := io.ReadAll(&limited{in, MaxWorkbookBytes, tooLarge})
 	if err != nil {
 		return nil, in.unreadable(err)
 	}
@@ -76,19 +84,24 @@ func openWorkbook(in *Input) (*workbook, error) {
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // nothing is unpacked to disk
 		return nil, fault.Input("%s is a damaged workbook or zip archive; is it cut short?", in.Name)
 	}
-	b, main, room := &workbook{name: in.Name, files: map[string]*zip.File{}}, "", uint64(MaxBytes)
+	b := &workbook{name: in.Name, files: map[string]*zip.File{}}
+	main := ""
+	room := uint64(MaxBytes)
 	for _, f := range archive.File {
 		// The zip reader holds each file to the size that it declares.
 		if f.UncompressedSize64 > room {
 			return nil, fault.Input("%s unpacks to more than the limit of %d GiB", in.Name, MaxBytes>>30)
 		}
 		name := strings.ToLower(strings.ReplaceAll(f.Name, `\`, "/"))
-		if b.files[name], room = f, room-f.UncompressedSize64; path.Base(name) == "workbook.xml" {
+		b.files[name] = f
+		room -= f.UncompressedSize64
+		if path.Base(name) == "workbook.xml" {
 			main = name
 		}
 	}
 	if main == "" {
-		return nil, fault.Input("%s is a zip archive but no xlsx workbook; unpack it, or save it as .xlsx or CSV", in.Name)
+		return nil, fault.Input("%s is a zip archive but no xlsx workbook; unpack it, or save it as .xlsx or CSV",
+			in.Name)
 	}
 	return b, b.readIndex(main)
 }
@@ -122,7 +135,8 @@ func (b *workbook) readIndex(main string) error {
 		if !absolute {
 			target = path.Join(path.Dir(main), target)
 		}
-		switch targets[link.ID] = target; {
+		targets[link.ID] = target
+		switch {
 		case err != nil || b.files[target] == nil:
 		case path.Base(link.Type) == "sharedStrings":
 			err = b.readTexts(target)
@@ -158,7 +172,8 @@ func (b *workbook) decode(name string, into any) error {
 		return err
 	}
 	if b.files[name].UncompressedSize64 > MaxWorkbookBytes {
-		return fault.Input("%s: %s unpacks to more than the limit of %d MiB; save the workbook as CSV", b.name, name, MaxWorkbookBytes>>20)
+		return fault.Input("%s: %s unpacks to more than the limit of %d MiB; save the workbook as CSV",
+			b.name, name, MaxWorkbookBytes>>20)
 	}
 	if err := xml.NewDecoder(content).Decode(into); err != nil {
 		return b.damaged(name, err)
