@@ -124,7 +124,8 @@ func (info FitterInfo) Admit(r FitRequest) error {
 	}
 	for k, v := range r.Values {
 		if !finite(v) || v < 0 || k > 0 && v <= r.Values[k-1] || !finite(r.Weights[k]) || r.Weights[k] <= 0 {
-			return Refuse("observation %d (%v, weight %v) is not finite, positive in weight and in ascending order", k, v, r.Weights[k])
+			return Refuse("observation %d (%v, weight %v) is not finite, positive in weight and in ascending order",
+				k, v, r.Weights[k])
 		}
 	}
 	return nil
@@ -149,7 +150,9 @@ func (f Fit) Validate() error {
 	if f.InfiniteMean() {
 		return nil
 	}
-	if err := errors.Join(checkVector("the values", f.Values, len(f.Values)), checkVector("the weights", f.Weights, len(f.Values))); err != nil {
+	valuesErr := checkVector("the values", f.Values, len(f.Values))
+	weightsErr := checkVector("the weights", f.Weights, len(f.Values))
+	if err := errors.Join(valuesErr, weightsErr); err != nil {
 		return err
 	}
 	var total float64

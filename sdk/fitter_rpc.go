@@ -78,11 +78,13 @@ func (s fitterServer) Fit(ctx context.Context, r *proto.FitRequest) (*proto.FitR
 		Family: r.Family, Options: r.Options, Values: r.Values, Weights: r.Weights,
 		Grid: int(r.Grid), GridRule: GridRule(r.GridRule), Seed: r.Seed,
 	})
-	if _, refused := errors.AsType[*Refusal](err); refused {
+	_, refused := errors.AsType[*Refusal](err)
+	switch {
+	case refused:
 		return nil, status.Error(codes.InvalidArgument, err.Error())
-	} else if err != nil && ctx.Err() != nil {
+	case err != nil && ctx.Err() != nil:
 		return nil, status.FromContextError(ctx.Err()).Err()
-	} else if err != nil {
+	case err != nil:
 		return nil, status.Error(codes.Aborted, err.Error())
 	}
 	m := &proto.FitResponse{

@@ -34,7 +34,8 @@ func (r FitRequest) GridFromQuantile(quantile func(p float64) float64) (values, 
 func integrateToOne(quantile func(float64) float64, from float64) float64 {
 	var sum, piece, previous float64
 	for rest := 1 - from; rest > 1e-10; rest /= 2 {
-		previous, piece = piece, gauss(quantile, 1-rest, 1-rest/2)
+		previous = piece
+		piece = gauss(quantile, 1-rest, 1-rest/2)
 		sum += piece
 	}
 	if piece == 0 {
@@ -47,11 +48,13 @@ func integrateToOne(quantile func(float64) float64, from float64) float64 {
 }
 
 var legendre = sync.OnceValues(func() (nodes, weights []float64) {
-	nodes, weights = make([]float64, 6), make([]float64, 6)
+	nodes = make([]float64, 6)
+	weights = make([]float64, 6)
 	quad.Legendre{}.FixedLocations(nodes, weights, 0, 1)
 	return nodes, weights
 })
 
+// gauss integrates f by the 6-point Gauss-Legendre rule.
 func gauss(f func(float64) float64, from, to float64) float64 {
 	nodes, weights := legendre()
 	var sum float64
@@ -63,7 +66,9 @@ func gauss(f func(float64) float64, from, to float64) float64 {
 
 // GridFromDensity is [FitRequest.GridFromQuantile] for a law given by its
 // density on the positive numbers. Typical is any value in the bulk of the law.
-func (r FitRequest) GridFromDensity(density func(x float64) float64, typical float64) (values, weights []float64, err error) {
+func (r FitRequest) GridFromDensity(
+	density func(x float64) float64, typical float64,
+) (values, weights []float64, err error) {
 	return r.GridFromLatent(Latent{
 		Centre: math.Log(typical), Spread: 0.05,
 		LogDensity: func(y float64) float64 {
@@ -115,13 +120,16 @@ func (r FitRequest) GridFromLatent(law Latent) (values, weights []float64, err e
 func (r FitRequest) withAtom(cells []float64) (values, weights []float64, err error) {
 	_, _, zeroShare := r.Positive()
 	if zeroShare > 0 {
-		values, weights = append(values, 0), append(weights, zeroShare)
+		values = append(values, 0)
+		weights = append(weights, zeroShare)
 	}
 	for i, v := range cells {
 		if !finite(v) || v < 0 {
-			return nil, nil, fmt.Errorf("cell %d of %d has no finite, positive value; is the law's mean finite?", i+1, len(cells))
+			return nil, nil, fmt.Errorf("cell %d of %d has no finite, positive value; is the law's mean finite?",
+				i+1, len(cells))
 		}
-		values, weights = append(values, v), append(weights, (1-zeroShare)/float64(len(cells)))
+		values = append(values, v)
+		weights = append(weights, (1-zeroShare)/float64(len(cells)))
 	}
 	return values, weights, nil
 }

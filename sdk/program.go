@@ -36,7 +36,9 @@ type Entry struct {
 
 // AddVariable appends a variable and returns its index.
 func (p *Program) AddVariable(cost, lower, upper float64) int {
-	p.Cost, p.Lower, p.Upper = append(p.Cost, cost), append(p.Lower, lower), append(p.Upper, upper)
+	p.Cost = append(p.Cost, cost)
+	p.Lower = append(p.Lower, lower)
+	p.Upper = append(p.Upper, upper)
 	return len(p.Cost) - 1
 }
 
@@ -122,7 +124,8 @@ func validateHessian(entries []Entry, n int) error {
 	for k, e := range entries {
 		switch {
 		case e.Column < 0 || e.Row < e.Column || e.Row >= n:
-			return fmt.Errorf("entry (%d, %d) is outside the lower triangle of a Hessian of size %d", e.Row, e.Column, n)
+			return fmt.Errorf("entry (%d, %d) is outside the lower triangle of a Hessian of size %d",
+				e.Row, e.Column, n)
 		case !finite(e.Value):
 			return fmt.Errorf("entry (%d, %d) of the Hessian is %v", e.Row, e.Column, e.Value)
 		case k > 0 && byPlace(entries[k-1], e) == 0:

@@ -31,7 +31,8 @@ func (p *Program) Residuals(s Solution) (Residuals, error) {
 		return Residuals{}, err
 	}
 	// reduced = c + Qx − A′y, and size is the sum of its terms' magnitudes.
-	reduced, size := make([]float64, len(p.Cost)), make([]float64, len(p.Cost))
+	reduced := make([]float64, len(p.Cost))
+	size := make([]float64, len(p.Cost))
 	add := func(j int, term float64) {
 		reduced[j] += term
 		size[j] += math.Abs(term)
@@ -51,7 +52,8 @@ func (p *Program) Residuals(s Solution) (Residuals, error) {
 		for k, j := range row.Index {
 			terms += math.Abs(row.Value[k] * s.X[j])
 		}
-		activity, y := row.Dot(s.X), s.RowDuals[i]
+		activity := row.Dot(s.X)
+		y := s.RowDuals[i]
 		r.Primal = max(r.Primal, max(row.Lower-activity, activity-row.Upper)/max(1, terms))
 		// A multiplier of the wrong sign counts as zero, so it shows in the reduced costs.
 		if slack := slackOf(y, activity, row.Lower, row.Upper); finite(slack) {
@@ -65,7 +67,8 @@ func (p *Program) Residuals(s Solution) (Residuals, error) {
 		r.Primal = max(r.Primal, max(p.Lower[j]-x, x-p.Upper[j])/max(1, math.Abs(x)))
 		relative := math.Abs(reduced[j]) / max(1, size[j])
 		// Rounding in a reduced cost must not be multiplied by a far bound.
-		if slack := slackOf(reduced[j], x, p.Lower[j], p.Upper[j]); finite(slack) && relative > 1e-11 {
+		slack := slackOf(reduced[j], x, p.Lower[j], p.Upper[j])
+		if finite(slack) && relative > 1e-11 {
 			r.Gap += math.Abs(reduced[j] * slack)
 		} else {
 			r.Dual = max(r.Dual, relative)

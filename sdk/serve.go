@@ -48,13 +48,22 @@ func serve(register func(*grpc.Server)) {
 	}
 	go exitWithHost()
 	plugin.Serve(&plugin.ServeConfig{
-		HandshakeConfig: plugin.HandshakeConfig{ProtocolVersion: ProtocolVersion, MagicCookieKey: CookieKey, MagicCookieValue: CookieValue},
-		Plugins:         plugin.PluginSet{"headroom": service{register: register}},
-		Logger:          hclog.New(&hclog.LoggerOptions{Output: log, Level: hclog.Warn}),
+		HandshakeConfig: plugin.HandshakeConfig{
+			ProtocolVersion:  ProtocolVersion,
+			MagicCookieKey:   CookieKey,
+			MagicCookieValue: CookieValue,
+		},
+		Plugins: plugin.PluginSet{"headroom": service{register: register}},
+		Logger:  hclog.New(&hclog.LoggerOptions{Output: log, Level: hclog.Warn}),
 		GRPCServer: func(options []grpc.ServerOption) *grpc.Server {
 			// gRPC's default of 4 MiB is half a million numbers. Fixed windows spare a ping beside every message.
-			return grpc.NewServer(append(options, grpc.MaxRecvMsgSize(math.MaxInt32), grpc.UnaryInterceptor(survivePanic),
-				grpc.StaticStreamWindowSize(16<<20), grpc.StaticConnWindowSize(16<<20))...)
+			options = append(options,
+				grpc.MaxRecvMsgSize(math.MaxInt32),
+				grpc.UnaryInterceptor(survivePanic),
+				grpc.StaticStreamWindowSize(16<<20),
+				grpc.StaticConnWindowSize(16<<20),
+			)
+			return grpc.NewServer(options...)
 		},
 	})
 }
@@ -66,7 +75,9 @@ func exitWithHost() {
 	os.Exit(0)
 }
 
-func survivePanic(ctx context.Context, request any, _ *grpc.UnaryServerInfo, handler grpc.UnaryHandler) (response any, err error) {
+func survivePanic(
+	ctx context.Context, request any, _ *grpc.UnaryServerInfo, handler grpc.UnaryHandler,
+) (response any, err error) {
 	defer recoverAs(&err)
 	return handler(ctx, request)
 }

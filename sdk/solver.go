@@ -31,7 +31,8 @@ func (info SolverInfo) Admit(p *Program) error {
 	case len(p.Hessian) > 0 && !info.Quadratic:
 		return fmt.Errorf("%s solves linear programs only", info.Name)
 	case info.MaxVariables > 0 && len(p.Cost) > info.MaxVariables:
-		return fmt.Errorf("the program has %d variables and %s holds at most %d", len(p.Cost), info.Name, info.MaxVariables)
+		return fmt.Errorf("the program has %d variables and %s holds at most %d",
+			len(p.Cost), info.Name, info.MaxVariables)
 	case info.MaxRows > 0 && len(p.Rows) > info.MaxRows:
 		return fmt.Errorf("the program has %d rows and %s holds at most %d", len(p.Rows), info.Name, info.MaxRows)
 	}
@@ -50,11 +51,13 @@ const (
 	Failed             // malformed input or numerical trouble
 )
 
+var statusNames = [...]string{"optimal", "infeasible", "unbounded", "unsupported", "failed"}
+
 func (s Status) String() string {
 	if s < Optimal || s > Failed {
 		return fmt.Sprintf("status %d", int(s))
 	}
-	return [...]string{"optimal", "infeasible", "unbounded", "unsupported", "failed"}[s-Optimal]
+	return statusNames[s-Optimal]
 }
 
 // Solution is a solver's answer to one program. X and RowDuals are set when it is Optimal.
@@ -90,10 +93,13 @@ func (s *funcSolver) Solve(ctx context.Context, programs []Program) ([]Solution,
 	for range min(runtime.GOMAXPROCS(0), len(programs)) {
 		group.Go(func() (err error) {
 			defer recoverAs(&err)
-			for i := int(next.Add(1)) - 1; i < len(programs) && ctx.Err() == nil; i = int(next.Add(1)) - 1 {
+			for {
+				i := int(next.Add(1)) - 1
+				if i >= len(programs) || ctx.Err() != nil {
+					return ctx.Err()
+				}
 				solutions[i] = s.solveOne(ctx, &programs[i])
 			}
-			return ctx.Err()
 		})
 	}
 	if err := group.Wait(); err != nil {

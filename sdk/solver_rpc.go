@@ -23,7 +23,13 @@ func (c solverClient) Info(ctx context.Context) (SolverInfo, error) {
 	if err != nil {
 		return SolverInfo{}, err
 	}
-	return SolverInfo{Name: m.Name, Version: m.Version, Quadratic: m.Quadratic, MaxVariables: int(m.MaxVariables), MaxRows: int(m.MaxRows)}, nil
+	return SolverInfo{
+		Name:         m.Name,
+		Version:      m.Version,
+		Quadratic:    m.Quadratic,
+		MaxVariables: int(m.MaxVariables),
+		MaxRows:      int(m.MaxRows),
+	}, nil
 }
 
 func (c solverClient) Solve(ctx context.Context, programs []Program) ([]Solution, error) {
@@ -37,7 +43,14 @@ func (c solverClient) Solve(ctx context.Context, programs []Program) ([]Solution
 	}
 	solutions := make([]Solution, len(response.Solutions))
 	for i, m := range response.Solutions {
-		solutions[i] = Solution{Status: Status(m.Status), X: m.X, RowDuals: m.RowDuals, Iterations: int(m.Iterations), Seconds: m.Seconds, Message: m.Message}
+		solutions[i] = Solution{
+			Status:     Status(m.Status),
+			X:          m.X,
+			RowDuals:   m.RowDuals,
+			Iterations: int(m.Iterations),
+			Seconds:    m.Seconds,
+			Message:    m.Message,
+		}
 	}
 	return solutions, nil
 }
@@ -52,7 +65,13 @@ func (s solverServer) Info(ctx context.Context, _ *proto.InfoRequest) (*proto.So
 	if err != nil {
 		return nil, err
 	}
-	return &proto.SolverInfo{Name: info.Name, Version: info.Version, Quadratic: info.Quadratic, MaxVariables: int64(info.MaxVariables), MaxRows: int64(info.MaxRows)}, nil
+	return &proto.SolverInfo{
+		Name:         info.Name,
+		Version:      info.Version,
+		Quadratic:    info.Quadratic,
+		MaxVariables: int64(info.MaxVariables),
+		MaxRows:      int64(info.MaxRows),
+	}, nil
 }
 
 func (s solverServer) Solve(ctx context.Context, request *proto.SolveRequest) (*proto.SolveResponse, error) {
@@ -68,7 +87,14 @@ func (s solverServer) Solve(ctx context.Context, request *proto.SolveRequest) (*
 	}
 	response := &proto.SolveResponse{Solutions: make([]*proto.Solution, len(solutions))}
 	for i, a := range solutions {
-		response.Solutions[i] = &proto.Solution{Status: proto.Status(a.Status), X: a.X, RowDuals: a.RowDuals, Iterations: int64(a.Iterations), Seconds: a.Seconds, Message: a.Message}
+		response.Solutions[i] = &proto.Solution{
+			Status:     proto.Status(a.Status),
+			X:          a.X,
+			RowDuals:   a.RowDuals,
+			Iterations: int64(a.Iterations),
+			Seconds:    a.Seconds,
+			Message:    a.Message,
+		}
 	}
 	return response, nil
 }
@@ -79,16 +105,24 @@ func encodeProgram(p *Program) *proto.Program {
 		entries += len(p.Rows[i].Index)
 	}
 	m := &proto.Program{
-		Cost: p.Cost, Offset: p.Offset, Lower: p.Lower, Upper: p.Upper,
-		RowLower: make([]float64, len(p.Rows)), RowUpper: make([]float64, len(p.Rows)), RowStart: make([]int32, len(p.Rows)+1),
-		RowIndex: make([]int32, 0, entries), RowValue: make([]float64, 0, entries),
+		Cost:     p.Cost,
+		Offset:   p.Offset,
+		Lower:    p.Lower,
+		Upper:    p.Upper,
+		RowLower: make([]float64, len(p.Rows)),
+		RowUpper: make([]float64, len(p.Rows)),
+		RowStart: make([]int32, len(p.Rows)+1),
+		RowIndex: make([]int32, 0, entries),
+		RowValue: make([]float64, 0, entries),
 	}
 	for i, row := range p.Rows {
 		for _, j := range row.Index {
 			m.RowIndex = append(m.RowIndex, int32(j))
 		}
 		m.RowValue = append(m.RowValue, row.Value...)
-		m.RowLower[i], m.RowUpper[i], m.RowStart[i+1] = row.Lower, row.Upper, int32(len(m.RowIndex))
+		m.RowLower[i] = row.Lower
+		m.RowUpper[i] = row.Upper
+		m.RowStart[i+1] = int32(len(m.RowIndex))
 	}
 	for _, e := range p.Hessian {
 		m.HessianRow = append(m.HessianRow, int32(e.Row))
@@ -114,7 +148,12 @@ func decodeProgram(m *proto.Program, p *Program) error {
 		if from < 0 || to < from || to > len(index) {
 			return errors.New("row_start does not ascend within the entries")
 		}
-		p.Rows[i] = Row{Index: index[from:to:to], Value: m.RowValue[from:to:to], Lower: m.RowLower[i], Upper: m.RowUpper[i]}
+		p.Rows[i] = Row{
+			Index: index[from:to:to],
+			Value: m.RowValue[from:to:to],
+			Lower: m.RowLower[i],
+			Upper: m.RowUpper[i],
+		}
 	}
 	for k, v := range m.HessianValue {
 		p.Hessian = append(p.Hessian, Entry{int(m.HessianRow[k]), int(m.HessianColumn[k]), v})

@@ -15,7 +15,8 @@ func divertStdout() error {
 	if err != nil {
 		return err
 	}
-	diverted, os.Stdout = os.Stdout, os.NewFile(uintptr(fd), "stdout")
+	diverted = os.Stdout
+	os.Stdout = os.NewFile(uintptr(fd), "stdout")
 	return unix.Dup2(2, int(diverted.Fd()))
 }
 

@@ -31,6 +31,7 @@ var cosines = sync.OnceValue(func() *[nodeCount][nodeCount]float64 {
 	return &c
 })
 
+// interpolate is the discrete cosine transform s[k] = (2/N)·Σ samples[j]·T_k(node j), with s[0] halved.
 func interpolate(samples *[nodeCount]float64) (s series) {
 	for k, row := range cosines() {
 		for j, c := range row {
@@ -41,6 +42,7 @@ func interpolate(samples *[nodeCount]float64) (s series) {
 	return s
 }
 
+// at is Σ s[k]·T_k(t), by Clenshaw's recurrence.
 func (s *series) at(t float64) float64 {
 	var b1, b2 float64
 	for k := nodeCount; k > 0; k-- {
@@ -49,7 +51,7 @@ func (s *series) at(t float64) float64 {
 	return t*b1 - b2 + s[0]
 }
 
-// integral is the antiderivative that vanishes at −1.
+// integral is the antiderivative that vanishes at −1: a[k] = (s[k−1] − s[k+1])/2k, with s[0] counted twice.
 func (s *series) integral() (a series) {
 	for k := 1; k <= nodeCount; k++ {
 		a[k] = s[k-1]
@@ -65,6 +67,7 @@ func (s *series) integral() (a series) {
 	return a
 }
 
+// roughness estimates the series' error by its last two coefficients.
 func (s *series) roughness() float64 { return math.Abs(s[nodeCount-1]) + math.Abs(s[nodeCount-2]) }
 
 type panel struct {
@@ -84,6 +87,7 @@ type densityTable struct {
 	t      float64
 }
 
+// tabulate covers the line outward from the centre, on ever wider panels, until they add neither mass nor mean.
 func tabulate(law Latent) (*densityTable, error) {
 	d := &densityTable{law: law, logUnit: law.LogValue(law.Centre), t: -1}
 	for _, side := range []float64{-1, 1} {
@@ -99,7 +103,8 @@ func tabulate(law Latent) (*densityTable, error) {
 			if step == 60 {
 				return nil, errors.New("the law's tail does not end; its mean seems infinite")
 			}
-			from, width = from+side*width, width*1.5
+			from += side * width
+			width *= 1.5
 		}
 	}
 	if math.Abs(d.mass-1) > 1e-6 {
@@ -115,7 +120,8 @@ func (d *densityTable) cover(middle, half float64, depth int) error {
 	for j, t := range cosines()[1] {
 		y := middle + half*t
 		logDensity := d.law.LogDensity(y)
-		f[j], g[j] = half*math.Exp(logDensity), half*math.Exp(logDensity+d.law.LogValue(y)-d.logUnit)
+		f[j] = half * math.Exp(logDensity)
+		g[j] = half * math.Exp(logDensity+d.law.LogValue(y)-d.logUnit)
 		if !finite(f[j] + g[j]) {
 			return fmt.Errorf("the density or the mean is not finite near log value %.6g", d.law.LogValue(y))
 		}
@@ -155,13 +161,18 @@ func (d *densityTable) advance(p float64) (y, moment float64) {
 			return at.middle + at.half*t, moment * math.Exp(d.logUnit) / d.mass
 		}
 		moment += at.moment.at(1) - at.moment.at(d.t)
-		d.index, d.before, d.t = d.index+1, d.before+mass, -1
+		d.index++
+		d.before += mass
+		d.t = -1
 	}
 }
 
 // invert finds where, above from, the panel's running mass reaches target.
+// It is Newton's method, with a bisection wherever a step would leave the bracket.
 func (p *panel) invert(target, from float64) float64 {
-	low, high, t := from, 1.0, from
+	low := from
+	high := 1.0
+	t := from
 	for range 80 {
 		excess := p.mass.at(t) - target
 		if excess > 0 {

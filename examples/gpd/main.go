@@ -36,10 +36,12 @@ func fit(ctx context.Context, r sdk.FitRequest) (sdk.Fit, error) {
 	cut := 0
 	for ; cut < len(r.Values) && (cut == 0 || body < above*total); cut++ {
 		body += r.Weights[cut]
-		result.Values, result.Weights = append(result.Values, r.Values[cut]), append(result.Weights, r.Weights[cut]/total)
+		result.Values = append(result.Values, r.Values[cut])
+		result.Weights = append(result.Weights, r.Weights[cut]/total)
 	}
 	if len(r.Values)-cut < leastExcesses {
-		return sdk.Fit{}, sdk.Refuse("only %d distinct values lie above the %g quantile, and the tail needs %d", len(r.Values)-cut, above, leastExcesses)
+		return sdk.Fit{}, sdk.Refuse("only %d distinct values lie above the %g quantile, and the tail needs %d",
+			len(r.Values)-cut, above, leastExcesses)
 	}
 	threshold, tail := r.Values[cut-1], r
 	tail.Values, tail.Weights = r.Values[cut:], r.Weights[cut:]
@@ -47,8 +49,13 @@ func fit(ctx context.Context, r sdk.FitRequest) (sdk.Fit, error) {
 	if err != nil {
 		return sdk.Fit{}, err
 	}
-	result.Parameters = []sdk.Parameter{{Name: "threshold", Value: threshold}, {Name: "shape", Value: shape}, {Name: "scale", Value: scale}}
-	if result.FreeParameters = 2; shape > 0 {
+	result.Parameters = []sdk.Parameter{
+		{Name: "threshold", Value: threshold},
+		{Name: "shape", Value: shape},
+		{Name: "scale", Value: scale},
+	}
+	result.FreeParameters = 2
+	if shape > 0 {
 		result.TailIndex = 1 / shape
 	}
 	if result.InfiniteMean() {
@@ -59,7 +66,8 @@ func fit(ctx context.Context, r sdk.FitRequest) (sdk.Fit, error) {
 		return threshold + scale*math.Expm1(-shape*math.Log1p(-p))/shape
 	})
 	for i, v := range values {
-		result.Values, result.Weights = append(result.Values, v), append(result.Weights, weights[i]*(total-body)/total)
+		result.Values = append(result.Values, v)
+		result.Weights = append(result.Weights, weights[i]*(total-body)/total)
 	}
 	return result, err
 }
@@ -82,14 +90,17 @@ func estimate(ctx context.Context, values, weights []float64, threshold float64)
 		quartile++
 	}
 	grid := make([]float64, 30+int(math.Sqrt(min(count, 1e5))))
-	likelihoods, highest := make([]float64, len(grid)), math.Inf(-1)
+	likelihoods := make([]float64, len(grid))
+	highest := math.Inf(-1)
+	quartileExcess := values[quartile] - threshold
+	largestExcess := values[len(values)-1] - threshold
 	for j := range grid {
 		if err := ctx.Err(); err != nil {
 			return 0, 0, err
 		}
-		grid[j] = (math.Sqrt(float64(len(grid))/(float64(j)+0.5))-1)/(3*(values[quartile]-threshold)) - 1/(values[len(values)-1]-threshold)
+		grid[j] = (math.Sqrt(float64(len(grid))/(float64(j)+0.5))-1)/(3*quartileExcess) - 1/largestExcess
 		if grid[j] == 0 { // the exponential law, where b/shape is 0/0 and is taken as a limit
-			grid[j] = 1e-12 / (values[len(values)-1] - threshold)
+			grid[j] = 1e-12 / largestExcess
 		}
 		shape := shapeAt(grid[j])
 		likelihoods[j] = count * (math.Log(grid[j]/shape) - shape - 1)
@@ -97,7 +108,8 @@ func estimate(ctx context.Context, values, weights []float64, threshold float64)
 	}
 	var sum, mass float64
 	for j, b := range grid {
-		sum, mass = sum+b*math.Exp(likelihoods[j]-highest), mass+math.Exp(likelihoods[j]-highest)
+		sum += b * math.Exp(likelihoods[j]-highest)
+		mass += math.Exp(likelihoods[j] - highest)
 	}
 	shape = shapeAt(sum / mass)
 	return shape, shape * mass / sum, nil

@@ -40,13 +40,15 @@ type model struct {
 // withModel loads a program, stops its solves when ctx ends, and frees it after use.
 func withModel(ctx context.Context, p *sdk.Program, use func(*model)) {
 	m := &model{handle: C.Clp_newModel(), columns: len(p.Cost), rows: len(p.Rows)}
-	flag, raised := (*C.int)(C.calloc(1, C.sizeof_int)), make(chan struct{})
+	flag := (*C.int)(C.calloc(1, C.sizeof_int))
+	raised := make(chan struct{})
 	stop := context.AfterFunc(ctx, func() {
 		C.raise_flag(flag)
 		close(raised)
 	})
 	defer func() {
-		if C.Clp_deleteModel(m.handle); !stop() {
+		C.Clp_deleteModel(m.handle)
+		if !stop() {
 			<-raised
 		}
 		C.free(unsafe.Pointer(flag))
@@ -70,7 +72,8 @@ func doubles(values []float64) *C.double {
 // load turns the rows into the compressed columns that CLP takes.
 func (m *model) load(p *sdk.Program) {
 	starts := make([]C.CoinBigIndex, m.columns+1)
-	lower, upper := make([]float64, m.rows), make([]float64, m.rows)
+	lower := make([]float64, m.rows)
+	upper := make([]float64, m.rows)
 	for i, row := range p.Rows {
 		lower[i], upper[i] = row.Lower, row.Upper
 		for _, j := range row.Index {
@@ -80,10 +83,13 @@ func (m *model) load(p *sdk.Program) {
 	for j := range m.columns {
 		starts[j+1] += starts[j]
 	}
-	next, index, values := slices.Clone(starts), make([]C.int, starts[m.columns]+1), make([]float64, starts[m.columns])
+	next := slices.Clone(starts)
+	index := make([]C.int, starts[m.columns]+1)
+	values := make([]float64, starts[m.columns])
 	for i, row := range p.Rows {
 		for k, j := range row.Index {
-			index[next[j]], values[next[j]] = C.int(i), row.Value[k]
+			index[next[j]] = C.int(i)
+			values[next[j]] = row.Value[k]
 			next[j]++
 		}
 	}

@@ -29,7 +29,8 @@ func solve(ctx context.Context, p *sdk.Program) (s sdk.Solution) {
 	if status, message := screen(p); status != 0 {
 		return sdk.Solution{Status: status, Message: message}
 	}
-	residual, iterations := math.Inf(1), 0
+	residual := math.Inf(1)
+	iterations := 0
 	// keep takes a claimed optimum if its residuals are the best so far.
 	keep := func(m *model, claim int) {
 		if claim != claimsOptimal {
@@ -38,7 +39,8 @@ func solve(ctx context.Context, p *sdk.Program) (s sdk.Solution) {
 		next := sdk.Solution{Status: sdk.Optimal}
 		next.X, next.RowDuals = m.solution()
 		if r, err := p.Residuals(next); err == nil && r.Max() < residual {
-			s, residual = next, r.Max()
+			s = next
+			residual = r.Max()
 		}
 	}
 	withModel(ctx, p, func(m *model) {
@@ -47,7 +49,8 @@ func solve(ctx context.Context, p *sdk.Program) (s sdk.Solution) {
 			first = m.presolved
 		}
 		// An optimum of the scaled program may be none of the given one.
-		if keep(m, first()); s.Status == sdk.Optimal && residual > cleanEnough {
+		keep(m, first())
+		if s.Status == sdk.Optimal && residual > cleanEnough {
 			m.unscaled()
 			keep(m, m.primal())
 		}
@@ -59,12 +62,14 @@ func solve(ctx context.Context, p *sdk.Program) (s sdk.Solution) {
 		withModel(ctx, p, func(m *model) {
 			m.unscaled()
 			m.setCost(make([]float64, len(p.Cost)))
-			if claim = m.dual(); claim != claimsOptimal {
+			claim = m.dual()
+			if claim != claimsOptimal {
 				claim = m.primal()
 			}
 			if claim == claimsOptimal {
 				m.setCost(p.Cost)
-				if claim = m.primal(); claim == claimsInfeasible {
+				claim = m.primal()
+				if claim == claimsInfeasible {
 					claim = -1
 				}
 				keep(m, claim)
@@ -79,7 +84,10 @@ func solve(ctx context.Context, p *sdk.Program) (s sdk.Solution) {
 	case claim == claimsUnbounded:
 		s = sdk.Solution{Status: sdk.Unbounded}
 	default:
-		s = sdk.Solution{Status: sdk.Failed, Message: fmt.Sprintf("CLP ended with status %d and no answer that holds", claim)}
+		s = sdk.Solution{
+			Status:  sdk.Failed,
+			Message: fmt.Sprintf("CLP ended with status %d and no answer that holds", claim),
+		}
 	}
 	s.Iterations = iterations
 	return s
@@ -97,16 +105,20 @@ func primalTolerance(p *sdk.Program) float64 {
 // screen settles what must not reach C, and returns no status for the rest.
 func screen(p *sdk.Program) (sdk.Status, string) {
 	huge := func(v float64) bool { return math.Abs(v) >= largest }
-	outOfRange, crossed, entries := slices.ContainsFunc(p.Cost, huge), false, len(p.Cost)+len(p.Rows)
+	outOfRange := slices.ContainsFunc(p.Cost, huge)
+	crossed := false
+	entries := len(p.Cost) + len(p.Rows)
 	bounds := func(lower, upper float64) {
-		outOfRange, crossed = outOfRange || lower >= largest || upper <= -largest, crossed || lower > upper
+		outOfRange = outOfRange || lower >= largest || upper <= -largest
+		crossed = crossed || lower > upper
 	}
 	for j := range p.Cost {
 		bounds(p.Lower[j], p.Upper[j])
 	}
 	for _, row := range p.Rows {
 		bounds(row.Lower, row.Upper)
-		outOfRange, entries = outOfRange || slices.ContainsFunc(row.Value, huge), entries+len(row.Value)
+		outOfRange = outOfRange || slices.ContainsFunc(row.Value, huge)
+		entries += len(row.Value)
 	}
 	switch {
 	case crossed:

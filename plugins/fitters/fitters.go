@@ -22,7 +22,7 @@ type estimate struct {
 	parameters     []sdk.Parameter
 	free           int
 	warnings       []string
-	untaken        float64 // mean log-likelihood that the search is seen to have left, roughly
+	missedGain     float64 // mean log-likelihood that the search is seen to have left, roughly
 }
 
 // notableGain is a rise in the mean log-likelihood that matters. It is what
@@ -37,9 +37,30 @@ var families = []struct {
 	fit func(context.Context, *sample) (estimate, error)
 }{
 	{sdk.Family{Name: "lognormal", Summary: "lognormal", Options: []string{"mu", "sigma"}}, fitLognormal},
-	{sdk.Family{Name: "regimes", Summary: "mixture over fixed variance states", Options: []string{"shape", "states", "probabilities", "mu", "gamma", "sigma"}}, fitRegimes},
-	{sdk.Family{Name: "vg", Summary: "log variance-gamma", Options: []string{"shape", "scale", "mu", "gamma", "sigma"}}, fitVG},
-	{sdk.Family{Name: "gh", Summary: "log generalised hyperbolic", Options: []string{"lambda", "chi", "psi", "mu", "gamma", "sigma"}}, fitGH},
+	{
+		sdk.Family{
+			Name:    "regimes",
+			Summary: "mixture over fixed variance states",
+			Options: []string{"shape", "states", "probabilities", "mu", "gamma", "sigma"},
+		},
+		fitRegimes,
+	},
+	{
+		sdk.Family{
+			Name:    "vg",
+			Summary: "log variance-gamma",
+			Options: []string{"shape", "scale", "mu", "gamma", "sigma"},
+		},
+		fitVG,
+	},
+	{
+		sdk.Family{
+			Name:    "gh",
+			Summary: "log generalised hyperbolic",
+			Options: []string{"lambda", "chi", "psi", "mu", "gamma", "sigma"},
+		},
+		fitGH,
+	},
 }
 
 // New returns the fitter.
@@ -48,7 +69,8 @@ func New() sdk.Fitter {
 	fits := map[string]func(context.Context, *sample) (estimate, error){}
 	for _, f := range families {
 		f.Options = append(f.Options, "map", "limit")
-		info.Families, fits[f.Name] = append(info.Families, f.Family), f.fit
+		info.Families = append(info.Families, f.Family)
+		fits[f.Name] = f.fit
 	}
 	return sdk.NewFitter(info, func(ctx context.Context, r sdk.FitRequest) (sdk.Fit, error) {
 		s, err := newSample(r)
@@ -68,10 +90,12 @@ func (s *sample) report(ctx context.Context, e estimate) (fit sdk.Fit, err error
 	fit = sdk.Fit{Parameters: e.parameters, FreeParameters: e.free, TailIndex: e.tailIndex, Warnings: e.warnings}
 	if e.free > 2 { // a mixture can win likelihood with a spike
 		if i := floats.MaxIdx(s.weights); s.weights[i] >= 0.1 && s.weights[i]*s.count >= 10 {
-			fit.Warnings = append(fit.Warnings, fmt.Sprintf("%.0f%% of the positive observations are equal, which distorts a continuous law and its AIC; judge it by its KS distance", 100*s.weights[i]))
+			fit.Warnings = append(fit.Warnings,
+				fmt.Sprintf("%.0f%% of the positive observations are equal, "+
+					"which distorts a continuous law and its AIC; judge it by its KS distance", 100*s.weights[i]))
 		}
 	}
-	if e.untaken > notableGain {
+	if e.missedGain > notableGain {
 		fit.Warnings = append(fit.Warnings, stoppedShort)
 	}
 	law := sdk.Latent{Centre: e.centre, Spread: e.spread}
@@ -82,8 +106,12 @@ func (s *sample) report(ctx context.Context, e estimate) (fit sdk.Fit, err error
 		return e.logDensity(y)
 	}
 	if s.limit > 0 {
-		fit.TailIndex, fit.Parameters = 0, append(fit.Parameters, sdk.Parameter{Name: "limit", Value: s.limit})
-		law.LogValue = func(y float64) float64 { return math.Log(s.limit) + min(y, 0) - math.Log1p(math.Exp(-math.Abs(y))) }
+		fit.TailIndex = 0
+		fit.Parameters = append(fit.Parameters, sdk.Parameter{Name: "limit", Value: s.limit})
+		// The logarithm of limit/(1 + e⁻ʸ), in a form that cannot overflow.
+		law.LogValue = func(y float64) float64 {
+			return math.Log(s.limit) + min(y, 0) - math.Log1p(math.Exp(-math.Abs(y)))
+		}
 	}
 	if len(s.y) > 0 {
 		likelihood := s.logJacobian
@@ -104,6 +132,7 @@ func (s *sample) report(ctx context.Context, e estimate) (fit sdk.Fit, err error
 	return fit, cmp.Or(ctx.Err(), err)
 }
 
+// fitLognormal has a closed form: μ is the mean of y, and σ² the mean of (y − μ)².
 func fitLognormal(_ context.Context, s *sample) (estimate, error) {
 	mu, sigma := s.real("mu"), s.positive("sigma")
 	e := estimate{free: unknowns(mu, sigma)}
@@ -117,7 +146,9 @@ func fitLognormal(_ context.Context, s *sample) (estimate, error) {
 	}
 	constant := math.Log(sd * math.Sqrt(2*math.Pi))
 	e.logDensity = func(y float64) float64 { return -(y-m)*(y-m)/(2*sd*sd) - constant }
-	e.centre, e.spread, e.parameters = m, sd/2, named([]string{"mu", "sigma"}, m, sd)
+	e.centre = m
+	e.spread = sd / 2
+	e.parameters = named([]string{"mu", "sigma"}, m, sd)
 	return e, nil
 }
 

@@ -20,6 +20,7 @@ const (
 )
 
 // bounded maps the whole line onto a range, so that an optimum on a bound is an ordinary stationary point.
+// With h half of the range, x maps to low + h + h·sin(x/h).
 type bounded struct{ low, high float64 }
 
 func (b bounded) from(x float64) float64 {
@@ -38,8 +39,10 @@ type mixing struct {
 	starts [][]float64
 }
 
+// fitVG fits the variance-gamma law (Madan and Seneta, 1990), whose Z is gamma. Unless the scale is given, E[Z] = 1.
 func fitVG(ctx context.Context, s *sample) (estimate, error) {
-	shape, scale := s.within("shape", 0.5, 1e8), s.positive("scale")
+	shape := s.within("shape", 0.5, 1e8)
+	scale := s.positive("scale")
 	if shape.set && shape.value == 0.5 {
 		s.refuse("shape must lie above 0.5, where the likelihood is bounded")
 	}
@@ -60,17 +63,23 @@ func fitVG(ctx context.Context, s *sample) (estimate, error) {
 	}
 	e.parameters = append(e.parameters, named([]string{"shape", "scale"}, law.Z.Lambda, scale.or(2/law.Z.Psi))...)
 	if !shape.set && law.Z.Lambda < 1.1*leastShape {
-		e.warnings = append(e.warnings, fmt.Sprintf("the shape stops near its bound of %g, because the data have a sharp peak, at which the likelihood would run to infinity", leastShape))
+		e.warnings = append(e.warnings,
+			fmt.Sprintf("the shape stops near its bound of %g, because the data have a sharp peak, "+
+				"at which the likelihood would run to infinity", leastShape))
 	}
 	return e, nil
 }
 
+// fitGH fits the generalised hyperbolic law (Barndorff-Nielsen, 1977), whose Z is GIG(λ, χ, ψ).
 func fitGH(ctx context.Context, s *sample) (estimate, error) {
-	chi, psi, lambda := s.positive("chi"), s.positive("psi"), given{}
+	chi := s.positive("chi")
+	psi := s.positive("psi")
+	lambda := given{}
 	if s.Options["lambda"] != "free" {
 		lambda = given{s.within("lambda", -1000, 1000).or(1), true}
 	}
-	logOmega, order := bounded{math.Log(leastOmega), math.Log(mostOmega)}, bounded{-mostLambda, mostLambda}
+	logOmega := bounded{math.Log(leastOmega), math.Log(mostOmega)}
+	order := bounded{-mostLambda, mostLambda}
 	m := mixing{starts: [][]float64{nil}, at: func(x []float64) nmvm.GIG {
 		z := nmvm.GIG{Lambda: lambda.value, Chi: chi.value, Psi: psi.value}
 		if !lambda.set {

@@ -33,7 +33,7 @@ type regimes struct {
 type point struct {
 	x          []float64
 	likelihood float64
-	spent      bool // the cycles ran out
+	exhausted  bool // the cycles ran out
 }
 
 func fitRegimes(ctx context.Context, s *sample) (estimate, error) {
@@ -41,7 +41,13 @@ func fitRegimes(ctx context.Context, s *sample) (estimate, error) {
 }
 
 func fitRegimesWithin(ctx context.Context, s *sample, mostCycles int) (estimate, error) {
-	r := &regimes{states: s.states(), probabilities: s.list("probabilities"), mu: s.real("mu"), gamma: s.real("gamma"), sigma: s.positive("sigma")}
+	r := &regimes{
+		states:        s.states(),
+		probabilities: s.list("probabilities"),
+		mu:            s.real("mu"),
+		gamma:         s.real("gamma"),
+		sigma:         s.positive("sigma"),
+	}
 	free := unknowns(r.mu, r.gamma, r.sigma)
 	if r.probabilities == nil {
 		free += len(r.states) - 1
@@ -51,12 +57,13 @@ func fitRegimesWithin(ctx context.Context, s *sample, mostCycles int) (estimate,
 	if err := s.enoughForMixture(free); err != nil {
 		return estimate{}, err
 	}
-	r.cells, r.leastSigma = s.cells(), collapsed*s.sd/math.Sqrt(slices.Max(r.states))
-	// Every start gets a short climb, and the most promising go on to their peaks.
+	r.cells = s.cells()
+	r.leastSigma = collapsed * s.sd / math.Sqrt(slices.Max(r.states))
+	// Every start gets a short run of EM, and the most promising go on to their maxima.
 	points := r.starts(s)
 	for _, stage := range []struct{ cycles, survivors int }{{min(12, mostCycles), 3}, {mostCycles, 1}} {
 		for i := range points {
-			points[i] = r.climb(ctx, points[i].x, stage.cycles)
+			points[i] = r.squarem(ctx, points[i].x, stage.cycles)
 		}
 		if err := ctx.Err(); err != nil {
 			return estimate{}, err
@@ -70,16 +77,19 @@ func fitRegimesWithin(ctx context.Context, s *sample, mostCycles int) (estimate,
 		return estimate{}, sdk.Refuse("the mixture collapses onto repeated values, where its likelihood has no bound")
 	}
 	e := estimate{free: free, parameters: named([]string{"mu", "gamma", "sigma"}, mu, gamma, sigma)}
-	if points[0].spent { // a short further climb tells a slow end from an early one
-		e.untaken = r.climb(ctx, slices.Clone(points[0].x), 100).likelihood - points[0].likelihood
+	if points[0].exhausted { // a short further run tells a slow end from an early one
+		e.missedGain = r.squarem(ctx, slices.Clone(points[0].x), 100).likelihood - points[0].likelihood
 	}
 	for j, z := range r.states {
 		e.parameters = append(e.parameters, named([]string{fmt.Sprint("z", j+1), fmt.Sprint("p", j+1)}, z, p[j])...)
 	}
-	terms, components := make([]float64, len(p)), r.components(best)
-	e.logDensity = func(y float64) float64 { return components.share(y, terms) }
+	terms := make([]float64, len(p))
+	components := r.components(best)
+	e.logDensity = func(y float64) float64 { return components.logDensity(y, terms) }
 	e.centre = mu + gamma*floats.Dot(p, r.states)
-	e.spread = max(sigma*math.Sqrt(slices.Min(r.states))/2, math.Abs(gamma)*(slices.Max(r.states)-slices.Min(r.states))/100)
+	lowest := slices.Min(r.states)
+	highest := slices.Max(r.states)
+	e.spread = max(sigma*math.Sqrt(lowest)/2, math.Abs(gamma)*(highest-lowest)/100)
 	return e, ctx.Err()
 }
 
@@ -89,8 +99,10 @@ func (s *sample) list(key string) (numbers []float64) {
 	}
 	for text := range strings.SplitSeq(s.Options[key], "/") {
 		v, err := strconv.ParseFloat(text, 64)
-		if numbers = append(numbers, v); err != nil || !(v >= 1e-12 && v <= 1e12) || len(numbers) > maxStates {
-			s.refuse("%s=%s must be up to %d positive numbers with slashes between them", key, s.Options[key], maxStates)
+		numbers = append(numbers, v)
+		if err != nil || !(v >= 1e-12 && v <= 1e12) || len(numbers) > maxStates {
+			s.refuse("%s=%s must be up to %d positive numbers with slashes between them",
+				key, s.Options[key], maxStates)
 		}
 	}
 	return numbers
@@ -137,11 +149,14 @@ func (r *regimes) starts(s *sample) (starts []point) {
 		floats.Scale(1/floats.Sum(p), p)
 		var mean, square float64
 		for j, z := range r.states {
-			mean, square = mean+p[j]*z, square+p[j]*z*z
+			mean += p[j] * z
+			square += p[j] * z * z
 		}
 		for _, skew := range []float64{-0.8, -0.3, 0.3, 0.8} {
 			gamma := r.gamma.or(skew * s.sd / math.Sqrt(square-mean*mean))
-			x := []float64{r.mu.or(s.mean - gamma*mean), gamma, math.Log(r.sigma.or(s.sd * math.Sqrt((1-skew*skew)/mean)))}
+			mu := r.mu.or(s.mean - gamma*mean)
+			sigma := r.sigma.or(s.sd * math.Sqrt((1-skew*skew)/mean))
+			x := []float64{mu, gamma, math.Log(sigma)}
 			for _, v := range p {
 				x = append(x, math.Log(v))
 			}
@@ -151,6 +166,7 @@ func (r *regimes) starts(s *sample) (starts []point) {
 	return starts
 }
 
+// component is one state's term of the density: exp(logHeight − precision·(y − mean)²).
 type component struct{ mean, precision, logHeight float64 }
 
 type components []component
@@ -158,14 +174,19 @@ type components []component
 func (r *regimes) components(x []float64) (all components) {
 	mu, gamma, sigma, p := r.unpack(x)
 	for j, z := range r.states {
-		all = append(all, component{mu + gamma*z, 1 / (2 * sigma * sigma * z), math.Log(p[j] / (sigma * math.Sqrt(2*math.Pi*z)))})
+		all = append(all, component{
+			mean:      mu + gamma*z,
+			precision: 1 / (2 * sigma * sigma * z),
+			logHeight: math.Log(p[j] / (sigma * math.Sqrt(2*math.Pi*z))),
+		})
 	}
 	return all
 }
 
-// share returns the log density at y, and fills in each state's posterior probability.
-func (all components) share(y float64, posterior []float64) float64 {
-	top, sum := math.Inf(-1), 0.0
+// logDensity returns the log density at y, and fills in each state's posterior probability.
+func (all components) logDensity(y float64, posterior []float64) float64 {
+	top := math.Inf(-1)
+	sum := 0.0
 	for j, c := range all {
 		posterior[j] = c.logHeight - (y-c.mean)*(y-c.mean)*c.precision
 		top = max(top, posterior[j])
@@ -180,23 +201,29 @@ func (all components) share(y float64, posterior []float64) float64 {
 	return top + math.Log(sum)
 }
 
-// step is one EM iteration. It returns the next point and the likelihood of this one.
+// step is one EM iteration (Dempster, Laird and Rubin, 1977). It returns the next point and the likelihood of this one.
 func (r *regimes) step(x []float64) (next []float64, likelihood float64) {
 	all := r.components(x)
 	var posterior, mass, first, second [maxStates]float64 // moments about the present μ
 	for _, c := range r.cells {
-		likelihood += c.weight * all.share(c.y, posterior[:])
+		likelihood += c.weight * all.logDensity(c.y, posterior[:])
 		for j := range all {
 			w, d := c.weight*posterior[j], c.y-x[0]
-			mass[j], first[j], second[j] = mass[j]+w, first[j]+w*d, second[j]+w*d*d
+			mass[j] += w
+			first[j] += w * d
+			second[j] += w * d * d
 		}
 	}
 	// The M step is least squares of y on 1 and z, with weights 1/z.
 	var meanZ, meanInverse, meanD, meanDOverZ, meanSquareOverZ float64
 	next = slices.Clone(x)
 	for j, z := range r.states {
-		meanZ, meanInverse, meanD = meanZ+mass[j]*z, meanInverse+mass[j]/z, meanD+first[j]
-		if meanDOverZ, meanSquareOverZ = meanDOverZ+first[j]/z, meanSquareOverZ+second[j]/z; r.probabilities == nil {
+		meanZ += mass[j] * z
+		meanInverse += mass[j] / z
+		meanD += first[j]
+		meanDOverZ += first[j] / z
+		meanSquareOverZ += second[j] / z
+		if r.probabilities == nil {
 			next[3+j] = math.Log(max(mass[j], 1e-12))
 		}
 	}
@@ -211,28 +238,40 @@ func (r *regimes) step(x []float64) (next []float64, likelihood float64) {
 	if !r.mu.set {
 		shift = (meanDOverZ - gamma) / meanInverse
 	}
-	variance := meanSquareOverZ - 2*shift*meanDOverZ - 2*gamma*meanD + shift*shift*meanInverse + 2*shift*gamma + gamma*gamma*meanZ
-	next[0], next[1], next[2] = x[0]+shift, gamma, math.Log(r.sigma.or(max(math.Sqrt(max(0, variance)), r.leastSigma)))
+	// σ² = E[(d − shift − γz)²/z], multiplied out.
+	variance := meanSquareOverZ - 2*shift*meanDOverZ - 2*gamma*meanD +
+		shift*shift*meanInverse + 2*shift*gamma + gamma*gamma*meanZ
+	next[0] = x[0] + shift
+	next[1] = gamma
+	next[2] = math.Log(r.sigma.or(max(math.Sqrt(max(0, variance)), r.leastSigma)))
 	return next, likelihood
 }
 
-// climb is EM with squared extrapolation (Varadhan and Roland, 2008): two steps
+// squarem is EM with squared extrapolation (Varadhan and Roland, 2008): two steps
 // show where the iteration is heading, and it jumps there unless that is worse.
-func (r *regimes) climb(ctx context.Context, x []float64, cycles int) point {
-	likelihood, previous, longest := 0.0, math.Inf(-1), 4.0
+// With r and v their first and second differences, the jump is to x + 2a·r + a²·v, where a = ‖r‖/‖v‖.
+func (r *regimes) squarem(ctx context.Context, x []float64, cycles int) point {
+	likelihood := 0.0
+	previous := math.Inf(-1)
+	longest := 4.0
 	for cycle := 0; cycle < cycles && len(r.cells) > 0 && ctx.Err() == nil; cycle++ {
 		once, _ := r.step(x)
 		twice, plain := r.step(once)
-		first, second := make([]float64, len(x)), make([]float64, len(x))
+		first := make([]float64, len(x))
+		second := make([]float64, len(x))
 		for i := range x {
-			first[i], second[i] = once[i]-x[i], twice[i]-2*once[i]+x[i]
+			first[i] = once[i] - x[i]
+			second[i] = twice[i] - 2*once[i] + x[i]
 		}
 		length := min(longest, max(1, floats.Norm(first, 2)/(floats.Norm(second, 2)+1e-300)))
 		jump := slices.Clone(x)
 		floats.AddScaled(jump, 2*length, first)
 		floats.AddScaled(jump, length*length, second)
-		if x, likelihood = r.step(jump); !(likelihood >= plain) {
-			x, likelihood, longest = twice, plain, max(1, length/4)
+		x, likelihood = r.step(jump)
+		if !(likelihood >= plain) {
+			x = twice
+			likelihood = plain
+			longest = max(1, length/4)
 			continue
 		}
 		if length == longest {
@@ -245,5 +284,5 @@ func (r *regimes) climb(ctx context.Context, x []float64, cycles int) point {
 		}
 		previous = likelihood
 	}
-	return point{x: x, likelihood: likelihood, spent: true}
+	return point{x: x, likelihood: likelihood, exhausted: true}
 }

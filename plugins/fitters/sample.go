@@ -29,14 +29,19 @@ func newSample(r sdk.FitRequest) (*sample, error) {
 	case (name == "logistic") != limit.set:
 		return nil, sdk.Refuse("map=logistic and limit go together, as in map=logistic:limit=2000")
 	case limit.set && r.Values[len(r.Values)-1] >= limit.value:
-		return nil, sdk.Refuse("limit=%g must lie above the largest observation, %g", limit.value, r.Values[len(r.Values)-1])
+		return nil, sdk.Refuse("limit=%g must lie above the largest observation, %g",
+			limit.value, r.Values[len(r.Values)-1])
 	}
 	for _, c := range counts {
 		s.count += c
 	}
-	s.limit, s.y, s.weights = limit.value, make([]float64, len(values)), make([]float64, len(values))
+	s.limit = limit.value
+	s.y = make([]float64, len(values))
+	s.weights = make([]float64, len(values))
 	for i, v := range values {
-		if s.y[i], s.weights[i] = math.Log(v), counts[i]/s.count; limit.set {
+		s.y[i] = math.Log(v)
+		s.weights[i] = counts[i] / s.count
+		if limit.set {
 			s.y[i] -= math.Log(s.limit - v)
 			s.logJacobian += s.weights[i] * math.Log(s.limit/(s.limit-v))
 		}
@@ -80,6 +85,7 @@ type cell struct{ y, weight float64 }
 
 // cells is a quantile grid on which an iteration costs the same for any number
 // of rows. Its cells are finest in the tails, where the log density bends most.
+// Cell k ends at the probability (1 − cos(kπ/300))/2.
 func (s *sample) cells() (cells []cell) {
 	const most = 300
 	var below, edge float64
@@ -87,7 +93,8 @@ func (s *sample) cells() (cells []cell) {
 		w := s.weights[i]
 		if len(s.y) <= most || i == 0 || below+w/2 >= edge {
 			k := math.Floor(math.Acos(max(-1, 1-2*(below+w/2)))/math.Pi*most) + 1
-			cells, edge = append(cells, cell{}), (1-math.Cos(k/most*math.Pi))/2
+			cells = append(cells, cell{})
+			edge = (1 - math.Cos(k/most*math.Pi)) / 2
 		}
 		c := &cells[len(cells)-1]
 		c.weight += w

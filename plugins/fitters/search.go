@@ -29,11 +29,16 @@ func (s *search) law(x []float64) nmvm.Law {
 		}
 		return v
 	}
-	place, size, skew := next(s.mu), next(s.sigma), next(s.gamma)
+	place := next(s.mu)
+	size := next(s.sigma)
+	skew := next(s.gamma)
 	z := s.at(x)
-	meanZ, sdZ := z.Integrals().Mean, math.Sqrt(z.Variance())
-	sd, angle := s.sd*math.Exp(size), bounded{-mostAngle, mostAngle}.from(skew)
-	gamma, sigma := s.gamma.or(sd*math.Sin(angle)/sdZ), s.sigma.or(sd*math.Cos(angle)/math.Sqrt(meanZ))
+	meanZ := z.Integrals().Mean
+	sdZ := math.Sqrt(z.Variance())
+	sd := s.sd * math.Exp(size)
+	angle := bounded{-mostAngle, mostAngle}.from(skew)
+	gamma := s.gamma.or(sd * math.Sin(angle) / sdZ)
+	sigma := s.sigma.or(sd * math.Cos(angle) / math.Sqrt(meanZ))
 	if s.sigma.set {
 		gamma = s.gamma.or(sd * skew / sdZ)
 	}
@@ -61,7 +66,11 @@ func (s *search) cost(x, gradient []float64) (cost float64) {
 			moved := slices.Clone(x)
 			moved[i] += side
 			l := s.law(moved)
-			gradient[i] += floats.Dot(score[:], []float64{l.Mu - law.Mu, l.Gamma - law.Gamma, l.Sigma - law.Sigma, l.Z.Lambda - law.Z.Lambda, l.Z.Chi - law.Z.Chi, l.Z.Psi - law.Z.Psi}) / (2 * side)
+			change := []float64{
+				l.Mu - law.Mu, l.Gamma - law.Gamma, l.Sigma - law.Sigma,
+				l.Z.Lambda - law.Z.Lambda, l.Z.Chi - law.Z.Chi, l.Z.Psi - law.Z.Psi,
+			}
+			gradient[i] += floats.Dot(score[:], change) / (2 * side)
 		}
 	}
 	// gonum's line search backs away from an infinity, but not from a NaN.
@@ -72,30 +81,41 @@ func (s *search) cost(x, gradient []float64) (cost float64) {
 	return cost
 }
 
+// maximise finds the law of highest likelihood whose Z is of the mixing family.
 func (s *sample) maximise(ctx context.Context, m mixing) (law nmvm.Law, e estimate, err error) {
-	t := &search{sample: s, mixing: m, mu: s.real("mu"), gamma: s.real("gamma"), sigma: s.positive("sigma"), cells: s.cells()}
+	t := &search{
+		sample: s,
+		mixing: m,
+		mu:     s.real("mu"),
+		gamma:  s.real("gamma"),
+		sigma:  s.positive("sigma"),
+		cells:  s.cells(),
+	}
 	e.free = unknowns(t.mu, t.gamma, t.sigma) + len(m.starts[0])
 	if err := s.enoughForMixture(e.free); err != nil {
 		return law, e, err
 	}
-	best := t.climb(ctx, -0.5, 0, 0.5)
+	best := t.descendFromBestStart(ctx, -0.5, 0, 0.5)
 	if best.x == nil {
 		return law, e, errors.New("the likelihood is not finite with the given parameters")
 	}
 	// A cusp gives the likelihood many peaks, and the highest may lie at an end of the data.
 	if best.rough && !t.gamma.set {
 		for _, skew := range []float64{-1.3, 1.3} {
-			if other := t.climb(ctx, skew); other.cost < best.cost {
+			if other := t.descendFromBestStart(ctx, skew); other.cost < best.cost {
 				best = other
 			}
 		}
 	}
-	e.untaken = t.untaken(ctx, best)
+	e.missedGain = t.missedGain(ctx, best)
 	law = t.law(best.x)
-	e.logDensity, e.tailIndex = law.QuickLogDensity(), law.TailIndex()
+	e.logDensity = law.QuickLogDensity()
+	e.tailIndex = law.TailIndex()
 	e.parameters = named([]string{"mu", "gamma", "sigma"}, law.Mu, law.Gamma, law.Sigma)
+	e.centre = law.Mean()
+	e.spread = min(law.SD(), law.Sigma*math.Sqrt(law.Z.Integrals().Mean)*20) / 4
 	// The density may have a cusp at μ, which belongs on a panel's edge.
-	if e.centre, e.spread = law.Mean(), min(law.SD(), law.Sigma*math.Sqrt(law.Z.Integrals().Mean)*20)/4; math.Abs(law.Mu-e.centre) < 3*law.SD() {
+	if math.Abs(law.Mu-e.centre) < 3*law.SD() {
 		e.centre = law.Mu
 	}
 	return law, e, ctx.Err()
@@ -103,14 +123,14 @@ func (s *sample) maximise(ctx context.Context, m mixing) (law nmvm.Law, e estima
 
 // descent is where a search ended.
 type descent struct {
-	x     []float64
-	cost  float64
-	rough bool // BFGS ended on a slope, as it does at a cusp
-	spent bool // BFGS ran out of evaluations
+	x         []float64
+	cost      float64
+	rough     bool // BFGS ended on a slope, as it does at a cusp
+	exhausted bool // BFGS ran out of evaluations
 }
 
-// climb descends from the most likely start among some skews and all shapes.
-func (s *search) climb(ctx context.Context, skews ...float64) descent {
+// descendFromBestStart descends from the most likely start among some skews and all shapes.
+func (s *search) descendFromBestStart(ctx context.Context, skews ...float64) descent {
 	own := unknowns(s.mu, s.gamma, s.sigma)
 	best := descent{cost: math.Inf(1)}
 	for _, shape := range s.starts {
@@ -140,13 +160,14 @@ func (s *search) descend(ctx context.Context, start []float64) descent {
 		Func: func(x []float64) float64 {
 			cost := s.cost(x, nil)
 			if cost < best.cost {
-				best.x, best.cost = slices.Clone(x), cost
+				best.x = slices.Clone(x)
+				best.cost = cost
 			}
 			return cost
 		},
 		Status: until(ctx),
 	}
-	// However it ends, untaken judges the best point.
+	// However it ends, missedGain judges the best point.
 	_, _ = optimize.Minimize(problem, best.x, &optimize.Settings{
 		FuncEvaluations: 500,
 		Converger:       &optimize.FunctionConverge{Absolute: 1e-7, Iterations: 40},
@@ -182,7 +203,7 @@ func (s *search) bfgs(ctx context.Context, start []float64, evaluations int) des
 		FuncEvaluations:   evaluations,
 		Converger:         &optimize.FunctionConverge{Absolute: 1e-11, Iterations: 4},
 	}, &optimize.BFGS{})
-	best.spent = result != nil && result.Status == optimize.FunctionEvaluationLimit
+	best.exhausted = result != nil && result.Status == optimize.FunctionEvaluationLimit
 	return best
 }
 
@@ -190,10 +211,10 @@ func until(ctx context.Context) func() (optimize.Status, error) {
 	return func() (optimize.Status, error) { return optimize.NotTerminated, ctx.Err() }
 }
 
-// untaken is the likelihood that a short further search finds beyond a doubtful end. At a cusp
+// missedGain is the likelihood that a short further search finds beyond a doubtful end. At a cusp
 // neither the slope nor the simplex tells a peak from a stall, but with μ held there is no cusp.
-func (s *search) untaken(ctx context.Context, end descent) float64 {
-	if !end.rough && !end.spent {
+func (s *search) missedGain(ctx context.Context, end descent) float64 {
+	if !end.rough && !end.exhausted {
 		return 0
 	}
 	others := end.x[unknowns(s.mu):]

@@ -86,7 +86,7 @@ func TestACancelledSearchTakesNoStep(t *testing.T) {
 	cancel()
 	r := &regimes{states: s.states(), cells: s.cells()}
 	start := r.starts(s)[0].x
-	if end := r.climb(ctx, slices.Clone(start), 400); !slices.Equal(end.x, start) {
+	if end := r.squarem(ctx, slices.Clone(start), 400); !slices.Equal(end.x, start) {
 		t.Errorf("EM went on from %v to %v", start, end.x)
 	}
 }

@@ -10,7 +10,7 @@ import (
 
 // basis factors the working set. Y and Z are orthonormal and together span the
 // free variables; the active rows A satisfy A·Y = L and A·Z = 0, and Z′HZ = R′R.
-// Every update is a sweep of plane rotations, O(n²) at most.
+// Every update is a sweep of plane rotations, O(n²) at most (Gill, Golub, Murray and Saunders, 1974).
 type basis struct {
 	*program
 	active []int       // the active rows, in L's order
@@ -20,6 +20,7 @@ type basis struct {
 	spare  [][]float64
 }
 
+// vector is n zeros, taken from the spare vectors.
 func (b *basis) vector() []float64 {
 	if len(b.spare) == 0 {
 		block := make([]float64, 8*b.n)
@@ -33,7 +34,7 @@ func (b *basis) vector() []float64 {
 	return v
 }
 
-// givens is the rotation that moves all of lose into keep.
+// givens is the rotation that moves all of lose into keep: (c, s) = (keep, lose)/√(keep² + lose²).
 func givens(keep, lose float64) (c, s float64) {
 	h := math.Sqrt(keep*keep + lose*lose)
 	if h < 1e-150 {
@@ -55,15 +56,18 @@ func (b *basis) add(k int) {
 		return
 	}
 	row := &b.rows[k-b.n]
-	b.y, b.l = append(b.y, b.narrow(row.Dot)), append(b.l, b.vector())
+	b.y = append(b.y, b.narrow(row.Dot))
+	b.l = append(b.l, b.vector())
 	for j, y := range b.y {
 		b.l[j][len(b.active)] = row.Dot(y)
 	}
 	b.active = append(b.active, k-b.n)
 }
 
+// fix makes variable j's bound active, and rotates that variable out of Y and Z.
 func (b *basis) fix(j int) {
-	v, column := b.narrow(func(z []float64) float64 { return z[j] }), b.vector()
+	v := b.narrow(func(z []float64) float64 { return z[j] })
+	column := b.vector()
 	m := len(b.active)
 	for i := m - 1; i >= 0; i-- {
 		c, s := givens(v[j], b.y[i][j])
@@ -110,6 +114,7 @@ func (b *basis) drop(k int) {
 	}
 }
 
+// free makes variable j's bound inactive, and returns the direction that this opens.
 func (b *basis) free(j int) []float64 {
 	v, column := b.vector(), b.vector()
 	v[j] = 1
@@ -128,6 +133,7 @@ func (b *basis) free(j int) []float64 {
 	return v
 }
 
+// release takes a row out of L, makes L triangular again, and returns the direction that this opens.
 func (b *basis) release(place int) []float64 {
 	b.active = slices.Delete(b.active, place, place+1)
 	m := len(b.active)
@@ -155,7 +161,10 @@ func (b *basis) extend() {
 		return
 	}
 	last := len(b.z) - 1
-	product, size, w, p := b.vector(), b.vector(), b.vector(), b.vector()
+	product := b.vector()
+	size := b.vector()
+	w := b.vector()
+	p := b.vector()
 	b.addCurvature(product, nil, b.z[last])
 	for i, z := range b.z[:last] {
 		w[i] = floats.Dot(z, product)
@@ -169,7 +178,9 @@ func (b *basis) extend() {
 	b.addCurvature(product, size, p)
 	var curvature, terms, length float64
 	for j, v := range p {
-		curvature, terms, length = curvature+v*product[j], terms+math.Abs(v)*size[j], length+v*v
+		curvature += v * product[j]
+		terms += math.Abs(v) * size[j]
+		length += v * v
 	}
 	if curvature > rounding*terms+smallestPivot*smallestPivot*length {
 		b.r[last][last] = math.Sqrt(curvature)
@@ -196,7 +207,7 @@ func (b *basis) conjugate(p []float64) {
 	b.combine(p, w)
 }
 
-// newton sets p to the step to the minimiser on the working set.
+// newton sets p to the step to the minimiser on the working set: p = −Z·(R′R)⁻¹·Z′·gradient.
 func (b *basis) newton(p, gradient []float64) {
 	w := b.vector()
 	for i, z := range b.z {
@@ -216,12 +227,14 @@ func (b *basis) combine(p, w []float64) {
 	b.spare = append(b.spare, w)
 }
 
+// solveR replaces w by R⁻¹w, by back substitution.
 func (b *basis) solveR(w []float64) {
 	for i := len(w) - 1; i >= 0; i-- {
 		w[i] = (w[i] - floats.Dot(b.r[i][i+1:len(w)], w[i+1:])) / b.r[i][i]
 	}
 }
 
+// solveRT replaces w by R′⁻¹w, by forward substitution.
 func (b *basis) solveRT(w []float64) {
 	for i := range w {
 		w[i] /= b.r[i][i]

@@ -1,6 +1,9 @@
 // Package gonum is a dense, primal active-set solver for linear and convex
 // quadratic programs. It works in the null space of the active constraints and
 // controls inertia, so singular Hessians and pure LPs need no regularisation.
+//
+// The method is that of Gill, Murray, Saunders and Wright, "Inertia-controlling
+// methods for general quadratic programming" (1991).
 // An iteration costs O(n²) plus one pass over the constraint matrix.
 package gonum
 
@@ -18,19 +21,25 @@ const (
 
 // Tolerances, all on the scaled program.
 const (
-	feasibility      = 1e-10 // how far a bound may be crossed
-	loosestFeasible  = 1e-7  // what that may grow to before a program is called infeasible
-	rounding         = 1e-13 // the share of a sum's terms that is taken for noise
-	optimality       = 1e-12 // a multiplier below this share of the gradient is zero
-	loosestOptimal   = 1e-7  // what that may grow to when multipliers prove to be noise
-	smallestPivot    = 1e-11 // a constraint that a unit step changes by less does not block it
-	convexity        = 1e-7  // the share of the Hessian by which an eigenvalue may be negative
-	stallsBeforeDice = 30    // steps without progress before pricing turns random
+	feasibility             = 1e-10 // how far a bound may be crossed
+	loosestFeasible         = 1e-7  // what that may grow to before a program is called infeasible
+	rounding                = 1e-13 // the share of a sum's terms that is taken for noise
+	optimality              = 1e-12 // a multiplier below this share of the gradient is zero
+	loosestOptimal          = 1e-7  // what that may grow to when multipliers prove to be noise
+	smallestPivot           = 1e-11 // a constraint that a unit step changes by less does not block it
+	convexity               = 1e-7  // the share of the Hessian by which an eigenvalue may be negative
+	stallsBeforeRandomPivot = 30    // steps without progress before pricing turns random
 )
 
 // New returns the solver.
 func New() sdk.Solver {
-	info := sdk.SolverInfo{Name: "gonum", Version: sdk.BuildVersion(), Quadratic: true, MaxVariables: MaxVariables, MaxRows: MaxRows}
+	info := sdk.SolverInfo{
+		Name:         "gonum",
+		Version:      sdk.BuildVersion(),
+		Quadratic:    true,
+		MaxVariables: MaxVariables,
+		MaxRows:      MaxRows,
+	}
 	return sdk.NewSolver(info, solve)
 }
 
@@ -51,9 +60,11 @@ func solve(ctx context.Context, p *sdk.Program) sdk.Solution {
 		return solution
 	}
 	solution.X, solution.RowDuals = scaled.unscale(s.value, s.multiplier)
-	if r, err := p.Residuals(solution); err != nil {
+	r, err := p.Residuals(solution)
+	if err != nil {
 		return sdk.Solution{Status: sdk.Failed, Message: "numerical trouble: " + err.Error(), Iterations: s.iterations}
-	} else if r.Primal > 1e-6 {
+	}
+	if r.Primal > 1e-6 {
 		return sdk.Solution{Status: sdk.Failed, Message: "numerical trouble: " + r.String(), Iterations: s.iterations}
 	}
 	return solution

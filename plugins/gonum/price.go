@@ -29,11 +29,13 @@ func (s *search) price(noise float64) (chosen int, gain float64) {
 			continue
 		}
 		score := wrong / math.Sqrt(s.edges.squared[k])
-		if s.stalls > stallsBeforeDice {
-			score = math.Pow(score, 0.25) * float64(s.dice.Uint64()>>11+1)
+		if s.stalls > stallsBeforeRandomPivot {
+			score = math.Pow(score, 0.25) * float64(s.random.Uint64()>>11+1)
 		}
 		if score > best {
-			chosen, gain, best = k, wrong, score
+			chosen = k
+			gain = wrong
+			best = score
 		}
 	}
 	return chosen, gain
@@ -44,10 +46,11 @@ func (s *search) price(noise float64) (chosen int, gain float64) {
 // (steepest edge) takes several times fewer iterations than by multiplier alone.
 type edges struct{ squared, normal, direction []float64 }
 
-// pivoted updates the lengths after a move from one vertex to the next, by the
-// recurrence of Goldfarb and Reid. Other moves leave them as estimates.
-func (s *search) pivoted(left, entered int) {
-	e, p := &s.edges, s.change[:s.n]
+// updateEdges updates the lengths after a move from one vertex to the next, by the
+// recurrence of Goldfarb and Reid (1977). Other moves leave them as estimates.
+func (s *search) updateEdges(left, entered int) {
+	e := &s.edges
+	p := s.change[:s.n]
 	clear(e.normal)
 	clear(e.direction)
 	if left < s.n {

@@ -24,7 +24,8 @@ func (s *search) ahead(k int) (side, float64) {
 // blocks reports whether k can end the step. A bound that is already crossed
 // cannot while restoring, since its violation is then part of the objective.
 func (s *search) blocks(k int) bool {
-	return s.side[k] == inactive && math.Abs(s.change[k]) > smallestPivot && !(s.restoring && s.violation(k)*s.change[k] > 0)
+	return s.side[k] == inactive && math.Abs(s.change[k]) > smallestPivot &&
+		!(s.restoring && s.violation(k)*s.change[k] > 0)
 }
 
 // ratioTest follows Harris: find the longest step that crosses no bound by more
@@ -37,11 +38,14 @@ func (s *search) ratioTest(longest, slope float64) stop {
 			reach = min(reach, max(0, distance+s.slack[k]/2)/math.Abs(change))
 		}
 	}
-	best, pivot := stop{step: longest, constraint: -1}, 0.0
+	best := stop{step: longest, constraint: -1}
+	pivot := 0.0
 	if reach < longest {
 		for k, change := range s.change {
-			if side, distance := s.ahead(k); s.blocks(k) && math.Abs(change) > pivot && distance/math.Abs(change) <= reach {
-				best, pivot = stop{max(0, distance/math.Abs(change)), k, side}, math.Abs(change)
+			side, distance := s.ahead(k)
+			if s.blocks(k) && math.Abs(change) > pivot && distance/math.Abs(change) <= reach {
+				best = stop{max(0, distance/math.Abs(change)), k, side}
+				pivot = math.Abs(change)
 			}
 		}
 	}
@@ -70,7 +74,8 @@ func (s *search) passViolations(blocked stop, slope float64) stop {
 		if pass.step > blocked.step {
 			break
 		}
-		if slope += math.Abs(s.change[pass.constraint]); slope >= level || i == len(s.passes)-1 {
+		slope += math.Abs(s.change[pass.constraint])
+		if slope >= level || i == len(s.passes)-1 {
 			return pass
 		}
 	}

@@ -32,7 +32,9 @@ func scale(p *sdk.Program) *program {
 	}
 	var largest float64
 	for j, f := range s.factor[:n] {
-		s.cost[j], s.lower[j], s.upper[j] = p.Cost[j]*f, p.Lower[j]/f, p.Upper[j]/f
+		s.cost[j] = p.Cost[j] * f
+		s.lower[j] = p.Lower[j] / f
+		s.upper[j] = p.Upper[j] / f
 		largest = max(largest, math.Abs(s.cost[j]))
 	}
 	for k, e := range s.hessian {
@@ -62,15 +64,18 @@ func scale(p *sdk.Program) *program {
 	return s
 }
 
+// equilibrate divides each row and column by about the root of its largest entry, until nothing changes (Ruiz, 2001).
 func equilibrate(p *sdk.Program) []float64 {
 	n := len(p.Cost)
-	factor, largest := slices.Repeat([]float64{1}, n+len(p.Rows)), make([]float64, n+len(p.Rows))
+	factor := slices.Repeat([]float64{1}, n+len(p.Rows))
+	largest := make([]float64, n+len(p.Rows))
 	for range 12 {
 		clear(largest)
 		for i, row := range p.Rows {
 			for k, j := range row.Index {
 				v := math.Abs(row.Value[k]) * factor[n+i] * factor[j]
-				largest[j], largest[n+i] = max(largest[j], v), max(largest[n+i], v)
+				largest[j] = max(largest[j], v)
+				largest[n+i] = max(largest[n+i], v)
 			}
 		}
 		settled := true
@@ -93,7 +98,8 @@ func inversePower(v float64, root int) float64 {
 }
 
 func (p *program) unscale(value, multiplier []float64) (x, duals []float64) {
-	x, duals = make([]float64, p.n), make([]float64, len(p.rows))
+	x = make([]float64, p.n)
+	duals = make([]float64, len(p.rows))
 	for j := range x {
 		x[j] = min(max(value[j], p.lower[j]), p.upper[j]) * p.factor[j]
 	}
@@ -105,13 +111,17 @@ func (p *program) unscale(value, multiplier []float64) (x, duals []float64) {
 
 // convex factors the Hessian's correlation form, which no scaling of variables changes.
 func (p *program) convex() bool {
-	diagonal, coupled := make([]float64, p.n), false
+	diagonal := make([]float64, p.n)
+	coupled := false
 	for _, e := range p.hessian {
 		if e.Row != e.Column {
 			coupled = coupled || e.Value != 0
-		} else if diagonal[e.Row] = e.Value; e.Value < 0 {
+			continue
+		}
+		if e.Value < 0 {
 			return false
 		}
+		diagonal[e.Row] = e.Value
 	}
 	if !coupled {
 		return true
@@ -135,7 +145,8 @@ func (p *program) convex() bool {
 // addCurvature adds H·x to sum, and the terms' magnitudes to size unless that is nil.
 func (p *program) addCurvature(sum, size, x []float64) {
 	add := func(j int, term float64) {
-		if sum[j] += term; size != nil {
+		sum[j] += term
+		if size != nil {
 			size[j] += math.Abs(term)
 		}
 	}

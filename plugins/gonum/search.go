@@ -38,7 +38,7 @@ type search struct {
 	restoring              bool // minimising the sum of violations, not the objective
 	feasibility, threshold float64
 	iterations, stalls     int
-	dice                   rand.PCG
+	random                 rand.PCG
 }
 
 func newSearch(p *program) *search {
@@ -50,9 +50,17 @@ func newSearch(p *program) *search {
 		return part
 	}
 	s := &search{
-		basis: basis{program: p}, side: make([]side, size), feasibility: feasibility, threshold: optimality,
-		value: take(size), slack: take(size), change: take(size), multiplier: take(size), gradient: take(p.n), size: take(p.n),
-		edges: edges{slices.Repeat([]float64{1}, size), take(size), take(size)},
+		basis:       basis{program: p},
+		side:        make([]side, size),
+		feasibility: feasibility,
+		threshold:   optimality,
+		value:       take(size),
+		slack:       take(size),
+		change:      take(size),
+		multiplier:  take(size),
+		gradient:    take(p.n),
+		size:        take(p.n),
+		edges:       edges{slices.Repeat([]float64{1}, size), take(size), take(size)},
 	}
 	for j := range p.n {
 		switch {
@@ -85,7 +93,8 @@ func (s *search) run(ctx context.Context) (sdk.Status, string) {
 			return status, ""
 		}
 		s.settle()
-		switch violated := s.measure(); {
+		violated := s.measure()
+		switch {
 		case !violated && !restoring && (s.iterations == before || len(s.hessian) == 0 || round > 8):
 			return sdk.Optimal, ""
 		case violated && (restoring && s.iterations == before || round > 4):
@@ -104,27 +113,31 @@ func (s *search) run(ctx context.Context) (sdk.Status, string) {
 // adding any constraint in the way; there, drop one whose multiplier has the wrong sign.
 func (s *search) descend(ctx context.Context, limit int) sdk.Status {
 	s.threshold = optimality
-	stationary, dropped := len(s.z) == 0, -1
+	stationary := len(s.z) == 0
+	dropped := -1
 	for {
 		if s.iterations > limit || ctx.Err() != nil {
 			return sdk.Failed
 		}
-		if violated := s.measure(); s.restoring && !violated {
+		violated := s.measure()
+		if s.restoring && !violated {
 			return sdk.Optimal
 		}
 		noise := s.differentiate()
 		var gain float64
 		if stationary {
-			if dropped, gain = s.price(noise); dropped < 0 {
+			dropped, gain = s.price(noise)
+			if dropped < 0 {
 				return sdk.Optimal
 			}
 			s.iterations++
 			s.side[dropped] = inactive
-			if s.drop(dropped); !s.restoring {
+			s.drop(dropped)
+			if !s.restoring {
 				s.extend()
 			}
 		}
-		longest, slope := s.aim()
+		longest, slope := s.setDirection()
 		stop := s.ratioTest(longest, slope)
 		if math.IsInf(stop.step, 1) {
 			if !s.restoring && -slope > loosestOptimal*noise {
@@ -132,11 +145,13 @@ func (s *search) descend(ctx context.Context, limit int) sdk.Status {
 			}
 			// The slope was rounding error: stay, and take such multipliers for zero.
 			s.hold()
-			s.threshold, stationary = max(4*s.threshold, 2*gain), true
+			s.threshold = max(4*s.threshold, 2*gain)
+			stationary = true
 			continue
 		}
 		floats.AddScaled(s.value[:s.n], stop.step, s.change[:s.n])
-		if s.stalls++; stop.step > feasibility {
+		s.stalls++
+		if stop.step > feasibility {
 			s.stalls = 0
 		}
 		if stop.constraint >= 0 {
@@ -144,11 +159,13 @@ func (s *search) descend(ctx context.Context, limit int) sdk.Status {
 				s.threshold = max(s.threshold, 2*gain)
 			}
 			s.add(stop.constraint)
-			if s.side[stop.constraint] = stop.side; dropped >= 0 && len(s.z) == 0 {
-				s.pivoted(dropped, stop.constraint)
+			s.side[stop.constraint] = stop.side
+			if dropped >= 0 && len(s.z) == 0 {
+				s.updateEdges(dropped, stop.constraint)
 			}
 		}
-		stationary, dropped = stop.constraint < 0 || len(s.z) == 0, -1
+		stationary = stop.constraint < 0 || len(s.z) == 0
+		dropped = -1
 	}
 }
 
@@ -162,7 +179,8 @@ func (s *search) measure() (violated bool) {
 			terms = 0
 			for i, j := range row.Index {
 				term := row.Value[i] * s.value[j]
-				sum, terms = sum+term, terms+math.Abs(term)
+				sum += term
+				terms += math.Abs(term)
 			}
 			s.value[k] = sum
 		}
@@ -188,7 +206,8 @@ func (s *search) violation(k int) float64 {
 func (s *search) differentiate() float64 {
 	if !s.restoring {
 		for j, c := range s.cost {
-			s.gradient[j], s.size[j] = c, math.Abs(c)
+			s.gradient[j] = c
+			s.size[j] = math.Abs(c)
 		}
 		s.addCurvature(s.gradient, s.size, s.value)
 		return floats.Norm(s.size, math.Inf(1))
@@ -206,9 +225,9 @@ func (s *search) differentiate() float64 {
 	return 1
 }
 
-// aim sets a unit direction of descent. It returns the slope there, and the
+// setDirection sets a unit direction of descent. It returns the slope there, and the
 // step to the minimum, which is infinite along a flat direction.
-func (s *search) aim() (longest, slope float64) {
+func (s *search) setDirection() (longest, slope float64) {
 	p, flat := s.change[:s.n], s.flat()
 	if flat {
 		s.conjugate(p)
@@ -219,8 +238,10 @@ func (s *search) aim() (longest, slope float64) {
 	if longest > 1e-200 {
 		floats.Scale(1/longest, p)
 	}
-	if slope = floats.Dot(p, s.gradient); flat {
-		if longest = math.Inf(1); slope > 0 {
+	slope = floats.Dot(p, s.gradient)
+	if flat {
+		longest = math.Inf(1)
+		if slope > 0 {
 			floats.Scale(-1, p)
 		}
 	}
@@ -233,7 +254,8 @@ func (s *search) aim() (longest, slope float64) {
 // hold takes Z's last direction away by fixing the variable that it moves most.
 func (s *search) hold() {
 	p := s.change[:s.n]
-	if copy(p, s.z[len(s.z)-1]); s.flat() {
+	copy(p, s.z[len(s.z)-1])
+	if s.flat() {
 		s.conjugate(p)
 	}
 	j := floats.MaxIdx(p)
@@ -259,18 +281,20 @@ func (s *search) settle() {
 		}
 	}
 	for range 2 {
-		s.correct(x, func(row int) float64 { return shortOf(bound(s.n+row), &s.rows[row], x) })
+		s.correct(x, func(row int) float64 { return compensatedResidual(bound(s.n+row), &s.rows[row], x) })
 	}
 }
 
-// shortOf is side − row·x in twice the precision, so that large rows do not blur small variables.
-func shortOf(side float64, row *sdk.Row, x []float64) float64 {
+// compensatedResidual is side − row·x in twice the precision, so that large rows do not blur small variables.
+// It is Dot2 of Ogita, Rump and Oishi (2005): lost gathers the rounding error of every product and sum.
+func compensatedResidual(side float64, row *sdk.Row, x []float64) float64 {
 	var lost float64
 	for k, j := range row.Index {
 		term := float64(-row.Value[k] * x[j])
 		sum := side + term
 		back := sum - side
-		side, lost = sum, lost+math.FMA(-row.Value[k], x[j], -term)+(side-(sum-back))+(term-back)
+		lost = lost + math.FMA(-row.Value[k], x[j], -term) + (side - (sum - back)) + (term - back)
+		side = sum
 	}
 	return side + lost
 }

@@ -34,12 +34,14 @@ const (
 func CheckFitter(ctx context.Context, fitter sdk.Fitter, options Options) []Outcome {
 	s := &suite{ctx: ctx}
 	var info sdk.FitterInfo
-	if !s.check(1, "says its name, its version and its families", func() (err error) {
-		if info, err = fitter.Info(ctx); err != nil {
+	described := s.check(1, "says its name, its version and its families", func() (err error) {
+		info, err = fitter.Info(ctx)
+		if err != nil {
 			return err
 		}
 		return checkInfo(info)
-	}) {
+	})
+	if !described {
 		return s.outcomes
 	}
 	unknown := familySuite{s, fitter, "no-such-family", nil}
@@ -47,7 +49,9 @@ func CheckFitter(ctx context.Context, fitter sdk.Fitter, options Options) []Outc
 	for _, family := range info.Families {
 		f := familySuite{s, fitter, family.Name, options[family.Name]}
 		check := func(since int, name string, run func() error) { s.check(since, family.Name+": "+name, run) }
-		check(1, "returns a distribution near a lognormal sample", func() error { return f.follows(f.request(1000, 1)) })
+		check(1, "returns a distribution near a lognormal sample", func() error {
+			return f.follows(f.request(1000, 1))
+		})
 		check(1, "does so by the midpoint rule too", func() error {
 			r := f.request(1000, 1)
 			r.GridRule = sdk.CellMidpoint
@@ -77,7 +81,8 @@ func checkInfo(info sdk.FitterInfo) error {
 	}
 	for i, f := range info.Families {
 		if f.Name == "" || f.Name != strings.ToLower(f.Name) || strings.ContainsAny(f.Name, ",:= ") {
-			return fmt.Errorf("the family %q cannot be named in --candidates; use small letters, and none of , : =", f.Name)
+			return fmt.Errorf("the family %q cannot be named in --candidates; use small letters, and none of , : =",
+				f.Name)
 		}
 		if slices.ContainsFunc(info.Families[:i], func(other sdk.Family) bool { return other.Name == f.Name }) {
 			return fmt.Errorf("the family %q is listed twice", f.Name)
@@ -87,9 +92,16 @@ func checkInfo(info sdk.FitterInfo) error {
 }
 
 func (f familySuite) request(size int, unit float64) sdk.FitRequest {
-	r := sdk.FitRequest{Family: f.family, Options: f.options, Grid: 500, Seed: 1, Weights: slices.Repeat([]float64{1}, size)}
+	r := sdk.FitRequest{
+		Family:  f.family,
+		Options: f.options,
+		Grid:    500,
+		Seed:    1,
+		Weights: slices.Repeat([]float64{1}, size),
+	}
 	for i := range size {
-		r.Values = append(r.Values, unit*math.Exp(sampleMu+sampleSigma*math.Sqrt2*math.Erfinv(float64(2*i+1)/float64(size)-1)))
+		normal := math.Erfinv(float64(2*i+1)/float64(size) - 1) // a standard normal quantile, over √2
+		r.Values = append(r.Values, unit*math.Exp(sampleMu+sampleSigma*math.Sqrt2*normal))
 	}
 	return r
 }
@@ -109,7 +121,8 @@ func (f familySuite) fit(r sdk.FitRequest) (sdk.Fit, error) {
 func below(values, weights []float64, x float64) float64 {
 	var part, total float64
 	for i, w := range weights {
-		if total += w; values[i] <= x {
+		total += w
+		if values[i] <= x {
 			part += w
 		}
 	}
@@ -120,7 +133,9 @@ func (f familySuite) follows(r sdk.FitRequest) error {
 	fit, err := f.fit(r)
 	for k := 0; k <= 20 && err == nil; k++ {
 		x := r.Values[k*(len(r.Values)-1)/20]
-		if got, want := below(fit.Values, fit.Weights, x), below(r.Values, r.Weights, x); math.Abs(got-want) > farthest {
+		got := below(fit.Values, fit.Weights, x)
+		want := below(r.Values, r.Weights, x)
+		if math.Abs(got-want) > farthest {
 			err = fmt.Errorf("the fit has %.0f%% of its mass up to %.4g, and the sample %.0f%%", 100*got, x, 100*want)
 		}
 	}
@@ -134,7 +149,8 @@ func (f familySuite) centred() error {
 	}
 	var mean, meanLog float64
 	for i, v := range fit.Values {
-		mean, meanLog = mean+fit.Weights[i]*v, meanLog+fit.Weights[i]*math.Log(v)
+		mean += fit.Weights[i] * v
+		meanLog += fit.Weights[i] * math.Log(v)
 	}
 	upTo := func(factor float64) float64 { return below(fit.Values, fit.Weights, factor*math.Exp(sampleMu)) }
 	want := math.Exp(sampleMu + sampleSigma*sampleSigma/2)
@@ -155,7 +171,8 @@ func (f familySuite) heedsWeights() error {
 
 func (f familySuite) keepsZeros() error {
 	r := f.request(600, 1)
-	r.Values, r.Weights = append([]float64{0}, r.Values...), append([]float64{400}, r.Weights...)
+	r.Values = append([]float64{0}, r.Values...)
+	r.Weights = append([]float64{400}, r.Weights...)
 	fit, err := f.fit(r)
 	if err != nil {
 		return err
@@ -208,9 +225,11 @@ func (f familySuite) refuses(r sdk.FitRequest) error {
 }
 
 func (f familySuite) survives() error {
-	for _, values := range [][]float64{{7}, {0}, {0, 7}, {1, 2}, {1, 1 + 1e-15}, {1e-30, 1e-9, 1, 2, 3, 4, 5, 6, 1e9, 1e30}} {
+	samples := [][]float64{{7}, {0}, {0, 7}, {1, 2}, {1, 1 + 1e-15}, {1e-30, 1e-9, 1, 2, 3, 4, 5, 6, 1e9, 1e30}}
+	for _, values := range samples {
 		r := f.request(0, 1)
-		r.Values, r.Weights = values, slices.Repeat([]float64{50}, len(values))
+		r.Values = values
+		r.Weights = slices.Repeat([]float64{50}, len(values))
 		fit, err := f.fitter.Fit(f.ctx, r)
 		if err == nil {
 			err = fit.Validate()

@@ -86,9 +86,11 @@ func (s *suite) check(since int, name string, run func() error) (passed bool) {
 	o := Outcome{Name: name, Since: since}
 	if s.broken || s.ctx.Err() != nil {
 		o.Skipped = "the plugin broke down in an earlier check"
-	} else if o.Err = guarded(run); o.Err != nil {
+	} else {
+		o.Err = guarded(run)
 		if reason, is := errors.AsType[skip](o.Err); is {
-			o.Skipped, o.Err = string(reason), nil
+			o.Skipped = string(reason)
+			o.Err = nil
 		}
 		s.broken = isFault(o.Err)
 	}

@@ -21,7 +21,8 @@ func row(lower, upper float64, dense ...float64) sdk.Row {
 	r := sdk.Row{Lower: lower, Upper: upper}
 	for j, v := range dense {
 		if v != 0 {
-			r.Index, r.Value = append(r.Index, j), append(r.Value, v)
+			r.Index = append(r.Index, j)
+			r.Value = append(r.Value, v)
 		}
 	}
 	return r
@@ -48,23 +49,67 @@ func entry(row, column int, value float64) sdk.Entry {
 func knownPrograms() []known {
 	type costs = []float64
 	return []known{
-		{"an LP whose upper bounds bind, with negative duals", positive(costs{-3, -5}, row(-inf, 4, 1), row(-inf, 12, 0, 2), row(-inf, 18, 3, 2)), sdk.Optimal, -36},
-		{"an LP whose lower bounds bind, with positive duals", positive(costs{2, 3}, row(4, inf, 1, 1), row(6, inf, 1, 3)), sdk.Optimal, 9},
-		{"equalities, ranges, an offset, and free and fixed variables", sdk.Program{
-			Cost: costs{1, -1, 2}, Offset: 10, Lower: costs{-inf, -inf, 3}, Upper: costs{inf, 7, 3}, Rows: []sdk.Row{row(1, 1, 1, 1, 1), row(-4, 6, 1, -1)},
-		}, sdk.Optimal, 12},
-		{"a program without rows", sdk.Program{Cost: costs{1, -2}, Lower: costs{-1, 0}, Upper: costs{5, 3}}, sdk.Optimal, -7},
-		{"empty, free and repeated rows", positive(costs{1, 1}, row(-1, 1), row(-inf, inf, 1, 5), row(2, 2, 1, 2), row(4, 4, 2, 4)), sdk.Optimal, 1},
-		{"Beale's LP, on which the textbook simplex cycles", positive(costs{-0.75, 150, -0.02, 6},
-			row(-inf, 0, 0.25, -60, -0.04, 9), row(-inf, 0, 0.5, -90, -0.02, 3), row(-inf, 1, 0, 0, 1)), sdk.Optimal, -0.05},
-		{"an inequality nearly parallel to an equality", positive(costs{1, 2}, row(1, 1, 1, 1), row(1.00005, inf, 1, 1.0001)), sdk.Optimal, 1.5},
-		{"rows that contradict each other", positive(costs{1, 1}, row(-inf, 1, 1, 1), row(2, inf, 1, 1)), sdk.Infeasible, 0},
-		{"bounds that cross", sdk.Program{Cost: costs{1}, Lower: costs{2}, Upper: costs{1}}, sdk.Infeasible, 0},
-		{"an infeasible LP that also has a falling ray", positive(costs{0, -1}, row(-inf, -1, 1)), sdk.Infeasible, 0},
-		{"an unbounded LP with a badly scaled row", positive(costs{1, -1}, row(1, inf, 1000)), sdk.Unbounded, 0},
-		{"a QP whose cross term is given in one triangle", with(positive(costs{0, 0}, row(2, inf, 1, 1)), entry(0, 0, 2), entry(1, 0, 1), entry(1, 1, 2)), sdk.Optimal, 3},
-		{"a QP with a singular Hessian", with(positive(costs{0, 1}, row(40000, inf, 800, 1), row(30000, inf, 400, 1)), entry(0, 0, 6)), sdk.Optimal, 50000.0 / 3},
-		{"a QP that is unbounded along a flat direction", with(positive(costs{0, -1}), entry(0, 0, 2)), sdk.Unbounded, 0},
+		{
+			"an LP whose upper bounds bind, with negative duals",
+			positive(costs{-3, -5}, row(-inf, 4, 1), row(-inf, 12, 0, 2), row(-inf, 18, 3, 2)),
+			sdk.Optimal, -36,
+		}, {
+			"an LP whose lower bounds bind, with positive duals",
+			positive(costs{2, 3}, row(4, inf, 1, 1), row(6, inf, 1, 3)),
+			sdk.Optimal, 9,
+		}, {
+			"equalities, ranges, an offset, and free and fixed variables",
+			sdk.Program{
+				Cost: costs{1, -1, 2}, Offset: 10, Lower: costs{-inf, -inf, 3}, Upper: costs{inf, 7, 3},
+				Rows: []sdk.Row{row(1, 1, 1, 1, 1), row(-4, 6, 1, -1)},
+			},
+			sdk.Optimal, 12,
+		}, {
+			"a program without rows",
+			sdk.Program{Cost: costs{1, -2}, Lower: costs{-1, 0}, Upper: costs{5, 3}},
+			sdk.Optimal, -7,
+		}, {
+			"empty, free and repeated rows",
+			positive(costs{1, 1}, row(-1, 1), row(-inf, inf, 1, 5), row(2, 2, 1, 2), row(4, 4, 2, 4)),
+			sdk.Optimal, 1,
+		}, {
+			"Beale's LP, on which the textbook simplex cycles",
+			positive(costs{-0.75, 150, -0.02, 6},
+				row(-inf, 0, 0.25, -60, -0.04, 9), row(-inf, 0, 0.5, -90, -0.02, 3), row(-inf, 1, 0, 0, 1)),
+			sdk.Optimal, -0.05,
+		}, {
+			"an inequality nearly parallel to an equality",
+			positive(costs{1, 2}, row(1, 1, 1, 1), row(1.00005, inf, 1, 1.0001)),
+			sdk.Optimal, 1.5,
+		}, {
+			"rows that contradict each other",
+			positive(costs{1, 1}, row(-inf, 1, 1, 1), row(2, inf, 1, 1)),
+			sdk.Infeasible, 0,
+		}, {
+			"bounds that cross",
+			sdk.Program{Cost: costs{1}, Lower: costs{2}, Upper: costs{1}},
+			sdk.Infeasible, 0,
+		}, {
+			"an infeasible LP that also has a falling ray",
+			positive(costs{0, -1}, row(-inf, -1, 1)),
+			sdk.Infeasible, 0,
+		}, {
+			"an unbounded LP with a badly scaled row",
+			positive(costs{1, -1}, row(1, inf, 1000)),
+			sdk.Unbounded, 0,
+		}, {
+			"a QP whose cross term is given in one triangle",
+			with(positive(costs{0, 0}, row(2, inf, 1, 1)), entry(0, 0, 2), entry(1, 0, 1), entry(1, 1, 2)),
+			sdk.Optimal, 3,
+		}, {
+			"a QP with a singular Hessian",
+			with(positive(costs{0, 1}, row(40000, inf, 800, 1), row(30000, inf, 400, 1)), entry(0, 0, 6)),
+			sdk.Optimal, 50000.0 / 3,
+		}, {
+			"a QP that is unbounded along a flat direction",
+			with(positive(costs{0, -1}), entry(0, 0, 2)),
+			sdk.Unbounded, 0,
+		},
 	}
 }
 
@@ -74,7 +119,14 @@ func knownPrograms() []known {
 func RandomProgram(random *rand.Rand, variables, rows, rank int) (p sdk.Program, optimum float64) {
 	// around returns bounds that hold at a value, and a multiplier that suits them.
 	around := func(value float64) (lower, upper, multiplier float64) {
-		lower, upper = [2]float64{-inf, value - 1 - random.Float64()}[random.IntN(2)], [2]float64{inf, value + 1 + random.Float64()}[random.IntN(2)]
+		lower = value - 1 - random.Float64()
+		if random.IntN(2) == 0 {
+			lower = -inf
+		}
+		upper = value + 1 + random.Float64()
+		if random.IntN(2) == 0 {
+			upper = inf
+		}
 		size := float64(random.IntN(4))
 		switch random.IntN(8) {
 		case 0, 1:
@@ -109,7 +161,10 @@ func RandomProgram(random *rand.Rand, variables, rows, rank int) (p sdk.Program,
 		}
 		p.Rows = append(p.Rows, r)
 	}
-	q := make([]float64, min(rank, 1)*variables*variables)
+	var q []float64 // Q by rows, as a sum of outer products
+	if rank != 0 {
+		q = make([]float64, variables*variables)
+	}
 	for range rank {
 		factor := row(0, 0, sparse()...)
 		for a, i := range factor.Index {

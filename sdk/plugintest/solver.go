@@ -23,7 +23,8 @@ type solverSuite struct {
 // CheckSolver runs every check, and returns their outcomes in order.
 func CheckSolver(ctx context.Context, solver sdk.Solver) []Outcome {
 	s := &solverSuite{suite: suite{ctx: ctx}, solver: solver}
-	if !s.check(1, "says its name, its version and its limits", s.describes) {
+	described := s.check(1, "says its name, its version and its limits", s.describes)
+	if !described {
 		return s.outcomes
 	}
 	for _, k := range knownPrograms() {
@@ -36,13 +37,16 @@ func CheckSolver(ctx context.Context, solver sdk.Solver) []Outcome {
 	s.check(1, "malformed programs get the status failed", s.refusesMalformed)
 	s.check(1, "a program beyond its stated size gets the status unsupported", s.keepsToItsSize)
 	s.check(1, "a request of more than 4 MiB", func() error { return s.solves(largeBatch()...) })
-	s.check(1, "calls that overlap", func() error { return together(func() error { return s.solves(randomPrograms(5, false)...) }) })
+	s.check(1, "calls that overlap", func() error {
+		return together(func() error { return s.solves(randomPrograms(5, false)...) })
+	})
 	s.check(1, "works on after a cancelled call", s.survivesCancellation)
 	return s.outcomes
 }
 
 func (s *solverSuite) describes() (err error) {
-	if s.info, err = s.solver.Info(s.ctx); err != nil {
+	s.info, err = s.solver.Info(s.ctx)
+	if err != nil {
 		return err
 	}
 	if s.info.Name == "" || s.info.Version == "" || s.info.MaxVariables < 0 || s.info.MaxRows < 0 {
@@ -72,9 +76,11 @@ func (s *solverSuite) solves(batch ...known) error {
 		if k.status != sdk.Failed && s.info.Admit(&k.program) != nil {
 			k.status = sdk.Unsupported
 		}
-		if err := k.judge(solutions[i]); err != nil && len(batch) > 1 {
+		err := k.judge(solutions[i])
+		if err != nil && len(batch) > 1 {
 			return fmt.Errorf("program %d (%s): %w", i+1, k.name, err)
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 	}
@@ -94,11 +100,13 @@ func (k known) judge(s sdk.Solution) error {
 	if err != nil {
 		return err
 	}
-	if got := k.program.Objective(s.X); r.Primal > solverTolerance || math.Abs(got-k.optimum) > solverTolerance*max(1, math.Abs(k.optimum)) {
+	got := k.program.Objective(s.X)
+	if r.Primal > solverTolerance || math.Abs(got-k.optimum) > solverTolerance*max(1, math.Abs(k.optimum)) {
 		return fmt.Errorf("got the objective %.9g with primal residual %.2g, want %.9g", got, r.Primal, k.optimum)
 	}
 	if r.Max() > solverTolerance {
-		return fmt.Errorf("x is right but the duals are not (%s); a dual is positive at a row's lower bound and negative at its upper", r)
+		return fmt.Errorf("x is right but the duals are not (%s); "+
+			"a dual is positive at a row's lower bound and negative at its upper", r)
 	}
 	return nil
 }
@@ -106,12 +114,14 @@ func (k known) judge(s sdk.Solution) error {
 func randomPrograms(count int, quadratic bool) (batch []known) {
 	random := rand.New(rand.NewPCG(1, 0))
 	for i := range count {
-		variables, rank := 2+i%12, 0
+		variables := 2 + i%12
+		rank := 0
 		if quadratic {
 			rank = 1 + random.IntN(variables)
 		}
 		p, optimum := RandomProgram(random, variables, random.IntN(2*variables), rank)
-		batch = append(batch, known{fmt.Sprintf("%d variables, %d rows", variables, len(p.Rows)), p, sdk.Optimal, optimum})
+		batch = append(batch,
+			known{fmt.Sprintf("%d variables, %d rows", variables, len(p.Rows)), p, sdk.Optimal, optimum})
 	}
 	return batch
 }
@@ -127,10 +137,10 @@ func largeBatch() []known {
 func (s *solverSuite) refusesMalformed() error {
 	beyond := sdk.Row{Index: []int{3}, Value: []float64{1}, Upper: 1}
 	return s.solves(
-		known{name: "a cost that is NaN", program: positive([]float64{math.NaN()}), status: sdk.Failed},
-		known{name: "a coefficient that is NaN", program: positive([]float64{1}, row(1, inf, math.NaN())), status: sdk.Failed},
-		known{name: "a bound that is NaN", program: positive([]float64{1}, row(math.NaN(), 1, 1)), status: sdk.Failed},
-		known{name: "a row that names a variable that is not there", program: positive([]float64{1}, beyond), status: sdk.Failed},
+		known{"a cost that is NaN", positive([]float64{math.NaN()}), sdk.Failed, 0},
+		known{"a coefficient that is NaN", positive([]float64{1}, row(1, inf, math.NaN())), sdk.Failed, 0},
+		known{"a bound that is NaN", positive([]float64{1}, row(math.NaN(), 1, 1)), sdk.Failed, 0},
+		known{"a row that names a variable that is not there", positive([]float64{1}, beyond), sdk.Failed, 0},
 		knownPrograms()[0])
 }
 

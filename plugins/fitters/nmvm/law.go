@@ -37,10 +37,12 @@ func (l Law) TailIndex() float64 {
 
 // given is the law of Z given Y = y. The floor keeps a variance-gamma law's peak off a pole of E[1/Z].
 func (l Law) given(y float64) GIG {
-	d, g := (y-l.Mu)/l.Sigma, l.Gamma/l.Sigma
+	d := (y - l.Mu) / l.Sigma
+	g := l.Gamma / l.Sigma
 	return GIG{l.Z.Lambda - 0.5, max(l.Z.Chi+d*d, 1e-250), l.Z.Psi + g*g}
 }
 
+// logDensity is log(C(Z | y)/C(Z)) + (y − μ)γ/σ² − log(σ√(2π)), where C is a GIG's normalising constant.
 func (l Law) logDensity(y, logNormGiven float64) float64 {
 	return logNormGiven - l.prior.LogNorm + (y-l.Mu)*l.Gamma/(l.Sigma*l.Sigma) - math.Log(l.Sigma*math.Sqrt(2*math.Pi))
 }
@@ -49,9 +51,11 @@ func (l Law) logDensity(y, logNormGiven float64) float64 {
 func (l Law) LogDensity(y float64) float64 { return l.logDensity(y, l.given(y).Integrals().LogNorm) }
 
 // Score is log f(y) and its derivatives by μ, γ, σ, λ, χ and ψ: those of the
-// complete data, averaged over Z given y.
+// complete data, averaged over Z given y (Fisher's identity).
 func (l Law) Score(y float64) (logDensity float64, gradient [6]float64) {
-	z, d, variance := l.given(y).Integrals(), y-l.Mu, l.Sigma*l.Sigma
+	z := l.given(y).Integrals()
+	d := y - l.Mu
+	variance := l.Sigma * l.Sigma
 	gradient = [6]float64{
 		(d*z.MeanInverse - l.Gamma) / variance, (d - l.Gamma*z.Mean) / variance,
 		((d*d*z.MeanInverse-2*d*l.Gamma+l.Gamma*l.Gamma*z.Mean)/variance - 1) / l.Sigma,
@@ -64,7 +68,7 @@ func (l Law) Score(y float64) (logDensity float64, gradient [6]float64) {
 }
 
 // QuickLogDensity is [Law.LogDensity] for many calls from one goroutine. It
-// interpolates the Bessel term between values that it remembers, to about 1e-10.
+// interpolates the Bessel term by Hermite cubics between values that it remembers, to about 1e-10.
 func (l Law) QuickLogDensity() func(y float64) float64 {
 	const spacing = 1.0 / 64 // in log χ
 	type node struct{ value, slope float64 }
@@ -78,7 +82,8 @@ func (l Law) QuickLogDensity() func(y float64) float64 {
 			for i := range ends {
 				// Without its exponential decay the term is nearly linear in log χ.
 				chi := math.Exp((k + float64(i)) * spacing)
-				at, root := GIG{z.Lambda, chi, z.Psi}.Integrals(), math.Sqrt(chi*z.Psi)
+				at := GIG{z.Lambda, chi, z.Psi}.Integrals()
+				root := math.Sqrt(chi * z.Psi)
 				ends[i] = node{at.LogNorm + root, spacing * (root - chi*at.MeanInverse) / 2}
 			}
 			pairs[int(k)] = ends
@@ -115,20 +120,24 @@ func (l Law) beyond(y, side float64) float64 {
 		from, to := min(y, next), max(y, next)
 		rough := l.gauss(from, to)
 		piece := l.refine(from, to, rough, 1e-12*(sum+rough), 0, &splits)
-		if sum, y = sum+piece, next; !cut && !(piece > 1e-16*sum) {
+		sum += piece
+		y = next
+		if !cut && !(piece > 1e-16*sum) {
 			break
 		}
 	}
 	return sum
 }
 
+// refine is adaptive quadrature: it halves a panel until the halves add up to the rough value of the whole.
 func (l Law) refine(from, to, rough, tolerance float64, depth int, splits *int) float64 {
 	if *splits == 0 {
 		return math.NaN()
 	}
 	*splits--
 	middle := (from + to) / 2
-	left, right := l.gauss(from, middle), l.gauss(middle, to)
+	left := l.gauss(from, middle)
+	right := l.gauss(middle, to)
 	// The density's own rounding grows with its normalising constant.
 	if !(math.Abs(left+right-rough) > tolerance+1e-15*math.Abs(l.prior.LogNorm)*rough) || depth == 40 {
 		return left + right
@@ -139,11 +148,13 @@ func (l Law) refine(from, to, rough, tolerance float64, depth int, splits *int) 
 }
 
 var legendre = sync.OnceValues(func() (nodes, weights []float64) {
-	nodes, weights = make([]float64, 12), make([]float64, 12)
+	nodes = make([]float64, 12)
+	weights = make([]float64, 12)
 	quad.Legendre{}.FixedLocations(nodes, weights, 0, 1)
 	return nodes, weights
 })
 
+// gauss integrates the density by the 12-point Gauss-Legendre rule.
 func (l Law) gauss(from, to float64) (sum float64) {
 	nodes, weights := legendre()
 	for k, t := range nodes {
@@ -163,6 +174,7 @@ func (l Law) Quantile(p float64) float64 {
 // UpperQuantile is the y with P(Y > y) = p, which may be too small to take from 1.
 func (l Law) UpperQuantile(p float64) float64 { return l.invert(p, 1) }
 
+// invert finds the y that has the mass p beyond it: it doubles a bracket around the mean, and then bisects.
 func (l Law) invert(p, side float64) float64 {
 	mean, sd := l.Mean(), l.SD()
 	failed := !(p > 0 && p < 1)

@@ -20,7 +20,10 @@ func main() {
 	if len(os.Args) != 3 {
 		log.Fatal("usage: gen FILE.proto DESCRIPTORS.binpb")
 	}
-	compiler := protocompile.Compiler{Resolver: &protocompile.SourceResolver{}, SourceInfoMode: protocompile.SourceInfoStandard}
+	compiler := protocompile.Compiler{
+		Resolver:       &protocompile.SourceResolver{},
+		SourceInfoMode: protocompile.SourceInfoStandard,
+	}
 	files, err := compiler.Compile(context.Background(), os.Args[1])
 	if err != nil {
 		log.Fatal(err)
@@ -52,7 +55,8 @@ func main() {
 
 func generate(tool string, request []byte) error {
 	cmd := exec.Command("go", "tool", tool)
-	cmd.Stdin, cmd.Stderr = bytes.NewReader(request), os.Stderr
+	cmd.Stdin = bytes.NewReader(request)
+	cmd.Stderr = os.Stderr
 	out, err := cmd.Output()
 	if err != nil {
 		return err
