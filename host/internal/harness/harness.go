@@ -73,13 +73,15 @@ func NeedCLP(t testing.TB) {
 func Main(m *testing.M, directory *string, programs map[string][]string) {
 	os.Exit(func() int {
 		var err error
-		if *directory, err = os.MkdirTemp("", "headroom-test-"); err != nil {
+		*directory, err = os.MkdirTemp("", "headroom-test-")
+		if err != nil {
 			fmt.Println(err)
 			return 1
 		}
 		defer os.RemoveAll(*directory)
 		for name, packages := range programs {
-			args := []string{"build", "-ldflags=-s", "-tags=" + setting("-tags"), "-o", filepath.Join(*directory, name) + "/"}
+			target := filepath.Join(*directory, name) + "/"
+			args := []string{"build", "-ldflags=-s", "-tags=" + setting("-tags"), "-o", target}
 			if setting("-race") == "true" {
 				args = append(args, "-race")
 			}

@@ -25,16 +25,24 @@ func RandomOracle(random *rand.Rand) (o Oracle) {
 		}
 		return most * random.Float64()
 	}
-	o.Revenue, o.Salvage = draw(10), draw(12)-4
+	o.Revenue = draw(10)
+	o.Salvage = draw(12) - 4
 	o.Cost = o.Salvage + 1 + draw(5)
 	o.Penalty = max(0, o.Cost+1-o.Revenue) + float64(random.IntN(3))*draw(8)
-	o.Alpha, o.MaxCapacity = (1+draw(18))/20, 1+draw(60)
+	o.Alpha = (1 + draw(18)) / 20
+	o.MaxCapacity = 1 + draw(60)
 	for range 1 + random.IntN(4) {
 		var law Law
 		var total float64
 		for range 1 + random.IntN(12) {
-			value, weight := draw(20)*float64(1+random.IntN(8)/7*9), 1+draw(2)
-			law.Values, law.Weights, total = append(law.Values, value), append(law.Weights, weight), total+weight
+			value := draw(20)
+			if random.IntN(8) == 7 {
+				value *= 10 // a spike
+			}
+			weight := 1 + draw(2)
+			law.Values = append(law.Values, value)
+			law.Weights = append(law.Weights, weight)
+			total += weight
 		}
 		for i := range law.Weights {
 			law.Weights[i] /= total
@@ -72,7 +80,8 @@ func (o Oracle) CVaR(l Law, q float64) (sum float64) {
 	rest := 1 - o.Alpha
 	for _, outcome := range outcomes {
 		mass := min(rest, outcome[1])
-		sum, rest = sum-mass*outcome[0], rest-mass
+		sum -= mass * outcome[0]
+		rest -= mass
 	}
 	return sum / (1 - o.Alpha)
 }
@@ -81,7 +90,8 @@ func (o Oracle) CVaR(l Law, q float64) (sum float64) {
 func (o Oracle) Objectives(q float64) [3]float64 {
 	worst := [3]float64{math.Inf(-1), math.Inf(-1), math.Inf(-1)}
 	for _, l := range o.Laws {
-		best, profit := o.ExpectedProfit(l, 0), o.ExpectedProfit(l, q)
+		best := o.ExpectedProfit(l, 0)
+		profit := o.ExpectedProfit(l, q)
 		for _, v := range l.Values {
 			best = max(best, o.ExpectedProfit(l, min(v, o.MaxCapacity)))
 		}

@@ -90,8 +90,15 @@ func (j *job) warn(format string, args ...any) {
 
 // builtIn are the names that need no fitter.
 var builtIn = map[string]func(*job) ([]Candidate, error){
-	"empirical": (*job).empirical, "windows": (*job).windows, "bootstrap": (*job).bootstrap, "stress": (*job).stress,
-	"support": (*job).every, "moments": (*job).moments, "band": (*job).band, "dominance": (*job).dominance, "wasserstein": (*job).wasserstein,
+	"empirical":   (*job).empirical,
+	"windows":     (*job).windows,
+	"bootstrap":   (*job).bootstrap,
+	"stress":      (*job).stress,
+	"support":     (*job).every,
+	"moments":     (*job).moments,
+	"band":        (*job).band,
+	"dominance":   (*job).dominance,
+	"wasserstein": (*job).wasserstein,
 }
 
 // IsBuiltIn reports whether the host makes candidates of this name itself, so that no fitter is asked.
@@ -106,8 +113,8 @@ func (b Builder) Warm() {
 	}
 }
 
-// detail is the most distinct values that a fitter or a set is given.
-const detail = 1 << 17
+// maxDetail is the most distinct values that a fitter or a set is given.
+const maxDetail = 1 << 17
 
 // Build makes all candidates side by side.
 func (b Builder) Build(ctx context.Context, h History) (*Ambiguity, error) {
@@ -117,11 +124,14 @@ func (b Builder) Build(ctx context.Context, h History) (*Ambiguity, error) {
 		a.Support = *b.Support
 	}
 	if b.Grid*len(b.Specs) > MaxValues {
-		return nil, fault.Input("%d candidates of %d values are more than the limit of %d values; lower {Grid}", len(b.Specs), b.Grid, MaxValues)
+		return nil, fault.Input("%d candidates of %d values are more than the limit of %d values; lower {Grid}",
+			len(b.Specs), b.Grid, MaxValues)
 	}
-	thinned := sync.OnceValues(func() (*discrete.Distribution, float64) { return h.Thin(detail) })
+	thinned := sync.OnceValues(func() (*discrete.Distribution, float64) { return h.Thin(maxDetail) })
 	screen := sync.OnceValue(func() *screen { return newScreen(h) })
-	jobs, made, errs := make([]*job, len(b.Specs)), make([][]Candidate, len(b.Specs)), make([]error, len(b.Specs))
+	jobs := make([]*job, len(b.Specs))
+	made := make([][]Candidate, len(b.Specs))
+	errs := make([]error, len(b.Specs))
 	var group sync.WaitGroup
 	slots := make(chan struct{}, 8) // the time-out runs while a fit waits for a core
 	for i, spec := range b.Specs {
@@ -137,7 +147,8 @@ func (b Builder) Build(ctx context.Context, h History) (*Ambiguity, error) {
 		if errs[i] != nil {
 			return nil, fmt.Errorf("candidate %s: %w", j.spec.Text, errs[i])
 		}
-		a.Candidates, a.Warnings = append(a.Candidates, made[i]...), append(a.Warnings, j.warnings...)
+		a.Candidates = append(a.Candidates, made[i]...)
+		a.Warnings = append(a.Warnings, j.warnings...)
 	}
 	if len(a.Candidates) > MaxCandidates {
 		return nil, tooMany()
@@ -146,7 +157,8 @@ func (b Builder) Build(ctx context.Context, h History) (*Ambiguity, error) {
 }
 
 func (j *job) run(ctx context.Context) ([]Candidate, error) {
-	if i := slices.IndexFunc(j.Given, func(c Candidate) bool { return c.Name == j.spec.Text && c.Included() }); i >= 0 {
+	i := slices.IndexFunc(j.Given, func(c Candidate) bool { return c.Name == j.spec.Text && c.Included() })
+	if i >= 0 {
 		return j.Given[i : i+1], nil
 	}
 	if j.spec.Text == "file" && j.Given != nil {
@@ -155,8 +167,8 @@ func (j *job) run(ctx context.Context) ([]Candidate, error) {
 	if lists[j.spec.Name] != "" {
 		return nil, j.spec.read().err // a list takes no options
 	}
-	if make := builtIn[j.spec.Name]; make != nil {
-		return make(j)
+	if build, ok := builtIn[j.spec.Name]; ok {
+		return build(j)
 	}
 	return j.fit(ctx)
 }

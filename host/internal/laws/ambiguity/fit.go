@@ -29,11 +29,13 @@ func (j *job) fit(ctx context.Context) ([]Candidate, error) {
 		return nil, err
 	}
 	values, weights := fit.Values, fit.Weights
-	fit.Values, fit.Weights = nil, nil
+	fit.Values = nil
+	fit.Weights = nil
 	c.Fit = &fit
 	if fit.InfiniteMean() {
 		j.passOn(fit.Warnings)
-		reason := fmt.Sprintf("its tail index is %.3g, so its mean is infinite and no objective is defined", fit.TailIndex)
+		reason := fmt.Sprintf("its tail index is %.3g, so its mean is infinite and no objective is defined",
+			fit.TailIndex)
 		return j.leaveOut(c, reason), nil
 	}
 	if slices.Max(values) > numeric.MaxValue {
@@ -47,13 +49,15 @@ func (j *job) fit(ctx context.Context) ([]Candidate, error) {
 	c.Objection = j.screen().objection(law)
 	if c.Objection != "" && j.spec.screened {
 		// This is the screen at work and no mishap, so there is no warning.
-		c.Reason, c.Refuted = c.Objection, law
+		c.Reason = c.Objection
+		c.Refuted = law
 		return []Candidate{c}, nil
 	}
 	c.Distribution = law
 	j.passOn(fit.Warnings)
 	if fit.TailIndex > 0 && fit.TailIndex <= 2 {
-		j.warn("its tail index is %.3g, so its variance is infinite; the worst cases rest on its far tail", fit.TailIndex)
+		j.warn("its tail index is %.3g, so its variance is infinite; the worst cases rest on its far tail",
+			fit.TailIndex)
 	}
 	if c.Objection != "" {
 		j.warn("kept as asked, though the history speaks against it: %s", c.Objection)

@@ -26,7 +26,8 @@ func checkSize(candidates, values int) error {
 
 func (j *job) bootstrap() ([]Candidate, error) {
 	o := j.spec.read("count", "block")
-	count, block := o.count("count", 20, MaxCandidates), o.count("block", 1, 100_000)
+	count := o.count("count", 20, MaxCandidates)
+	block := o.count("block", 1, 100_000)
 	if j.Series.Values == nil {
 		o.fail("a bootstrap needs a history, and a problem file keeps none")
 	}
@@ -45,12 +46,16 @@ func (j *job) bootstrap() ([]Candidate, error) {
 	}
 	candidates := make([]Candidate, count)
 	for k := range candidates {
-		candidates[k] = Candidate{Name: fmt.Sprintf("%s#%d", j.spec.Text, k+1), Distribution: discrete.FromSorted(slices.Clone(j.Values), r.Next())}
+		candidates[k] = Candidate{
+			Name:         fmt.Sprintf("%s#%d", j.spec.Text, k+1),
+			Distribution: discrete.FromSorted(slices.Clone(j.Values), r.Next()),
+		}
 	}
 	return candidates, nil
 }
 
-// Resampler draws block-bootstrap reweightings of a history.
+// Resampler draws block-bootstrap reweightings of a history: as many blocks as there are, with replacement.
+// The blocks do not overlap (Carlstein, 1986).
 type Resampler struct {
 	starts []int
 	ranks  []int32 // of each observation among the distinct values
@@ -60,7 +65,12 @@ type Resampler struct {
 
 // NewResampler cuts the history into blocks of so many days, or values if it has no times.
 func NewResampler(h History, block int, seed uint64) *Resampler {
-	r := &Resampler{h.Series.Blocks(block), make([]int32, len(h.Series.Values)), len(h.Values), rand.New(rand.NewPCG(seed, 1))}
+	r := &Resampler{
+		starts: h.Series.Blocks(block),
+		ranks:  make([]int32, len(h.Series.Values)),
+		size:   len(h.Values),
+		random: rand.New(rand.NewPCG(seed, 1)),
+	}
 	for i, v := range h.Series.Values {
 		r.ranks[i] = int32(h.Count(v) - 1)
 	}
@@ -90,7 +100,8 @@ func (j *job) stress() ([]Candidate, error) {
 		factor = 1
 	}
 	threshold := j.Quantile(o.number("above", 0.95, 0, 1))
-	factor, weight := o.number("factor", factor, 0, 1e6), o.number("weight", 1, 0, 1e6)
+	factor = o.number("factor", factor, 0, 1e6)
+	weight := o.number("weight", 1, 0, 1e6)
 	body := j.CDF(threshold)
 	if weight*(1-body) > 1+numeric.Tie {
 		o.fail("weight=%g would give the tail a probability of %.3g, which is above 1", weight, weight*(1-body))

@@ -127,21 +127,25 @@ func (s *screen) objection(law *discrete.Distribution) string {
 	if reason := s.collapse(law); reason != "" {
 		return reason
 	}
-	reason, leastChance := "", significance/(2*tailLevels)
+	reason := ""
+	leastChance := significance / (2 * tailLevels)
 	for k := range tailLevels {
 		// Each doubt goes in the law's favour: the rounding of the calls, and the cell in which the threshold lies.
 		threshold := law.Quantile(1 - tailLevel(k))
-		fewest, most := 1-law.CDF(threshold), 1-law.CDF(math.Nextafter(threshold, -1))
+		fewest := 1 - law.CDF(threshold)
+		most := 1 - law.CDF(math.Nextafter(threshold, -1))
 
 		seen := 1 - s.CDF(threshold-s.rounding)
 		chance := binomialAtMost(seen, s.effectiveSize(fewest, seen), fewest)
 		if chance < leastChance {
-			reason, leastChance = s.explain("heavy", threshold, fewest), chance
+			reason = s.explain("heavy", threshold, fewest)
+			leastChance = chance
 		}
 		seen = 1 - s.CDF(threshold+s.rounding)
 		chance = binomialAtMost(1-seen, s.effectiveSize(most, seen), 1-most)
 		if chance < leastChance {
-			reason, leastChance = s.explain("light", threshold, most), chance
+			reason = s.explain("light", threshold, most)
+			leastChance = chance
 		}
 	}
 	return reason
@@ -193,7 +197,8 @@ func (s *screen) collapse(law *discrete.Distribution) string {
 		spike := below+above > ratio*reach*between(v-gap, v+gap)
 		cliff := max(below, above) > ratio*min(below, above)
 		if below+above >= leastShare*positive && !atom && (spike || cliff) {
-			return fmt.Sprintf("it has collapsed onto %s, a value that %s%% of the positive calls share, so its tail means nothing",
+			return fmt.Sprintf("it has collapsed onto %s, a value that %s%% of the positive calls share, "+
+				"so its tail means nothing",
 				threeDigits(v), threeDigits(100*s.Weights[i]/positive))
 		}
 	}

@@ -18,7 +18,8 @@ func (j *job) set(s sets.Set, err error) ([]Candidate, error) {
 // checkSupport refuses observations outside the support if the set rests on them, and otherwise warns.
 func (j *job) checkSupport(o *options, restsOnThem bool) {
 	const outside = "the observations run from %g to %g, outside the support [%g, %g]"
-	switch s := j.support; {
+	s := j.support
+	switch {
 	case j.Min() >= s.Low && j.Max() <= s.High:
 	case restsOnThem:
 		o.fail("the set is empty: "+outside+"; widen {Support}", j.Min(), j.Max(), s.Low, s.High)
@@ -31,7 +32,8 @@ func (j *job) checkSupport(o *options, restsOnThem bool) {
 func (j *job) centre() *discrete.Distribution {
 	centre, moved := j.thinned()
 	if moved > 0 {
-		j.warn("its centre is the history merged to %d values, a Wasserstein distance of %.2g away", len(centre.Values), moved)
+		j.warn("its centre is the history merged to %d values, a Wasserstein distance of %.2g away",
+			len(centre.Values), moved)
 	}
 	return centre
 }
@@ -48,7 +50,8 @@ func (j *job) band() ([]Candidate, error) {
 		o.fail("give either width or confidence")
 	}
 	width := o.number("width", sets.BandWidth(o.confidence(0.95), j.Observations), 0, 1)
-	if j.checkSupport(o, true); o.err != nil {
+	j.checkSupport(o, true)
+	if o.err != nil {
 		return nil, o.err
 	}
 	return j.set(sets.Band(j.centre(), j.support, width), nil)
@@ -63,11 +66,13 @@ func (j *job) dominance() ([]Candidate, error) {
 	if low > high {
 		o.fail("the set is empty: low=%g is above high=%g", low, high)
 	}
-	if j.checkSupport(o, true); o.err != nil {
+	j.checkSupport(o, true)
+	if o.err != nil {
 		return nil, o.err
 	}
 	if high*j.Max() > j.support.High {
-		j.warn("values are cut at the support's end %.6g; widen {Support} to let them reach %.6g", j.support.High, high*j.Max())
+		j.warn("values are cut at the support's end %.6g; widen {Support} to let them reach %.6g",
+			j.support.High, high*j.Max())
 	}
 	return j.set(sets.Dominance(j.centre(), j.support, low, high))
 }
@@ -78,7 +83,8 @@ func (j *job) wasserstein() ([]Candidate, error) {
 		o.fail("give the radius in the data's unit, as in wasserstein:radius=3; `backtest` compares several")
 	}
 	radius := o.number("radius", 0, 0, numeric.MaxValue)
-	if j.checkSupport(o, true); o.err != nil {
+	j.checkSupport(o, true)
+	if o.err != nil {
 		return nil, o.err
 	}
 	return j.set(sets.Wasserstein(j.centre(), j.support, radius), nil)
@@ -86,15 +92,24 @@ func (j *job) wasserstein() ([]Candidate, error) {
 
 func (j *job) moments() ([]Candidate, error) {
 	o := j.spec.read("mean", "sd", "confidence", "above", "probability", "skew")
-	// The intervals are the large-sample ones for independent observations.
+	// The intervals are the large-sample ones for n independent observations:
+	// mean ± z·σ/√n, and variance ± z·√((μ₄ − σ⁴)/n).
 	z := distuv.UnitNormal.Quantile((1+o.confidence(0))/2) / math.Sqrt(j.Observations)
 	mean, variance := j.Mean(), j.Moment(2)
-	meanError, varianceError := z*math.Sqrt(variance), z*math.Sqrt(max(0, j.Moment(4)-variance*variance))
+	meanError := z * math.Sqrt(variance)
+	varianceError := z * math.Sqrt(max(0, j.Moment(4)-variance*variance))
+	sdRange := [2]float64{math.Sqrt(max(0, variance-varianceError)), math.Sqrt(variance + varianceError)}
 	m := sets.Moments{
-		Mean:  o.span("mean", [2]float64{mean - meanError, mean + meanError}, numeric.MaxValue),
-		SD:    o.span("sd", [2]float64{math.Sqrt(max(0, variance-varianceError)), math.Sqrt(variance + varianceError)}, numeric.MaxValue),
-		Above: o.number("above", 0, 0, numeric.MaxValue), Probability: o.number("probability", 1, 0, 1),
-		Skew: map[string]float64{"positive": 1, "negative": -1}[o.Options["skew"]],
+		Mean:        o.span("mean", [2]float64{mean - meanError, mean + meanError}, numeric.MaxValue),
+		SD:          o.span("sd", sdRange, numeric.MaxValue),
+		Above:       o.number("above", 0, 0, numeric.MaxValue),
+		Probability: o.number("probability", 1, 0, 1),
+	}
+	switch o.Options["skew"] {
+	case "positive":
+		m.Skew = 1
+	case "negative":
+		m.Skew = -1
 	}
 	switch {
 	case o.has("above") != o.has("probability"):
@@ -104,7 +119,8 @@ func (j *job) moments() ([]Candidate, error) {
 	case o.has("confidence") && o.has("mean") && o.has("sd"):
 		o.fail("confidence applies to the sample's mean and SD, and both are given")
 	}
-	if j.checkSupport(o, !o.has("mean") || !o.has("sd")); o.err != nil {
+	j.checkSupport(o, !o.has("mean") || !o.has("sd"))
+	if o.err != nil {
 		return nil, o.err
 	}
 	return j.set(sets.WithMoments(m, j.support))

@@ -30,7 +30,8 @@ func Parse(list string) ([]Spec, error) {
 		case spec.Name == "":
 			return nil, fault.Input("the candidates %q have an entry without a name", list)
 		case strings.Contains(spec.Name, "="):
-			return nil, fault.Input("candidate %q has no name; options follow their name after colons, as in lognormal:mu=6:sigma=0.3", text)
+			return nil, fault.Input("candidate %q has no name; options follow their name after colons, "+
+				"as in lognormal:mu=6:sigma=0.3", text)
 		case slices.ContainsFunc(specs, func(other Spec) bool { return other.Text == text }):
 			return nil, fault.Input("candidate %s is named twice", text)
 		case len(specs) == MaxCandidates:
@@ -38,7 +39,9 @@ func Parse(list string) ([]Spec, error) {
 		}
 		for _, field := range fields[1:] {
 			key, value, _ := strings.Cut(field, "=")
-			if key, value = strings.TrimSpace(key), strings.TrimSpace(value); key == "" || value == "" {
+			key = strings.TrimSpace(key)
+			value = strings.TrimSpace(value)
+			if key == "" || value == "" {
 				return nil, fault.Input("candidate %s: %q is not of the form key=value", text, field)
 			}
 			if _, twice := spec.Options[key]; twice {

@@ -16,7 +16,10 @@ var calendars = map[string]func(t time.Time) string{
 	"year":    func(t time.Time) string { return t.Format("2006") },
 	"quarter": func(t time.Time) string { return fmt.Sprintf("%d-Q%d", t.Year(), (t.Month()+2)/3) },
 	"month":   func(t time.Time) string { return t.Format("2006-01") },
-	"week":    func(t time.Time) string { year, week := t.ISOWeek(); return fmt.Sprintf("%d-W%02d", year, week) },
+	"week": func(t time.Time) string {
+		year, week := t.ISOWeek()
+		return fmt.Sprintf("%d-W%02d", year, week)
+	},
 }
 
 func (j *job) windows() ([]Candidate, error) {
@@ -41,12 +44,15 @@ func (j *job) windows() ([]Candidate, error) {
 	var windows []window
 	if o.has("by") {
 		windows = j.calendar(name)
-	} else if windows = j.rolling(length, step); len(windows) == 0 {
-		return nil, fault.Input("the history is shorter than one window of %d days", length)
+	} else {
+		windows = j.rolling(length, step)
+		if len(windows) == 0 {
+			return nil, fault.Input("the history is shorter than one window of %d days", length)
+		}
 	}
 	size := 0
 	for _, w := range windows {
-		size += w.to - w.from
+		size += w.size()
 	}
 	if err := checkSize(len(windows), size); err != nil {
 		return nil, err
@@ -55,8 +61,10 @@ func (j *job) windows() ([]Candidate, error) {
 	for _, w := range windows {
 		candidates = append(candidates, Candidate{Name: "windows:" + w.name, Distribution: j.law(w)})
 	}
-	if w := slices.MinFunc(windows, func(a, b window) int { return (a.to - a.from) - (b.to - b.from) }); 4*(w.to-w.from)*len(windows) < size {
-		j.warn("%s holds only %d values, yet it counts as much as any window; {From} and {To} cut it off", w.name, w.to-w.from)
+	smallest := slices.MinFunc(windows, func(a, b window) int { return a.size() - b.size() })
+	if 4*smallest.size()*len(windows) < size {
+		j.warn("%s holds only %d values, yet it counts as much as any window; {From} and {To} cut it off",
+			smallest.name, smallest.size())
 	}
 	return candidates, nil
 }
@@ -67,10 +75,14 @@ type window struct {
 	from, to int
 }
 
+func (w window) size() int { return w.to - w.from }
+
+// calendar joins neighbouring days that have the same name.
 func (j *job) calendar(name func(time.Time) string) (windows []window) {
 	days := j.Series.Blocks(1)
 	for k, from := range days[:len(days)-1] {
-		if label := name(time.UnixMilli(j.Series.Times[from]).UTC()); k == 0 || label != windows[len(windows)-1].name {
+		label := name(time.UnixMilli(j.Series.Times[from]).UTC())
+		if k == 0 || label != windows[len(windows)-1].name {
 			windows = append(windows, window{name: label, from: from})
 		}
 		windows[len(windows)-1].to = days[k+1]
@@ -81,8 +93,11 @@ func (j *job) calendar(name func(time.Time) string) (windows []window) {
 // rolling counts back from the last day, so that the newest data are never left over.
 func (j *job) rolling(length, step int) (windows []window) {
 	times := j.Series.Times
-	for end := series.DayOf(times[len(times)-1]) + table.Day; end-int64(length)*table.Day >= series.DayOf(times[0]); end -= int64(step) * table.Day {
-		start := end - int64(length)*table.Day
+	first := series.DayOf(times[0])
+	last := series.DayOf(times[len(times)-1])
+	span, stride := int64(length)*table.Day, int64(step)*table.Day
+	for end := last + table.Day; end-span >= first; end -= stride {
+		start := end - span
 		if from, to := series.Index(times, start), series.Index(times, end); from < to {
 			windows = append(windows, window{series.FormatDate(start) + "+" + fmt.Sprint(length) + "d", from, to})
 		}
@@ -116,8 +131,8 @@ func (j *job) thirds() ([]Candidate, error) {
 	if length >= leastWindowDays {
 		windows := j.rolling(length, (days-length)/4)
 		for _, w := range windows[max(0, len(windows)-5):] {
-			if w.to-w.from >= leastWindowValues {
-				law, _ := j.law(w).Thin(detail)
+			if w.size() >= leastWindowValues {
+				law, _ := j.law(w).Thin(maxDetail)
 				candidates = append(candidates, Candidate{Name: "windows:" + w.name, Distribution: law})
 			}
 		}

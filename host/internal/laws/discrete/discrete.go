@@ -86,6 +86,7 @@ func check(values, weights []float64) error {
 }
 
 // FromSorted is [New] for arguments known to be valid and ascending. It takes them over.
+// The shortfall is the area under the CDF: E(x − ξ)⁺ = ∫₀ˣ F.
 func FromSorted(values, weights []float64) *Distribution {
 	if weights == nil {
 		weights = slices.Repeat([]float64{1}, len(values))
@@ -111,7 +112,9 @@ func FromSorted(values, weights []float64) *Distribution {
 			area.Add(d.cdf[i-1] * (values[i] - values[i-1]))
 		}
 		below.Add(w)
-		d.Weights[i], d.cdf[i], d.shortfall[i] = w/total.Value(), min(1, below.Value()/total.Value()), area.Value()
+		d.Weights[i] = w / total.Value()
+		d.cdf[i] = min(1, below.Value()/total.Value())
+		d.shortfall[i] = area.Value()
 	}
 	d.cdf[n-1] = 1
 	return d

@@ -13,13 +13,16 @@ func (d *Distribution) Thin(cells int) (thinned *Distribution, moved float64) {
 		to := from + min(n/cells+1, 1+min(from, n-1-from)/256)
 		var mass, excess float64
 		for i := from; i < to; i++ {
-			mass, excess = mass+d.Weights[i], excess+d.Weights[i]*(d.Values[i]-d.Values[from])
+			mass += d.Weights[i]
+			excess += d.Weights[i] * (d.Values[i] - d.Values[from])
 		}
 		mean := min(d.Values[from]+excess/mass, d.Values[to-1])
 		for i := from; i < to; i++ {
 			moved += d.Weights[i] * max(d.Values[i]-mean, mean-d.Values[i])
 		}
-		values, weights, from = append(values, mean), append(weights, mass), to
+		values = append(values, mean)
+		weights = append(weights, mass)
+		from = to
 	}
 	return FromSorted(values, weights), moved
 }

@@ -21,12 +21,13 @@ func Band(centre *discrete.Distribution, s Support, width float64) Set {
 		return Every(s)
 	}
 	// Each extreme moves that much mass from one end of the centre to the support's other end.
-	low, high := slices.Concat([]float64{width}, centre.Weights), slices.Concat(centre.Weights, []float64{width})
+	low := slices.Concat([]float64{width}, centre.Weights)
+	high := slices.Concat(centre.Weights, []float64{width})
 	restLow, restHigh := width, width
 	for i := range centre.Weights {
-		top := &low[len(low)-1-i]
-		*top, restLow = max(0, *top-restLow), max(0, restLow-*top)
-		high[i], restHigh = max(0, high[i]-restHigh), max(0, restHigh-high[i])
+		top := len(low) - 1 - i
+		low[top], restLow = takeMass(low[top], restLow)
+		high[i], restHigh = takeMass(high[i], restHigh)
 	}
 	return envelope{
 		discrete.FromSorted(slices.Concat([]float64{s.Low}, centre.Values), low),
@@ -34,7 +35,13 @@ func Band(centre *discrete.Distribution, s Support, width float64) Set {
 	}
 }
 
-// BandWidth is the Dvoretzky-Kiefer-Wolfowitz width for so many independent observations.
+// takeMass takes what it can of the wanted mass from a weight, and returns what is left of each.
+func takeMass(weight, wanted float64) (weightLeft, stillWanted float64) {
+	return max(0, weight-wanted), max(0, wanted-weight)
+}
+
+// BandWidth is the width ε of a confidence band for n independent observations. It solves
+// 2·exp(−2nε²) = 1 − confidence, the Dvoretzky-Kiefer-Wolfowitz bound with Massart's constant (1990).
 func BandWidth(confidence, observations float64) float64 {
 	return math.Sqrt(math.Log(2/(1-confidence)) / (2 * observations))
 }
@@ -43,9 +50,11 @@ func BandWidth(confidence, observations float64) float64 {
 func Dominance(centre *discrete.Distribution, s Support, low, high float64) (Set, error) {
 	switch {
 	case low*centre.Max() > s.High:
-		return nil, fault.Input("the set is empty: %g times the largest observation lies above the support's end %g; widen {Support}", low, s.High)
+		return nil, fault.Input("the set is empty: "+
+			"%g times the largest observation lies above the support's end %g; widen {Support}", low, s.High)
 	case high*centre.Min() < s.Low:
-		return nil, fault.Input("the set is empty: %g times the smallest observation lies below the support's start %g; widen {Support}", high, s.Low)
+		return nil, fault.Input("the set is empty: "+
+			"%g times the smallest observation lies below the support's start %g; widen {Support}", high, s.Low)
 	}
 	scaled := func(factor float64) *discrete.Distribution {
 		values := make([]float64, len(centre.Values))
@@ -61,25 +70,32 @@ func Dominance(centre *discrete.Distribution, s Support, low, high float64) (Set
 // more. That is the low one up to some level and the high one from there, and
 // since it is worst level by level it is worst for every share. It costs O(n).
 func (e envelope) WorstTail(_ context.Context, _ LP, loss Loss, _ float64) (Worst, error) {
-	i, j, restLow, restHigh := 0, 0, e.low.Weights[0], e.high.Weights[0]
+	i, j := 0, 0
+	restLow, restHigh := e.low.Weights[0], e.high.Weights[0]
 	// Rounding in the masses can put the two out of order for a sliver.
 	for e.high.Values[j] <= e.low.Values[i] || loss.of(e.high.Values[j]) <= loss.of(e.low.Values[i]) {
 		mass := min(restLow, restHigh)
-		if restLow -= mass; restLow <= 0 {
-			if i++; i == len(e.low.Values) {
+		restLow -= mass
+		if restLow <= 0 {
+			i++
+			if i == len(e.low.Values) {
 				return Worst{Members: []*discrete.Distribution{e.low}}, nil
 			}
 			restLow = e.low.Weights[i]
 		}
-		if restHigh -= mass; restHigh <= 0 {
-			if j++; j == len(e.high.Values) {
+		restHigh -= mass
+		if restHigh <= 0 {
+			j++
+			if j == len(e.high.Values) {
 				return Worst{Members: []*discrete.Distribution{e.low}}, nil
 			}
 			restHigh = e.high.Weights[j]
 		}
 	}
-	values, weights := slices.Concat(e.low.Values[:i+1], e.high.Values[j:]), slices.Concat(e.low.Weights[:i+1], e.high.Weights[j:])
-	weights[i], weights[i+1] = weights[i]-restLow, restHigh
+	values := slices.Concat(e.low.Values[:i+1], e.high.Values[j:])
+	weights := slices.Concat(e.low.Weights[:i+1], e.high.Weights[j:])
+	weights[i] -= restLow
+	weights[i+1] = restHigh
 	return Worst{Members: []*discrete.Distribution{discrete.FromSorted(values, weights)}}, nil
 }
 

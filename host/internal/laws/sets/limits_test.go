@@ -31,7 +31,7 @@ func TestWassersteinOwnsUpToItsRoundLimit(t *testing.T) {
 	if found, slack := search(b); math.Abs(found-want) > 1e-9 || slack != 0 {
 		t.Errorf("the full search found %g with slack %g, want %g and none", found, slack, want)
 	}
-	b.prices = 0
+	b.maxPrices = 0
 	if found, slack := search(b); found > want-1e-3 || found+slack < want {
 		t.Errorf("the short search found %g with slack %g, want them to bracket %g", found, slack, want)
 	}

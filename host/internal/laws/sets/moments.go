@@ -37,11 +37,12 @@ type momentSet struct {
 func WithMoments(m Moments, s Support) (Set, error) {
 	low, high := max(m.Mean[0], s.Low), min(m.Mean[1], s.High)
 	if low > high {
-		return nil, fault.Input("the set is empty: the mean %g lies outside the support [%g, %g]; widen {Support}", (m.Mean[0]+m.Mean[1])/2, s.Low, s.High)
+		return nil, fault.Input("the set is empty: the mean %g lies outside the support [%g, %g]; widen {Support}",
+			(m.Mean[0]+m.Mean[1])/2, s.Low, s.High)
 	}
 	count := 1.0
 	if low < high {
-		count = min(max(1, math.Ceil(4*(high-low)/m.SD[1])), mostPieces)
+		count = min(max(1, math.Ceil(4*(high-low)/m.SD[1])), maxPieces)
 	}
 	var pieces union
 	var empty error
@@ -49,7 +50,7 @@ func WithMoments(m Moments, s Support) (Set, error) {
 		piece := m
 		piece.Mean = [2]float64{low + (high-low)*float64(k)/count, low + (high-low)*float64(k+1)/count}
 		piece.SD[1] = math.Hypot(m.SD[1], (high-low)/count/2)
-		if set, err := aboutTheMiddle(piece, s); err == nil {
+		if set, err := centredMoments(piece, s); err == nil {
 			pieces = append(pieces, set)
 		} else {
 			empty = err
@@ -61,9 +62,11 @@ func WithMoments(m Moments, s Support) (Set, error) {
 	return pieces, nil
 }
 
-const mostPieces = 8
+const maxPieces = 8
 
-func aboutTheMiddle(m Moments, s Support) (Set, error) {
+// centredMoments measures the SD about the middle c of the range of means. On a support [a, b], a law with
+// mean μ has E(ξ − c)² ≤ (μ − a)(b − μ) + (μ − c)², by the Bhatia-Davis inequality.
+func centredMoments(m Moments, s Support) (Set, error) {
 	centre := (m.Mean[0] + m.Mean[1]) / 2
 	// The most spread has all its mass on the support's ends.
 	var widest float64
@@ -72,10 +75,12 @@ func aboutTheMiddle(m Moments, s Support) (Set, error) {
 		widest = max(widest, math.Sqrt((mean-s.Low)*(s.High-mean)+(mean-centre)*(mean-centre)))
 	}
 	if m.SD[0] > widest*(1+1e-12) {
-		return nil, fault.Input("the set is empty: an SD of %g is impossible with mean %g on the support [%g, %g], where the most is %.6g; widen {Support}",
+		return nil, fault.Input("the set is empty: an SD of %g is impossible with mean %g on the support [%g, %g], "+
+			"where the most is %.6g; widen {Support}",
 			m.SD[0], centre, s.Low, s.High, widest)
 	}
-	if m.SD = [2]float64{min(m.SD[0], widest), min(m.SD[1], widest)}; m.SD[1] > 0 {
+	m.SD = [2]float64{min(m.SD[0], widest), min(m.SD[1], widest)}
+	if m.SD[1] > 0 {
 		return &momentSet{Moments: m, support: s, centre: centre, unit: m.SD[1]}, nil
 	}
 	if centre > m.Above && m.Probability < 1 {
@@ -85,7 +90,8 @@ func aboutTheMiddle(m Moments, s Support) (Set, error) {
 }
 
 func (m Moments) tailConflict(least float64) error {
-	return fault.Input("the set is empty: with this mean and SD the probability above %g is at least %.4g, which breaks the tail bound of %g", m.Above, least, m.Probability)
+	return fault.Input("the set is empty: with this mean and SD the probability above %g is at least %.4g, "+
+		"which breaks the tail bound of %g", m.Above, least, m.Probability)
 }
 
 func (s *momentSet) standard(x float64) float64 { return (x - s.centre) / s.unit }
@@ -104,7 +110,7 @@ func (s *momentSet) polytope(ctx context.Context, lp LP) (*polytope, error) {
 	}}
 	p.grid = []float64{p.low, p.high, 0, -0.5, 0.5, -1, 1, -2, 2, -4, 4}
 	require := func(c condition, conflict func(best float64) error) error {
-		best, err := p.maximise(ctx, lp, []piecewise{c.of}, 1, noLeader)
+		best, err := p.maximise(ctx, lp, []piecewise{c.of}, 1, noIncumbent)
 		if err != nil {
 			return err
 		}
@@ -116,19 +122,24 @@ func (s *momentSet) polytope(ctx context.Context, lp LP) (*polytope, error) {
 			return s.empty
 		}
 		c.lower = min(c.lower, best[0].value)
-		p.conditions, p.grid = append(p.conditions, c), append(p.grid, best[0].points...)
+		p.conditions = append(p.conditions, c)
+		p.grid = append(p.grid, best[0].points...)
 		return nil
 	}
 	if s.Probability < 1 {
 		above := piecewise{[]float64{s.standard(s.Above)}, []cubic{{}, {-1}}}
-		if err := require(condition{above, -s.Probability, math.Inf(1)}, func(best float64) error { return s.tailConflict(-best) }); err != nil {
+		conflict := func(best float64) error { return s.tailConflict(-best) }
+		if err := require(condition{above, -s.Probability, math.Inf(1)}, conflict); err != nil {
 			return nil, err
 		}
 	}
 	if s.Skew != 0 {
-		if err := require(condition{smooth(cubic{0, 0, 0, s.Skew}), 0, math.Inf(1)}, func(float64) error {
-			return fault.Input("the set is empty: no law on the support [%g, %g] has this skew beside the other conditions", s.support.Low, s.support.High)
-		}); err != nil {
+		conflict := func(float64) error {
+			return fault.Input("the set is empty: "+
+				"no law on the support [%g, %g] has this skew beside the other conditions",
+				s.support.Low, s.support.High)
+		}
+		if err := require(condition{smooth(cubic{0, 0, 0, s.Skew}), 0, math.Inf(1)}, conflict); err != nil {
 			return nil, err
 		}
 	}
@@ -136,6 +147,7 @@ func (s *momentSet) polytope(ctx context.Context, lp LP) (*polytope, error) {
 	return p, nil
 }
 
+// member turns an optimum in t back into a law of ξ.
 func (s *momentSet) member(o optimum) (*discrete.Distribution, error) {
 	values := make([]float64, len(o.points))
 	for i, t := range o.points {
@@ -150,14 +162,17 @@ func (s *momentSet) member(o optimum) (*discrete.Distribution, error) {
 	return discrete.New(values, o.masses)
 }
 
+// WorstTail solves the moment problem by column generation, with the loss scaled to slopes of at most 1.
 func (s *momentSet) WorstTail(ctx context.Context, lp LP, loss Loss, share float64) (Worst, error) {
 	p, err := s.polytope(ctx, lp)
 	if err != nil {
 		return Worst{}, err
 	}
-	size, at := loss.Left+loss.Right, s.standard(loss.At)
+	size := loss.Left + loss.Right
+	at := s.standard(loss.At)
 	left, right := loss.Left/size, loss.Right/size
-	best, err := p.maximise(ctx, lp, []piecewise{{[]float64{at}, []cubic{{left * at, -left}, {-right * at, right}}}}, share, noLeader)
+	scaled := piecewise{breaks: []float64{at}, pieces: []cubic{{left * at, -left}, {-right * at, right}}}
+	best, err := p.maximise(ctx, lp, []piecewise{scaled}, share, noIncumbent)
 	if err != nil {
 		return Worst{}, err
 	}
@@ -171,7 +186,8 @@ func (s *momentSet) WorstRegret(ctx context.Context, lp LP, c Choice) (Worst, er
 	if err != nil {
 		return Worst{}, err
 	}
-	mismatch, q := c.Underage+c.Overage, s.standard(c.Capacity)
+	mismatch := c.Underage + c.Overage
+	q := s.standard(c.Capacity)
 	theta := c.Underage / mismatch
 	// The best rival is the member's own critical fractile, which Cantelli's inequality bounds.
 	top := min(p.high, s.standard(c.MaxCapacity), 1+math.Sqrt(theta/(1-theta)))
@@ -180,21 +196,28 @@ func (s *momentSet) WorstRegret(ctx context.Context, lp LP, c Choice) (Worst, er
 	for k := 0.0; k <= 16; k++ {
 		rivals = append(rivals, bottom+(top-bottom)*k/16)
 	}
-	rivals = slices.DeleteFunc(append(rivals, s.standard(s.Above)), func(z float64) bool { return z < bottom || z > top+1e-9 })
-	leader := noLeader
+	rivals = append(rivals, s.standard(s.Above))
+	rivals = slices.DeleteFunc(rivals, func(z float64) bool { return z < bottom || z > top+1e-9 })
+	incumbent := noIncumbent
 	best, err := peak(ctx, rivals, gridTolerance, 1, func(batch []trial) error {
 		gains := make([]piecewise, len(batch))
 		for k, t := range batch {
 			// Π(z) − Π(q) is constant below both capacities and above both.
-			z, sign := t.rival, math.Copysign(1, t.rival-q)
+			z := t.rival
+			sign := math.Copysign(1, t.rival-q)
 			below := (theta - 1) * (z - q)
-			gains[k] = piecewise{[]float64{min(q, z), max(q, z)}, []cubic{{below}, {below - sign*min(q, z), sign}, {theta * (z - q)}}}
+			gains[k] = piecewise{
+				breaks: []float64{min(q, z), max(q, z)},
+				pieces: []cubic{{below}, {below - sign*min(q, z), sign}, {theta * (z - q)}},
+			}
 		}
-		found, err := p.maximise(ctx, lp, gains, 1, leader)
+		found, err := p.maximise(ctx, lp, gains, 1, incumbent)
 		for k := 0; k < len(found) && err == nil; k++ {
-			batch[k].regret, batch[k].slack = found[k].value, found[k].slack
-			if batch[k].member, err = s.member(found[k]); found[k].value > leader.value {
-				leader = found[k]
+			batch[k].regret = found[k].value
+			batch[k].slack = found[k].slack
+			batch[k].member, err = s.member(found[k])
+			if found[k].value > incumbent.value {
+				incumbent = found[k]
 			}
 		}
 		return err

@@ -60,7 +60,7 @@ func peak(
 			}
 			best.slack = max(best.slack, t.regret+t.slack+min(drop, tolerance)-best.regret)
 			if drop > max(tolerance, 2*t.slack) && right.rival-left.rival > 1e-12*math.Abs(t.rival) {
-				rivals = append(rivals, around(left, t, right)...)
+				rivals = append(rivals, nearPeak(left, t, right)...)
 				widest := max(t.rival-left.rival, right.rival-t.rival)
 				hidden = max(hidden, t.regret-best.regret+max(left.slack, t.slack, right.slack)+steepest*widest/2)
 			}
@@ -73,13 +73,19 @@ func peak(
 	return best, nil
 }
 
-// around proposes rivals near a peak: on the parabola's vertex for a smooth one, and close by for a corner.
-func around(left, top, right trial) []float64 {
+// nearPeak proposes rivals near a peak: on the parabola's vertex for a smooth one, and close by for a corner.
+// The vertex is a step of successive parabolic interpolation (Brent, 1973).
+func nearPeak(left, top, right trial) []float64 {
 	a, b := top.rival-left.rival, right.rival-top.rival
 	rivals := []float64{top.rival - a/2, top.rival + b/2, top.rival - a/200, top.rival + b/200}
-	if fallA, fallB := top.regret-left.regret, top.regret-right.regret; a > 0 && b > 0 {
-		vertex := top.rival + (b*b*fallA-a*a*fallB)/(2*(b*fallA+a*fallB))
+	if a > 0 && b > 0 {
+		dropLeft := top.regret - left.regret
+		dropRight := top.regret - right.regret
+		vertex := top.rival + (b*b*dropLeft-a*a*dropRight)/(2*(b*dropLeft+a*dropRight))
 		rivals = append(rivals, vertex, vertex-(a+b)/50, vertex+(a+b)/50)
 	}
-	return slices.DeleteFunc(rivals, func(z float64) bool { return !(z > left.rival && z < right.rival) || z == top.rival })
+	return slices.DeleteFunc(rivals, func(z float64) bool {
+		between := z > left.rival && z < right.rival
+		return !between || z == top.rival
+	})
 }

@@ -20,8 +20,9 @@ type cubic [4]float64
 
 func (c cubic) at(t float64) float64 { return c[0] + t*(c[1]+t*(c[2]+t*c[3])) }
 
-// summit is the cubic's local maximum, or NaN or an infinity if it has none.
-func (c cubic) summit() float64 {
+// localMaximum is the cubic's local maximum, or NaN or an infinity if it has none.
+// It is the root of c₁ + 2c₂t + 3c₃t² at which the slope falls, in the form that avoids cancellation.
+func (c cubic) localMaximum() float64 {
 	root := math.Sqrt(c[2]*c[2] - 3*c[3]*c[1])
 	if c[2] < 0 {
 		return c[1] / (root - c[2])
@@ -61,7 +62,8 @@ type optimum struct {
 	cutShort       bool // by maxRefinements
 }
 
-var noLeader = optimum{value: math.Inf(-1)}
+// noIncumbent stands for the best optimum so far, before there is any.
+var noIncumbent = optimum{value: math.Inf(-1)}
 
 // search maximises the mean of f over the highest share of its values. With a
 // share below 1 the mass is split in two: part 0 is that tail, part 1 the rest.
@@ -75,13 +77,17 @@ type search struct {
 
 // maximise is column generation, for a batch of functions side by side: the
 // duals of each program show where the grid lacks points, and bound the error.
-// Only the best function matters, so one that trails it, or trails the leader of
+// Only the best function matters, so one that trails it, or trails the incumbent of
 // an earlier batch, is refined no further than it takes to see that.
-func (p *polytope) maximise(ctx context.Context, lp LP, functions []piecewise, share float64, leader optimum) ([]optimum, error) {
-	found, searches := make([]optimum, len(functions)), make([]*search, len(functions))
+func (p *polytope) maximise(
+	ctx context.Context, lp LP, functions []piecewise, share float64, incumbent optimum,
+) ([]optimum, error) {
+	found := make([]optimum, len(functions))
+	searches := make([]*search, len(functions))
 	var open []int
 	for i, f := range functions {
-		s := &search{polytope: p, f: f, shares: []float64{share}, breaks: append([]float64{p.low, p.high}, f.breaks...)}
+		s := &search{polytope: p, f: f, shares: []float64{share}}
+		s.breaks = append([]float64{p.low, p.high}, f.breaks...)
 		if share < 1 {
 			s.shares = append(s.shares, 1-share)
 		}
@@ -90,9 +96,10 @@ func (p *polytope) maximise(ctx context.Context, lp LP, functions []piecewise, s
 		}
 		s.breaks = p.within(s.breaks)
 		for part := range s.shares {
-			s.points[part] = p.within(slices.Concat(p.grid, s.breaks, leader.points))
+			s.points[part] = p.within(slices.Concat(p.grid, s.breaks, incumbent.points))
 		}
-		searches[i], open = s, append(open, i)
+		searches[i] = s
+		open = append(open, i)
 	}
 	for round := 0; len(open) > 0 && round < maxRefinements; round++ {
 		if err := ctx.Err(); err != nil {
@@ -108,16 +115,19 @@ func (p *polytope) maximise(ctx context.Context, lp LP, functions []piecewise, s
 		}
 		for k, i := range open {
 			previous := found[i]
-			if found[i] = searches[i].refine(solutions[k]); round > 0 {
+			found[i] = searches[i].refine(solutions[k])
+			if round > 0 {
 				found[i].slack = max(0, min(found[i].slack, previous.value+previous.slack-found[i].value))
 			}
 			if !finite(found[i].value + found[i].slack) {
 				return nil, option.Error("the worst case is not a finite number; narrow {Support}")
 			}
-			leader.value = max(leader.value, found[i].value)
+			incumbent.value = max(incumbent.value, found[i].value)
 		}
 		open = slices.DeleteFunc(open, func(i int) bool {
-			return found[i].slack <= max(gridTolerance*max(1, math.Abs(found[i].value)), (leader.value-found[i].value)/20)
+			tolerance := gridTolerance * max(1, math.Abs(found[i].value))
+			behind := incumbent.value - found[i].value
+			return found[i].slack <= max(tolerance, behind/20)
 		})
 	}
 	for _, i := range open {
@@ -126,15 +136,21 @@ func (p *polytope) maximise(ctx context.Context, lp LP, functions []piecewise, s
 	return found, nil
 }
 
+// within sorts the points, and drops repeats and those outside [low, high].
 func (p *polytope) within(points []float64) []float64 {
 	points = slices.DeleteFunc(points, func(t float64) bool { return !(t >= p.low && t <= p.high) })
 	slices.Sort(points)
 	return slices.Compact(points)
 }
 
-// stretch is the unit of the mass at t, which keeps far points' coefficients small.
-func stretch(share, t float64) float64 { return 1 / (1/share + t*t) }
+// massUnit is the unit of the mass at t, which keeps far points' coefficients small.
+func massUnit(share, t float64) float64 { return 1 / (1/share + t*t) }
 
+// program is the restricted master problem, over the masses m at the present points t:
+//
+//	maximise Σ m·gain(t)  subject to  lower ≤ Σ m·of(t) ≤ upper for each condition,
+//
+// where each part's masses add up to its share.
 func (s *search) program() sdk.Program {
 	var p sdk.Program
 	for _, c := range s.conditions {
@@ -143,12 +159,14 @@ func (s *search) program() sdk.Program {
 	for part, share := range s.shares {
 		total := sdk.Row{Lower: 1, Upper: 1}
 		for _, t := range s.points[part] {
-			unit := stretch(share, t)
+			unit := massUnit(share, t)
 			j := p.AddVariable(-s.gain(part).at(t)*unit, 0, math.Inf(1))
-			total.Index, total.Value = append(total.Index, j), append(total.Value, unit/share)
+			total.Index = append(total.Index, j)
+			total.Value = append(total.Value, unit/share)
 			for k, c := range s.conditions {
 				if v := c.of.at(t) * unit; v != 0 {
-					p.Rows[k].Index, p.Rows[k].Value = append(p.Rows[k].Index, j), append(p.Rows[k].Value, v)
+					p.Rows[k].Index = append(p.Rows[k].Index, j)
+					p.Rows[k].Value = append(p.Rows[k].Value, v)
 				}
 			}
 		}
@@ -174,16 +192,21 @@ func (s *search) gain(part int) piecewise {
 	return scaled
 }
 
-// refine reads a solution, and adds a fan around each point that would gain.
+// refine reads a solution, and does the pricing step. Between two breaks the reduced cost is a cubic in t; where
+// its maximum is positive, points around it join the grid. The slack is Σ share·(largest reduced cost), by duality.
 // Unused points stay: without them a degenerate program cycles.
 func (s *search) refine(solution sdk.Solution) (o optimum) {
 	x := solution.X
 	for part, share := range s.shares {
-		gain, points := s.gain(part), s.points[part]
+		gain := s.gain(part)
+		points := s.points[part]
 		next := slices.Clone(points)
 		for i, t := range points {
-			if mass := x[i] * stretch(share, t); x[i] > 1e-13 {
-				o.points, o.masses, o.value = append(o.points, t), append(o.masses, mass), o.value+mass*gain.at(t)
+			if x[i] > 1e-13 {
+				mass := x[i] * massUnit(share, t)
+				o.points = append(o.points, t)
+				o.masses = append(o.masses, mass)
+				o.value += mass * gain.at(t)
 			}
 		}
 		x = x[len(points):]
@@ -197,7 +220,7 @@ func (s *search) refine(solution sdk.Solution) (o optimum) {
 					reduced[power] += solution.RowDuals[k] * coefficient
 				}
 			}
-			t := reduced.summit()
+			t := reduced.localMaximum()
 			if !(t > from && t < to) || reduced.at(t) <= 0 {
 				continue
 			}

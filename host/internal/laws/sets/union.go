@@ -17,15 +17,18 @@ func (u union) WorstRegret(ctx context.Context, lp LP, c Choice) (Worst, error) 
 	return u.gather(func(s Set) (Worst, error) { return s.WorstRegret(ctx, lp, c) })
 }
 
+// gather pools the worst members of the sets. It fails if a search does, or if every set is empty.
 func (u union) gather(search func(Set) (Worst, error)) (all Worst, empty error) {
 	for _, s := range u {
-		switch worst, err := search(s); {
+		worst, err := search(s)
+		switch {
 		case fault.IsInput(err):
 			empty = err
 		case err != nil:
 			return Worst{}, err
 		default:
-			all.Members, all.Slack = append(all.Members, worst.Members...), max(all.Slack, worst.Slack)
+			all.Members = append(all.Members, worst.Members...)
+			all.Slack = max(all.Slack, worst.Slack)
 		}
 	}
 	if all.Members == nil {

@@ -13,11 +13,11 @@ import (
 
 // ball is the laws that the centre can be turned into by moving mass a total distance of radius.
 type ball struct {
-	centre   *discrete.Distribution
-	support  Support
-	radius   float64
-	up, down slope
-	prices   int // the most that one search tries
+	centre    *discrete.Distribution
+	support   Support
+	radius    float64
+	up, down  prefixSums
+	maxPrices int // the most that one search tries
 }
 
 // Wasserstein is the laws on the support with ∫|F − F̂| ≤ radius.
@@ -25,7 +25,14 @@ func Wasserstein(centre *discrete.Distribution, s Support, radius float64) Set {
 	if radius == 0 {
 		return envelope{centre, centre}
 	}
-	return &ball{centre, s, radius, newSlope(centre, 1), newSlope(centre, -1), 200}
+	return &ball{
+		centre:    centre,
+		support:   s,
+		radius:    radius,
+		up:        newPrefixSums(centre, 1),
+		down:      newPrefixSums(centre, -1),
+		maxPrices: 200,
+	}
 }
 
 // plan is the best transport when a unit of distance has a price.
@@ -33,8 +40,13 @@ type plan struct{ price, loss, distance float64 }
 
 // WorstTail looks for the price at which the best transport just uses the
 // radius up, and mixes the plans on either side of it. Each price costs O(n).
+//
+// The price λ is the multiplier in the dual (Mohajerin Esfahani and Kuhn, 2018), which for a share of 1 is
+//
+//	min over λ ≥ 0 of  λ·radius + E max over x of (loss(x) − λ·|x − ξ|).
 func (b *ball) WorstTail(ctx context.Context, _ LP, loss Loss, share float64) (Worst, error) {
-	far, near := b.transport(loss, share, 0, nil), b.transport(loss, share, 2*max(math.Abs(loss.Left), loss.Right), nil)
+	far := b.transport(loss, share, 0, nil)
+	near := b.transport(loss, share, 2*max(math.Abs(loss.Left), loss.Right), nil)
 	mix := 1.0
 	var slack float64
 	for round := 0; far.distance > b.radius && ctx.Err() == nil; round++ {
@@ -49,7 +61,7 @@ func (b *ball) WorstTail(ctx context.Context, _ LP, loss Loss, share float64) (W
 		if gain <= 1e-13*math.Abs(next.loss) {
 			break
 		}
-		if round == b.prices {
+		if round == b.maxPrices {
 			slack = gain / share
 			break
 		}
@@ -61,8 +73,9 @@ func (b *ball) WorstTail(ctx context.Context, _ LP, loss Loss, share float64) (W
 	}
 	values := slices.Concat([]float64{b.support.Low}, b.centre.Values, []float64{b.support.High})
 	weights := slices.Concat([]float64{0}, b.centre.Weights, []float64{0})
+	parts := [2]float64{mix, 1 - mix}
 	for k, p := range []plan{far, near} {
-		part := [2]float64{mix, 1 - mix}[k]
+		part := parts[k]
 		b.transport(loss, share, p.price, func(i, end int, mass float64) {
 			weights[i+1] = max(0, weights[i+1]-part*mass)
 			weights[end*(len(weights)-1)] += part * mass
@@ -95,18 +108,22 @@ func (b *ball) transport(loss Loss, share, price float64, move func(i, end int, 
 	for rest := share; rest > 0 && low <= high; {
 		i, end := high, endHigh
 		if netLow > netHigh {
-			i, end, low = low, endLow, low+1
+			i = low
+			end = endLow
+			low++
 			netLow, endLow = best(min(low, high))
 		} else {
 			high--
 			netHigh, endHigh = best(max(low, high))
 		}
 		mass := min(rest, b.centre.Weights[i])
-		if rest -= mass; end == stays {
+		rest -= mass
+		if end == stays {
 			p.loss += mass * loss.of(values[i])
 			continue
 		}
-		p.loss, p.distance = p.loss+mass*atEnds[end], p.distance+mass*math.Abs(ends[end]-values[i])
+		p.loss += mass * atEnds[end]
+		p.distance += mass * math.Abs(ends[end]-values[i])
 		if move != nil {
 			move(i, end, mass)
 		}
@@ -115,10 +132,11 @@ func (b *ball) transport(loss Loss, share, price float64, move func(i, end int, 
 }
 
 // WorstRegret tries rivals above the capacity, and by reflection those below.
+// Against a rival z above q, the regret is Cu·(z − q) − (Cu+Co)·(E(z − ξ)⁺ − E(q − ξ)⁺).
 func (b *ball) WorstRegret(ctx context.Context, _ LP, c Choice) (Worst, error) {
 	worst := Worst{}
 	for _, side := range []struct {
-		slope
+		prefixSums
 		q, limit, gain, loss float64
 	}{
 		{b.up, c.Capacity, min(b.support.High, c.MaxCapacity), c.Underage, c.Overage},
@@ -132,15 +150,17 @@ func (b *ball) WorstRegret(ctx context.Context, _ LP, c Choice) (Worst, error) {
 		best, err := peak(ctx, side.rivals(side.q, side.limit), tolerance, mismatch, func(batch []trial) error {
 			for k := range batch {
 				z := batch[k].rival
-				level := side.stop(z, b.radius)
-				batch[k].regret = side.gain*(z-side.q) - mismatch*(side.shortfall(z, level)-side.shortfall(side.q, level))
+				rest := side.unmovedMass(z, b.radius)
+				moreIdle := side.shortfall(z, rest) - side.shortfall(side.q, rest)
+				batch[k].regret = side.gain*(z-side.q) - mismatch*moreIdle
 			}
 			return nil
 		})
 		if err != nil {
 			return Worst{}, err
 		}
-		worst.Members, worst.Slack = append(worst.Members, side.pushed(best.rival, b.radius)), max(worst.Slack, best.slack)
+		worst.Members = append(worst.Members, side.pushed(best.rival, b.radius))
+		worst.Slack = max(worst.Slack, best.slack)
 	}
 	if worst.Members == nil {
 		worst.Members = []*discrete.Distribution{b.centre}
@@ -148,17 +168,17 @@ func (b *ball) WorstRegret(ctx context.Context, _ LP, c Choice) (Worst, error) {
 	return worst, nil
 }
 
-// slope is the centre or its mirror image, with prefix sums. The member that
+// prefixSums holds the running mass and first moment of the centre or its mirror image. The member that
 // most favours a higher rival z pushes the mass just below z up to z, nearest first.
-type slope struct {
+type prefixSums struct {
 	sign         float64
 	values       []float64
 	mass, moment []float64 // of the values before each index
 }
 
-func newSlope(d *discrete.Distribution, sign float64) slope {
+func newPrefixSums(d *discrete.Distribution, sign float64) prefixSums {
 	n := len(d.Values)
-	s := slope{sign, make([]float64, n), make([]float64, n+1), make([]float64, n+1)}
+	s := prefixSums{sign: sign, values: make([]float64, n), mass: make([]float64, n+1), moment: make([]float64, n+1)}
 	var mass, moment numeric.Sum
 	for i := range n {
 		k := i
@@ -168,50 +188,58 @@ func newSlope(d *discrete.Distribution, sign float64) slope {
 		s.values[i] = sign * d.Values[k]
 		mass.Add(d.Weights[k])
 		moment.Add(d.Weights[k] * s.values[i])
-		s.mass[i+1], s.moment[i+1] = mass.Value(), moment.Value()
+		s.mass[i+1] = mass.Value()
+		s.moment[i+1] = moment.Value()
 	}
 	return s
 }
 
-// level is the mass that is not pushed: whole values before an index, and part of the next.
-type level struct {
+// unmoved is the mass that is not pushed: whole values before an index, and part of the next.
+type unmoved struct {
 	whole int
 	part  float64
 }
 
-func (s slope) stop(z, radius float64) level {
+// unmovedMass finds where pushing mass up to z has used the radius: Σ mass·(z − value) = radius. It costs O(log n).
+func (s prefixSums) unmovedMass(z, radius float64) unmoved {
 	top := sort.SearchFloat64s(s.values, z)
 	distance := func(from int) float64 { return z*(s.mass[top]-s.mass[from]) - (s.moment[top] - s.moment[from]) }
 	i := sort.Search(top, func(i int) bool { return distance(i) <= radius })
 	if i == 0 {
-		return level{}
+		return unmoved{}
 	}
-	return level{i - 1, max(0, s.mass[i]-s.mass[i-1]-(radius-distance(i))/(z-s.values[i-1]))}
+	return unmoved{i - 1, max(0, s.mass[i]-s.mass[i-1]-(radius-distance(i))/(z-s.values[i-1]))}
 }
 
 // shortfall is E(x − ξ)⁺ over the mass that is not pushed.
-func (s slope) shortfall(x float64, l level) float64 {
+func (s prefixSums) shortfall(x float64, l unmoved) float64 {
 	i := min(l.whole, sort.SearchFloat64s(s.values, x))
 	return x*s.mass[i] - s.moment[i] + l.part*max(0, x-s.values[l.whole])
 }
 
 // rivals are the observations or their quantiles, and grids both even and dense near q.
-func (s slope) rivals(q, limit float64) []float64 {
+func (s prefixSums) rivals(q, limit float64) []float64 {
 	rivals := []float64{q, limit}
 	for k := 1.0; k < 128; k++ {
 		rivals = append(rivals, q+(limit-q)*k/128, q+(limit-q)*math.Exp2(-k/4))
 	}
-	from, to := sort.SearchFloat64s(s.values, q), sort.SearchFloat64s(s.values, limit)
+	from := sort.SearchFloat64s(s.values, q)
+	to := sort.SearchFloat64s(s.values, limit)
 	for i := from; i < to; i += 1 + (to-from)/1024 {
 		rivals = append(rivals, s.values[i])
 	}
 	return rivals
 }
 
-func (s slope) pushed(z, radius float64) *discrete.Distribution {
-	l, top := s.stop(z, radius), sort.SearchFloat64s(s.values, z)
+// pushed is the member that most favours the rival z.
+func (s prefixSums) pushed(z, radius float64) *discrete.Distribution {
+	l := s.unmovedMass(z, radius)
+	top := sort.SearchFloat64s(s.values, z)
 	var values, weights []float64
-	add := func(v, w float64) { values, weights = append(values, s.sign*v), append(weights, max(0, w)) }
+	add := func(v, w float64) {
+		values = append(values, s.sign*v)
+		weights = append(weights, max(0, w))
+	}
 	for i := range l.whole {
 		add(s.values[i], s.mass[i+1]-s.mass[i])
 	}

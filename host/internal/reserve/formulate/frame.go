@@ -34,7 +34,8 @@ type frame struct {
 func newFrame(m *model.Model, size float64) frame {
 	f := frame{Model: m, size: size, width: m.Efficient.High - m.Efficient.Low, span: m.Spans}
 	if f.width <= 1e-9*m.Efficient.High {
-		f.width, f.span = m.Efficient.High, [3]float64{}
+		f.width = m.Efficient.High
+		f.span = [3]float64{}
 	}
 	if f.width == 0 {
 		f.width = m.MaxCapacity
@@ -62,7 +63,7 @@ func (f frame) level(j int, rise float64) float64 { return rise / f.span[j] * f.
 // begin starts a program with the seven common variables.
 func (f frame) begin(g goal.Goal, capacities model.Interval, lowestLevel float64) sdk.Program {
 	const room = 10
-	block := make([]float64, 3*room)
+	block := make([]float64, 3*room) // one allocation serves the three vectors
 	p := sdk.Program{Cost: block[:0:room], Lower: block[room : room : 2*room], Upper: block[2*room : 2*room]}
 	p.AddVariable(0, f.toProgram(capacities.Low), f.toProgram(capacities.High))
 	for j, limit := range g.Limits {
@@ -81,8 +82,13 @@ func needs(g goal.Goal, j int) bool { return g.Weights[j] > 0 || !math.IsInf(g.L
 // atLeast is the row a·x[i] + b·x[j] ≥ lower, scaled to a largest coefficient of 1.
 func atLeast(i int, a float64, j int, b, lower float64) sdk.Row {
 	largest := max(math.Abs(a), math.Abs(b))
+	row := sdk.Row{Lower: lower / largest, Upper: math.Inf(1)}
 	if b == 0 {
-		return sdk.Row{Index: []int{i}, Value: []float64{a / largest}, Lower: lower / largest, Upper: math.Inf(1)}
+		row.Index = []int{i}
+		row.Value = []float64{a / largest}
+	} else {
+		row.Index = []int{i, j}
+		row.Value = []float64{a / largest, b / largest}
 	}
-	return sdk.Row{Index: []int{i, j}, Value: []float64{a / largest, b / largest}, Lower: lower / largest, Upper: math.Inf(1)}
+	return row
 }

@@ -38,6 +38,9 @@ type fullProgram struct {
 	first  int       // the variable h₁
 }
 
+// full is the epigraph program. For each candidate with probabilities p, and with h the loss at each value:
+//
+//	ρ ≥ Σ p·h,  χ ≥ η + Σ p·u/(1−α),  t ≥ Σ p·h + the candidate's best expected profit.
 func (f frame) full(g goal.Goal, names *Names) sdk.Program {
 	p := &fullProgram{frame: f, names: names, money: f.Mismatch() * f.width / f.size}
 	p.Program = f.begin(g, model.Interval{High: f.MaxCapacity}, math.Inf(-1))
@@ -61,7 +64,11 @@ func (f frame) full(g goal.Goal, names *Names) sdk.Program {
 			if j == goal.CVaR {
 				index, weights = p.addTail(k, losses)
 			}
-			row := sdk.Row{Index: append([]int{epigraphVariable + j}, index...), Lower: rises[j] / p.money, Upper: math.Inf(1)}
+			row := sdk.Row{
+				Index: append([]int{epigraphVariable + j}, index...),
+				Lower: rises[j] / p.money,
+				Upper: math.Inf(1),
+			}
 			row.Value = append(row.Value, f.span[j]/f.size/p.money)
 			for _, w := range weights {
 				row.Value = append(row.Value, -w)
@@ -79,11 +86,15 @@ func (p *fullProgram) addLosses() {
 		p.values = append(p.values, c.Values...)
 	}
 	numeric.Sort(p.values)
-	p.values, p.first = slices.Compact(p.values), len(p.Cost)
+	p.values = slices.Compact(p.values)
+	p.first = len(p.Cost)
 	theta := p.CriticalFractile()
 	for i, v := range p.values {
-		h, at := p.AddVariable(0, math.Inf(-1), math.Inf(1)), p.toProgram(v)
-		p.Rows = append(p.Rows, atLeast(h, 1, capacityVariable, theta, min(at, 0)), atLeast(h, 1, capacityVariable, theta-1, min(-at, 0)))
+		h := p.AddVariable(0, math.Inf(-1), math.Inf(1))
+		at := p.toProgram(v)
+		short := atLeast(h, 1, capacityVariable, theta, min(at, 0))
+		idle := atLeast(h, 1, capacityVariable, theta-1, min(-at, 0))
+		p.Rows = append(p.Rows, short, idle)
 		p.names.column("h_%d", i+1)
 		p.names.row("short_%d", i+1)
 		p.names.row("idle_%d", i+1)
@@ -91,18 +102,28 @@ func (p *fullProgram) addLosses() {
 }
 
 // addTail adds η and u ≥ max(h − η, 0) for candidate k, and returns η + Σ p·u/(1−α).
+// Its minimum over η is the CVaR (Rockafellar and Uryasev, 2000).
 func (p *fullProgram) addTail(k int, losses []int) (index []int, weights []float64) {
-	c, tail, q := p.Candidates[k], model.TailMass(p.Alpha), p.Efficient.Low
-	eta, atRisk := p.AddVariable(0, math.Inf(-1), math.Inf(1)), p.ValueAtRisk(c.Distribution, q)
+	c := p.Candidates[k]
+	tail := model.TailMass(p.Alpha)
+	q := p.Efficient.Low
+	eta := p.AddVariable(0, math.Inf(-1), math.Inf(1))
+	atRisk := p.ValueAtRisk(c.Distribution, q)
 	p.names.column("eta_%d", k+1)
 	index, weights = []int{eta}, []float64{1}
 	for i, h := range losses {
 		excess := (p.Loss(q, c.Values[i]) - atRisk) / p.money
 		u := p.AddVariable(0, min(-excess, 0), math.Inf(1))
-		p.Rows = append(p.Rows, sdk.Row{Index: []int{u, h, eta}, Value: []float64{1, -1, 1}, Lower: min(excess, 0), Upper: math.Inf(1)})
+		p.Rows = append(p.Rows, sdk.Row{
+			Index: []int{u, h, eta},
+			Value: []float64{1, -1, 1},
+			Lower: min(excess, 0),
+			Upper: math.Inf(1),
+		})
 		p.names.column("u_%d_%d", k+1, h-p.first+1)
 		p.names.row("tail_%d_%d", k+1, h-p.first+1)
-		index, weights = append(index, u), append(weights, c.Weights[i]/tail)
+		index = append(index, u)
+		weights = append(weights, c.Weights[i]/tail)
 	}
 	return index, weights
 }
@@ -114,7 +135,8 @@ const MaxFullRows = 5_000_000
 func FullRows(m *model.Model) int {
 	var sum, largest int
 	for _, c := range m.Candidates {
-		sum, largest = sum+len(c.Values), max(largest, len(c.Values))
+		sum += len(c.Values)
+		largest = max(largest, len(c.Values))
 	}
 	return sum + 2*largest
 }
@@ -124,7 +146,8 @@ func FullRows(m *model.Model) int {
 func Export(m *model.Model, g goal.Goal) (sdk.Program, Names) {
 	var names Names
 	f := newFrame(m, 1)
-	p, o := f.full(g, &names), f.objective(g)
+	p := f.full(g, &names)
+	o := f.objective(g)
 	p.Offset = f.addObjective(&p, o, nil)
 	for j := range p.Cost {
 		p.Cost[j] *= o.unit
@@ -138,7 +161,8 @@ func Export(m *model.Model, g goal.Goal) (sdk.Program, Names) {
 	for i := 1; len(names.Rows) < len(p.Rows); i++ {
 		names.row("deviation_%d", i)
 	}
-	link := atLeast(p.AddVariable(0, math.Inf(-1), math.Inf(1)), 1, capacityVariable, -f.width, m.Efficient.Low)
+	capacity := p.AddVariable(0, math.Inf(-1), math.Inf(1))
+	link := atLeast(capacity, 1, capacityVariable, -f.width, m.Efficient.Low)
 	link.Upper = link.Lower
 	p.Rows = append(p.Rows, link)
 	names.column("capacity")

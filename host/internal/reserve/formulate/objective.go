@@ -17,22 +17,25 @@ type objective struct {
 	unit          float64    // about how much the goal varies over the efficient interval
 }
 
+// objective rescales a goal. A weight becomes λ·(span/d)^power, over the largest variation of any term.
 func (f frame) objective(g goal.Goal) objective {
 	o := objective{Goal: g}
-	var reach [3]float64
+	var variation [3]float64
 	for j, weight := range g.Weights {
 		ratio := f.span[j] / g.Scales[j]
-		o.floor[j], o.weight[j] = max(0, -g.Target[j])/f.span[j], weight*ratio
-		if reach[j] = o.weight[j]; g.Scalarization == goal.Quadratic {
+		o.floor[j] = max(0, -g.Target[j]) / f.span[j]
+		o.weight[j] = weight * ratio
+		variation[j] = o.weight[j]
+		if g.Scalarization == goal.Quadratic {
 			o.weight[j] *= ratio
-			reach[j] = o.weight[j] * (1 + 2*o.floor[j])
+			variation[j] = o.weight[j] * (1 + 2*o.floor[j])
 		}
 		if f.span[j] == f.Spans[j] {
-			o.unit = max(o.unit, reach[j])
+			o.unit = max(o.unit, variation[j])
 		}
 	}
 	if o.unit == 0 {
-		o.unit = max(reach[0], reach[1], reach[2])
+		o.unit = max(variation[0], variation[1], variation[2])
 	}
 	for j := range o.weight {
 		o.weight[j] /= o.unit
@@ -40,12 +43,13 @@ func (f frame) objective(g goal.Goal) objective {
 	return o
 }
 
-// tame lowers the weights of objectives that are flat on the efficient interval.
+// capFlatWeights lowers the weights of objectives that are flat on the efficient interval.
 // Their scale of 1 is arbitrary and could drown the others; the optimum stays.
-func (f frame) tame(o objective) objective {
+func (f frame) capFlatWeights(o objective) objective {
 	for j := range o.weight {
 		if f.span[j] != f.Spans[j] && o.weight[j] > 0 {
-			o.weight[j], o.floor[j] = min(o.weight[j], 1), 0
+			o.weight[j] = min(o.weight[j], 1)
+			o.floor[j] = 0
 		}
 	}
 	return o
@@ -54,7 +58,8 @@ func (f frame) tame(o objective) objective {
 // linearForm returns a weighted sum with the same minimisers where there is one:
 // a square is too flat near zero to fix the capacity.
 func (f frame) linearForm(g goal.Goal, optimum model.Point) goal.Goal {
-	count, zero := 0, true
+	count := 0
+	zero := true
 	for j, weight := range g.Weights {
 		if weight > 0 {
 			count++
@@ -64,7 +69,8 @@ func (f frame) linearForm(g goal.Goal, optimum model.Point) goal.Goal {
 	if count > 1 && !zero {
 		return g
 	}
-	g.Scalarization, g.Scales = goal.WeightedSum, f.span
+	g.Scalarization = goal.WeightedSum
+	g.Scales = f.span
 	for j, weight := range g.Weights {
 		g.Weights[j] = math.Ceil(weight) / float64(count)
 	}
@@ -80,7 +86,8 @@ func (f frame) addObjective(p *sdk.Program, o objective, tangents *[3][]float64)
 	}
 	var maximum int
 	if o.Scalarization == goal.Chebyshev {
-		maximum, constant = p.AddVariable(1, 0, math.Inf(1)), highestFloor
+		maximum = p.AddVariable(1, 0, math.Inf(1))
+		constant = highestFloor
 	}
 	for j, weight := range o.weight {
 		if weight == 0 {

@@ -18,6 +18,7 @@ type Formulation string
 const (
 	// Cuts is a master program of seven variables, to which tangents of the
 	// objectives are added until it is exact at its own optimum.
+	// This is Kelley's cutting-plane method (1960).
 	Cuts Formulation = "cuts"
 	// Full is the paper's epigraph program, with a variable for every value.
 	Full Formulation = "full"
@@ -70,8 +71,14 @@ type Task struct {
 // Start begins a task. The exact optimum only chooses between the goal and its linear form.
 func (b *Builder) Start(g goal.Goal, optimum model.Point) *Task {
 	g = b.linearForm(g, optimum)
-	o := b.tame(b.objective(g))
-	return &Task{Goal: g, Unit: o.unit, Linearised: g.Scalarization == goal.Quadratic && !b.quadratic, builder: b, objective: o}
+	o := b.capFlatWeights(b.objective(g))
+	return &Task{
+		Goal:       g,
+		Unit:       o.unit,
+		Linearised: g.Scalarization == goal.Quadratic && !b.quadratic,
+		builder:    b,
+		objective:  o,
+	}
 }
 
 // Width is the unit of capacity in the programs.
@@ -86,7 +93,8 @@ func (t *Task) Program() sdk.Program {
 	} else {
 		// Of the whole pool only the two cuts around this goal's optimum can bind.
 		i := sort.Search(len(b.pool), func(i int) bool { return b.Trend(t.Goal, b.pool[i]) >= 0 })
-		t.cuts = append(append(t.cuts[:0], t.iterates...), b.pool[max(0, i-1):min(i+1, len(b.pool))]...)
+		t.cuts = append(t.cuts[:0], t.iterates...)
+		t.cuts = append(t.cuts, b.pool[max(0, i-1):min(i+1, len(b.pool))]...)
 		p = b.master(t.Goal, t.cuts)
 	}
 	if !t.Linearised {
@@ -98,17 +106,20 @@ func (t *Task) Program() sdk.Program {
 	return p
 }
 
+// master bounds each objective from below by its tangent at each cut c: Jⱼ ≥ Jⱼ(c) + Jⱼ′(c)·(q − c).
 func (b *Builder) master(g goal.Goal, cuts []model.Point) sdk.Program {
 	p := b.begin(g, b.window, 0)
 	p.Rows = make([]sdk.Row, 0, 3*len(cuts)+6)
 	for j := range 3 {
 		for i, c := range cuts {
 			// The objective is piecewise linear, so cuts of one slope are one line.
-			if !needs(g, j) || slices.ContainsFunc(cuts[:i], func(earlier model.Point) bool { return earlier.Slope[j] == c.Slope[j] }) {
+			sameSlope := func(earlier model.Point) bool { return earlier.Slope[j] == c.Slope[j] }
+			if !needs(g, j) || slices.ContainsFunc(cuts[:i], sameSlope) {
 				continue
 			}
 			atOrigin := c.Rise[j] + c.Slope[j]*(b.Efficient.Low-c.Capacity)
-			p.Rows = append(p.Rows, atLeast(epigraphVariable+j, 1, capacityVariable, -c.Slope[j]*b.width/b.span[j], b.level(j, atOrigin)))
+			slope := c.Slope[j] * b.width / b.span[j]
+			p.Rows = append(p.Rows, atLeast(epigraphVariable+j, 1, capacityVariable, -slope, b.level(j, atOrigin)))
 		}
 	}
 	return p
@@ -149,16 +160,24 @@ func (t *Task) Take(x []float64) (done bool) {
 		if b.formulation == Cuts && needs(t.Goal, j) && !t.onCut(j) {
 			return false
 		}
-		if u := b.deviation(t.Goal, j, t.Point); t.Linearised && t.Goal.Weights[j] > 0 && u > tangentSpacing &&
-			!slices.ContainsFunc(t.tangents[j], func(at float64) bool { return math.Abs(at-u) <= tangentSpacing }) {
+		if t.Linearised && t.Goal.Weights[j] > 0 && !t.onTangent(j) {
 			return false
 		}
 	}
 	return true
 }
 
+// onTangent reports whether the latest program had the square of deviation j right at the latest answer.
+func (t *Task) onTangent(j int) bool {
+	u := t.builder.deviation(t.Goal, j, t.Point)
+	near := func(at float64) bool { return math.Abs(at-u) <= tangentSpacing }
+	return u <= tangentSpacing || slices.ContainsFunc(t.tangents[j], near)
+}
+
+// onCut reports whether the latest program had objective j right at the latest answer.
 func (t *Task) onCut(j int) bool {
-	p, noise := t.Point, t.builder.Noise()
+	p := t.Point
+	noise := t.builder.Noise()
 	return p.Rise[j] <= noise || slices.ContainsFunc(t.cuts, func(c model.Point) bool {
 		return c.Slope[j] == p.Slope[j] || p.Rise[j]-c.Rise[j]-c.Slope[j]*(p.Capacity-c.Capacity) <= noise
 	})

@@ -15,6 +15,7 @@ func (p Problem) NormalRule(d *discrete.Distribution) float64 {
 // SupportRule is the capacity with the least worst regret over single outcomes
 // in the support, whose ends are cut at Q.
 func (p Problem) SupportRule(support Interval) float64 {
-	low, high := min(support.Low, p.MaxCapacity), min(support.High, p.MaxCapacity)
+	low := min(support.Low, p.MaxCapacity)
+	high := min(support.High, p.MaxCapacity)
 	return low + p.CriticalFractile()*(high-low)
 }

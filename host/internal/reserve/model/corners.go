@@ -4,7 +4,8 @@ package model
 // are linear, ends included: the exact efficient curve, within [Model.Efficient].
 func (m *Model) Corners(within Interval) []Point {
 	corners := []Point{m.At(within.Low)}
-	for left := corners[0]; left.Capacity < within.High; corners = append(corners, left) {
+	left := corners[0]
+	for left.Capacity < within.High {
 		// Up to the next kink of a curve that is worst now, only another curve can overtake.
 		next := within.High
 		for j, k := range left.Worst {
@@ -19,6 +20,7 @@ func (m *Model) Corners(within Interval) []Point {
 			// Rounding makes the slope flicker where two curves cross.
 			right = m.At(min(max(next, left.Capacity+1e-12*within.High), within.High))
 		}
+		corners = append(corners, right)
 		left = right
 	}
 	return corners

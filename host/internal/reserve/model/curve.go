@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/headroom/headroom/host/internal/base/numeric"
+	"github.com/headroom/headroom/host/internal/goal"
 	"github.com/headroom/headroom/host/internal/laws/discrete"
 )
 
@@ -21,7 +22,8 @@ type curve struct {
 // at returns the value and the right derivative. A slope within rounding of zero is zero.
 func (c curve) at(e Economics, q float64) (value, slope float64) {
 	shortfall, cdf := c.kinks.Shortfall(q)
-	underage, mismatch := e.Underage(), e.Mismatch()
+	underage := e.Underage()
+	mismatch := e.Mismatch()
 	slope = mismatch*cdf - underage
 	if math.Abs(slope) <= numeric.Tie*mismatch && cdf > 0 && cdf < 1 {
 		slope = 0
@@ -32,7 +34,11 @@ func (c curve) at(e Economics, q float64) (value, slope float64) {
 // curves returns the three objectives under d alone.
 func (p Problem) curves(d *discrete.Distribution) [3]curve {
 	atBest, _ := curve{0, d}.at(p.Economics, p.Critical(d))
-	return [3]curve{{p.Penalty * d.Mean(), d}, cvarCurve(p.Economics, TailMass(p.Alpha), d), {-atBest, d}}
+	return [3]curve{
+		goal.Loss:   {base: p.Penalty * d.Mean(), kinks: d},
+		goal.CVaR:   cvarCurve(p.Economics, TailMass(p.Alpha), d),
+		goal.Regret: {base: -atBest, kinks: d},
+	}
 }
 
 // Critical is the capacity F⁻¹(θ), cut at Q, that is best if d is the truth.
@@ -68,20 +74,27 @@ func cvarCurve(e Economics, tail float64, d *discrete.Distribution) curve {
 
 	lowShare := max(0, e.Revenue-e.Salvage) / e.Mismatch()
 	var kinks, masses []float64
-	for low, restLow := 0, d.Weights[0]; top < len(d.Values); {
+	low := 0
+	restLow := d.Weights[0]
+	for top < len(d.Values) {
 		mass := min(restLow, restHigh)
 		kink := d.Values[low]
 		if low != top {
 			kink = lowShare*d.Values[low] + (1-lowShare)*d.Values[top]
 		}
-		kinks, masses = append(kinks, kink), append(masses, mass)
-		if restHigh -= mass; restHigh <= 0 {
-			if top++; top < len(d.Values) {
+		kinks = append(kinks, kink)
+		masses = append(masses, mass)
+		restHigh -= mass
+		if restHigh <= 0 {
+			top++
+			if top < len(d.Values) {
 				restHigh = d.Weights[top]
 			}
 		}
-		if restLow -= mass; restLow <= 0 {
-			if restLow = math.Inf(1); low+1 < len(d.Values) {
+		restLow -= mass
+		if restLow <= 0 {
+			restLow = math.Inf(1)
+			if low+1 < len(d.Values) {
 				low++
 				restLow = d.Weights[low]
 			}
@@ -95,14 +108,17 @@ func cvarCurve(e Economics, tail float64, d *discrete.Distribution) curve {
 // It takes them from both ends, the worse first.
 func (p Problem) ValueAtRisk(d *discrete.Distribution, q float64) float64 {
 	var mass numeric.Sum
-	for low, high := 0, len(d.Values)-1; ; {
+	low, high := 0, len(d.Values)-1
+	for {
 		i := high
 		if p.Loss(q, d.Values[low]) > p.Loss(q, d.Values[high]) {
-			i, low = low, low+1
+			i = low
+			low++
 		} else {
 			high--
 		}
-		if mass.Add(d.Weights[i]); mass.Value() >= TailMass(p.Alpha) || low > high {
+		mass.Add(d.Weights[i])
+		if mass.Value() >= TailMass(p.Alpha) || low > high {
 			return p.Loss(q, d.Values[i])
 		}
 	}

@@ -9,7 +9,7 @@ import (
 // Trend is the sign of the goal's right derivative at p, with zero for a tie.
 // Where p breaks a limit it points the way a barrier would.
 func (m *Model) Trend(g goal.Goal, p Point) int {
-	var slope, doubt, largest float64
+	var slope, slopeError, largest float64
 	for j, weight := range g.Weights {
 		if p.Rise[j] > g.Limits[j] && p.Slope[j] != 0 {
 			return int(math.Copysign(1, p.Slope[j]))
@@ -26,16 +26,16 @@ func (m *Model) Trend(g goal.Goal, p Point) int {
 			slope += term
 			// Slopes that cancel exactly in theory do so only as well as the scales are known.
 			if g.Scales[j] == m.Spans[j] {
-				doubt += math.Abs(term) * min(m.Noise()/m.Spans[j], 1e-6)
+				slopeError += math.Abs(term) * min(m.Noise()/m.Spans[j], 1e-6)
 			}
-			doubt += math.Abs(term) * 1e-12
+			slopeError += math.Abs(term) * 1e-12
 		case goal.Chebyshev:
 			if x := weight * excess / g.Scales[j]; x > largest || x == largest && term > slope {
 				largest, slope = x, term
 			}
 		}
 	}
-	if math.Abs(slope) <= doubt {
+	if math.Abs(slope) <= slopeError {
 		return 0
 	}
 	return int(math.Copysign(1, slope))
@@ -90,7 +90,8 @@ func (m *Model) BestMultiple(g goal.Goal, optimum, step float64) (q float64, fou
 		// Between equals the smaller wins, unless it is dominated.
 		tied := math.Abs(g.Value(p.Rise)-g.Value(best.Rise)) <= 1e-12*g.Value(best.Rise)
 		if !found || !tied && g.Value(p.Rise) < g.Value(best.Rise) || tied && m.dominates(p, best) {
-			best, found = p, true
+			best = p
+			found = true
 		}
 	}
 	return best.Capacity, found

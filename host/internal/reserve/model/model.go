@@ -39,19 +39,24 @@ func (m *Model) With(more ...Candidate) *Model {
 	next := &Model{Problem: m.Problem}
 	next.Candidates = slices.Concat(m.Candidates, more)
 	for j := range next.curves {
-		next.curves[j], next.bases[j] = slices.Clone(m.curves[j]), slices.Clone(m.bases[j])
+		next.curves[j] = slices.Clone(m.curves[j])
+		next.bases[j] = slices.Clone(m.bases[j])
 	}
 	for _, c := range more {
 		for j, curve := range m.Problem.curves(c.Distribution) {
-			next.curves[j], next.bases[j] = append(next.curves[j], curve), append(next.bases[j], curve.base)
+			next.curves[j] = append(next.curves[j], curve)
+			next.bases[j] = append(next.bases[j], curve.base)
 		}
 	}
 	next.minimise()
 	return next
 }
 
+// minimise finds each objective's minimisers [aⱼ, bⱼ], where its slope turns from negative to positive.
+// The efficient interval runs between min bⱼ and max aⱼ: for [2, 3], [5, 6] and [4, 9] it is [3, 5].
 func (m *Model) minimise() {
-	lastStart, firstEnd := 0.0, m.MaxCapacity
+	lastStart := 0.0
+	firstEnd := m.MaxCapacity
 	for j, curves := range m.curves {
 		var offset float64
 		if j != goal.Regret {
@@ -61,11 +66,17 @@ func (m *Model) minimise() {
 			curves[k].base = m.bases[j][k] - offset
 		}
 		all := Interval{0, m.MaxCapacity}
-		start := all.first(func(q float64) bool { _, slope, _ := m.worst(j, q); return slope >= 0 })
-		end := Interval{start, all.High}.first(func(q float64) bool { _, slope, _ := m.worst(j, q); return slope > 0 })
+		slopeAt := func(q float64) float64 {
+			_, slope, _ := m.worst(j, q)
+			return slope
+		}
+		start := all.first(func(q float64) bool { return slopeAt(q) >= 0 })
+		end := Interval{start, all.High}.first(func(q float64) bool { return slopeAt(q) > 0 })
 		m.floor[j], _, _ = m.worst(j, start)
-		m.Ideal[j], m.Best[j] = offset+m.floor[j], Interval{start, end}
-		lastStart, firstEnd = max(lastStart, start), min(firstEnd, end)
+		m.Ideal[j] = offset + m.floor[j]
+		m.Best[j] = Interval{start, end}
+		lastStart = max(lastStart, start)
+		firstEnd = min(firstEnd, end)
 	}
 	m.Ideal[goal.Regret] = max(0, m.Ideal[goal.Regret])
 	m.Efficient = Interval{min(lastStart, firstEnd), max(lastStart, firstEnd)}

@@ -52,9 +52,11 @@ func (e Economics) Validate() error {
 	case e.Penalty < 0:
 		return fault.Input("penalty %g must not be negative", e.Penalty)
 	case e.Underage() <= 0:
-		return fault.Input("cost %g must be below revenue + penalty (%g); otherwise reserving nothing is always best", e.Cost, e.Revenue+e.Penalty)
+		return fault.Input("cost %g must be below revenue + penalty (%g); otherwise reserving nothing is always best",
+			e.Cost, e.Revenue+e.Penalty)
 	case e.Overage() <= 0:
-		return fault.Input("salvage %g must be below cost (%g); otherwise reserving everything is always best", e.Salvage, e.Cost)
+		return fault.Input("salvage %g must be below cost (%g); otherwise reserving everything is always best",
+			e.Salvage, e.Cost)
 	}
 	return nil
 }

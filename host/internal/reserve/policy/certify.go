@@ -19,24 +19,28 @@ const (
 // certify compares the solver's capacity with the exact optimum. The solver's
 // own is kept, unless the two tie: then the tie rule decides.
 func (r *run) certify(g goal.Goal, t *formulate.Task, optimum model.Point) (Answer, error) {
-	m, claimed := r.model, t.Point
+	m := r.model
+	claimed := t.Point
 	distance := math.Abs(claimed.Capacity-optimum.Capacity) / max(m.Efficient.High, r.builder.Width())
 	tolerance := gapTolerance
 	if t.Linearised {
 		tolerance = linearisedTolerance
 	}
 	// The least that rounding can hide in the goal.
-	blurred := optimum
-	for j := range blurred.Rise {
-		blurred.Rise[j] += 4 * m.Noise()
+	withNoise := optimum
+	for j := range withNoise.Rise {
+		withNoise.Rise[j] += 4 * m.Noise()
 	}
-	asLow := t.Goal.Value(claimed.Rise) <= t.Goal.Value(blurred.Rise)*(1+1e-14)+tolerance*t.Unit && m.Meets(g, claimed, gapTolerance*m.Mismatch()*r.builder.Width())
-	answer := Answer{claimed, max(0, g.Value(claimed.Rise)-g.Value(optimum.Rise))}
+	highest := t.Goal.Value(withNoise.Rise)*(1+1e-14) + tolerance*t.Unit
+	limitSlack := gapTolerance * m.Mismatch() * r.builder.Width()
+	asLow := t.Goal.Value(claimed.Rise) <= highest && m.Meets(g, claimed, limitSlack)
+	answer := Answer{Point: claimed, Gap: max(0, g.Value(claimed.Rise)-g.Value(optimum.Rise))}
 	switch {
 	case distance <= 1e-14, asLow && m.Trend(t.Goal, m.At((claimed.Capacity+optimum.Capacity)/2)) == 0:
 		answer.Point = optimum
 	case distance > capacityTolerance && !asLow:
-		return Answer{}, fmt.Errorf("its claimed optimum is wrong: capacity %.9g has objective %.9g, but the exact optimum is %.9g with objective %.9g",
+		return Answer{}, fmt.Errorf("its claimed optimum is wrong: capacity %.9g has objective %.9g, "+
+			"but the exact optimum is %.9g with objective %.9g",
 			claimed.Capacity, g.Value(claimed.Rise), optimum.Capacity, g.Value(optimum.Rise))
 	}
 	return answer, nil

@@ -59,12 +59,14 @@ func (e Engine) Solve(ctx context.Context, m *model.Model, goals []goal.Goal) ([
 	for i, g := range goals {
 		if i == 0 || g.Limits != limits {
 			var feasible bool
-			if within, feasible = m.Feasible(g.Limits); !feasible {
+			within, feasible = m.Feasible(g.Limits)
+			if !feasible {
 				return nil, checked.Work{}, fault.Input("no capacity meets the limits")
 			}
 			limits = g.Limits
 		}
-		if answers[i].Point = m.At(m.Optimum(g, within)); ctx.Err() != nil {
+		answers[i].Point = m.At(m.Optimum(g, within))
+		if ctx.Err() != nil {
 			return nil, checked.Work{}, ctx.Err()
 		}
 	}
@@ -76,7 +78,8 @@ func (e Engine) Solve(ctx context.Context, m *model.Model, goals []goal.Goal) ([
 		return nil, checked.Work{}, err
 	}
 	if rows := formulate.FullRows(m); e.Formulation == formulate.Full && rows > formulate.MaxFullRows {
-		return nil, checked.Work{}, checked.Unsupported(fmt.Errorf("it has over %d rows and the limit is %d", rows, formulate.MaxFullRows))
+		reason := fmt.Errorf("it has over %d rows and the limit is %d", rows, formulate.MaxFullRows)
+		return nil, checked.Work{}, checked.Unsupported(reason)
 	}
 	r := &run{Engine: e, model: m, info: info, builder: formulate.NewBuilder(m, e.Formulation, info.Quadratic)}
 	for _, wave := range waves(len(goals), e.Formulation) {
@@ -88,7 +91,8 @@ func (e Engine) Solve(ctx context.Context, m *model.Model, goals []goal.Goal) ([
 			return nil, r.work, err
 		}
 		for k, i := range wave {
-			if answers[i], err = r.certify(goals[i], tasks[k], answers[i].Point); err != nil {
+			answers[i], err = r.certify(goals[i], tasks[k], answers[i].Point)
+			if err != nil {
 				return nil, r.work, e.Solver.Blame(err)
 			}
 		}
@@ -123,6 +127,7 @@ func waves(count int, formulation formulate.Formulation) (all [][]int) {
 	return all
 }
 
+// run is the state of one call of [Engine.Solve].
 type run struct {
 	Engine
 	model   *model.Model

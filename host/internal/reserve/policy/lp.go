@@ -25,7 +25,8 @@ func checkedLP(start func() (checked.Solver, error)) sets.LP {
 			if err := checked.Optimal(&programs[i], s); err != nil {
 				return nil, solver.Blame(err)
 			}
-			if r, _ := programs[i].Residuals(s); r.Max() > checked.ResidualTolerance {
+			r, _ := programs[i].Residuals(s) // Optimal has checked the shape
+			if r.Max() > checked.ResidualTolerance {
 				return nil, solver.Blame(fmt.Errorf("its claimed optimum is wrong: %s", r))
 			}
 		}

@@ -24,6 +24,7 @@ const (
 
 // Generator holds a model, and adds the worst members of an instance's sets to it
 // wherever they matter. For an instance without sets it has nothing to do.
+// This is the cutting-set method of Mutapcic and Boyd (2009): optimise, find the worst case, add it, and repeat.
 type Generator struct {
 	*model.Model
 	// Slack is the most by which a figure asked for so far may understate the worst over the sets.
@@ -55,7 +56,8 @@ func NewGenerator(ctx context.Context, in *problem.Instance, lp sets.LP) (*Gener
 		if err != nil {
 			return nil, err
 		}
-		g.sets, candidates = append(g.sets, c), append(candidates, model.Candidate{Name: c.Name, Distribution: worst.Members[0]})
+		g.sets = append(g.sets, c)
+		candidates = append(candidates, model.Candidate{Name: c.Name, Distribution: worst.Members[0]})
 	}
 	g.Model = model.New(in.Problem, candidates...)
 	return g, g.Settle(ctx, func() []float64 { return nil })
@@ -71,14 +73,24 @@ func (g *Generator) Fork() *Generator {
 // HasSets reports whether the model's candidates are only some of the instance's distributions.
 func (g *Generator) HasSets() bool { return len(g.sets) > 0 }
 
-func (g *Generator) search(ctx context.Context, p model.Problem, c ambiguity.Candidate, q query) (worst sets.Worst, err error) {
-	switch loss := (sets.Loss{At: q.capacity, Left: p.Revenue - p.Salvage, Right: p.Penalty}); q.objective {
+// search asks one set for its worst members for a query.
+func (g *Generator) search(
+	ctx context.Context, p model.Problem, c ambiguity.Candidate, q query,
+) (worst sets.Worst, err error) {
+	loss := sets.Loss{At: q.capacity, Left: p.Revenue - p.Salvage, Right: p.Penalty}
+	switch q.objective {
 	case goal.Loss:
 		worst, err = c.Set.WorstTail(ctx, g.lp, loss, 1)
 	case goal.CVaR:
 		worst, err = c.Set.WorstTail(ctx, g.lp, loss, model.TailMass(p.Alpha))
 	default:
-		worst, err = c.Set.WorstRegret(ctx, g.lp, sets.Choice{Capacity: q.capacity, MaxCapacity: p.MaxCapacity, Underage: p.Underage(), Overage: p.Overage()})
+		choice := sets.Choice{
+			Capacity:    q.capacity,
+			MaxCapacity: p.MaxCapacity,
+			Underage:    p.Underage(),
+			Overage:     p.Overage(),
+		}
+		worst, err = c.Set.WorstRegret(ctx, g.lp, choice)
 	}
 	if err != nil {
 		return worst, fmt.Errorf("candidate %s: %w", c.Name, err)
@@ -86,12 +98,13 @@ func (g *Generator) search(ctx context.Context, p model.Problem, c ambiguity.Can
 	return worst, ctx.Err()
 }
 
+// unit is about how much an objective can vary over the efficient interval.
 func (g *Generator) unit() float64 {
 	return g.Mismatch() * max(g.Efficient.High-g.Efficient.Low, g.Efficient.High/100)
 }
 
-// ask adds the members that are worse than the model knows, and reports whether there were any.
-func (g *Generator) ask(ctx context.Context, queries []query, tolerance float64) (moved bool, err error) {
+// addWorst adds the members that are worse than the model knows, and reports whether there were any.
+func (g *Generator) addWorst(ctx context.Context, queries []query, tolerance float64) (moved bool, err error) {
 	for _, q := range queries {
 		if g.settled[q] {
 			continue
@@ -106,7 +119,9 @@ func (g *Generator) ask(ctx context.Context, queries []query, tolerance float64)
 				known := g.Values(g.At(q.capacity))[q.objective]
 				excess := g.Under(member, q.capacity)[q.objective] - known
 				if excess > tolerance*g.unit()+1e-14*math.Abs(known) {
-					g.Model, moved, excess = g.With(model.Candidate{Name: c.Name, Distribution: member}), true, 0
+					g.Model = g.With(model.Candidate{Name: c.Name, Distribution: member})
+					moved = true
+					excess = 0
 				}
 				g.Slack = max(g.Slack, excess+worst.Slack)
 			}
@@ -136,13 +151,16 @@ func (g *Generator) Settle(ctx context.Context, capacities func() []float64) err
 		func() []query { return everyObjective(g.Efficient.Low, g.Efficient.High) },
 		func() []query { return everyObjective(capacities()...) },
 	}
-	for stage, round := 0, 0; g.HasSets() && stage < len(stages); {
-		moved, err := g.ask(ctx, stages[stage](), pointTolerance)
+	stage, round := 0, 0
+	for g.HasSets() && stage < len(stages) {
+		moved, err := g.addWorst(ctx, stages[stage](), pointTolerance)
 		if err != nil {
 			return err
 		}
-		if stage++; moved {
-			stage, round = 0, round+1
+		stage++
+		if moved {
+			stage = 0
+			round++
 		}
 		if round == maxGenerations {
 			return fmt.Errorf("the worst cases of the sets did not settle in %d rounds", maxGenerations)
@@ -157,7 +175,7 @@ func (g *Generator) Cover(ctx context.Context, over model.Interval) error {
 	if !g.HasSets() {
 		return nil
 	}
-	if _, err := g.ask(ctx, everyObjective(over.Low, over.High), pointTolerance); err != nil {
+	if _, err := g.addWorst(ctx, everyObjective(over.Low, over.High), pointTolerance); err != nil {
 		return err
 	}
 	tolerance := curveTolerance * max(g.unit(), g.Mismatch()*(over.High-over.Low))
@@ -178,10 +196,13 @@ func (g *Generator) Cover(ctx context.Context, over model.Interval) error {
 				g.Slack = max(g.Slack, gap)
 				continue
 			}
-			if _, err := g.ask(ctx, []query{{j, middle}}, pointTolerance); err != nil {
+			if _, err := g.addWorst(ctx, []query{{j, middle}}, pointTolerance); err != nil {
 				return err
 			}
-			pieces = append(pieces, model.Interval{Low: piece.Low, High: middle}, model.Interval{Low: middle, High: piece.High})
+			pieces = append(pieces, model.Interval{Low: piece.Low, High: middle}, model.Interval{
+				Low:  middle,
+				High: piece.High,
+			})
 		}
 	}
 	return g.Settle(ctx, func() []float64 { return nil })

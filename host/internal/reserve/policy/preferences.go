@@ -41,7 +41,11 @@ func (p Preferences) All(m *model.Model) []goal.Goal {
 var limitWords = [3]struct {
 	option, best string
 	sign         float64
-}{{"{MinProfit}", "the highest worst-case profit", -1}, {"{MaxCVaR}", "the lowest worst-case CVaR", 1}, {"{MaxRegret}", "the lowest worst regret", 1}}
+}{
+	goal.Loss:   {"{MinProfit}", "the highest worst-case profit", -1},
+	goal.CVaR:   {"{MaxCVaR}", "the lowest worst-case CVaR", 1},
+	goal.Regret: {"{MaxRegret}", "the lowest worst regret", 1},
+}
 
 // checkLimits says what can be had if the limits cannot.
 func (p Preferences) checkLimits(m *model.Model) error {
@@ -61,7 +65,8 @@ func (p Preferences) checkLimits(m *model.Model) error {
 			return fmt.Sprintf("%s is %s, at capacity %.7g", words.best, roundUp(m.Values(m.At(q))[j], words.sign), q)
 		}
 		only, others := goal.NoLimits(), limits
-		only[j], others[j] = limits[j], math.Inf(1)
+		only[j] = limits[j]
+		others[j] = math.Inf(1)
 		if _, feasible := m.Feasible(only); !feasible {
 			alone = append(alone, best(m.Efficient))
 		} else if within, feasible := m.Feasible(others); feasible {
@@ -71,7 +76,8 @@ func (p Preferences) checkLimits(m *model.Model) error {
 	if len(alone) > 0 {
 		together = alone
 	}
-	return fault.Input("%w: no capacity meets %s: %s", goal.ErrLimits, strings.Join(asked, " and "), strings.Join(together, "; "))
+	return fault.Input("%w: no capacity meets %s: %s",
+		goal.ErrLimits, strings.Join(asked, " and "), strings.Join(together, "; "))
 }
 
 // roundUp writes sign·v after rounding v up to seven digits.
@@ -90,13 +96,14 @@ func (p Preferences) round(m *model.Model, g goal.Goal, optimum float64) (float6
 	}
 	q, found := m.BestMultiple(g, optimum, p.Step)
 	if !found {
-		return 0, fault.Input("%w: no multiple of {Step} %g meets them; capacity %.7g does, so loosen a limit or use a smaller step", goal.ErrLimits, p.Step, optimum)
+		return 0, fault.Input("%w: no multiple of {Step} %g meets them; capacity %.7g does, "+
+			"so loosen a limit or use a smaller step", goal.ErrLimits, p.Step, optimum)
 	}
 	return q, nil
 }
 
-// matter lists the capacities on which the goals' answers rest.
-func (p Preferences) matter(m *model.Model, goals []goal.Goal) (capacities []float64) {
+// decisiveCapacities lists the capacities on which the goals' answers rest.
+func (p Preferences) decisiveCapacities(m *model.Model, goals []goal.Goal) (capacities []float64) {
 	if p.RangeScale {
 		capacities = append(capacities, 0, m.MaxCapacity)
 	}
@@ -106,7 +113,8 @@ func (p Preferences) matter(m *model.Model, goals []goal.Goal) (capacities []flo
 			return append(capacities, p.bestWithinOthers(m, g.Limits)...)
 		}
 		q := m.Optimum(g, within)
-		if capacities = append(capacities, q); p.Step > 0 {
+		capacities = append(capacities, q)
+		if p.Step > 0 {
 			below := math.Floor(q/p.Step) * p.Step
 			capacities = append(capacities, below, min(below+p.Step, m.MaxCapacity))
 		}

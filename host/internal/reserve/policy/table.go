@@ -94,11 +94,13 @@ func (e Engine) Decide(ctx context.Context, in *problem.Instance, p Preferences)
 	}
 	for _, q := range p.At {
 		if q > in.MaxCapacity {
-			return nil, fault.Input("{At} %g is above the maximum capacity %g; raise that with {MaxCapacity}", q, in.MaxCapacity)
+			return nil, fault.Input("{At} %g is above the maximum capacity %g; raise that with {MaxCapacity}",
+				q, in.MaxCapacity)
 		}
 	}
 	var err error
-	if t.Generator, err = e.Prepare(ctx, in, p, p.All, append(fixed, p.At...)); err != nil {
+	t.Generator, err = e.Prepare(ctx, in, p, p.All, append(fixed, p.At...))
+	if err != nil {
 		return nil, err
 	}
 	all := p.All(t.Model)
@@ -106,12 +108,14 @@ func (e Engine) Decide(ctx context.Context, in *problem.Instance, p Preferences)
 	if err != nil {
 		return nil, err
 	}
-	t.Goal, t.Work = all[3], work
+	t.Goal = all[3]
+	t.Work = work
 	for j, name := range append(ObjectiveNames[:], Compromise) {
 		if name != Compromise {
 			solved[j].Objective += t.Ideal[j]
 		}
-		t.Policies = append(t.Policies, Policy{Name: name, Figures: solved[j].Figures, Certificate: &solved[j].Certificate})
+		row := Policy{Name: name, Figures: solved[j].Figures, Certificate: &solved[j].Certificate}
+		t.Policies = append(t.Policies, row)
 	}
 	for i, q := range p.At {
 		name := Given
@@ -129,12 +133,15 @@ func (e Engine) Decide(ctx context.Context, in *problem.Instance, p Preferences)
 }
 
 // Prepare makes a model that is right at the goals' optima and at some other capacities.
-func (e Engine) Prepare(ctx context.Context, in *problem.Instance, p Preferences, goals func(*model.Model) []goal.Goal, also []float64) (*Generator, error) {
+func (e Engine) Prepare(
+	ctx context.Context, in *problem.Instance, p Preferences, goals func(*model.Model) []goal.Goal, also []float64,
+) (*Generator, error) {
 	g, err := NewGenerator(ctx, in, e.LP)
 	if err != nil {
 		return nil, err
 	}
-	if err := g.Settle(ctx, func() []float64 { return append(p.matter(g.Model, goals(g.Model)), also...) }); err != nil {
+	capacities := func() []float64 { return append(p.decisiveCapacities(g.Model, goals(g.Model)), also...) }
+	if err := g.Settle(ctx, capacities); err != nil {
 		return nil, err
 	}
 	return g, p.checkLimits(g.Model)
@@ -147,7 +154,9 @@ type Choice struct {
 }
 
 // Choose is [Engine.Solve] with the bid size applied.
-func (e Engine) Choose(ctx context.Context, m *model.Model, p Preferences, goals []goal.Goal) ([]Choice, checked.Work, error) {
+func (e Engine) Choose(
+	ctx context.Context, m *model.Model, p Preferences, goals []goal.Goal,
+) ([]Choice, checked.Work, error) {
 	answers, work, err := e.Solve(ctx, m, goals)
 	if err != nil {
 		return nil, work, err
@@ -160,9 +169,12 @@ func (e Engine) Choose(ctx context.Context, m *model.Model, p Preferences, goals
 		}
 		point := a.Point
 		if p.Step > 0 {
-			point, choices[i].Unrounded = m.At(q), new(a.Capacity)
+			point = m.At(q)
+			choices[i].Unrounded = new(a.Capacity)
 		}
-		choices[i].Figures, choices[i].Objective, choices[i].Gap = FiguresAt(m, point), goals[i].Value(point.Rise), a.Gap
+		choices[i].Figures = FiguresAt(m, point)
+		choices[i].Objective = goals[i].Value(point.Rise)
+		choices[i].Gap = a.Gap
 		if math.IsInf(choices[i].Objective, 0) {
 			return nil, work, fault.Input("the objective overflows; give a larger {Scales}")
 		}
@@ -191,7 +203,8 @@ func benchmarks(in *problem.Instance) []Policy {
 			continue
 		}
 		if q := in.Critical(c.Law()); math.Abs(q-empirical) < math.Abs(best.Capacity-empirical) {
-			best.Capacity, best.Source = q, c.Name
+			best.Capacity = q
+			best.Source = c.Name
 		}
 	}
 	if !math.IsInf(best.Capacity, 1) {
@@ -213,7 +226,8 @@ func (t *Table) WorstCaseProblem() *problem.Instance {
 	in := *t.Instance
 	in.Ambiguity = &ambiguity.Ambiguity{History: in.History, Support: in.Support}
 	for j, c := range t.WorstCases(t.Policy(Compromise).Capacity) {
-		in.Candidates = append(in.Candidates, ambiguity.Candidate{Name: "worst for " + ObjectiveNames[j] + ": " + c.Name, Distribution: c.Distribution})
+		name := "worst for " + ObjectiveNames[j] + ": " + c.Name
+		in.Candidates = append(in.Candidates, ambiguity.Candidate{Name: name, Distribution: c.Distribution})
 	}
 	return &in
 }

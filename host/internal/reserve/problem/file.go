@@ -39,11 +39,13 @@ func (r Recipe) FromFile(ctx context.Context, f *File) (*Instance, error) {
 		largest = max(largest, c.Max())
 	}
 	b := r.Candidates
-	b.Given = append(append([]ambiguity.Candidate{}, f.candidates...), f.leftOut...)
+	b.Given = append([]ambiguity.Candidate{}, f.candidates...) // never nil, since there is a file
+	b.Given = append(b.Given, f.leftOut...)
 	b.Support = cmp.Or(b.Support, f.support, &sets.Support{High: largest})
 	if b.Specs == nil {
 		var err error
-		if b.Specs, err = ambiguity.Parse(strings.Join(append([]string{"file"}, f.sets...), ",")); err != nil {
+		b.Specs, err = ambiguity.Parse(strings.Join(append([]string{"file"}, f.sets...), ","))
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -52,7 +54,8 @@ func (r Recipe) FromFile(ctx context.Context, f *File) (*Instance, error) {
 		return nil, err
 	}
 	in, err := newInstance(a, largest, r.Terms, f.Terms)
-	in.Unit, in.Synthetic = f.unit, f.synthetic
+	in.Unit = f.unit
+	in.Synthetic = f.synthetic
 	return in, err
 }
 
@@ -80,21 +83,41 @@ func Write(w io.Writer, in *Instance) error {
 		LeftOut     []savedCandidate `json:"left_out,omitempty"`
 		History     *savedCandidate  `json:"history,omitempty"`
 	}{
-		Version: Version, Economics: in.Economics, MaxCapacity: in.MaxCapacity, Alpha: in.Alpha, Unit: in.Unit, Synthetic: in.Synthetic,
-		Support: [2]float64{in.Support.Low, in.Support.High}, Candidates: []savedCandidate{},
+		Version:     Version,
+		Economics:   in.Economics,
+		MaxCapacity: in.MaxCapacity,
+		Alpha:       in.Alpha,
+		Unit:        in.Unit,
+		Synthetic:   in.Synthetic,
+		Support:     [2]float64{in.Support.Low, in.Support.High},
+		Candidates:  []savedCandidate{},
 	}
-	history := savedCandidate{Name: "history", Observations: in.History.Observations, Values: in.History.Values, Weights: ambiguity.Counts(in.History.Distribution, in.History.Observations)}
+	history := savedCandidate{
+		Name:         "history",
+		Observations: in.History.Observations,
+		Values:       in.History.Values,
+		Weights:      ambiguity.Counts(in.History.Distribution, in.History.Observations),
+	}
 	for _, c := range in.Candidates {
 		switch {
 		case c.Set != nil:
-			file.Sets, file.History = append(file.Sets, c.Name), &history
+			file.Sets = append(file.Sets, c.Name)
+			file.History = &history
 		case c.Distribution == in.History.Distribution:
-			file.Candidates = append(file.Candidates, history)
-			file.Candidates[len(file.Candidates)-1].Name = c.Name
+			saved := history
+			saved.Name = c.Name
+			file.Candidates = append(file.Candidates, saved)
 		case c.Distribution != nil:
-			file.Candidates = append(file.Candidates, savedCandidate{Name: c.Name, Fitted: c.Fitted, Values: c.Values, Weights: c.Weights})
+			saved := savedCandidate{Name: c.Name, Fitted: c.Fitted, Values: c.Values, Weights: c.Weights}
+			file.Candidates = append(file.Candidates, saved)
 		case c.Refuted != nil:
-			saved := savedCandidate{Name: c.Name, Fitted: true, Reason: c.Reason, Values: c.Refuted.Values, Weights: c.Refuted.Weights}
+			saved := savedCandidate{
+				Name:    c.Name,
+				Fitted:  true,
+				Reason:  c.Reason,
+				Values:  c.Refuted.Values,
+				Weights: c.Refuted.Weights,
+			}
 			file.LeftOut = append(file.LeftOut, saved)
 		}
 	}

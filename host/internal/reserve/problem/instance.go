@@ -100,7 +100,8 @@ func (in *Instance) CheckCandidates() error {
 		}
 		reasons = append(reasons, c.Name+": "+c.Reason)
 	}
-	return fault.Input("no candidate is left (%s); add another, such as empirical, to {Candidates}", strings.Join(reasons, "; "))
+	return fault.Input("no candidate is left (%s); add another, such as empirical, to {Candidates}",
+		strings.Join(reasons, "; "))
 }
 
 // Recipe turns histories into instances. Nothing but the history it is given reaches the result.
@@ -122,13 +123,20 @@ func (r Recipe) FromHistory(ctx context.Context, h *series.History) (*Instance, 
 	if len(s.Values) == 0 {
 		return nil, ErrEmpty
 	}
-	a, err := r.Candidates.Build(ctx, ambiguity.History{Distribution: discrete.Empirical(s.Values), Observations: float64(len(s.Values)), Series: s})
+	history := ambiguity.History{
+		Distribution: discrete.Empirical(s.Values),
+		Observations: float64(len(s.Values)),
+		Series:       s,
+	}
+	a, err := r.Candidates.Build(ctx, history)
 	if err != nil {
 		return nil, err
 	}
 	in, err := newInstance(a, a.History.Max(), r.Terms)
-	in.Unit, in.Synthetic = r.Series.Unit(h), h.Summary.Synthetic
-	in.Period, in.StepSeconds = r.Series.Period, h.Summary.StepSeconds
+	in.Unit = r.Series.Unit(h)
+	in.Synthetic = h.Summary.Synthetic
+	in.Period = r.Series.Period
+	in.StepSeconds = h.Summary.StepSeconds
 	in.BothWays = h.Summary.BothWays()
 	return in, err
 }

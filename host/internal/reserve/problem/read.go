@@ -24,7 +24,10 @@ import (
 
 // IsFile tells a problem file from a history in JSON.
 func IsFile(in *table.Input) bool {
-	return bytes.HasPrefix(bytes.TrimSpace(in.Head), []byte("{")) && slices.ContainsFunc([]string{`"economics"`, `"max_capacity"`, `"candidates"`}, func(key string) bool {
+	if !bytes.HasPrefix(bytes.TrimSpace(in.Head), []byte("{")) {
+		return false
+	}
+	return slices.ContainsFunc([]string{`"economics"`, `"max_capacity"`, `"candidates"`}, func(key string) bool {
 		_, rest, _ := bytes.Cut(in.Head, []byte(key))
 		return bytes.HasPrefix(bytes.TrimSpace(rest), []byte(":"))
 	})
@@ -49,7 +52,8 @@ func Read(in *table.Input) (*File, error) {
 	d.Decoder = jsontext.NewDecoder(&d.source, jsontext.AllowInvalidUTF8(true))
 	f := d.file()
 	if d.err == nil {
-		if _, err := d.ReadToken(); err != io.EOF {
+		_, err := d.ReadToken()
+		if err != io.EOF {
 			d.fail("something follows the problem's closing brace")
 		}
 	}
@@ -57,7 +61,9 @@ func Read(in *table.Input) (*File, error) {
 		return f, nil
 	}
 	if syntax, is := errors.AsType[*jsontext.SyntacticError](d.err); is {
-		if d.line, d.err = d.lineAt(syntax.ByteOffset), fmt.Errorf("not valid JSON: %v", syntax.Err); errors.Is(syntax.Err, io.ErrUnexpectedEOF) {
+		d.line = d.lineAt(syntax.ByteOffset)
+		d.err = fmt.Errorf("not valid JSON: %v", syntax.Err)
+		if errors.Is(syntax.Err, io.ErrUnexpectedEOF) {
 			d.err = errors.New("the JSON ends too soon; is it cut short?")
 		} else if syntax.JSONPointer != "" {
 			d.err = fmt.Errorf("%w, at %s", d.err, syntax.JSONPointer)
@@ -78,12 +84,14 @@ type decoder struct {
 // lineAt takes off the line ends that the decoder has read ahead.
 func (d *decoder) lineAt(offset int64) int {
 	ahead := d.UnreadBuffer()
-	return 1 + d.source.lines - bytes.Count(ahead[min(max(0, offset-d.InputOffset()), int64(len(ahead))):], []byte("\n"))
+	from := min(max(0, offset-d.InputOffset()), int64(len(ahead)))
+	return 1 + d.source.lines - bytes.Count(ahead[from:], []byte("\n"))
 }
 
 func (d *decoder) fail(format string, args ...any) {
 	if d.err == nil {
-		d.err, d.line = fmt.Errorf(format, args...), d.lineAt(d.InputOffset())
+		d.err = fmt.Errorf(format, args...)
+		d.line = d.lineAt(d.InputOffset())
 	}
 }
 
@@ -91,7 +99,9 @@ func (d *decoder) token(want jsontext.Kind, what string) (token jsontext.Token) 
 	if d.err != nil {
 		return token
 	}
-	if token, d.err = d.ReadToken(); d.err == nil && token.Kind() != want && (want != 't' || token.Kind() != 'f') {
+	token, d.err = d.ReadToken()
+	matches := token.Kind() == want || want == 't' && token.Kind() == 'f'
+	if d.err == nil && !matches {
 		text := token.String()
 		if token.Kind() == '"' {
 			text = strconv.Quote(text)
@@ -115,7 +125,8 @@ func (d *decoder) number() float64 {
 }
 
 func (d *decoder) text() string {
-	if token := d.token('"', "text"); d.err == nil {
+	token := d.token('"', "text")
+	if d.err == nil {
 		return token.String()
 	}
 	return ""
@@ -124,7 +135,8 @@ func (d *decoder) text() string {
 func (d *decoder) flag() bool { return d.token('t', "true or false").Kind() == 't' }
 
 func (d *decoder) list(element func()) {
-	for d.token('[', "a list"); d.err == nil && d.PeekKind() != ']'; {
+	d.token('[', "a list")
+	for d.err == nil && d.PeekKind() != ']' {
 		element()
 	}
 	d.token(']', "the list's end")
@@ -134,21 +146,29 @@ func (d *decoder) list(element func()) {
 func (d *decoder) numbers(buffer *[]float64) []float64 {
 	*buffer = slices.Grow((*buffer)[:0], 1)
 	d.list(func() {
-		if *buffer = append(*buffer, d.number()); len(*buffer) > table.MaxRows {
+		*buffer = append(*buffer, d.number())
+		if len(*buffer) > table.MaxRows {
 			d.fail("a list is longer than the limit of %d numbers", table.MaxRows)
 		}
 	})
 	return *buffer
 }
 
+// isComment reports whether a key is one that people use for notes.
+func isComment(key string) bool {
+	return slices.Contains([]string{"name", "description", "comment", "note"}, key) ||
+		strings.HasPrefix(key, "_") || strings.HasPrefix(key, "$")
+}
+
 // object reads the given keys, and skips comments.
 func (d *decoder) object(fields map[string]func()) {
-	for d.token('{', "an object"); d.err == nil && d.PeekKind() != '}'; {
+	d.token('{', "an object")
+	for d.err == nil && d.PeekKind() != '}' {
 		key := d.text()
-		isComment := slices.Contains([]string{"name", "description", "comment", "note"}, key) || strings.HasPrefix(key, "_") || strings.HasPrefix(key, "$")
-		switch read := fields[key]; {
+		read := fields[key]
+		switch {
 		case d.err != nil:
-		case read == nil && !isComment:
+		case read == nil && !isComment(key):
 			d.fail("unknown key %.60q; the keys here are %s", key, strings.Join(slices.Sorted(maps.Keys(fields)), ", "))
 		case read == nil, key == "weights" && d.PeekKind() == 'n':
 			d.err = d.SkipValue()
@@ -164,18 +184,26 @@ func (d *decoder) file() *File {
 	term := func(into **float64) func() { return func() { *into = new(d.number()) } }
 	d.object(map[string]func(){
 		"version": func() {
-			if version := d.number(); version != Version {
+			version := d.number()
+			if version != Version {
 				d.fail("version %g is not one that this release reads; it reads version %d", version, Version)
 			}
 		},
 		"economics": func() {
-			d.object(map[string]func(){"revenue": term(&f.Revenue), "cost": term(&f.Cost), "salvage": term(&f.Salvage), "penalty": term(&f.Penalty)})
+			d.object(map[string]func(){
+				"revenue": term(&f.Revenue),
+				"cost":    term(&f.Cost),
+				"salvage": term(&f.Salvage),
+				"penalty": term(&f.Penalty),
+			})
 		},
-		"alpha": term(&f.Alpha), "max_capacity": term(&f.MaxCapacity),
-		"unit":      func() { f.unit = d.text() },
-		"synthetic": func() { f.synthetic = d.flag() },
+		"alpha":        term(&f.Alpha),
+		"max_capacity": term(&f.MaxCapacity),
+		"unit":         func() { f.unit = d.text() },
+		"synthetic":    func() { f.synthetic = d.flag() },
 		"support": func() {
-			if ends := d.numbers(new([]float64)); len(ends) == 2 && ends[0] >= 0 && ends[0] <= ends[1] && ends[1] <= numeric.MaxValue {
+			ends := d.numbers(new([]float64))
+			if len(ends) == 2 && ends[0] >= 0 && ends[0] <= ends[1] && ends[1] <= numeric.MaxValue {
 				f.support = &sets.Support{Low: ends[0], High: ends[1]}
 			} else {
 				d.fail("support must be two numbers, 0 ≤ low ≤ high")
@@ -186,7 +214,8 @@ func (d *decoder) file() *File {
 		"left_out": func() {
 			d.list(func() {
 				c, _ := d.candidate(fmt.Sprintf("left-out fit %d", len(f.leftOut)+1))
-				c.Refuted, c.Distribution = c.Distribution, nil
+				c.Refuted = c.Distribution
+				c.Distribution = nil
 				c.Reason = cmp.Or(c.Reason, "the problem file leaves it out")
 				c.Objection = c.Reason
 				f.leftOut = append(f.leftOut, c)
@@ -198,7 +227,8 @@ func (d *decoder) file() *File {
 		"candidates": func() {
 			d.list(func() {
 				c, h := d.candidate(fmt.Sprintf("candidate %d", len(f.candidates)+1))
-				if f.candidates = append(f.candidates, c); len(f.candidates) == 1 {
+				f.candidates = append(f.candidates, c)
+				if len(f.candidates) == 1 {
 					f.first = h
 				} else if len(f.candidates) > ambiguity.MaxCandidates {
 					d.fail("there are more candidates than the limit of %d", ambiguity.MaxCandidates)
@@ -222,7 +252,8 @@ func (d *decoder) candidate(place string) (c ambiguity.Candidate, h ambiguity.Hi
 		"reason":  func() { c.Reason = d.text() },
 		"fitted":  func() { c.Fitted = d.flag() },
 		"observations": func() {
-			if h.Observations = d.number(); h.Observations < 1 {
+			h.Observations = d.number()
+			if h.Observations < 1 {
 				d.fail("observations must be at least 1")
 			}
 		},
@@ -231,13 +262,15 @@ func (d *decoder) candidate(place string) (c ambiguity.Candidate, h ambiguity.Hi
 		return c, h
 	}
 	var err error
-	if c.Distribution, err = discrete.New(values, weights); err != nil {
+	c.Distribution, err = discrete.New(values, weights)
+	if err != nil {
 		if c.Name != place {
 			place += fmt.Sprintf(" (%.60q)", c.Name)
 		}
 		d.fail("%s: %w", place, err)
 	}
-	if h.Distribution = c.Distribution; h.Observations == 0 {
+	h.Distribution = c.Distribution
+	if h.Observations == 0 {
 		h.Observations = float64(len(values))
 	}
 	return c, h

@@ -62,18 +62,24 @@ type Fold struct {
 }
 
 // ErrNoFolds is what gaps, or a narrow choice of hours, can leave of a backtest.
-var ErrNoFolds = fault.Sentinel("no training window with values is followed by a test window with values; try other windows, with {Train} and {Test}")
+var ErrNoFolds = fault.Sentinel("no training window with values is followed by a test window with values; " +
+	"try other windows, with {Train} and {Test}")
 
+// folds lays out the windows, and says in words how.
 func (s Schedule) folds(times []int64) (folds []Fold, method string, err error) {
-	first, end := series.DayOf(times[0]), series.DayOf(times[len(times)-1])+table.Day
-	span := fmt.Sprintf("the data run from %s to %s", series.FormatTime(times[0]), series.FormatTime(times[len(times)-1]))
+	first := series.DayOf(times[0])
+	end := series.DayOf(times[len(times)-1]) + table.Day
+	span := fmt.Sprintf("the data run from %s to %s",
+		series.FormatTime(times[0]), series.FormatTime(times[len(times)-1]))
 	if s.Train == 0 {
 		method = "holdout from "
 		if !s.Split.Set {
-			s.Split.Wall, method = series.DayOf(times[2*len(times)/3]), "holdout of about the last third, from "
+			s.Split.Wall = series.DayOf(times[2*len(times)/3])
+			method = "holdout of about the last third, from "
 		}
 		if i := series.Index(times, s.Split.Wall); i == 0 || i == len(times) {
-			return nil, "", fault.Input("a split at %s leaves one side empty; %s", series.FormatDate(s.Split.Wall), span)
+			return nil, "", fault.Input("a split at %s leaves one side empty; %s",
+				series.FormatDate(s.Split.Wall), span)
 		}
 		return []Fold{{from: first, split: s.Split.Wall, to: end}}, method + series.FormatDate(s.Split.Wall), nil
 	}
@@ -95,7 +101,9 @@ func wholePeriods(folds []Fold, period series.Period) (moved bool) {
 	for i := range folds {
 		f := &folds[i]
 		moved = moved || period.Start(f.split) != f.split
-		if f.from, f.split = period.Start(f.from), period.Start(f.split); i < len(folds)-1 {
+		f.from = period.Start(f.from)
+		f.split = period.Start(f.split)
+		if i < len(folds)-1 {
 			f.to = period.Start(f.to)
 		}
 	}
@@ -103,7 +111,9 @@ func wholePeriods(folds []Fold, period series.Period) (moved bool) {
 }
 
 // Backtest decides on each training window alone, and scores on what follows.
-func (s Study) Backtest(ctx context.Context, recipe problem.Recipe, h *series.History, schedule Schedule) (*Backtest, error) {
+func (s Study) Backtest(
+	ctx context.Context, recipe problem.Recipe, h *series.History, schedule Schedule,
+) (*Backtest, error) {
 	if h == nil {
 		return nil, fault.Input("a backtest needs a history, and a problem file keeps none")
 	}
@@ -115,19 +125,24 @@ func (s Study) Backtest(ctx context.Context, recipe problem.Recipe, h *series.Hi
 		return nil, err
 	}
 	b := &Backtest{Method: method}
-	if wholePeriods(folds, recipe.Series.Period) {
-		b.Notes = append(b.Notes, fmt.Sprintf("windows are moved back to the start of a %s, so that none is cut in two", recipe.Series.Period))
+	moved := wholePeriods(folds, recipe.Series.Period)
+	if moved {
+		b.Notes = append(b.Notes, fmt.Sprintf("windows are moved back to the start of a %s, so that none is cut in two",
+			recipe.Series.Period))
 	}
 	folds = slices.DeleteFunc(folds, func(f Fold) bool { return f.split == f.to })
 	err = s.Progress.Each(ctx, "folds", len(folds), func(ctx context.Context, i int) error {
 		f := &folds[i]
-		f.TrainFrom, f.TestFrom, f.TestTo = series.FormatDate(f.from), series.FormatDate(f.split), series.FormatDate(f.to)
+		f.TrainFrom = series.FormatDate(f.from)
+		f.TestFrom = series.FormatDate(f.split)
+		f.TestTo = series.FormatDate(f.to)
 		if err := s.fold(ctx, f, recipe, h, schedule.Vary); err != nil {
 			err = fmt.Errorf("training from %s to %s: %w", f.TrainFrom, f.TestFrom, err)
 			if !errors.Is(err, goal.ErrLimits) {
 				return err
 			}
-			f.Capacities, f.refusal = nil, err
+			f.Capacities = nil
+			f.refusal = err
 		}
 		return nil
 	})
@@ -137,19 +152,25 @@ func (s Study) Backtest(ctx context.Context, recipe problem.Recipe, h *series.Hi
 	var refusals []error
 	for _, f := range folds {
 		if f.refusal != nil {
-			refusals, b.Warnings = append(refusals, f.refusal), append(b.Warnings, "skipped "+f.refusal.Error())
+			refusals = append(refusals, f.refusal)
+			b.Warnings = append(b.Warnings, "skipped "+f.refusal.Error())
 		} else if f.Capacities != nil {
 			b.Folds = append(b.Folds, f)
 		}
 	}
 	if len(b.Folds) == 0 {
-		return nil, append(refusals, ErrNoFolds)[0]
+		if len(refusals) > 0 {
+			return nil, refusals[0]
+		}
+		return nil, ErrNoFolds
 	}
 	if len(refusals) > 0 {
-		b.Notes = append(b.Notes, fmt.Sprintf("%d of %d folds are skipped for every policy, because their training window cannot meet the limits", len(refusals), len(folds)))
+		b.Notes = append(b.Notes, fmt.Sprintf("%d of %d folds are skipped for every policy, "+
+			"because their training window cannot meet the limits", len(refusals), len(folds)))
 	}
 	if skipped := len(folds) - len(b.Folds) - len(refusals); skipped > 0 {
-		b.Notes = append(b.Notes, fmt.Sprintf("%d of %d folds are skipped because their training or test window has no values", skipped, len(folds)))
+		b.Notes = append(b.Notes, fmt.Sprintf("%d of %d folds are skipped because their training or test window has "+
+			"no values", skipped, len(folds)))
 	}
 	b.noteLeftOut()
 	for _, f := range b.Folds {
@@ -184,10 +205,14 @@ func (b *Backtest) noteLeftOut() {
 	}
 }
 
-func (s Study) fold(ctx context.Context, f *Fold, recipe problem.Recipe, h *series.History, vary []ambiguity.Spec) (err error) {
+// fold decides on f's training window. It leaves f without capacities if either window has no values.
+func (s Study) fold(
+	ctx context.Context, f *Fold, recipe problem.Recipe, h *series.History, vary []ambiguity.Spec,
+) (err error) {
 	train := h.Between(f.from, f.split)
 	// The test window is measured in the training window's mean price, as the capacity is.
-	if f.test, err = h.Between(f.split, f.to).Series(recipe.Series, train.MeanPrice()); err != nil || len(f.test.Values) == 0 {
+	f.test, err = h.Between(f.split, f.to).Series(recipe.Series, train.MeanPrice())
+	if err != nil || len(f.test.Values) == 0 {
 		return err
 	}
 	in, err := recipe.FromHistory(ctx, train)
@@ -197,7 +222,9 @@ func (s Study) fold(ctx context.Context, f *Fold, recipe problem.Recipe, h *seri
 	if err != nil {
 		return err
 	}
-	f.TrainValues, f.TestValues, f.Capacities = len(in.History.Series.Values), len(f.test.Values), map[string]float64{}
+	f.TrainValues = len(in.History.Series.Values)
+	f.TestValues = len(f.test.Values)
+	f.Capacities = map[string]float64{}
 	f.promises = map[string]policy.Figures{}
 	f.beyondLimit = in.BeyondLimit()
 	f.LeftOut = []string{}
@@ -213,7 +240,8 @@ func (s Study) fold(ctx context.Context, f *Fold, recipe problem.Recipe, h *seri
 		}
 		for _, p := range t.Policies {
 			if suffix == "" || p.Certificate != nil {
-				f.names, f.Capacities[p.Name+suffix] = append(f.names, p.Name+suffix), p.Capacity
+				f.names = append(f.names, p.Name+suffix)
+				f.Capacities[p.Name+suffix] = p.Capacity
 				f.promises[p.Name+suffix] = p.Figures
 			}
 		}
@@ -223,7 +251,8 @@ func (s Study) fold(ctx context.Context, f *Fold, recipe problem.Recipe, h *seri
 	err = decide(in, "")
 	for i := 0; i < len(vary) && err == nil; i++ {
 		var variant *problem.Instance
-		if variant, err = recipe.With(ctx, in, vary[i]); err == nil {
+		variant, err = recipe.With(ctx, in, vary[i])
+		if err == nil {
 			err = decide(variant, "+"+vary[i].Text)
 		}
 	}

@@ -34,26 +34,47 @@ type FitRow struct {
 
 // CompareFits measures every candidate itself, apart from what only its fitter knows.
 func CompareFits(in *problem.Instance) *Fits {
-	history, p := in.History.Distribution, in.Unlimited()
+	history := in.History.Distribution
+	p := in.Unlimited()
 	f := &Fits{Instance: in, Empirical: p.Critical(history)}
 	normal := p.NormalRule(history)
-	f.Normal = FitRow{Spec: "normal", Critical: &normal, Error: new(normal - f.Empirical), Parameters: map[string]float64{"mean": history.Mean(), "sd": history.SD()}, Order: []string{"mean", "sd"}}
+	f.Normal = FitRow{
+		Spec:       "normal",
+		Critical:   &normal,
+		Error:      new(normal - f.Empirical),
+		Parameters: map[string]float64{"mean": history.Mean(), "sd": history.SD()},
+		Order:      []string{"mean", "sd"},
+	}
 	positive := in.History.Observations * (1 - history.CDF(0))
 	for _, c := range in.Candidates {
-		row := FitRow{Spec: c.Name, Included: c.Included(), Set: c.Set != nil, Reason: c.Reason, Parameters: map[string]float64{}}
+		row := FitRow{
+			Spec:       c.Name,
+			Included:   c.Included(),
+			Set:        c.Set != nil,
+			Reason:     c.Reason,
+			Parameters: map[string]float64{},
+		}
 		if law := c.Law(); law != nil {
 			q := p.Critical(law)
-			row.Critical, row.Error, row.Distance = &q, new(q-f.Empirical), new(law.Distance(history))
+			row.Critical = &q
+			row.Error = new(q - f.Empirical)
+			row.Distance = new(law.Distance(history))
 		}
 		if c.Fit != nil && c.Law() != nil || c.Refuted != nil {
-			row.Plausible, row.Objection = new(c.Objection == ""), c.Objection
+			row.Plausible = new(c.Objection == "")
+			row.Objection = c.Objection
 		}
-		if fit := c.Fit; fit != nil {
+		fit := c.Fit
+		if fit != nil {
 			for _, p := range fit.Parameters {
-				row.Parameters[p.Name], row.Order = p.Value, append(row.Order, p.Name)
+				row.Parameters[p.Name] = p.Value
+				row.Order = append(row.Order, p.Name)
 			}
-			if row.Likelihood, row.Warnings = fit.MeanLogLikelihood, fit.Warnings; row.Likelihood != nil {
-				row.AIC = new(2*float64(fit.FreeParameters) - 2*positive**row.Likelihood)
+			row.Likelihood = fit.MeanLogLikelihood
+			row.Warnings = fit.Warnings
+			if row.Likelihood != nil {
+				// AIC = 2k − 2·log L, where the likelihood is that of the positive calls.
+				row.AIC = new(2*float64(fit.FreeParameters) - 2*positive*(*row.Likelihood))
 			}
 			if fit.TailIndex > 0 && fit.TailIndex < 1e300 {
 				row.TailIndex = &fit.TailIndex

@@ -44,7 +44,9 @@ func (s Study) Frontier(ctx context.Context, in *problem.Instance, weights [][3]
 	if err != nil {
 		return nil, err
 	}
-	if err := g.Cover(ctx, model.Interval{Low: max(0, g.Efficient.Low-p.Step), High: min(in.MaxCapacity, g.Efficient.High+p.Step)}); err != nil {
+	// Rounding to the bid size can leave the efficient interval by one step.
+	reachable := model.Interval{Low: max(0, g.Efficient.Low-p.Step), High: min(in.MaxCapacity, g.Efficient.High+p.Step)}
+	if err := g.Cover(ctx, reachable); err != nil {
 		return nil, err
 	}
 	f := &Frontier{Instance: in, Generator: g, Goal: p.Goal(g.Model)}

@@ -36,7 +36,8 @@ func newRecord(p model.Problem, calls, capacities []float64, starts []int) *reco
 	for k := range r.blocks {
 		totals := &r.blocks[k]
 		for i := starts[k]; i < starts[k+1]; i++ {
-			q, call := capacities[i], calls[i]
+			q := capacities[i]
+			call := calls[i]
 			r.losses[i] = loss{p.Loss(q, call), k}
 			totals.count++
 			totals.profit -= r.losses[i].value

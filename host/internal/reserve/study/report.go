@@ -36,27 +36,34 @@ type ReportPlan struct {
 // Report runs the studies. A backtest that the data cannot bear is an error only if the user set one up.
 func (s Study) Report(ctx context.Context, t *policy.Table, plan ReportPlan) (r *Report, err error) {
 	r = &Report{Table: t, Fits: CompareFits(t.Instance)}
-	if r.Frontier, err = s.Frontier(ctx, t.Instance, plan.Weights); err != nil {
+	r.Frontier, err = s.Frontier(ctx, t.Instance, plan.Weights)
+	if err != nil {
 		return nil, err
 	}
-	if r.Objectives, err = objectives(ctx, t); err != nil {
+	r.Objectives, err = objectives(ctx, t)
+	if err != nil {
 		return nil, err
 	}
-	if r.Sensitivity, err = s.Sensitivity(ctx, t, plan.Fractiles, plan.Sweeps); err != nil {
+	r.Sensitivity, err = s.Sensitivity(ctx, t, plan.Fractiles, plan.Sweeps)
+	if err != nil {
 		return nil, err
 	}
 	if plan.History != nil {
-		if r.Shapes, err = Shapes(plan.History, plan.Recipe.Series); err != nil {
+		r.Shapes, err = Shapes(plan.History, plan.Recipe.Series)
+		if err != nil {
 			return nil, err
 		}
 	}
 	r.Backtest, err = s.Backtest(ctx, plan.Recipe, plan.History, plan.Schedule)
-	if asked := plan.Schedule.Split.Set || plan.Schedule.Train > 0 || plan.Schedule.Vary != nil; fault.IsInput(err) && !asked {
-		r.NoBacktest, err = err.Error(), nil
+	asked := plan.Schedule.Split.Set || plan.Schedule.Train > 0 || plan.Schedule.Vary != nil
+	if fault.IsInput(err) && !asked {
+		r.NoBacktest = err.Error()
+		err = nil
 	}
 	return r, err
 }
 
+// objectives samples the three objectives on an even grid, and at the policies' capacities.
 func objectives(ctx context.Context, t *policy.Table) (curve []policy.Figures, err error) {
 	const points = 240
 	var capacities []float64

@@ -120,7 +120,8 @@ func (s Study) score(ctx context.Context, b *Backtest, limit float64) error {
 	if err != nil {
 		return err
 	}
-	normal, compromise := b.place(policy.Normal), b.place(policy.Compromise)
+	normal := b.place(policy.Normal)
+	compromise := b.place(policy.Compromise)
 	for i := range b.Scores {
 		if i != normal {
 			b.Scores[i].AgainstNormal = b.differences(samples[i], samples[normal])

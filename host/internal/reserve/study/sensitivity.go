@@ -70,15 +70,30 @@ type CriticalInterval struct {
 // Parameters are those that can be swept.
 var Parameters = []string{"revenue", "cost", "salvage", "penalty", "alpha"}
 
+// parameter points to the term of p that one of [Parameters] names.
 func parameter(p *model.Problem, name string) *float64 {
-	return map[string]*float64{"revenue": &p.Revenue, "cost": &p.Cost, "salvage": &p.Salvage, "penalty": &p.Penalty, "alpha": &p.Alpha}[name]
+	switch name {
+	case "revenue":
+		return &p.Revenue
+	case "cost":
+		return &p.Cost
+	case "salvage":
+		return &p.Salvage
+	case "penalty":
+		return &p.Penalty
+	case "alpha":
+		return &p.Alpha
+	}
+	return nil
 }
 
-// mostLeftOut bounds a cost that grows with the square of the candidates.
-const mostLeftOut = 50
+// maxLeftOut bounds a cost that grows with the square of the candidates.
+const maxLeftOut = 50
 
 // Sensitivity uses the given values for a parameter's sweep, and otherwise its own.
-func (s Study) Sensitivity(ctx context.Context, base *policy.Table, fractiles []float64, values map[string][]float64) (*Sensitivity, error) {
+func (s Study) Sensitivity(
+	ctx context.Context, base *policy.Table, fractiles []float64, values map[string][]float64,
+) (*Sensitivity, error) {
 	in := base.Instance
 	r := &Sensitivity{Base: base, LeftOut: []LeftOut{}}
 	for _, theta := range fractiles {
@@ -88,13 +103,14 @@ func (s Study) Sensitivity(ctx context.Context, base *policy.Table, fractiles []
 	for _, name := range Parameters {
 		sweep, given := values[name]
 		if !given {
-			sweep = around(in.Problem, name)
+			sweep = defaultSweep(in.Problem, name)
 		}
 		for _, value := range sweep {
 			variant := *in
 			*parameter(&variant.Problem, name) = value
 			if err := variant.Validate(); err == nil {
-				r.Sweeps, variants = append(r.Sweeps, Sweep{Parameter: name, Value: value}), append(variants, &variant)
+				r.Sweeps = append(r.Sweeps, Sweep{Parameter: name, Value: value})
+				variants = append(variants, &variant)
 			} else if given {
 				return nil, option.Errorf("{Sweeps} %s=%g: %w", name, value, err)
 			} else {
@@ -102,16 +118,23 @@ func (s Study) Sensitivity(ctx context.Context, base *policy.Table, fractiles []
 			}
 		}
 	}
-	included := slices.DeleteFunc(slices.Clone(in.Candidates), func(c ambiguity.Candidate) bool { return !c.Included() })
-	if len(included) > mostLeftOut {
-		r.Notes = append(r.Notes, fmt.Sprintf("of the %d candidates, only those that are worst for some policy are left out in turn", len(included)))
+	excluded := func(c ambiguity.Candidate) bool { return !c.Included() }
+	included := slices.DeleteFunc(slices.Clone(in.Candidates), excluded)
+	if len(included) > maxLeftOut {
+		r.Notes = append(r.Notes, fmt.Sprintf("of the %d candidates, "+
+			"only those that are worst for some policy are left out in turn", len(included)))
 	}
 	for i, c := range included {
-		binds := slices.ContainsFunc(base.Policies, func(p policy.Policy) bool { return slices.Contains(p.Worst[:], c.Name) })
-		if len(included) > 1 && (binds || len(included) <= mostLeftOut) {
-			variant, rest := *in, *in.Ambiguity
-			rest.Candidates, variant.Ambiguity = slices.Concat(included[:i], included[i+1:]), &rest
-			r.LeftOut, variants = append(r.LeftOut, LeftOut{Candidate: c.Name}), append(variants, &variant)
+		binds := slices.ContainsFunc(base.Policies, func(p policy.Policy) bool {
+			return slices.Contains(p.Worst[:], c.Name)
+		})
+		if len(included) > 1 && (binds || len(included) <= maxLeftOut) {
+			variant := *in
+			rest := *in.Ambiguity
+			rest.Candidates = slices.Concat(included[:i], included[i+1:])
+			variant.Ambiguity = &rest
+			r.LeftOut = append(r.LeftOut, LeftOut{Candidate: c.Name})
+			variants = append(variants, &variant)
 		}
 	}
 	err := s.Progress.Each(ctx, "variants", len(variants), func(ctx context.Context, i int) (err error) {
@@ -129,16 +152,19 @@ func (s Study) Sensitivity(ctx context.Context, base *policy.Table, fractiles []
 	return r, ctx.Err()
 }
 
+// atFractile sets the cost to c = s + (1 − θ)·(Cu+Co), and compares the normal rule with the history's quantile.
 func atFractile(in *problem.Instance, theta float64) Fractile {
-	p, history := in.Unlimited(), in.History.Distribution
+	p := in.Unlimited()
+	history := in.History.Distribution
 	p.Cost = p.Salvage + (1-theta)*p.Mismatch()
 	f := Fractile{Fractile: theta, Empirical: p.Critical(history), Normal: p.NormalRule(history)}
-	f.Distortion, f.ProfitLost = f.Normal-f.Empirical, max(0, p.Under(history, f.Normal)[goal.Regret])
+	f.Distortion = f.Normal - f.Empirical
+	f.ProfitLost = max(0, p.Under(history, f.Normal)[goal.Regret])
 	return f
 }
 
-// around is a quarter and a half to either side; of the overage, for a parameter that is zero.
-func around(p model.Problem, name string) (values []float64) {
+// defaultSweep is a quarter and a half to either side; of the overage, for a parameter that is zero.
+func defaultSweep(p model.Problem, name string) (values []float64) {
 	base := *parameter(&p, name)
 	if name == "alpha" {
 		return slices.Compact(slices.Sorted(slices.Values([]float64{0.5, 0.8, 0.9, 0.95, 0.99, base})))
@@ -158,7 +184,8 @@ func (s Study) outcome(ctx context.Context, in *problem.Instance, base *policy.T
 		return Outcome{}, err
 	}
 	compromise := t.Policy(policy.Compromise)
-	return Outcome{Figures: &compromise.Figures, Change: new(compromise.Capacity - base.Policy(policy.Compromise).Capacity), Capacities: capacities(t)}, nil
+	change := compromise.Capacity - base.Policy(policy.Compromise).Capacity
+	return Outcome{Figures: &compromise.Figures, Change: &change, Capacities: capacities(t)}, nil
 }
 
 func capacities(t *policy.Table) map[string]float64 {
@@ -169,6 +196,18 @@ func capacities(t *policy.Table) map[string]float64 {
 	return byName
 }
 
+// quantileIndex is the first index at which the counts add up to the share p of their sum.
+func quantileIndex(counts []float64, p float64) int {
+	i := 0
+	rest := (p-numeric.Tie)*floats.Sum(counts) - counts[0]
+	for rest > 0 && i+1 < len(counts) {
+		i++
+		rest -= counts[i]
+	}
+	return i
+}
+
+// bootstrap adds a percentile interval for the history's θ quantile, or a note on why there is none.
 func (s Study) bootstrap(ctx context.Context, r *Sensitivity) {
 	in := r.Base.Instance
 	resampler := ambiguity.NewResampler(in.History, s.Bootstrap.BlockDays, s.Bootstrap.Seed)
@@ -180,16 +219,19 @@ func (s Study) bootstrap(ctx context.Context, r *Sensitivity) {
 		r.Notes = append(r.Notes, "the history is a single block, so there is no bootstrap interval")
 		return
 	case in.History.Series.Times == nil:
-		r.Notes = append(r.Notes, "without times the bootstrap takes values for days, so its interval is too narrow if they depend on each other")
+		r.Notes = append(r.Notes, "without times the bootstrap takes values for days, "+
+			"so its interval is too narrow if they depend on each other")
 	}
-	sample, done := make([]float64, s.Bootstrap.Resamples), s.Progress("resamples", s.Bootstrap.Resamples)
+	sample := make([]float64, s.Bootstrap.Resamples)
+	done := s.Progress("resamples", s.Bootstrap.Resamples)
 	for k := 0; k < len(sample) && ctx.Err() == nil; k++ {
-		counts, i := resampler.Next(), 0
-		for rest := (in.CriticalFractile()-numeric.Tie)*floats.Sum(counts) - counts[0]; rest > 0 && i+1 < len(counts); rest -= counts[i] {
-			i++
-		}
-		sample[k] = in.History.Values[i]
+		sample[k] = in.History.Values[quantileIndex(resampler.Next(), in.CriticalFractile())]
 		done(1)
 	}
-	r.Critical = &CriticalInterval{in.Unlimited().Critical(in.History.Distribution), s.Bootstrap.interval(sample), resampler.Blocks(), s.Bootstrap}
+	r.Critical = &CriticalInterval{
+		Capacity:  in.Unlimited().Critical(in.History.Distribution),
+		Interval:  s.Bootstrap.interval(sample),
+		Blocks:    resampler.Blocks(),
+		Bootstrap: s.Bootstrap,
+	}
 }

@@ -13,7 +13,8 @@ type Shape struct {
 
 // Shapes describes every period that the history allows.
 func Shapes(h *series.History, options series.Options) (shapes []Shape, err error) {
-	for _, options.Period = range series.Periods {
+	for _, period := range series.Periods {
+		options.Period = period
 		s, err := h.Series(options, h.MeanPrice())
 		if err != nil {
 			return nil, err

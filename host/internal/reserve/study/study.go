@@ -38,7 +38,7 @@ type Bootstrap struct {
 	Seed       uint64  `json:"seed"`
 }
 
-// interval cuts equal tails off a sample, which it sorts.
+// interval is Efron's percentile interval: it cuts (1 − confidence)/2 off each end of a sample, which it sorts.
 func (b Bootstrap) interval(sample []float64) [2]float64 {
 	slices.Sort(sample)
 	cut := min(int(float64(len(sample))*(1-b.Confidence)/2+numeric.Tie), (len(sample)-1)/2)

@@ -38,7 +38,9 @@ func Unsupported(reason error) error {
 }
 
 // Call sends a batch that the solver declares it can take, and adds to the work done.
-func Call(ctx context.Context, solver Solver, info sdk.SolverInfo, programs []sdk.Program, work *Work) ([]sdk.Solution, error) {
+func Call(
+	ctx context.Context, solver Solver, info sdk.SolverInfo, programs []sdk.Program, work *Work,
+) ([]sdk.Solution, error) {
 	for i := range programs {
 		if err := info.Admit(&programs[i]); err != nil {
 			return nil, Unsupported(err)
@@ -49,13 +51,15 @@ func Call(ctx context.Context, solver Solver, info sdk.SolverInfo, programs []sd
 		return nil, err
 	}
 	if len(solutions) != len(programs) {
-		return nil, solver.Blame(fmt.Errorf("wrong length of the reply: %d solutions for %d programs", len(solutions), len(programs)))
+		return nil, solver.Blame(fmt.Errorf("wrong length of the reply: %d solutions for %d programs",
+			len(solutions), len(programs)))
 	}
 	work.Rounds++
 	work.Programs += len(programs)
 	for _, s := range solutions {
 		if !(s.Seconds >= 0 && s.Seconds < math.MaxFloat32) || s.Iterations < 0 {
-			return nil, solver.Blame(errors.New("its time or its count of iterations is negative or not a finite number"))
+			return nil, solver.Blame(errors.New("its time or its count of iterations is negative or not a finite " +
+				"number"))
 		}
 		work.Iterations += s.Iterations
 		work.Seconds += s.Seconds
