@@ -75,7 +75,8 @@ func rolling(files []string, more ...string) []string {
 // decisions judges the default recommendation on days that it has not seen.
 func (b *bench) decisions(out io.Writer) error {
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "\nseries\twaste (at most 5%)\tpromise (0.8 to 1.6)\tcvar policy over least CVaR (at most 1.25)\t")
+	fmt.Fprintln(table, "\nseries\twaste (at most 5%)\tpromise (0.8 to 1.6)\t"+
+		"cvar policy over least CVaR (at most 1.25)\t")
 	for _, s := range realSeries {
 		files := realFiles(s.files)
 		if files == nil {

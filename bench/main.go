@@ -68,42 +68,52 @@ func (b *bench) write(name string, args ...string) string {
 
 // row prints ours against theirs: as a speed-up if the target is a least one, and otherwise as a multiple.
 func (b *bench) row(work, against string, ours, theirs, least, most float64) {
-	ratio, met := fmt.Sprintf("%.1fx the time\tat most %g", ours/theirs, most), ours/theirs <= most
+	ratio := fmt.Sprintf("%.1fx the time\tat most %g", ours/theirs, most)
+	met := ours/theirs <= most
 	if least > 0 {
-		ratio, met = fmt.Sprintf("%.1fx faster\tat least %g", theirs/ours, least), theirs/ours >= least
+		ratio = fmt.Sprintf("%.1fx faster\tat least %g", theirs/ours, least)
+		met = theirs/ours >= least
 	}
 	fmt.Fprintf(b.table, "%s\t%.3f s\t%s\t%.3f s\t%s\t%s\n", work, ours, against, theirs, ratio, verdict(met))
 }
 
-func verdict(met bool) string { return map[bool]string{true: "met", false: "MISSED"}[met] }
+func verdict(met bool) string {
+	if met {
+		return "met"
+	}
+	return "MISSED"
+}
 
 func (b *bench) speed(out io.Writer) error {
 	b.table = tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(b.table, "work\ttime\tagainst\ttime\tratio\ttarget\t")
 	history := b.write("history.csv", "sample", "--days", "731")
-	problem := b.write("problem.json", "fit", history, "--candidates", "lognormal,regimes,regimes:shape=weibull,regimes:states=0.5/1/2,vg,gh")
+	const sixFits = "lognormal,regimes,regimes:shape=weibull,regimes:states=0.5/1/2,vg,gh"
+	problem := b.write("problem.json", "fit", history, "--candidates", sixFits)
 	solve := headroom("solve", problem)
 	if !*quick {
 		program := b.write("program.mps", "export", problem, "--scalarization", "weighted-sum")
-		t := b.race(1, []string{"clp", program, "-solve"}, solve)
+		t := b.interleave(1, []string{"clp", program, "-solve"}, solve)
 		b.row("solve, 6 x 5,000 values", "clp on the full program", t[1], t[0], 300, 0)
 	}
-	t := b.race(3, []string{*python, filepath.Join("bench", "grid_search.py"), problem}, solve)
+	t := b.interleave(3, []string{*python, filepath.Join("bench", "grid_search.py"), problem}, solve)
 	b.row("solve, 6 x 5,000 values", "NumPy over 5,001 capacities", t[1], t[0], 40, 0)
 
-	t = b.race(rounds, []string{*python, "-c", "import sys, pandas; pandas.read_csv(sys.argv[1])", history}, headroom("solve", history))
+	pandas := []string{*python, "-c", "import sys, pandas; pandas.read_csv(sys.argv[1])", history}
+	t = b.interleave(rounds, pandas, headroom("solve", history))
 	b.row("solve, 70,176 rows, six fits", "pandas reading the file", t[1], t[0], 1, 0)
 
-	t = b.race(rounds, headroom("frontier", problem, "--divisions", "100"), solve)
+	t = b.interleave(rounds, headroom("frontier", problem, "--divisions", "100"), solve)
 	b.row("frontier, 5,151 weights", "one solve", t[0], t[1], 0, 30)
 
-	t = b.race(3, headroom("solve", b.write("long.csv", "sample", "--days", "7310")), headroom("solve", history))
+	t = b.interleave(3, headroom("solve", b.write("long.csv", "sample", "--days", "7310")), headroom("solve", history))
 	b.row("solve, 701,760 rows", "70,176 rows", t[0], t[1], 0, 12)
 
 	b.sets()
 	if !*quick {
 		peak := b.memory(headroom("solve", b.write("huge.csv", "sample", "--days", "371", "--every", "4s")))
-		fmt.Fprintf(b.table, "solve, 8,013,600 rows\t\t\t\t%.0f MiB with plugins\tunder 1024\t%s\n", peak, verdict(peak < 1024))
+		fmt.Fprintf(b.table, "solve, 8,013,600 rows\t\t\t\t%.0f MiB with plugins\tunder 1024\t%s\n",
+			peak, verdict(peak < 1024))
 	}
 	return b.table.Flush()
 }
@@ -112,11 +122,13 @@ func (b *bench) sets() {
 	year := realFiles("de-netztransparenz-2024/*.csv")
 	name := "German year"
 	if year == nil {
-		year, name = []string{b.write("year.csv", "sample")}, "synthetic year"
+		year = []string{b.write("year.csv", "sample")}
+		name = "synthetic year"
 	}
 	solve := headroom(append([]string{"solve"}, year...)...)
-	for spec := range strings.SplitSeq("support moments band:width=0.1 dominance:low=0.9:high=1.2 wasserstein:radius=3", " ") {
-		t := b.race(3, slices.Concat(solve, []string{"--candidates", spec}), solve)
+	specs := []string{"support", "moments", "band:width=0.1", "dominance:low=0.9:high=1.2", "wasserstein:radius=3"}
+	for _, spec := range specs {
+		t := b.interleave(3, slices.Concat(solve, []string{"--candidates", spec}), solve)
 		b.row(name+", "+spec, "default candidates", t[0], t[1], 0, 20)
 	}
 }

@@ -24,9 +24,9 @@ func (b *bench) time(command []string) (seconds float64) {
 	return time.Since(start).Seconds()
 }
 
-// race returns the median times of a slow command, run so many times, and of a
+// interleave returns the median times of a slow command, run so many times, and of a
 // quick one that runs before and after each, so that both meet the same load.
-func (b *bench) race(count int, slow, quick []string) [2]float64 {
+func (b *bench) interleave(count int, slow, quick []string) [2]float64 {
 	var times [2][]float64
 	for i := range count + 1 {
 		for range max(1, 2*rounds/(count+1)) {
@@ -44,10 +44,12 @@ func (b *bench) race(count int, slow, quick []string) [2]float64 {
 // memory adds up, in MiB, the peak resident sizes of a command and its children. It needs Linux.
 func (b *bench) memory(command []string) (total float64) {
 	cmd := exec.Command(command[0], command[1:]...)
-	if b.err = cmp.Or(b.err, cmd.Start()); cmd.Process == nil {
+	b.err = cmp.Or(b.err, cmd.Start())
+	if cmd.Process == nil {
 		return 0
 	}
-	ended, peaks := make(chan error), map[string]float64{}
+	ended := make(chan error)
+	peaks := map[string]float64{}
 	go func() { ended <- cmd.Wait() }()
 	for {
 		ids := []string{fmt.Sprint(cmd.Process.Pid)}
@@ -61,12 +63,14 @@ func (b *bench) memory(command []string) (total float64) {
 			_, rest, _ := strings.Cut(string(status), "VmHWM:")
 			var kibibytes float64
 			if _, err := fmt.Sscan(rest, &kibibytes); err == nil {
-				total, peaks[id] = total+kibibytes/1024-peaks[id], kibibytes/1024
+				total += kibibytes/1024 - peaks[id]
+				peaks[id] = kibibytes / 1024
 			}
 		}
 		select {
 		case err := <-ended:
-			if b.err = cmp.Or(b.err, err); total == 0 {
+			b.err = cmp.Or(b.err, err)
+			if total == 0 {
 				b.err = errors.New("memory is measured through /proc, which this system lacks; use -quick")
 			}
 			return total

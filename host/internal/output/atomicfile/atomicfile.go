@@ -53,11 +53,13 @@ func Write(path string, fill func(io.Writer) error) (err error) {
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		path = target
 	}
-	temporary, flags := filepath.Join(filepath.Dir(path), fmt.Sprintf(".headroom-%x.tmp", rand.Uint64())), os.O_WRONLY|os.O_CREATE|os.O_EXCL
+	temporary := filepath.Join(filepath.Dir(path), fmt.Sprintf(".headroom-%x.tmp", rand.Uint64()))
+	flags := os.O_WRONLY | os.O_CREATE | os.O_EXCL
 	existing, statErr := os.Stat(path)
 	direct := statErr == nil && !existing.Mode().IsRegular()
 	if direct {
-		temporary, flags = path, os.O_WRONLY
+		temporary = path
+		flags = os.O_WRONLY
 	}
 	file, err := os.OpenFile(temporary, flags, 0o666)
 	if err != nil {
@@ -68,16 +70,18 @@ func Write(path string, fill func(io.Writer) error) (err error) {
 		defer os.Remove(temporary)
 	}
 	buffered := bufio.NewWriterSize(file, 1<<16)
-	if err = fill(buffered); err == nil {
+	err = fill(buffered)
+	if err == nil {
 		err = buffered.Flush()
-	} else if _, ours := errors.AsType[*fs.PathError](err); !ours {
+	} else if _, fromFile := errors.AsType[*fs.PathError](err); !fromFile {
 		return err
 	}
 	if err == nil && !direct {
 		if statErr == nil {
 			_ = file.Chmod(existing.Mode().Perm()) // some file systems have no modes
 		}
-		if err = errors.Join(file.Sync(), file.Close()); err == nil {
+		err = errors.Join(file.Sync(), file.Close())
+		if err == nil {
 			err = os.Rename(temporary, path)
 		}
 	}

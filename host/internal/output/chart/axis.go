@@ -9,8 +9,12 @@ import (
 
 // styleAxis also gives an axis room where its data have none: no points, or a single value.
 func styleAxis(a *plot.Axis, logarithmic bool) {
-	a.Label.TextStyle.Font, a.Tick.Label.Font, a.Label.Padding, a.Padding = sans(10.5), sans(10), 4, 3
-	a.Color, a.Tick.Color = ink, ink
+	a.Label.TextStyle.Font = sans(10.5)
+	a.Tick.Label.Font = sans(10)
+	a.Label.Padding = 4
+	a.Padding = 3
+	a.Color = ink
+	a.Tick.Color = ink
 	if a.Min > a.Max {
 		a.Min, a.Max = 1, 1
 	}
@@ -20,8 +24,10 @@ func styleAxis(a *plot.Axis, logarithmic bool) {
 		}
 		a.Min, a.Max = a.Min-size/10, a.Max+size/10
 	}
-	if a.Tick.Marker = plot.TickerFunc(evenTicks); logarithmic {
-		a.Scale, a.Tick.Marker = logScale{}, plot.TickerFunc(logTicks)
+	a.Tick.Marker = plot.TickerFunc(evenTicks)
+	if logarithmic {
+		a.Scale = logScale{}
+		a.Tick.Marker = plot.TickerFunc(logTicks)
 	}
 }
 
@@ -48,8 +54,10 @@ func evenTicks(low, high float64) (ticks []plot.Tick) {
 	return ticks
 }
 
+// logTicks are at most seven powers of ten, with their doubles and fivefolds on a short axis.
 func logTicks(low, high float64) (ticks []plot.Tick) {
-	decades, factors := math.Log10(high)-math.Log10(low), []float64{1}
+	decades := math.Log10(high) - math.Log10(low)
+	factors := []float64{1}
 	if decades < 0.8 {
 		return evenTicks(low, high)
 	}

@@ -52,15 +52,22 @@ type Series struct {
 
 // palette is Okabe and Ito's, without yellow. Dashes and shapes differ too, for print.
 var (
-	palette = []color.Color{rgb(0x0072b2), rgb(0xe69f00), rgb(0x009e73), rgb(0xcc79a7), rgb(0x56b4e9), rgb(0xd55e00), rgb(0x777777), rgb(0x000000)}
-	dashes  = [][]vg.Length{nil, {6, 2}, {2, 2}, {8, 2, 2, 2}, {4, 4}}
-	shapes  = []polygon{{4, 0.5, true}, {3, 0.75, true}, {4, 0, false}, {3, 0.25, false}, {3, 0.25, true}, {4, 0, true}, {24, 0, false}, {24, 0, true}, {3, 0.75, false}}
-	ink     = rgb(0x333333)
+	palette = []color.Color{
+		rgb(0x0072b2), rgb(0xe69f00), rgb(0x009e73), rgb(0xcc79a7),
+		rgb(0x56b4e9), rgb(0xd55e00), rgb(0x777777), rgb(0x000000),
+	}
+	dashes = [][]vg.Length{nil, {6, 2}, {2, 2}, {8, 2, 2, 2}, {4, 4}}
+	shapes = []polygon{
+		{4, 0.5, true}, {3, 0.75, true}, {4, 0, false}, {3, 0.25, false}, {3, 0.25, true},
+		{4, 0, true}, {24, 0, false}, {24, 0, true}, {3, 0.75, false},
+	}
+	ink = rgb(0x333333)
 )
 
 func rgb(v int) color.Color { return color.RGBA{uint8(v >> 16), uint8(v >> 8), uint8(v), 255} }
 
-// polygon is a regular one, turned by a share of the angle between its corners. The library's open shapes are too faint.
+// polygon is a regular one, turned by a share of the angle between its corners. The library's open
+// shapes are too faint.
 type polygon struct {
 	corners, turn float64
 	filled        bool
@@ -70,14 +77,16 @@ func (p polygon) DrawGlyph(c *draw.Canvas, style draw.GlyphStyle, centre vg.Poin
 	var path vg.Path
 	for k := 0.0; k < p.corners; k++ {
 		sin, cos := math.Sincos(2 * math.Pi * (k + p.turn) / p.corners)
-		if corner := centre.Add(vg.Point{X: vg.Length(cos), Y: vg.Length(sin)}.Scale(style.Radius)); k == 0 {
+		corner := centre.Add(vg.Point{X: vg.Length(cos), Y: vg.Length(sin)}.Scale(style.Radius))
+		if k == 0 {
 			path.Move(corner)
 		} else {
 			path.Line(corner)
 		}
 	}
 	path.Close()
-	if c.SetLineStyle(draw.LineStyle{Color: style.Color, Width: 1.3}); p.filled {
+	c.SetLineStyle(draw.LineStyle{Color: style.Color, Width: 1.3})
+	if p.filled {
 		c.Fill(path)
 	} else {
 		c.Stroke(path)
@@ -86,9 +95,10 @@ func (p polygon) DrawGlyph(c *draw.Canvas, style draw.GlyphStyle, centre vg.Poin
 
 // Sizes in points; the width is that of a paper's text.
 const (
-	width, plotHeight = 380, 250
-	legendRow         = 14
-	margin            = 8
+	width      = 380
+	plotHeight = 250
+	legendRow  = 14
+	margin     = 8
 )
 
 // FormatOf is the format that a file's name asks for, and whether there is such a format.
@@ -108,10 +118,13 @@ func sans(size vg.Length) font.Font {
 
 func (c Chart) build() (p *plot.Plot, legend []entry) {
 	p = plot.New()
-	p.Title.Text, p.Title.TextStyle.Font, p.Title.Padding = c.Title, sans(12), 8
+	p.Title.Text = c.Title
+	p.Title.TextStyle.Font = sans(12)
+	p.Title.Padding = 8
 	p.X.Label.Text, p.Y.Label.Text = c.X, c.Y
 	grid := plotter.NewGrid()
-	grid.Horizontal.Color, grid.Vertical.Color = rgb(0xe4e4e4), rgb(0xe4e4e4)
+	grid.Horizontal.Color = rgb(0xe4e4e4)
+	grid.Vertical.Color = rgb(0xe4e4e4)
 	p.Add(grid)
 	coloured := 0
 	for _, s := range c.Series {
@@ -136,7 +149,9 @@ func (c Chart) build() (p *plot.Plot, legend []entry) {
 		for i, name := range c.Rows {
 			ticks = append(ticks, plot.Tick{Value: -float64(i), Label: shorten(name, 32)})
 		}
-		p.Y.Tick.Marker, p.Y.Min, p.Y.Max = ticks, 0.5-float64(len(c.Rows)), 0.5
+		p.Y.Tick.Marker = ticks
+		p.Y.Min = 0.5 - float64(len(c.Rows))
+		p.Y.Max = 0.5
 	}
 	return p, legend
 }
@@ -168,25 +183,31 @@ func (s Series) plotter(points plotter.XYs, index int) interface {
 	colour := palette[index%len(palette)]
 	switch s.Style {
 	case Dots:
-		return &plotter.Scatter{XYs: points, GlyphStyle: draw.GlyphStyle{Color: colour, Radius: 4.6, Shape: shapes[index%len(shapes)]}}
+		glyph := draw.GlyphStyle{Color: colour, Radius: 4.6, Shape: shapes[index%len(shapes)]}
+		return &plotter.Scatter{XYs: points, GlyphStyle: glyph}
 	case Plain:
 		return &plotter.Line{XYs: points, LineStyle: draw.LineStyle{Color: ink, Width: 1.1}}
 	case Area:
-		return &plotter.Line{XYs: points, FillColor: rgb(0x9cc7e0), LineStyle: draw.LineStyle{Color: palette[0], Width: 0.7}}
+		outline := draw.LineStyle{Color: palette[0], Width: 0.7}
+		return &plotter.Line{XYs: points, FillColor: rgb(0x9cc7e0), LineStyle: outline}
 	}
-	return &plotter.Line{XYs: points, LineStyle: draw.LineStyle{Color: colour, Width: 1.5, Dashes: dashes[index%len(dashes)]}}
+	line := draw.LineStyle{Color: colour, Width: 1.5, Dashes: dashes[index%len(dashes)]}
+	return &plotter.Line{XYs: points, LineStyle: line}
 }
 
 // layout gives the picture's height, and the part of it that the plot takes.
 func (c Chart) layout(entries int) (height vg.Length, area vg.Rectangle) {
-	body, below := vg.Length(plotHeight), vg.Length(legendRow*((entries+1)/2))
+	body := vg.Length(plotHeight)
+	below := vg.Length(legendRow * ((entries + 1) / 2))
 	if c.Rows != nil {
 		body = vg.Length(max(170, 75+21*len(c.Rows)))
 	}
 	if entries > 0 {
 		below += margin
 	}
-	return body + below, vg.Rectangle{Min: vg.Point{X: 2, Y: below + 2}, Max: vg.Point{X: width - margin, Y: body + below - 4}}
+	area.Min = vg.Point{X: 2, Y: below + 2}
+	area.Max = vg.Point{X: width - margin, Y: body + below - 4}
+	return body + below, area
 }
 
 // Write draws the chart in a format that [FormatOf] knows.
@@ -204,11 +225,15 @@ func (c Chart) Write(w io.Writer, format string) error {
 	}
 	p.Draw(draw.Canvas{Canvas: canvas, Rectangle: area})
 	for i, e := range legend {
-		at := vg.Point{X: 3*margin + vg.Length(i%2)*(width/2-margin), Y: area.Min.Y - margin - vg.Length(i/2+1)*legendRow + 2}
+		at := vg.Point{
+			X: 3*margin + vg.Length(i%2)*(width/2-margin),
+			Y: area.Min.Y - margin - vg.Length(i/2+1)*legendRow + 2,
+		}
 		box := draw.Canvas{Canvas: canvas, Rectangle: vg.Rectangle{Min: at, Max: at.Add(vg.Point{X: 18, Y: legendRow})}}
 		e.thumb.Thumbnail(&box)
 		style := p.X.Tick.Label
-		style.XAlign, style.YAlign = draw.XLeft, draw.YCenter
+		style.XAlign = draw.XLeft
+		style.YAlign = draw.YCenter
 		box.FillText(style, at.Add(vg.Point{X: 22, Y: legendRow / 2}), e.name)
 	}
 	var picture bytes.Buffer
@@ -217,7 +242,8 @@ func (c Chart) Write(w io.Writer, format string) error {
 	}
 	content := picture.Bytes()
 	if format == "svg" { // these fonts have the same widths
-		content = bytes.ReplaceAll(content, []byte("font-family:Liberation Sans"), []byte("font-family:Liberation Sans,Arial,Helvetica,sans-serif"))
+		const family = "font-family:Liberation Sans"
+		content = bytes.ReplaceAll(content, []byte(family), []byte(family+",Arial,Helvetica,sans-serif"))
 	}
 	_, err := w.Write(content)
 	return err

@@ -131,10 +131,11 @@ func (r rounding) comparison(d study.Difference) string {
 // cautions are what a reader must know before trusting the compromise.
 func cautions(b *study.Backtest) (warnings []string) {
 	if rules := b.BeatenBy(); len(rules) > 0 {
-		warnings = append(warnings, beaten(b, rules))
+		warnings = append(warnings, beatenCaution(b, rules))
 	}
 	if b.PromiseBroken() {
-		r, s := backtestRounding(b), b.Score(policy.Compromise)
+		r := backtestRounding(b)
+		s := b.Score(policy.Compromise)
 		warnings = append(warnings, fmt.Sprintf("Caution: on days that it had not seen, the compromise's CVaR was %s, "+
 			"far above the %s that it promised. The calls changed more than its candidates allowed for.",
 			r.money(s.CVaR), r.money(s.PromisedCVaR)))
@@ -142,9 +143,10 @@ func cautions(b *study.Backtest) (warnings []string) {
 	return warnings
 }
 
-func beaten(b *study.Backtest, rules []study.Score) string {
+func beatenCaution(b *study.Backtest, rules []study.Score) string {
 	best := slices.MaxFunc(rules, func(x, y study.Score) int { return cmp.Compare(x.Profit, y.Profit) })
-	r, d := backtestRounding(b), best.AgainstCompromise
+	r := backtestRounding(b)
+	d := best.AgainstCompromise
 	return fmt.Sprintf("Caution: on days that it had not seen, the compromise lost to the simpler policy %q on both "+
 		"counts, beyond the noise. That policy's mean profit was %s higher and its CVaR %s lower. "+
 		"Prefer it, or change the candidates.", best.Name, r.money(d.Profit.Value), r.money(-d.CVaR.Value))
@@ -152,7 +154,8 @@ func beaten(b *study.Backtest, rules []study.Score) string {
 
 // verdict reports the comparison as it fell, whoever won.
 func verdict(p *Page, b *study.Backtest) {
-	r, ours := backtestRounding(b), b.Score(policy.Compromise)
+	r := backtestRounding(b)
+	ours := b.Score(policy.Compromise)
 	lowest := func(figure func(study.Score) float64) string {
 		best := slices.MinFunc(b.Scores, func(x, y study.Score) int { return cmp.Compare(figure(x), figure(y)) })
 		tied := slices.DeleteFunc(slices.Clone(b.Scores), func(s study.Score) bool {
@@ -169,22 +172,27 @@ func verdict(p *Page, b *study.Backtest) {
 		"In hindsight the best fixed capacity was %s%s.",
 		r.comparison(ours.AgainstNormal.Profit), r.comparison(ours.AgainstNormal.CVaR),
 		r.money(ours.PromisedCVaR), r.money(ours.CVaR),
-		lowest(func(s study.Score) float64 { return -s.Profit }), lowest(func(s study.Score) float64 { return s.CVaR }),
+		lowest(func(s study.Score) float64 { return -s.Profit }),
+		lowest(func(s study.Score) float64 { return s.CVaR }),
 		r.volume(b.Hindsight.Capacity), inUnit(b.Instance))
 }
 
 func backtestTables(p *Page, b *study.Backtest) {
 	r := backtestRounding(b)
-	scores := Grid{Header: []string{"policy", "capacity", "mean profit", "CVaR", "regret", "unmet", "idle", "mismatch cost", "waste"}}
+	scores := Grid{Header: []string{
+		"policy", "capacity", "mean profit", "CVaR", "regret", "unmet", "idle", "mismatch cost", "waste",
+	}}
 	if len(b.Folds) > 1 {
 		scores.Header[1] = "mean capacity"
 	}
-	promises := Grid{Header: []string{"policy", "profit promised", "profit made", "CVaR promised", "CVaR that followed"}}
+	promises := Grid{
+		Header: []string{"policy", "profit promised", "profit made", "CVaR promised", "CVaR that followed"},
+	}
 	against := Grid{Header: []string{"policy", "mean profit (higher is better)", "CVaR (lower is better)"}}
 	for _, s := range b.Scores {
 		var waste any
 		if s.Waste != nil {
-			waste = fixed(100**s.Waste, 1) + "%"
+			waste = fixed(*s.Waste*100, 1) + "%"
 		}
 		scores.Add(s.Name, r.volume(s.Capacity), r.money(s.Profit), r.money(s.CVaR), r.money(s.Regret),
 			r.volume(s.Unmet), r.volume(s.Idle), r.money(s.MismatchCost), waste)
@@ -207,18 +215,19 @@ func backtestTables(p *Page, b *study.Backtest) {
 
 func backtestFacts(p *Page, b *study.Backtest) {
 	p.Fact("Method", "%s; %s, %s tested; CVaR of the worst %s",
-		b.Method, count(len(b.Folds), "fold"), count(len(b.Calls.Values), "value"), percent(model.TailMass(b.Instance.Alpha)))
+		b.Method, count(len(b.Folds), "fold"), count(len(b.Calls.Values), "value"),
+		percent(model.TailMass(b.Instance.Alpha)))
 	p.Fact("Mismatch", "the mean cost of reserving too little or too much; the least of any fixed capacity was %s",
 		backtestRounding(b).money(b.Hindsight.MismatchCost))
 	p.Fact("Waste", "the profit given up against the best fixed capacity in hindsight whose CVaR is no worse, "+
 		"as a share of that least cost; below zero, the policy beat every fixed capacity")
 	if b.Bootstrap != nil {
-		doubt := ""
+		caveat := ""
 		if b.Blocks < study.FewBlocks {
-			doubt = "; with so few blocks they are too narrow"
+			caveat = "; with so few blocks they are too narrow"
 		}
 		p.Fact("Intervals", "%d paired resamples of the test windows' %d blocks of %s%s",
-			b.Bootstrap.Resamples, b.Blocks, count(b.Bootstrap.BlockDays, "day"), doubt)
+			b.Bootstrap.Resamples, b.Blocks, count(b.Bootstrap.BlockDays, "day"), caveat)
 	}
 	for _, note := range b.Notes {
 		p.Fact("Note", "%s", note)

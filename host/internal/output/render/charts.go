@@ -67,41 +67,60 @@ func bins(s study.Shape) (shares []float64, reach float64) {
 func (p painter) histograms() (figures []Figure) {
 	for _, s := range p.Shapes {
 		shares, reach := bins(s)
-		bars, step := chart.Series{Style: chart.Area}, reach/float64(len(shares))
+		bars := chart.Series{Style: chart.Area}
+		step := reach / float64(len(shares))
 		label := p.volume("opportunity")
 		if reach < s.Max {
 			label += "; the top 1% reaches " + short(s.Max).String()
 		}
 		for i, share := range shares {
 			from, to := float64(i)*step, float64(i+1)*step
-			bars.X, bars.Y = append(bars.X, from, from, to, to), append(bars.Y, 0, 100*share, 100*share, 0)
+			bars.X = append(bars.X, from, from, to, to)
+			bars.Y = append(bars.Y, 0, 100*share, 100*share, 0)
 		}
 		figures = append(figures, p.figure("histogram-"+string(s.Period), chart.Chart{
-			Title: fmt.Sprintf("Opportunity, %s", periodTitle(s.Period)), X: label, Y: "share of " + count(s.Count, string(s.Period)) + " (%)", Series: []chart.Series{bars},
+			Title:  fmt.Sprintf("Opportunity, %s", periodTitles[s.Period]),
+			X:      label,
+			Y:      "share of " + count(s.Count, string(s.Period)) + " (%)",
+			Series: []chart.Series{bars},
 		}))
 	}
 	return figures
 }
 
 // tail follows a law from its median to the level of the rarest observation.
+// The probabilities ½·(2·rarest)^(k/120), for k = 0 to 120, are evenly spaced on a logarithmic axis.
 func tail(name string, style chart.Style, d *discrete.Distribution, rarest float64) chart.Series {
 	s := chart.Series{Name: Line(name), Style: style}
 	for k := 0.0; k <= 120; k++ {
 		level := 0.5 * math.Pow(2*rarest, k/120)
 		// The steps of a fine grid are no feature of its law.
 		if x := d.Quantile(1 - level); k == 0 || x > s.X[len(s.X)-1] || len(d.Values) < 100 {
-			s.X, s.Y = append(s.X, x), append(s.Y, level)
+			s.X = append(s.X, x)
+			s.Y = append(s.Y, level)
 		}
 	}
 	return s
 }
 
+const refutedNote = "; * refuted"
+
 func (p painter) fits() []Figure {
-	const mostLines, mostRows = 8, 24
-	const refutedNote = "; * refuted"
+	return []Figure{p.figure("tails", p.tails()), p.figure("critical-capacities", p.criticalCapacities())}
+}
+
+func (p painter) tails() chart.Chart {
+	const mostLines = 8
 	in := p.Table.Instance
 	rarest := min(0.05, max(0.5/in.History.Observations, 2e-4))
-	tails := chart.Chart{Title: "Upper tails", X: p.volume("opportunity"), Y: "probability of exceeding it", LogX: true, LogY: true, YRange: &[2]float64{rarest, 1}}
+	tails := chart.Chart{
+		Title:  "Upper tails",
+		X:      p.volume("opportunity"),
+		Y:      "probability of exceeding it",
+		LogX:   true,
+		LogY:   true,
+		YRange: &[2]float64{rarest, 1},
+	}
 	// The fits come first, refuted or not: the chart shows why the history bears some out and not others.
 	var laws, others []model.Candidate
 	for _, c := range in.Candidates {
@@ -115,11 +134,16 @@ func (p painter) fits() []Figure {
 			others = append(others, model.Candidate{Name: c.Name, Distribution: c.Distribution})
 		}
 	}
-	slices.SortStableFunc(others, func(a, b model.Candidate) int { return cmp.Compare(b.Quantile(0.99), a.Quantile(0.99)) })
+	slices.SortStableFunc(others, func(a, b model.Candidate) int {
+		return cmp.Compare(b.Quantile(0.99), a.Quantile(0.99))
+	})
 	laws = append(laws, others...)
 	for j, c := range p.Table.WorstCases(p.Table.Policy(policy.Compromise).Capacity) {
 		if !slices.Contains(laws, c) { // a set's member
-			laws = slices.Insert(laws, 0, model.Candidate{Name: "worst for " + policy.ObjectiveNames[j], Distribution: c.Distribution})
+			laws = slices.Insert(laws, 0, model.Candidate{
+				Name:         "worst for " + policy.ObjectiveNames[j],
+				Distribution: c.Distribution,
+			})
 		}
 	}
 	for _, c := range laws {
@@ -128,14 +152,22 @@ func (p painter) fits() []Figure {
 		}
 	}
 	tails.Series = append(tails.Series, tail("the history", chart.Plain, in.History.Distribution, rarest))
-	critical, dots := chart.Chart{Title: "Critical capacities", X: p.volume("capacity")}, chart.Series{Name: "candidates", Style: chart.Dots}
+	return tails
+}
+
+func (p painter) criticalCapacities() chart.Chart {
+	const mostRows = 24
+	critical := chart.Chart{Title: "Critical capacities", X: p.volume("capacity")}
+	dots := chart.Series{Name: "candidates", Style: chart.Dots}
 	for _, row := range p.Fits.Rows {
 		if row.Critical != nil && len(critical.Rows) < mostRows {
 			if !row.Included {
 				row.Spec += " *"
 				critical.X = p.volume("capacity") + refutedNote
 			}
-			dots.X, dots.Y, critical.Rows = append(dots.X, *row.Critical), append(dots.Y, float64(len(critical.Rows))), append(critical.Rows, Line(row.Spec))
+			dots.X = append(dots.X, *row.Critical)
+			dots.Y = append(dots.Y, float64(len(critical.Rows)))
+			critical.Rows = append(critical.Rows, Line(row.Spec))
 		}
 	}
 	if dots.X == nil {
@@ -143,12 +175,16 @@ func (p painter) fits() []Figure {
 	}
 	critical.Rows = append(critical.Rows, "normal rule")
 	last := float64(len(critical.Rows) - 1)
-	critical.Series = []chart.Series{upright("the history's own", p.Fits.Empirical, last), dots, {Name: "normal rule", Style: chart.Dots, X: []float64{*p.Fits.Normal.Critical}, Y: []float64{last}}}
-	return []Figure{p.figure("tails", tails), p.figure("critical-capacities", critical)}
+	critical.Series = []chart.Series{
+		verticalLine("the history's own", p.Fits.Empirical, last),
+		dots,
+		{Name: "normal rule", Style: chart.Dots, X: []float64{*p.Fits.Normal.Critical}, Y: []float64{last}},
+	}
+	return critical
 }
 
-// upright is a vertical line through all rows.
-func upright(name string, x, lastRow float64) chart.Series {
+// verticalLine is a vertical line through all rows.
+func verticalLine(name string, x, lastRow float64) chart.Series {
 	return chart.Series{Name: name, Style: chart.Plain, X: []float64{x, x}, Y: []float64{-0.5, lastRow + 0.5}}
 }
 
@@ -162,35 +198,49 @@ const (
 
 func coordinate(f policy.Figures, axis int) float64 { return figures(f)[axis].(float64) }
 
-func trace(name string, style chart.Style, x, y int, points ...policy.Figures) chart.Series {
+// figureSeries plots one figure against another, thinned to about 500 points.
+func figureSeries(name string, style chart.Style, x, y int, points ...policy.Figures) chart.Series {
 	s := chart.Series{Name: name, Style: style}
 	for i, f := range points {
 		if i%(1+len(points)/500) == 0 || i == len(points)-1 {
-			s.X, s.Y = append(s.X, coordinate(f, x)), append(s.Y, coordinate(f, y))
+			s.X = append(s.X, coordinate(f, x))
+			s.Y = append(s.Y, coordinate(f, y))
 		}
 	}
 	return s
 }
 
-// look gives a policy the same marker in every chart and report. Given capacities share one.
-func look(name string) *int {
-	if i := slices.Index([]string{policy.Normal, policy.Empirical, "best-fit", policy.SupportRegret, "profit", "cvar", "regret", policy.Compromise}, name); i >= 0 {
+// markerOf gives a policy the same marker in every chart and report. Given capacities share one.
+func markerOf(name string) *int {
+	policies := []string{
+		policy.Normal, policy.Empirical, "best-fit", policy.SupportRegret, "profit", "cvar", "regret",
+		policy.Compromise,
+	}
+	if i := slices.Index(policies, name); i >= 0 {
 		return &i
 	}
-	return new(8)
+	return new(len(policies))
 }
 
 func (p painter) objectives() (all []Figure) {
-	titles := []string{"Worst expected profit: higher is better", "Worst CVaR: lower is better", "Worst regret: lower is better"}
+	titles := []string{
+		"Worst expected profit: higher is better", "Worst CVaR: lower is better", "Worst regret: lower is better",
+	}
 	for j, title := range titles {
-		c := chart.Chart{Title: title, X: p.volume("capacity"), Y: money(figureTitles[j+1]), Series: []chart.Series{trace("", chart.Plain, capacityAxis, j+1, p.Objectives...)}}
+		c := chart.Chart{
+			Title:  title,
+			X:      p.volume("capacity"),
+			Y:      money(figureTitles[j+1]),
+			Series: []chart.Series{figureSeries("", chart.Plain, capacityAxis, j+1, p.Objectives...)},
+		}
 		for _, row := range p.Table.Policies {
-			if label := row.Name + ", " + string(tableRounding(p.Table).volume(row.Capacity)); row.Capacity <= p.Objectives[len(p.Objectives)-1].Capacity {
-				c.Series = append(c.Series, trace(label, chart.Dots, capacityAxis, j+1, row.Figures))
+			if row.Capacity <= p.Objectives[len(p.Objectives)-1].Capacity {
+				label := row.Name + ", " + string(tableRounding(p.Table).volume(row.Capacity))
+				c.Series = append(c.Series, figureSeries(label, chart.Dots, capacityAxis, j+1, row.Figures))
 			} else {
-				c.Series = append(c.Series, trace(row.Name+", off scale", chart.Dots, capacityAxis, j+1))
+				c.Series = append(c.Series, figureSeries(row.Name+", off scale", chart.Dots, capacityAxis, j+1))
 			}
-			c.Series[len(c.Series)-1].Look = look(row.Name)
+			c.Series[len(c.Series)-1].Look = markerOf(row.Name)
 		}
 		all = append(all, p.figure("objective-"+policy.ObjectiveNames[j], c))
 	}
@@ -203,12 +253,16 @@ var frontierAxes = [2]int{profitAxis, regretAxis}
 func (p painter) frontier() (all []Figure) {
 	for _, y := range frontierAxes {
 		name := policy.ObjectiveNames[y-1]
-		c := chart.Chart{Title: "Frontier: " + name + " against CVaR", X: money(figureTitles[cvarAxis]), Y: money(figureTitles[y])}
-		c.Series = []chart.Series{trace("efficient capacities", chart.Plain, cvarAxis, y, p.Frontier.Curve...)}
+		c := chart.Chart{
+			Title: "Frontier: " + name + " against CVaR",
+			X:     money(figureTitles[cvarAxis]),
+			Y:     money(figureTitles[y]),
+		}
+		c.Series = []chart.Series{figureSeries("efficient capacities", chart.Plain, cvarAxis, y, p.Frontier.Curve...)}
 		for _, row := range p.Table.Policies {
 			if row.Certificate != nil {
-				c.Series = append(c.Series, trace(row.Name, chart.Dots, cvarAxis, y, row.Figures))
-				c.Series[len(c.Series)-1].Look = look(row.Name)
+				c.Series = append(c.Series, figureSeries(row.Name, chart.Dots, cvarAxis, y, row.Figures))
+				c.Series[len(c.Series)-1].Look = markerOf(row.Name)
 			}
 		}
 		all = append(all, p.figure("frontier-"+name, c))
@@ -218,17 +272,26 @@ func (p painter) frontier() (all []Figure) {
 
 func (p painter) sensitivity() []Figure {
 	c := chart.Chart{Title: "What moves the compromise", X: p.volume("capacity")}
-	ends := [2]chart.Series{{Name: "at the lowest value", Style: chart.Dots}, {Name: "at the highest value", Style: chart.Dots}}
+	ends := [2]chart.Series{
+		{Name: "at the lowest value", Style: chart.Dots},
+		{Name: "at the highest value", Style: chart.Dots},
+	}
 	for _, name := range study.Parameters {
-		sweep := slices.DeleteFunc(slices.Clone(p.Sensitivity.Sweeps), func(s study.Sweep) bool { return s.Parameter != name })
+		sweep := slices.DeleteFunc(slices.Clone(p.Sensitivity.Sweeps), func(s study.Sweep) bool {
+			return s.Parameter != name
+		})
 		tried := len(sweep)
-		if sweep = slices.DeleteFunc(sweep, func(s study.Sweep) bool { return s.Figures == nil }); len(sweep) == 0 {
+		sweep = slices.DeleteFunc(sweep, func(s study.Sweep) bool { return s.Figures == nil })
+		if len(sweep) == 0 {
 			continue
 		}
 		slices.SortFunc(sweep, func(a, b study.Sweep) int { return cmp.Compare(a.Value, b.Value) })
-		row, low, high := float64(len(c.Rows)), sweep[0], sweep[len(sweep)-1]
+		row := float64(len(c.Rows))
+		low := sweep[0]
+		high := sweep[len(sweep)-1]
 		for k, end := range []study.Sweep{low, high} {
-			ends[k].X, ends[k].Y = append(ends[k].X, end.Capacity), append(ends[k].Y, row)
+			ends[k].X = append(ends[k].X, end.Capacity)
+			ends[k].Y = append(ends[k].Y, row)
 		}
 		c.Rows = append(c.Rows, fmt.Sprintf("%s %s to %s", name, short(low.Value), short(high.Value)))
 		if len(sweep) < tried {
@@ -237,19 +300,32 @@ func (p painter) sensitivity() []Figure {
 		}
 		reach := chart.Series{Style: chart.Plain} // the values between the ends may reach further
 		for _, s := range sweep {
-			reach.X, reach.Y = append(reach.X, s.Capacity), append(reach.Y, row)
+			reach.X = append(reach.X, s.Capacity)
+			reach.Y = append(reach.Y, row)
 		}
 		c.Series = append(c.Series, reach)
 	}
-	c.Series = append(c.Series, upright("as recommended", p.Table.Policy(policy.Compromise).Capacity, float64(len(c.Rows)-1)), ends[0], ends[1])
-	fractiles := chart.Chart{Title: "The normal rule by critical fractile", X: "critical fractile (probability)", Y: p.volume("capacity"), Series: []chart.Series{{Name: "the history's own"}, {Name: "normal rule"}}}
-	for _, f := range slices.SortedFunc(slices.Values(p.Sensitivity.Fractiles), func(a, b study.Fractile) int { return cmp.Compare(a.Fractile, b.Fractile) }) {
+	recommended := verticalLine("as recommended", p.Table.Policy(policy.Compromise).Capacity, float64(len(c.Rows)-1))
+	c.Series = append(c.Series, recommended, ends[0], ends[1])
+	return []Figure{p.figure("sensitivity", c), p.figure("fractiles", p.fractiles())}
+}
+
+func (p painter) fractiles() chart.Chart {
+	fractiles := chart.Chart{
+		Title:  "The normal rule by critical fractile",
+		X:      "critical fractile (probability)",
+		Y:      p.volume("capacity"),
+		Series: []chart.Series{{Name: "the history's own"}, {Name: "normal rule"}},
+	}
+	ascending := func(a, b study.Fractile) int { return cmp.Compare(a.Fractile, b.Fractile) }
+	for _, f := range slices.SortedFunc(slices.Values(p.Sensitivity.Fractiles), ascending) {
 		for k, q := range []float64{f.Empirical, f.Normal} {
 			s := &fractiles.Series[k]
-			s.X, s.Y = append(s.X, f.Fractile), append(s.Y, q)
+			s.X = append(s.X, f.Fractile)
+			s.Y = append(s.Y, q)
 		}
 	}
-	return []Figure{p.figure("sensitivity", c), p.figure("fractiles", fractiles)}
+	return fractiles
 }
 
 func (p painter) backtest() (all []Figure) {
@@ -257,7 +333,8 @@ func (p painter) backtest() (all []Figure) {
 		return nil
 	}
 	for _, measure := range [][2]string{{"profit", "Profit: right is better"}, {"cvar", "CVaR: left is better"}} {
-		c, dots := chart.Chart{Title: "Out of sample. " + measure[1], X: money("minus the normal rule")}, chart.Series{Style: chart.Dots}
+		c := chart.Chart{Title: "Out of sample. " + measure[1], X: money("minus the normal rule")}
+		dots := chart.Series{Style: chart.Dots}
 		for _, s := range p.Backtest.Scores {
 			// The support rule is so far off that it would squeeze the others into a point.
 			if s.AgainstNormal != nil && s.Name != policy.SupportRegret {
@@ -266,12 +343,19 @@ func (p painter) backtest() (all []Figure) {
 					d = s.AgainstNormal.CVaR
 				}
 				row := float64(len(c.Rows))
-				if c.Rows, dots.X, dots.Y = append(c.Rows, Line(s.Name)), append(dots.X, d.Value), append(dots.Y, row); d.Interval != nil {
-					c.Series = append(c.Series, chart.Series{Style: chart.Plain, X: d.Interval[:], Y: []float64{row, row}})
+				c.Rows = append(c.Rows, Line(s.Name))
+				dots.X = append(dots.X, d.Value)
+				dots.Y = append(dots.Y, row)
+				if d.Interval != nil {
+					c.Series = append(c.Series, chart.Series{
+						Style: chart.Plain,
+						X:     d.Interval[:],
+						Y:     []float64{row, row},
+					})
 				}
 			}
 		}
-		c.Series = append(c.Series, upright("", 0, float64(len(c.Rows)-1)), dots)
+		c.Series = append(c.Series, verticalLine("", 0, float64(len(c.Rows)-1)), dots)
 		all = append(all, p.figure("backtest-"+measure[0], c))
 	}
 	return all

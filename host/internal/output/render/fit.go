@@ -12,12 +12,17 @@ func Fit(f *study.Fits) Result {
 	return Result{
 		Terms: f.Instance,
 		Fields: func() Object {
-			return append(termFields(f.Instance), Field{"empirical_capacity", f.Empirical}, Field{"normal_capacity", f.Normal.Critical}, Field{"candidates", f.Rows})
+			return append(termFields(f.Instance), Field{"empirical_capacity", f.Empirical},
+				Field{"normal_capacity", f.Normal.Critical}, Field{"candidates", f.Rows})
 		},
 		Grid: func() Grid {
-			g := Grid{Header: strings.Fields("spec included critical_capacity capacity_error mean_log_likelihood aic ks_distance tail_index parameters reason objection")}
+			g := Grid{
+				Header: strings.Fields(`spec included critical_capacity capacity_error mean_log_likelihood aic
+					ks_distance tail_index parameters reason objection`),
+			}
 			for _, r := range append(f.Rows, f.Normal) {
-				g.Add(r.Spec, r.Included, r.Critical, r.Error, r.Likelihood, r.AIC, r.Distance, r.TailIndex, parameters(r, exact), r.Reason, r.Objection)
+				g.Add(r.Spec, r.Included, r.Critical, r.Error, r.Likelihood, r.AIC, r.Distance, r.TailIndex,
+					parameters(r, exact), r.Reason, r.Objection)
 			}
 			return g
 		},
@@ -44,15 +49,19 @@ func shortened(v *float64) any {
 type words string
 
 func fitTables(p *Page, f *study.Fits) {
-	p.Say("The critical capacity is each distribution's %s quantile%s, whatever the capacity limit; the error is against the history's own. The normal rule is a benchmark, never a candidate.",
+	p.Say("The critical capacity is each distribution's %s quantile%s, whatever the capacity limit; "+
+		"the error is against the history's own. The normal rule is a benchmark, never a candidate.",
 		short(f.Instance.CriticalFractile()), inUnit(f.Instance))
-	fits := Grid{Header: []string{"candidate", "critical capacity", "error", "log-likelihood", "AIC", "KS distance", "tail index", "verdict"}}
+	fits := Grid{Header: []string{
+		"candidate", "critical capacity", "error", "log-likelihood", "AIC", "KS distance", "tail index", "verdict",
+	}}
 	round := newRounding(f.Instance.Economics, f.Empirical, 0).finer()
 	details := Grid{Header: []string{"candidate", "parameters"}}
 	for _, r := range append(f.Rows, f.Normal) {
-		miss, tail := shortened(r.Error), shortened(r.TailIndex)
+		capacityError := shortened(r.Error)
+		tail := shortened(r.TailIndex)
 		if r.Error != nil && f.Empirical > 0 {
-			miss = words(fmt.Sprintf("%+.1f%%", 100**r.Error/f.Empirical))
+			capacityError = words(fmt.Sprintf("%+.1f%%", *r.Error*100/f.Empirical))
 		}
 		if r.Likelihood != nil && tail == nil {
 			tail = words("∞")
@@ -60,8 +69,8 @@ func fitTables(p *Page, f *study.Fits) {
 		if r.Set {
 			continue
 		}
-		fits.Add(r.Spec, optional(r.Critical, round.volumeDecimals), miss, optional(r.Likelihood, 4), optional(r.AIC, 1),
-			optional(r.Distance, 4), tail, fitVerdict(r))
+		fits.Add(r.Spec, optional(r.Critical, round.volumeDecimals), capacityError, optional(r.Likelihood, 4),
+			optional(r.AIC, 1), optional(r.Distance, 4), tail, fitVerdict(r))
 		if len(r.Order) > 0 {
 			details.Add(r.Spec, parameters(r, func(v float64) string { return short(v).String() }))
 		}
@@ -69,7 +78,8 @@ func fitTables(p *Page, f *study.Fits) {
 	p.Table(fits)
 	p.Table(details)
 	if len(details.Rows) > 1 {
-		p.Fact("Tail index", "the order at which moments end. A law that has them all (∞) can still have the heaviest tail at the sizes that matter.")
+		p.Fact("Tail index", "the order at which moments end. A law that has them all (∞) can still have the "+
+			"heaviest tail at the sizes that matter.")
 	}
 	for _, r := range f.Rows {
 		if r.Set {

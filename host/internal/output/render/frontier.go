@@ -9,7 +9,8 @@ import (
 
 // Frontier lists the weight vectors, or with curve the corners of the exact efficient curve. JSON has both.
 func Frontier(s study.Study, f *study.Frontier, curve bool) Result {
-	grid := func(weights, columns []string, weight func(float64) any, figures func(policy.Figures) []any) (g Grid) {
+	type figureCells func(policy.Figures) []any
+	grid := func(weights, columns []string, weight func(float64) any, figures figureCells) (g Grid) {
 		if curve {
 			g.Header = columns
 			for _, corner := range f.Curve {
@@ -19,29 +20,33 @@ func Frontier(s study.Study, f *study.Frontier, curve bool) Result {
 		}
 		g.Header = slices.Concat(weights, columns)
 		for _, p := range f.Points {
-			g.Add(append([]any{weight(p.Weights[0]), weight(p.Weights[1]), weight(p.Weights[2])}, figures(p.Figures)...)...)
+			row := []any{weight(p.Weights[0]), weight(p.Weights[1]), weight(p.Weights[2])}
+			g.Add(append(row, figures(p.Figures)...)...)
 		}
 		return g
 	}
 	return Result{
 		Terms: f.Instance,
 		Fields: func() Object {
-			return append(modelFields(s.Engine, f.Instance, f.Generator, f.Goal, f.Work), Field{"points", f.Points}, Field{"curve", f.Curve})
+			return append(modelFields(s.Engine, f.Instance, f.Generator, f.Goal, f.Work), Field{"points", f.Points},
+				Field{"curve", f.Curve})
 		},
 		Grid: func() Grid {
-			return grid([]string{"weight_profit", "weight_cvar", "weight_regret"}, figureKeys, func(w float64) any { return w }, figures)
+			weights := []string{"weight_profit", "weight_cvar", "weight_regret"}
+			return grid(weights, figureKeys, func(w float64) any { return w }, figures)
 		},
 		Text: func(p *Page) {
 			tradeOff(p, f)
-			p.Table(grid([]string{"on profit", "on CVaR", "on regret"}, figureTitles, func(w float64) any { return short(w) },
-				frontierRounding(f).finer().figures))
+			weights := []string{"on profit", "on CVaR", "on regret"}
+			r := frontierRounding(f).finer()
+			p.Table(grid(weights, figureTitles, func(w float64) any { return short(w) }, r.figures))
 			var gap float64
 			for _, point := range f.Points {
 				gap = max(gap, point.Gap)
 			}
 			p.Fact("Curve", "%s, with straight lines between them; {Curve} lists them", count(len(f.Curve), "corner"))
 			candidateFacts(p, f.Instance, f.Generator)
-			balance(p, s.Preferences, false)
+			balanceFact(p, s.Preferences, false)
 			solverFact(p, s.Engine, f.Work, gap)
 		},
 	}
@@ -58,7 +63,8 @@ func tradeOff(p *Page, f *study.Frontier) {
 		p.Say("There is no trade-off%s: every weighting gives %s.", inUnit(f.Instance), r.volume(low.Capacity))
 		return
 	}
-	p.Say("The efficient capacities run from %s to %s%s. From one end to the other the worst profit goes from %s to %s, "+
+	p.Say("The efficient capacities run from %s to %s%s. "+
+		"From one end to the other the worst profit goes from %s to %s, "+
 		"the worst CVaR from %s to %s, and the worst regret from %s to %s.",
 		r.volume(low.Capacity), r.volume(high.Capacity), inUnit(f.Instance), r.money(low.Profit), r.money(high.Profit),
 		r.money(low.CVaR), r.money(high.CVaR), r.money(low.Regret), r.money(high.Regret))

@@ -23,7 +23,8 @@ func (s Source) Reading(r Result, warnings []string) Result {
 	return Result{
 		Grid: r.Grid,
 		Text: func(p *Page) {
-			if r.Text(p); r.Terms != nil {
+			r.Text(p)
+			if r.Terms != nil {
 				Terms(p, r.Terms)
 			}
 			s.Facts(p)
@@ -45,7 +46,8 @@ func (s Source) Facts(p *Page) {
 		p.Fact("Read", "%s (problem file)", s.ProblemFile)
 		return
 	}
-	files, form := strings.Join(r.Files, ", "), r.Form
+	files := strings.Join(r.Files, ", ")
+	form := r.Form
 	if len(r.Files) > 2 {
 		files = fmt.Sprintf("%s and %d more files", r.Files[0], len(r.Files)-1)
 	}
@@ -58,9 +60,11 @@ func (s Source) Facts(p *Page) {
 	p.Fact("Read", "%s (%s)", files, form)
 	var columns []string
 	for _, c := range r.Columns {
-		if columns = append(columns, fmt.Sprintf("%s %q", c.Role, c.Name)); c.Unit != "" && !strings.Contains(c.Name, c.Unit) {
-			columns[len(columns)-1] += " in " + c.Unit
+		column := fmt.Sprintf("%s %q", c.Role, c.Name)
+		if c.Unit != "" && !strings.Contains(c.Name, c.Unit) {
+			column += " in " + c.Unit
 		}
+		columns = append(columns, column)
 	}
 	p.Fact("Columns", "%s", strings.Join(columns, ", "))
 	p.Fact("Series", "%s", strings.Join(s.shape(), ", "))
@@ -77,10 +81,17 @@ func (s Source) Facts(p *Page) {
 	}
 }
 
+var opportunityTitles = map[series.Opportunity]string{
+	series.PriceWeighted: "price-weighted volume",
+	series.Volume:        "activated volume",
+	series.Up:            "upward volume",
+	series.Down:          "downward volume",
+	series.AsGiven:       "the column as given",
+}
+
+// shape says how the series was made from the columns.
 func (s Source) shape() []string {
-	words := []string{map[series.Opportunity]string{
-		series.PriceWeighted: "price-weighted volume", series.Volume: "activated volume", series.Up: "upward volume", series.Down: "downward volume", series.AsGiven: "the column as given",
-	}[s.Summary.Opportunity]}
+	words := []string{opportunityTitles[s.Summary.Opportunity]}
 	if unit := s.Summary.Unit; unit != "" {
 		words[0] += " in " + unit
 	} else {
@@ -133,21 +144,26 @@ func duration(seconds float64) string {
 func termFields(in *problem.Instance) Object {
 	return Object{
 		{"economics", in.Economics}, {"example_values", append([]string{}, in.Assumed...)}, {"alpha", in.Alpha},
-		{"critical_fractile", in.CriticalFractile()}, {"max_capacity", in.MaxCapacity}, {"unit", in.Unit}, {"synthetic", in.Synthetic},
+		{"critical_fractile", in.CriticalFractile()},
+		{"max_capacity", in.MaxCapacity},
+		{"unit", in.Unit},
+		{"synthetic", in.Synthetic},
 	}
 }
 
 // Terms states the economics, and which of them are not the user's own.
 func Terms(p *Page, in *problem.Instance) {
 	p.Fact("Economics", "revenue %s, cost %s, salvage %s, penalty %s (critical fractile %s), alpha %s",
-		Number(in.Revenue), Number(in.Cost), Number(in.Salvage), Number(in.Penalty), short(in.CriticalFractile()), Number(in.Alpha))
+		Number(in.Revenue), Number(in.Cost), Number(in.Salvage), Number(in.Penalty), short(in.CriticalFractile()),
+		Number(in.Alpha))
 	p.Fact("Money", "every amount is in the currency of the economics, per %s", interval(in))
 	if in.BothWays {
 		p.Fact("Direction", "upward and downward calls are added together; {Opportunity} up or down takes one alone")
 	}
 	if len(in.Assumed) > 0 {
 		options := map[string]string{
-			"revenue": "{Revenue}", "cost": "{Cost}", "salvage": "{Salvage}", "penalty": "{Penalty}", "alpha": "{Alpha}",
+			"revenue": "{Revenue}", "cost": "{Cost}", "salvage": "{Salvage}", "penalty": "{Penalty}",
+			"alpha": "{Alpha}",
 		}
 		var names []string
 		for _, term := range in.Assumed {
@@ -170,8 +186,10 @@ func interval(in *problem.Instance) string {
 
 // BeyondLimit explains a share from [problem.Instance.BeyondLimit].
 func BeyondLimit(share float64) string {
-	return option.Sprintf("%.0f%% of the called volume lies above the maximum capacity, and the penalty is charged on all of it. "+
-		"If these calls are a whole country's demand, scale them to your share with {Multiply}, or set {Penalty} 0", 100*share)
+	return option.Sprintf("%.0f%% of the called volume lies above the maximum capacity, "+
+		"and the penalty is charged on all of it. "+
+		"If these calls are a whole country's demand, scale them to your share with {Multiply}, or set {Penalty} 0",
+		100*share)
 }
 
 // Describe is the paper's descriptive table.
@@ -181,9 +199,13 @@ func Describe(summary *series.Summary, unit string, shapes []study.Shape) Result
 		periods = append(periods, s.Statistics)
 	}
 	grid := func() Grid {
-		g := Grid{Header: strings.Fields("period count mean sd min q01 q05 q10 median q90 q95 q99 max zeros skewness kurtosis")}
+		g := Grid{
+			Header: strings.Fields(`period count mean sd min q01 q05 q10 median q90 q95 q99 max zeros skewness
+				kurtosis`),
+		}
 		for _, s := range periods {
-			g.Add(string(s.Period), s.Count, s.Mean, s.SD, s.Min, s.Q01, s.Q05, s.Q10, s.Median, s.Q90, s.Q95, s.Q99, s.Max, s.Zeros, s.Skewness, s.Kurtosis)
+			g.Add(string(s.Period), s.Count, s.Mean, s.SD, s.Min, s.Q01, s.Q05, s.Q10, s.Median, s.Q90, s.Q95, s.Q99,
+				s.Max, s.Zeros, s.Skewness, s.Kurtosis)
 		}
 		return g
 	}
@@ -191,15 +213,20 @@ func Describe(summary *series.Summary, unit string, shapes []study.Shape) Result
 		Grid:   grid,
 		Fields: func() Object { return Object{{"missing", summary.Missing}, {"unit", unit}, {"periods", periods}} },
 		Text: func(p *Page) {
-			wide, tall := grid(), Grid{Header: []string{"statistic"}}
+			wide := grid()
+			tall := Grid{Header: []string{"statistic"}}
 			for _, s := range periods {
-				tall.Header = append(tall.Header, periodTitle(s.Period))
+				tall.Header = append(tall.Header, periodTitles[s.Period])
 			}
-			labels := strings.Split("count,mean,SD,minimum,1% quantile,5% quantile,10% quantile,median,90% quantile,95% quantile,99% quantile,maximum,zeros,skewness,kurtosis", ",")
+			labels := []string{
+				"count", "mean", "SD", "minimum", "1% quantile", "5% quantile", "10% quantile", "median",
+				"90% quantile", "95% quantile", "99% quantile", "maximum", "zeros", "skewness", "kurtosis",
+			}
 			for i, label := range labels {
 				row := []any{label}
 				for _, figures := range wide.Rows {
-					row = append(row, words(format(figures[i+1], func(v float64) string { return short(v).String() })))
+					cell := format(figures[i+1], func(v float64) string { return short(v).String() })
+					row = append(row, words(cell))
 				}
 				tall.Add(row...)
 			}
@@ -208,6 +235,8 @@ func Describe(summary *series.Summary, unit string, shapes []study.Shape) Result
 	}
 }
 
-func periodTitle(p series.Period) string {
-	return map[series.Period]string{series.Interval: "each interval", series.Day: "daily peak", series.Week: "weekly peak"}[p]
+var periodTitles = map[series.Period]string{
+	series.Interval: "each interval",
+	series.Day:      "daily peak",
+	series.Week:     "weekly peak",
 }

@@ -110,12 +110,17 @@ func (g *Grid) IsText(column int) bool {
 func (g *Grid) text() string {
 	w := table.NewWriter()
 	style := table.StyleDefault
-	style.Format.Header, style.Options = text.FormatDefault, table.Options{SeparateHeader: true}
+	style.Format.Header = text.FormatDefault
+	style.Options = table.Options{SeparateHeader: true}
 	w.SetStyle(style)
 	var columns []table.ColumnConfig
 	for i := range g.Header {
 		if !g.IsText(i) {
-			columns = append(columns, table.ColumnConfig{Number: i + 1, Align: text.AlignRight, AlignHeader: text.AlignRight})
+			columns = append(columns, table.ColumnConfig{
+				Number:      i + 1,
+				Align:       text.AlignRight,
+				AlignHeader: text.AlignRight,
+			})
 		}
 	}
 	w.SetColumnConfigs(columns)

@@ -14,16 +14,31 @@ func Plugins(found []launch.Description) Result {
 		Fields: func() Object {
 			var all []Object
 			for _, d := range found {
-				o := Object{{"kind", d.Kind}, {"name", d.Name}, {"version", d.Version}, {"path", d.Path}, {"bundled", d.Bundled}, {"sha256", d.Digest}}
+				o := Object{
+					{"kind", d.Kind},
+					{"name", d.Name},
+					{"version", d.Version},
+					{"path", d.Path},
+					{"bundled", d.Bundled},
+					{"sha256", d.Digest},
+				}
 				switch {
 				case d.Err != nil:
 					o = append(o, Field{"error", d.Err.Error()})
 				case d.Kind == launch.SolverKind:
-					o = append(o, Object{{"quadratic", d.Solver.Quadratic}, {"max_variables", d.Solver.MaxVariables}, {"max_rows", d.Solver.MaxRows}}...)
+					o = append(o, Object{
+						{"quadratic", d.Solver.Quadratic},
+						{"max_variables", d.Solver.MaxVariables},
+						{"max_rows", d.Solver.MaxRows},
+					}...)
 				default:
 					families := []Object{}
 					for _, f := range d.Families {
-						families = append(families, Object{{"name", f.Name}, {"summary", f.Summary}, {"options", append([]string{}, f.Options...)}})
+						families = append(families, Object{
+							{"name", f.Name},
+							{"summary", f.Summary},
+							{"options", append([]string{}, f.Options...)},
+						})
 					}
 					o = append(o, Field{"families", families})
 				}
@@ -39,10 +54,15 @@ func Plugins(found []launch.Description) Result {
 			return g
 		},
 		Text: func(p *Page) {
-			plugins, families := Grid{Header: strings.Fields("kind name version offers where")}, Grid{Header: strings.Fields("family fitter summary options")}
+			plugins := Grid{Header: strings.Fields("kind name version offers where")}
+			families := Grid{Header: strings.Fields("family fitter summary options")}
 			plugins.Add("solver", "exact", "", "the host's own method, no plugin", "built in")
 			for _, d := range found {
-				plugins.Add(string(d.Kind), d.Name, d.Version, offers(d), map[bool]string{true: "bundled", false: d.Path}[d.Bundled])
+				where := d.Path
+				if d.Bundled {
+					where = "bundled"
+				}
+				plugins.Add(string(d.Kind), d.Name, d.Version, offers(d), where)
 				for _, f := range d.Families {
 					families.Add(f.Name, d.Name, f.Summary, strings.Join(f.Options, " "))
 				}
@@ -62,7 +82,11 @@ func offers(d launch.Description) string {
 		words = append(words, f.Name)
 	}
 	if d.Kind == launch.SolverKind {
-		words = append(words, map[bool]string{true: "LP and QP", false: "LP only"}[d.Solver.Quadratic])
+		programs := "LP only"
+		if d.Solver.Quadratic {
+			programs = "LP and QP"
+		}
+		words = append(words, programs)
 	}
 	if d.Solver.MaxVariables > 0 {
 		words = append(words, fmt.Sprint(d.Solver.MaxVariables, " variables"))
@@ -85,7 +109,12 @@ func Checks(l launch.Location, outcomes []plugintest.Outcome) Result {
 			result = "skip"
 		}
 		grid.Add(result, o.Name, o.Since, detail)
-		checks = append(checks, Object{{"name", o.Name}, {"since_protocol", o.Since}, {"result", strings.ToLower(result)}, {"detail", detail}})
+		checks = append(checks, Object{
+			{"name", o.Name},
+			{"since_protocol", o.Since},
+			{"result", strings.ToLower(result)},
+			{"detail", detail},
+		})
 	}
 	failures := plugintest.Failures(outcomes)
 	return Result{
@@ -95,7 +124,9 @@ func Checks(l launch.Location, outcomes []plugintest.Outcome) Result {
 		Grid: func() Grid { return grid },
 		Text: func(p *Page) {
 			for _, row := range grid.Rows {
-				p.Fact(fmt.Sprintf("%s  v%d", row[0], row[2]), "%s", strings.TrimSuffix(fmt.Sprintf("%s: %s", row[1], row[3]), ": "))
+				result, name, since, detail := row[0], row[1], row[2], row[3]
+				text := strings.TrimSuffix(fmt.Sprintf("%s: %s", name, detail), ": ")
+				p.Fact(fmt.Sprintf("%s  v%d", result, since), "%s", text)
 			}
 			if failures == 0 {
 				p.Say("%s conforms.", l)

@@ -45,7 +45,9 @@ func (o Object) MarshalJSON() ([]byte, error) {
 		if i > 0 {
 			text = append(text, ',')
 		}
-		text = append(append(strconv.AppendQuote(text, f.Key), ':'), value...)
+		text = strconv.AppendQuote(text, f.Key)
+		text = append(text, ':')
+		text = append(text, value...)
 	}
 	return append(text, '}'), nil
 }
@@ -73,13 +75,14 @@ func (g *Grid) Add(cells ...any) { g.Rows = append(g.Rows, cells) }
 // CSV writes numbers in full, and text so that no spreadsheet takes it for a formula.
 func (r Result) CSV() ([]byte, error) {
 	var text bytes.Buffer
-	w, grid := csv.NewWriter(&text), r.Grid()
+	w := csv.NewWriter(&text)
+	grid := r.Grid()
 	_ = w.Write(grid.Header) // Error reports for all writes
 	for _, row := range grid.Rows {
 		cells := make([]string, len(grid.Header))
 		for i, cell := range row {
 			cells[i] = format(cell, exact)
-			if _, isText := cell.(string); isText && strings.IndexAny(strings.TrimLeft(cells[i], ` "`), "=+-@") == 0 {
+			if _, isText := cell.(string); isText && looksLikeFormula(cells[i]) {
 				cells[i] = "'" + cells[i]
 			}
 		}
@@ -89,6 +92,12 @@ func (r Result) CSV() ([]byte, error) {
 	return text.Bytes(), w.Error()
 }
 
+// looksLikeFormula reports whether a spreadsheet might evaluate the text.
+func looksLikeFormula(text string) bool {
+	return strings.IndexAny(strings.TrimLeft(text, ` "`), "=+-@") == 0
+}
+
+// exact has the fewest digits that read back as v. It is empty unless v is finite.
 func exact(v float64) string {
 	if text, err := json.Marshal(v + 0); err == nil {
 		return string(text)

@@ -43,7 +43,8 @@ type picture struct {
 
 // Report writes one HTML file that needs nothing else.
 func Report(w io.Writer, e policy.Engine, r *study.Report, source Source, provenance Provenance) error {
-	paint, t := newPainter(r), r.Table
+	paint := newPainter(r)
+	t := r.Table
 	var sections []section
 	var err error
 	add := func(id, title string, lead func(*Page), figures []Figure, rest func(*Page)) *section {
@@ -51,7 +52,8 @@ func Report(w io.Writer, e policy.Engine, r *study.Report, source Source, proven
 		for _, f := range figures {
 			var svg bytes.Buffer
 			err = cmp.Or(err, f.Write(&svg, "svg"))
-			s.Pictures = append(s.Pictures, picture{f.Title, template.HTML(svg.Bytes()[max(0, bytes.Index(svg.Bytes(), []byte("<svg"))):])})
+			start := max(0, bytes.Index(svg.Bytes(), []byte("<svg"))) // after the XML prologue
+			s.Pictures = append(s.Pictures, picture{f.Title, template.HTML(svg.Bytes()[start:])})
 		}
 		sections = append(sections, s)
 		return &sections[len(sections)-1]
@@ -62,21 +64,25 @@ func Report(w io.Writer, e policy.Engine, r *study.Report, source Source, proven
 			Describe(source.Summary, "", r.Shapes).Text(p)
 		}
 	})
-	add("fits", "Fits", say("The recommendation guards against the worst of the candidates, so the heaviest tail matters most. "+
+	add("fits", "Fits", say("The recommendation guards against the worst of the candidates, "+
+		"so the heaviest tail matters most. "+
 		"Each fitted law has a verdict, which says whether the history's own tail is plausible under it."),
 		paint.fits(), func(p *Page) {
 			fitTables(p, r.Fits)
 			p.Heading("The worst cases at the recommended capacity")
 			worstTable(p, t)
 		})
-	add("objectives", "Objectives", say("Each curve is the worst case over all candidates. Money is per "+interval(t.Instance)+"."), paint.objectives(), nil)
+	lead := say("Each curve is the worst case over all candidates. Money is per " + interval(t.Instance) + ".")
+	add("objectives", "Objectives", lead, paint.objectives(), nil)
 	frontier := paint.frontier()
-	add("frontier", "Frontier", func(p *Page) { tradeOff(p, r.Frontier) }, frontier, nil).Sliders = newSliders(r, frontier)
+	frontierSection := add("frontier", "Frontier", func(p *Page) { tradeOff(p, r.Frontier) }, frontier, nil)
+	frontierSection.Sliders = newSliders(r, frontier)
 	add("sensitivity", "Sensitivity", nil, paint.sensitivity(), func(p *Page) { sensitivityTables(p, r.Sensitivity) })
 	if r.Backtest == nil {
 		add("backtest", "Backtest", say("There is no backtest: "+r.NoBacktest+"."), nil, nil)
 	} else {
-		add("backtest", "Backtest", say("Every policy was decided again on the training window alone and scored on what followed. The bars are bootstrap intervals; support-regret is in the tables only."),
+		add("backtest", "Backtest", say("Every policy was decided again on the training window alone and scored on "+
+			"what followed. The bars are bootstrap intervals; support-regret is in the tables only."),
 			paint.backtest(), func(p *Page) { backtestTables(p, r.Backtest) })
 	}
 	add("repeat", "Repeat it", provenance.facts, nil, nil)

@@ -25,13 +25,15 @@ func newRounding(e model.Economics, capacity, unmet float64) rounding {
 	}
 }
 
+// decimalsForThreeDigits is 2 − ⌊log₁₀ size⌋, and never negative.
 func decimalsForThreeDigits(size float64) int {
 	return int(min(max(2-math.Floor(math.Log10(size)), 0), 300))
 }
 
 // tableRounding also keeps whole the capacities that the user gave.
 func tableRounding(t *policy.Table) rounding {
-	capacity, unmet := t.Policy(policy.Compromise).Capacity, t.Policy(policy.Compromise).Unmet
+	capacity := t.Policy(policy.Compromise).Capacity
+	unmet := t.Policy(policy.Compromise).Unmet
 	r := newRounding(t.Instance.Economics, cmp.Or(capacity, t.Efficient.High, t.Instance.History.Mean()), unmet)
 	// Three digits could put a capacity visibly on the wrong side of a limit.
 	if t.Preferences.Limits != goal.NoLimits() {

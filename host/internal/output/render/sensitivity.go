@@ -14,13 +14,16 @@ func Sensitivity(e policy.Engine, s *study.Sensitivity) Result {
 		Terms: s.Base.Instance,
 		Fields: func() Object {
 			return slices.Concat(Object{{"solver", e.Name}}, termFields(s.Base.Instance), Object{
-				{"compromise", s.Base.Policy(policy.Compromise).Figures}, {"fractiles", s.Fractiles}, {"sweeps", s.Sweeps},
+				{"compromise", s.Base.Policy(policy.Compromise).Figures},
+				{"fractiles", s.Fractiles},
+				{"sweeps", s.Sweeps},
 				{"leave_one_out", s.LeftOut}, {"bootstrap", s.Critical}, {"notes", append([]string{}, s.Notes...)},
 			})
 		},
 		Grid: func() Grid { return sensitivityGrid(s) },
 		Text: func(p *Page) {
-			p.Say("The compromise is %s%s.", tableRounding(s.Base).volume(s.Base.Policy(policy.Compromise).Capacity), inUnit(s.Base.Instance))
+			p.Say("The compromise is %s%s.",
+				tableRounding(s.Base).volume(s.Base.Policy(policy.Compromise).Capacity), inUnit(s.Base.Instance))
 			sensitivityTables(p, s)
 		},
 	}
@@ -41,7 +44,8 @@ func sensitivityGrid(s *study.Sensitivity) Grid {
 		}
 	}
 	for _, f := range s.Fractiles {
-		add("fractile", "fractile", f.Fractile, strings.Fields("empirical normal distortion profit_lost"), f.Empirical, f.Normal, f.Distortion, f.ProfitLost)
+		add("fractile", "fractile", f.Fractile, strings.Fields("empirical normal distortion profit_lost"), f.Empirical,
+			f.Normal, f.Distortion, f.ProfitLost)
 	}
 	for _, sweep := range s.Sweeps {
 		outcome("sweep", sweep.Parameter, sweep.Value, sweep.Outcome)
@@ -50,7 +54,8 @@ func sensitivityGrid(s *study.Sensitivity) Grid {
 		outcome("leave_one_out", left.Candidate, nil, left.Outcome)
 	}
 	if c := s.Critical; c != nil {
-		add("bootstrap", "confidence", c.Confidence, strings.Fields("capacity low high"), c.Capacity, c.Interval[0], c.Interval[1])
+		add("bootstrap", "confidence", c.Confidence, strings.Fields("capacity low high"), c.Capacity, c.Interval[0],
+			c.Interval[1])
 	}
 	return g
 }
@@ -58,13 +63,16 @@ func sensitivityGrid(s *study.Sensitivity) Grid {
 func sensitivityTables(p *Page, s *study.Sensitivity) {
 	r := tableRounding(s.Base)
 	if c := s.Critical; c != nil {
-		p.Say("The history's own critical capacity is %s. Its %s interval is %s to %s, from %d resamples of %d blocks of %s.",
-			r.volume(c.Capacity), percent(c.Confidence), r.volume(c.Interval[0]), r.volume(c.Interval[1]), c.Resamples, c.Blocks, count(c.BlockDays, "day"))
+		p.Say("The history's own critical capacity is %s. Its %s interval is %s to %s, "+
+			"from %d resamples of %d blocks of %s.",
+			r.volume(c.Capacity), percent(c.Confidence), r.volume(c.Interval[0]), r.volume(c.Interval[1]), c.Resamples,
+			c.Blocks, count(c.BlockDays, "day"))
 	}
 	p.Heading("The normal rule against the history, by critical fractile")
 	fractiles := Grid{Header: []string{"fractile", "empirical", "normal rule", "distortion", "profit lost"}}
 	for _, f := range s.Fractiles {
-		fractiles.Add(f.Fractile, r.volume(f.Empirical), r.volume(f.Normal), r.volume(f.Distortion), r.money(f.ProfitLost))
+		fractiles.Add(f.Fractile, r.volume(f.Empirical), r.volume(f.Normal), r.volume(f.Distortion),
+			r.money(f.ProfitLost))
 	}
 	p.Table(fractiles)
 	titles := slices.Concat([]string{"compromise", "change"}, figureTitles[1:])
@@ -79,7 +87,8 @@ func sensitivityTables(p *Page, s *study.Sensitivity) {
 	p.Heading("One parameter at a time")
 	sweeps := Grid{Header: append([]string{"parameter", "value"}, titles...)}
 	for _, sweep := range s.Sweeps {
-		sweeps.Add(append([]any{sweep.Parameter, sweep.Value}, cells(sweep.Parameter+" "+Number(sweep.Value), sweep.Outcome)...)...)
+		outcome := cells(sweep.Parameter+" "+Number(sweep.Value), sweep.Outcome)
+		sweeps.Add(append([]any{sweep.Parameter, sweep.Value}, outcome...)...)
 	}
 	p.Table(sweeps)
 	if len(s.LeftOut) > 0 {

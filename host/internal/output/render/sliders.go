@@ -42,7 +42,8 @@ func sliderWeights() (weights [][3]float64, index []int) {
 		a, b, c := float64(setting/base/base), float64(setting/base%base), float64(setting%base)
 		w := [3]float64{a / (a + b + c), b / (a + b + c), c / (a + b + c)}
 		if _, known := places[w]; !known {
-			places[w], weights = len(weights), append(weights, w)
+			places[w] = len(weights)
+			weights = append(weights, w)
 		}
 		index = append(index, places[w])
 	}
@@ -51,9 +52,15 @@ func sliderWeights() (weights [][3]float64, index []int) {
 
 func newSliders(r *study.Report, charts []Figure) *sliders {
 	_, index := sliderWeights()
-	s := &sliders{Steps: sliderSteps, Index: index, Unit: Line(r.Table.Instance.Unit), Start: settings(r.Table.Goal.Weights)}
+	s := &sliders{
+		Steps: sliderSteps,
+		Index: index,
+		Unit:  Line(r.Table.Instance.Unit),
+		Start: settings(r.Table.Goal.Weights),
+	}
 	locate := [2]func(x, y float64) (float64, float64){charts[0].Locator(), charts[1].Locator()}
-	recommended := study.FrontierPoint{Weights: r.Table.Goal.Weights, Choice: policy.Choice{Figures: r.Table.Policy(policy.Compromise).Figures}}
+	compromise := policy.Choice{Figures: r.Table.Policy(policy.Compromise).Figures}
+	recommended := study.FrontierPoint{Weights: r.Table.Goal.Weights, Choice: compromise}
 	for _, point := range append(slices.Clone(r.Frontier.Points), recommended) {
 		c := choice{Weights: point.Weights}
 		for axis, cell := range tableRounding(r.Table).figures(point.Figures) {
@@ -69,18 +76,20 @@ func newSliders(r *study.Report, charts []Figure) *sliders {
 }
 
 // settings are the sliders' positions nearest to some weights, with room to move if that costs nothing.
+// It tries each top position from the middle up for the largest weight, and keeps the first that rounds best.
 func settings(weights [3]float64) (best [3]int) {
 	least := math.Inf(1)
 	for top := sliderSteps / 2; top <= sliderSteps; top++ {
 		var rounded [3]int
-		var miss float64
+		var roundingError float64
 		for j, w := range weights {
 			position := w / slices.Max(weights[:]) * float64(top)
 			rounded[j] = int(math.Round(position))
-			miss += math.Abs(position-math.Round(position)) / float64(top)
+			roundingError += math.Abs(position-math.Round(position)) / float64(top)
 		}
-		if miss < least-1e-9 {
-			best, least = rounded, miss
+		if roundingError < least-1e-9 {
+			best = rounded
+			least = roundingError
 		}
 	}
 	return best

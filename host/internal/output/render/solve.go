@@ -38,13 +38,18 @@ func modelFields(e policy.Engine, in *problem.Instance, g *policy.Generator, aim
 	for j := range ideal {
 		ideal[j] += aim.Target[j]
 	}
-	fields := slices.Concat(Object{{"solver", e.Name}, {"formulation", e.Formulation}, {"work", work}}, termFields(in), Object{
+	engine := Object{{"solver", e.Name}, {"formulation", e.Formulation}, {"work", work}}
+	fields := slices.Concat(engine, termFields(in), Object{
 		{"scalarization", aim.Scalarization}, {"ideal", ideal}, {"scales", aim.Scales},
-		{"efficient_interval", [2]float64{g.Efficient.Low, g.Efficient.High}}, {"candidates", candidates}, {"left_out", append([]Object{}, leftOut...)},
+		{"efficient_interval", [2]float64{g.Efficient.Low, g.Efficient.High}},
+		{"candidates", candidates},
+		{"left_out", append([]Object{}, leftOut...)},
 	})
 	if g.HasSets() {
 		fields = append(fields, Field{"sets", Object{
-			{"support", [2]float64{in.Support.Low, in.Support.High}}, {"members", len(g.Candidates) - len(in.Finite())}, {"accuracy", g.Slack},
+			{"support", [2]float64{in.Support.Low, in.Support.High}},
+			{"members", len(g.Candidates) - len(in.Finite())},
+			{"accuracy", g.Slack},
 		}})
 	}
 	return fields
@@ -55,24 +60,37 @@ func Solve(e policy.Engine, t *policy.Table, worstCases bool) Result {
 	return Result{
 		Terms: t.Instance,
 		Fields: func() Object {
-			fields := append(modelFields(e, t.Instance, t.Generator, t.Goal, t.Work), Field{"weights", t.Goal.Weights}, Field{"policies", t.Policies})
+			fields := append(modelFields(e, t.Instance, t.Generator, t.Goal, t.Work), Field{"weights", t.Goal.Weights},
+				Field{"policies", t.Policies})
 			if worstCases {
 				var cases []Object
 				for j, c := range t.WorstCases(t.Policy(policy.Compromise).Capacity) {
-					cases = append(cases, Object{{"objective", policy.ObjectiveNames[j]}, {"candidate", c.Name}, {"values", c.Values}, {"weights", c.Weights}})
+					cases = append(cases, Object{
+						{"objective", policy.ObjectiveNames[j]},
+						{"candidate", c.Name},
+						{"values", c.Values},
+						{"weights", c.Weights},
+					})
 				}
 				fields = append(fields, Field{"worst_cases", cases})
 			}
 			return fields
 		},
 		Grid: func() Grid {
-			g := Grid{Header: slices.Concat([]string{"name"}, figureKeys, strings.Fields("unmet idle objective gap worst_for_profit worst_for_cvar worst_for_regret"))}
+			g := Grid{
+				Header: slices.Concat([]string{"name"}, figureKeys, strings.Fields(`unmet idle objective gap
+					worst_for_profit worst_for_cvar worst_for_regret`)),
+			}
 			for _, p := range t.Policies {
 				certificate := []any{nil, nil}
 				if p.Certificate != nil {
 					certificate = []any{p.Objective, p.Gap}
 				}
-				g.Add(slices.Concat([]any{p.Name}, figures(p.Figures), []any{p.Unmet, p.Idle}, certificate, []any{p.Worst[0], p.Worst[1], p.Worst[2]})...)
+				row := append([]any{p.Name}, figures(p.Figures)...)
+				row = append(row, p.Unmet, p.Idle)
+				row = append(row, certificate...)
+				row = append(row, p.Worst[0], p.Worst[1], p.Worst[2])
+				g.Add(row...)
 			}
 			return g
 		},
@@ -96,7 +114,7 @@ func headline(t *policy.Table) string {
 	return answer + "."
 }
 
-func plausible(in *problem.Instance) string {
+func candidatesInWords(in *problem.Instance) string {
 	var names []string
 	for _, c := range in.Candidates {
 		if c.Set != nil {
@@ -110,28 +128,40 @@ func plausible(in *problem.Instance) string {
 }
 
 func reasons(p *Page, t *policy.Table) {
-	c, in, r := t.Policy(policy.Compromise), t.Instance, tableRounding(t)
-	why := fmt.Sprintf("This balances profit, tail risk and regret, which pull in different directions between %s and %s; nothing is gained outside that range.",
+	c := t.Policy(policy.Compromise)
+	in := t.Instance
+	r := tableRounding(t)
+	why := fmt.Sprintf("This balances profit, tail risk and regret, which pull in different directions between %s "+
+		"and %s; nothing is gained outside that range.",
 		r.volume(t.Efficient.Low), r.amount(t.Efficient.High, in.Unit))
 	if t.Spans == [3]float64{} {
-		why = "No trade-off is needed: profit, CVaR and regret are all best at " + r.amount(t.Efficient.Low, in.Unit) + "."
+		best := r.amount(t.Efficient.Low, in.Unit)
+		why = "No trade-off is needed: profit, CVaR and regret are all best at " + best + "."
 	}
 	if c.Unrounded != nil {
-		why += fmt.Sprintf(" It is the best multiple of the bid size %s; without one the answer is %s.", Number(t.Preferences.Step), r.volume(*c.Unrounded))
+		why += fmt.Sprintf(" It is the best multiple of the bid size %s; without one the answer is %s.",
+			Number(t.Preferences.Step), r.volume(*c.Unrounded))
 	}
 	if c.Capacity == in.MaxCapacity {
 		why += option.Text(" It is the maximum capacity, so a higher {MaxCapacity} may do better.")
 	}
-	p.Say("%s Over %s, expected profit is then at least %s, the mean loss in the worst %s of outcomes (CVaR) at most %s, and the profit forgone by not knowing the true distribution (regret) at most %s, all per %s.",
-		why, plausible(in), r.money(c.Profit), percent(model.TailMass(in.Alpha)), r.money(c.CVaR), r.money(c.Regret), interval(in))
+	p.Say("%s Over %s, expected profit is then at least %s, the mean loss in the worst %s of outcomes (CVaR) at "+
+		"most %s, and the profit forgone by not knowing the true distribution (regret) at most %s, all per %s.",
+		why, candidatesInWords(in), r.money(c.Profit), percent(model.TailMass(in.Alpha)), r.money(c.CVaR),
+		r.money(c.Regret), interval(in))
 	if share := in.BeyondLimit(); share > 0 {
 		p.Say("Caution: %s.", BeyondLimit(share))
 	}
 }
 
 var policyMeanings = map[string]string{
-	"normal": "if the data were normal", "empirical": "the history's own optimum", "support-regret": "from the range alone",
-	"profit": "best worst-case profit", "cvar": "least worst-case CVaR", "regret": "least worst regret", "compromise": "recommended",
+	"normal":         "if the data were normal",
+	"empirical":      "the history's own optimum",
+	"support-regret": "from the range alone",
+	"profit":         "best worst-case profit",
+	"cvar":           "least worst-case CVaR",
+	"regret":         "least worst regret",
+	"compromise":     "recommended",
 }
 
 func policyTable(p *Page, t *policy.Table) {
@@ -142,13 +172,16 @@ func policyTable(p *Page, t *policy.Table) {
 		if row.Source != "" {
 			meaning = "from " + row.Source
 		}
-		g.Add(slices.Concat([]any{row.Name}, r.figures(row.Figures), []any{r.volume(row.Unmet), r.volume(row.Idle), meaning})...)
+		cells := append([]any{row.Name}, r.figures(row.Figures)...)
+		g.Add(append(cells, r.volume(row.Unmet), r.volume(row.Idle), meaning)...)
 	}
 	p.Table(g)
 }
 
 func worstTable(p *Page, t *policy.Table) {
-	g := Grid{Header: []string{"worst for", "candidate", "mean", "SD", "median", "99% quantile", "maximum", "values (probability)"}}
+	g := Grid{Header: []string{
+		"worst for", "candidate", "mean", "SD", "median", "99% quantile", "maximum", "values (probability)",
+	}}
 	r := tableRounding(t)
 	for j, c := range t.WorstCases(t.Policy(policy.Compromise).Capacity) {
 		atoms := []string{count(len(c.Values), "value")}
@@ -168,7 +201,7 @@ func solveFacts(p *Page, e policy.Engine, t *policy.Table) {
 	worst := t.Policy(policy.Compromise).Worst
 	p.Fact("Worst for", "profit: %s; CVaR: %s; regret: %s (at the compromise)", worst[0], worst[1], worst[2])
 	candidateFacts(p, t.Instance, t.Generator)
-	balance(p, t.Preferences, true)
+	balanceFact(p, t.Preferences, true)
 	solverFact(p, e, t.Work, largestGap(t))
 }
 
@@ -193,11 +226,13 @@ func candidateFacts(p *Page, in *problem.Instance, g *policy.Generator) {
 	if len(names) > 12 {
 		names = append(names[:10], fmt.Sprintf("and %d more", len(names)-10))
 	}
-	p.Fact("Candidates", "%s; capacity up to %s", strings.Join(names, ", "), strings.TrimSpace(short(in.MaxCapacity).String()+" "+in.Unit))
+	p.Fact("Candidates", "%s; capacity up to %s",
+		strings.Join(names, ", "), strings.TrimSpace(short(in.MaxCapacity).String()+" "+in.Unit))
 	LeftOut(p, in)
 	if g.HasSets() {
 		p.Fact("Sets", "on the support [%s, %s]; %s generated; worst cases accurate to %.2g",
-			Number(in.Support.Low), Number(in.Support.High), count(len(g.Candidates)-len(in.Finite()), "member"), g.Slack)
+			Number(in.Support.Low), Number(in.Support.High), count(len(g.Candidates)-len(in.Finite()), "member"),
+			g.Slack)
 	}
 }
 
@@ -213,7 +248,7 @@ func LeftOut(p *Page, in *problem.Instance) {
 	}
 }
 
-func balance(p *Page, preferences policy.Preferences, withWeights bool) {
+func balanceFact(p *Page, preferences policy.Preferences, withWeights bool) {
 	words := []string{string(preferences.Scalarization), "nadir scales"}
 	if preferences.Scales != nil {
 		words[1] = "given scales"
@@ -221,17 +256,29 @@ func balance(p *Page, preferences policy.Preferences, withWeights bool) {
 		words[1] = "range scales"
 	}
 	if w := preferences.Weights; withWeights {
-		words = append(words, fmt.Sprintf("weights %s on profit, %s on CVaR, %s on regret", short(w[0]), short(w[1]), short(w[2])))
+		words = append(words, fmt.Sprintf("weights %s on profit, %s on CVaR, %s on regret",
+			short(w[0]), short(w[1]), short(w[2])))
 	}
 	if preferences.Ideal != nil {
 		words = append(words, "given ideal")
 	}
 	for j, limit := range preferences.Limits {
 		if !math.IsInf(limit, 1) {
-			words = append(words, []string{"profit at least " + Number(-limit), "CVaR at most " + Number(limit), "regret at most " + Number(limit)}[j])
+			words = append(words, limitInWords(j, limit))
 		}
 	}
 	p.Fact("Balance", "%s", strings.Join(words, ", "))
+}
+
+// limitInWords takes the limit on an objective that is minimised, so profit's is negated.
+func limitInWords(objective int, limit float64) string {
+	switch objective {
+	case 0:
+		return "profit at least " + Number(-limit)
+	case 1:
+		return "CVaR at most " + Number(limit)
+	}
+	return "regret at most " + Number(limit)
 }
 
 func solverFact(p *Page, e policy.Engine, work checked.Work, gap float64) {
@@ -239,14 +286,18 @@ func solverFact(p *Page, e policy.Engine, work checked.Work, gap float64) {
 		p.Fact("Solver", "exact (the host's own method), gap 0")
 		return
 	}
-	p.Fact("Solver", "%s, %s formulation, %s in %s; certified against the exact optimum, gap %.2g", e.Name, e.Formulation, count(work.Programs, "program"), count(work.Rounds, "round"), gap)
+	p.Fact("Solver", "%s, %s formulation, %s in %s; certified against the exact optimum, gap %.2g",
+		e.Name, e.Formulation, count(work.Programs, "program"), count(work.Rounds, "round"), gap)
 }
 
 // SolveGroups is one line of text for each group's table.
 func SolveGroups(e policy.Engine, names []string, tables []*policy.Table) func(*Page) {
 	return func(p *Page) {
 		first := tables[0]
-		g := Grid{Header: slices.Concat([]string{"group", "reserve"}, figureTitles[1:], []string{"empirical", "normal", "values"})}
+		g := Grid{
+			Header: slices.Concat([]string{"group", "reserve"}, figureTitles[1:],
+				[]string{"empirical", "normal", "values"}),
+		}
 		var work checked.Work
 		var r rounding
 		for _, t := range tables {
@@ -255,13 +306,17 @@ func SolveGroups(e policy.Engine, names []string, tables []*policy.Table) func(*
 		}
 		for i, t := range tables {
 			row := slices.Concat([]any{names[i]}, r.figures(t.Policy(policy.Compromise).Figures))
-			g.Add(append(row, r.volume(t.Policy(policy.Empirical).Capacity), r.volume(t.Policy(policy.Normal).Capacity), int(t.Instance.History.Observations))...)
-			work.Programs, work.Rounds = work.Programs+t.Work.Programs, work.Rounds+t.Work.Rounds
+			empirical := r.volume(t.Policy(policy.Empirical).Capacity)
+			normal := r.volume(t.Policy(policy.Normal).Capacity)
+			g.Add(append(row, empirical, normal, int(t.Instance.History.Observations))...)
+			work.Programs += t.Work.Programs
+			work.Rounds += t.Work.Rounds
 		}
-		p.Say("Reserve the compromise below for each group%s. Each is decided on its own values; {Format} csv or json gives every policy.", inUnit(first.Instance))
+		p.Say("Reserve the compromise below for each group%s. Each is decided on its own values; "+
+			"{Format} csv or json gives every policy.", inUnit(first.Instance))
 		p.Table(g)
 		leftOutOfGroups(p, tables)
-		balance(p, first.Preferences, true)
+		balanceFact(p, first.Preferences, true)
 		solverFact(p, e, work, largestGap(tables...))
 	}
 }

@@ -8,7 +8,9 @@ import (
 )
 
 // DoAll makes the runs that the results file at path does not hold, and adds them to it. The path may be empty.
-func (s Study) DoAll(ctx context.Context, jobs []Job, path string, done func(runs int)) (runs []Run, resumed int, err error) {
+func (s Study) DoAll(
+	ctx context.Context, jobs []Job, path string, done func(runs int),
+) (runs []Run, resumed int, err error) {
 	runs, err = record(path, len(jobs), func(i int, earlier []Run) (Run, bool, error) {
 		defer done(1)
 		if run, held := jobs[i].Earlier(earlier); held {
@@ -47,7 +49,8 @@ func record(path string, count int, next func(i int, earlier []Run) (run Run, he
 	var earlier []Run
 	if path != "" {
 		var err error
-		if results, earlier, err = journal.Open[Run](path, JournalKind); err != nil {
+		results, earlier, err = journal.Open[Run](path, JournalKind)
+		if err != nil {
 			return nil, err
 		}
 		defer results.Close()

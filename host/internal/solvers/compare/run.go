@@ -78,26 +78,33 @@ type Job struct {
 
 // Plan lists this shard's runs, and refuses a solver that is not there.
 func (s Study) Plan(instances []*Instance) (jobs []Job, err error) {
-	template := Run{Header: journal.Header{Version: journal.Version, Kind: JournalKind}, Repeats: s.Repeats, Timeout: s.Plugins.Timeout.Seconds(), Machine: thisMachine()}
+	template := Run{
+		Header:  journal.Header{Version: journal.Version, Kind: JournalKind},
+		Repeats: s.Repeats,
+		Timeout: s.Plugins.Timeout.Seconds(),
+		Machine: thisMachine(),
+	}
 	solvers := make([]Run, len(s.Solvers))
 	for i, name := range s.Solvers {
 		solvers[i] = template
-		if solvers[i].Solver = name; name == policy.Exact {
+		solvers[i].Solver = name
+		if name == policy.Exact {
 			continue
 		}
 		l, err := s.Plugins.Finder.Solver(name)
 		if err != nil {
 			return nil, err
 		}
-		if solvers[i].SolverDigest, err = launch.Digest(l.Path); err != nil {
+		solvers[i].SolverDigest, err = launch.Digest(l.Path)
+		if err != nil {
 			return nil, err
 		}
 		// A path is shown as the plugin's name, unless two builds of it are compared.
-		if !slices.ContainsFunc(s.Solvers, func(other string) bool {
-			twin, _ := s.Plugins.Finder.Solver(other)
-			return other != name && (twin.Name == l.Name || other == l.Name)
-		}) {
-			solvers[i].Solver = l.Name
+		sameName := func(other string) bool {
+			found, _ := s.Plugins.Finder.Solver(other)
+			return other != name && (found.Name == l.Name || other == l.Name)
+		}
+		if !slices.ContainsFunc(s.Solvers, sameName) {
 		}
 	}
 	for k, instance := range instances {
@@ -111,7 +118,9 @@ func (s Study) Plan(instances []*Instance) (jobs []Job, err error) {
 		}
 		for i, run := range solvers {
 			for _, formulation := range formulations {
-				run.Instance, run.Fingerprint, run.Formulation = instance.Name, instance.Fingerprint, formulation
+				run.Instance = instance.Name
+				run.Fingerprint = instance.Fingerprint
+				run.Formulation = formulation
 				jobs = append(jobs, Job{run, instance, s.Solvers[i]})
 			}
 		}
@@ -141,8 +150,8 @@ func (s Study) Do(ctx context.Context, j Job) (Run, error) {
 		info, err = engine.Solver.Info(ctx)
 		run.SolverVersion = info.Version
 	}
-	var walls, own []float64
-	for err == nil && len(walls) < s.Repeats {
+	var wallTimes, solverTimes []float64
+	for err == nil && len(wallTimes) < s.Repeats {
 		limited, cancel := context.WithTimeout(ctx, s.Plugins.Timeout)
 		if j.instance.File != nil {
 			err = solveProgram(limited, engine, info, j.instance.File, &run)
@@ -150,19 +159,26 @@ func (s Study) Do(ctx context.Context, j Job) (Run, error) {
 			err = solveModel(limited, engine, j.instance, &run)
 		}
 		cancel()
-		walls, own = append(walls, run.Seconds), append(own, run.Work.Seconds)
+		wallTimes = append(wallTimes, run.Seconds)
+		solverTimes = append(solverTimes, run.Work.Seconds)
 	}
-	if run.Verified = err == nil; err == nil {
-		run.Seconds, run.Work.Seconds = median(walls), median(own)
+	run.Verified = err == nil
+	if err == nil {
+		run.Seconds = median(wallTimes)
+		run.Work.Seconds = median(solverTimes)
 		return run, nil
 	}
-	run.Status, run.Message, run.Objective, run.Capacity = "failed", err.Error(), nil, nil
+	run.Status = "failed"
+	run.Message = err.Error()
+	run.Objective = nil
+	run.Capacity = nil
 	switch {
 	case errors.Is(err, checked.ErrUnsupported):
 		run.Status = "unsupported"
 		return run, ctx.Err()
 	case errors.Is(err, launch.ErrTimeout) || errors.Is(err, context.DeadlineExceeded):
-		run.Status, run.Message = "timeout", fmt.Sprint("no answer within ", s.Plugins.Timeout)
+		run.Status = "timeout"
+		run.Message = fmt.Sprint("no answer within ", s.Plugins.Timeout)
 	}
 	// It may still be busy, or broken; the next run gets a fresh process.
 	if solver, is := engine.Solver.(launch.Solver); is {
@@ -187,11 +203,16 @@ func (s Study) engine(j Job) (policy.Engine, error) {
 func solveModel(ctx context.Context, engine policy.Engine, instance *Instance, run *Run) error {
 	start := time.Now()
 	answers, work, err := engine.Solve(ctx, instance.Model, instance.Goals)
-	if run.Seconds, run.Work = time.Since(start).Seconds(), work; err != nil {
+	run.Seconds = time.Since(start).Seconds()
+	run.Work = work
+	if err != nil {
 		return err
 	}
 	last := answers[len(answers)-1]
-	run.Status, run.Objective, run.Capacity, run.Error = sdk.Optimal.String(), new(instance.Goals[len(answers)-1].Value(last.Rise)), &last.Capacity, &last.Gap
+	run.Status = sdk.Optimal.String()
+	run.Objective = new(instance.Goals[len(answers)-1].Value(last.Rise))
+	run.Capacity = &last.Capacity
+	run.Error = &last.Gap
 	return nil
 }
 

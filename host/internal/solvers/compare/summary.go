@@ -25,7 +25,13 @@ type Machine struct {
 }
 
 func thisMachine() Machine {
-	m := Machine{CPU: runtime.GOARCH, Cores: runtime.NumCPU(), System: runtime.GOOS + "/" + runtime.GOARCH, Go: runtime.Version(), Headroom: sdk.BuildVersion()}
+	m := Machine{
+		CPU:      runtime.GOARCH,
+		Cores:    runtime.NumCPU(),
+		System:   runtime.GOOS + "/" + runtime.GOARCH,
+		Go:       runtime.Version(),
+		Headroom: sdk.BuildVersion(),
+	}
 	text, _ := os.ReadFile("/proc/cpuinfo") // elsewhere the architecture must do
 	if name := regexp.MustCompile(`(?m)^model name\s*: (.+)$`).FindSubmatch(text); name != nil {
 		m.CPU = string(name[1])
@@ -38,7 +44,8 @@ func Merge(runs []Run) (merged []Run) {
 	places := map[[4]string]int{}
 	for _, r := range runs {
 		if _, known := places[r.key()]; !known {
-			places[r.key()], merged = len(merged), append(merged, r)
+			places[r.key()] = len(merged)
+			merged = append(merged, r)
 		}
 		merged[places[r.key()]] = r
 	}
@@ -54,7 +61,8 @@ type Summary struct {
 	Solved      int     `json:"solved"`
 	Unsupported int     `json:"unsupported"`
 	SuccessRate float64 `json:"success_rate"`
-	// MeanSeconds is the shifted geometric mean of the supported runs' wall times; an unsolved one counts as its time-out.
+	// MeanSeconds is the shifted geometric mean of the supported runs' wall times t, which is
+	// exp(mean of log(t + Shift)) − Shift. An unsolved run counts as its time-out.
 	MeanSeconds *float64 `json:"shifted_geometric_mean_seconds"`
 	// Ratios are the solved runs' times over the best on their instance, ascending: the performance profile.
 	Ratios []float64 `json:"performance_ratios"`
@@ -71,13 +79,25 @@ func Summarise(runs []Run) (summaries []Summary) {
 		}
 	}
 	for _, r := range runs {
-		i := slices.IndexFunc(summaries, func(s Summary) bool { return s.Solver == r.Solver && s.Formulation == r.Formulation })
+		i := slices.IndexFunc(summaries, func(s Summary) bool {
+			return s.Solver == r.Solver && s.Formulation == r.Formulation
+		})
 		if i < 0 {
-			i, summaries = len(summaries), append(summaries, Summary{Solver: r.Solver, Formulation: r.Formulation, Ratios: []float64{}, MeanSeconds: new(0.0)})
+			i = len(summaries)
+			summaries = append(summaries, Summary{
+				Solver:      r.Solver,
+				Formulation: r.Formulation,
+				Ratios:      []float64{},
+				MeanSeconds: new(0.0),
+			})
 		}
-		s, seconds := &summaries[i], r.Timeout
-		if s.Runs, s.Version = s.Runs+1, cmp.Or(r.SolverVersion, s.Version); r.Verified {
-			s.Solved, seconds = s.Solved+1, r.Seconds
+		s := &summaries[i]
+		seconds := r.Timeout
+		s.Runs++
+		s.Version = cmp.Or(r.SolverVersion, s.Version)
+		if r.Verified {
+			s.Solved++
+			seconds = r.Seconds
 			s.Ratios = append(s.Ratios, max(seconds, tick)/max(best[[2]string{r.Instance, r.Fingerprint}], tick))
 		}
 		if r.Status == sdk.Unsupported.String() {
@@ -88,13 +108,25 @@ func Summarise(runs []Run) (summaries []Summary) {
 	}
 	for i := range summaries {
 		s := &summaries[i]
-		s.SuccessRate, s.MeanSeconds = float64(s.Solved)/float64(s.Runs), new(Shift*math.Expm1(*s.MeanSeconds/float64(s.Runs-s.Unsupported)))
+		s.SuccessRate = float64(s.Solved) / float64(s.Runs)
+		s.MeanSeconds = new(Shift * math.Expm1(*s.MeanSeconds/float64(s.Runs-s.Unsupported)))
 		if s.Unsupported == s.Runs {
 			s.MeanSeconds = nil
 		}
 		slices.Sort(s.Ratios)
 	}
 	return summaries
+}
+
+// disagree reports whether two runs differ in status, or in objective by more than both residuals allow.
+func disagree(a, b Run) bool {
+	if a.Status != b.Status {
+		return true
+	}
+	if a.Objective == nil || b.Objective == nil {
+		return false
+	}
+	return math.Abs(*a.Objective-*b.Objective) > 2*residualTolerance*max(1, math.Abs(*a.Objective))
 }
 
 // Disputes names the programs on which verified answers differ. Small residuals
@@ -113,8 +145,9 @@ func Disputes(runs []Run) (disputes []string) {
 		case !r.Verified || r.Formulation != AsWritten:
 		case !known:
 			first[instance] = r
-		case r.Status != other.Status, r.Objective != nil && other.Objective != nil && math.Abs(*r.Objective-*other.Objective) > 2*residualTolerance*max(1, math.Abs(*r.Objective)):
-			disputes = append(disputes, fmt.Sprintf("%s is too ill-conditioned for its residuals to decide: %s, but %s", r.Instance, claim(other), claim(r)))
+		case disagree(r, other):
+			disputes = append(disputes, fmt.Sprintf("%s is too ill-conditioned for its residuals to decide: %s, "+
+				"but %s", r.Instance, claim(other), claim(r)))
 		}
 	}
 	return disputes

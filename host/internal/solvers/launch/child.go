@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/exec"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -21,12 +22,12 @@ import (
 // go-plugin's own runner shares the host's standard input, stalls on long lines
 // and waits for grandchildren to close their pipes.
 type child struct {
-	cmd      *exec.Cmd
-	tls      bool
-	log      tail
-	lifeline *os.File // the plugin's standard input, held open and never written
+	cmd   *exec.Cmd
+	tls   bool
+	log   tail
+	stdin *os.File // the plugin's standard input, held open and never written
 
-	greeting  chan struct{} // closed once firstLine is final
+	handshake chan struct{} // closed once firstLine is final
 	firstLine string
 	exited    chan struct{}
 	drained   sync.WaitGroup
@@ -41,12 +42,13 @@ func (c *child) Start(context.Context) error {
 		if err != nil {
 			return err
 		}
-		if ours[i], theirs[i] = reader, writer; i == 0 {
+		ours[i], theirs[i] = reader, writer
+		if i == 0 { // standard input runs the other way
 			ours[i], theirs[i] = writer, reader
 		}
 		defer theirs[i].Close()
 	}
-	c.lifeline = ours[0]
+	c.stdin = ours[0]
 	c.cmd.Stdin, c.cmd.Stdout, c.cmd.Stderr = theirs[0], theirs[1], theirs[2]
 	c.drained.Go(func() { c.readOutput(ours[1]) })
 	c.drained.Go(func() {
@@ -61,7 +63,8 @@ func (c *child) Start(context.Context) error {
 		defer runtime.UnlockOSThread()
 		defer close(c.exited)
 		err := c.cmd.Start()
-		if started <- err; err == nil {
+		started <- err
+		if err == nil {
 			_ = c.cmd.Wait()
 			killGroup(c.cmd.Process)
 		}
@@ -74,7 +77,7 @@ func (c *child) readOutput(pipe *os.File) {
 	reader := bufio.NewReaderSize(pipe, 1<<14)
 	line, _ := reader.ReadSlice('\n')
 	c.firstLine = strings.TrimSpace(string(line))
-	close(c.greeting)
+	close(c.handshake)
 	_, _ = io.Copy(&c.log, reader)
 }
 
@@ -82,7 +85,7 @@ func (c *child) readOutput(pipe *os.File) {
 func (c *child) Stdout() io.ReadCloser {
 	reader, writer := io.Pipe()
 	go func() {
-		<-c.greeting
+		<-c.handshake
 		_, _ = io.WriteString(writer, c.firstLine+"\n")
 		writer.Close()
 	}()
@@ -131,8 +134,8 @@ func (c *child) HostToPlugin(network, address string) (string, string, error) {
 	return network, address, nil
 }
 
-// within reports whether done closes within the wait.
-func within(wait time.Duration, done <-chan struct{}) bool {
+// waitFor reports whether done closes within the wait.
+func waitFor(wait time.Duration, done <-chan struct{}) bool {
 	select {
 	case <-done:
 		return true
@@ -146,14 +149,14 @@ func within(wait time.Duration, done <-chan struct{}) bool {
 	}
 }
 
-// lastWords returns the log's tail, once what is on its way has had a moment to arrive.
-func (c *child) lastWords() string {
+// logTail returns the log's tail, once what is on its way has had a moment to arrive.
+func (c *child) logTail() string {
 	done := make(chan struct{})
 	go func() {
 		c.drained.Wait()
 		close(done)
 	}()
-	within(50*time.Millisecond, done)
+	waitFor(50*time.Millisecond, done)
 	return c.log.String()
 }
 
@@ -172,7 +175,8 @@ func (t *tail) Write(p []byte) (int, error) {
 	t.mutex.Lock()
 	defer t.mutex.Unlock()
 	t.bytes = append(t.bytes, p[max(0, len(p)-tailBytes):]...)
-	t.bytes = t.bytes[:copy(t.bytes, t.bytes[max(0, len(t.bytes)-tailBytes):])]
+	excess := max(0, len(t.bytes)-tailBytes)
+	t.bytes = slices.Delete(t.bytes, 0, excess)
 	return len(p), nil
 }
 

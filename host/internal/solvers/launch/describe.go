@@ -20,8 +20,10 @@ type Description struct {
 
 // Describe starts a plugin and asks it.
 func (p *Pool) Describe(ctx context.Context, l Location) Description {
-	d, process := Description{Location: l}, p.Process(l)
-	if d.Digest, d.Err = Digest(l.Path); d.Err != nil {
+	d := Description{Location: l}
+	process := p.Process(l)
+	d.Digest, d.Err = Digest(l.Path)
+	if d.Err != nil {
 		return d
 	}
 	if l.Kind == SolverKind {
@@ -30,7 +32,9 @@ func (p *Pool) Describe(ctx context.Context, l Location) Description {
 		return d
 	}
 	info, err := sdk.FitterClient(process).Info(ctx)
-	d.Version, d.Families, d.Err = info.Version, info.Families, err
+	d.Version = info.Version
+	d.Families = info.Families
+	d.Err = err
 	return d
 }
 
@@ -38,5 +42,6 @@ func (p *Pool) Describe(ctx context.Context, l Location) Description {
 func (p *Pool) Running() []Location {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	return slices.SortedFunc(maps.Keys(p.processes), func(a, b Location) int { return cmp.Compare(a.String(), b.String()) })
+	byName := func(a, b Location) int { return cmp.Compare(a.String(), b.String()) }
+	return slices.SortedFunc(maps.Keys(p.processes), byName)
 }

@@ -101,7 +101,8 @@ func At(kind Kind, path string) (Location, error) {
 	name := strings.TrimSuffix(filepath.Base(path), ".exe")
 	for _, known := range []Kind{SolverKind, FitterKind} {
 		if rest, found := strings.CutPrefix(name, prefix(known)); found {
-			name, kind = rest, cmp.Or(kind, known)
+			name = rest
+			kind = cmp.Or(kind, known)
 			break
 		}
 	}
@@ -126,10 +127,12 @@ func (f Finder) Solver(nameOrPath string) (Location, error) {
 		names = append(names, l.Name)
 	}
 	if nameOrPath == "clp" {
-		return Location{}, fault.Input("solver clp is not installed: install COIN-OR CLP (apt install coinor-libclp-dev, dnf install coin-or-Clp-devel " +
+		return Location{}, fault.Input("solver clp is not installed: install COIN-OR CLP " +
+			"(apt install coinor-libclp-dev, dnf install coin-or-Clp-devel " +
 			"or brew install clp) and run `make build`, or put headroom-solver-clp beside headroom or in {Directories}")
 	}
-	return Location{}, fault.Input("unknown solver %q: there is no executable %s%s in {Directories}, HEADROOM_PLUGIN_PATH or beside headroom; choose from %s, or give a path",
+	return Location{}, fault.Input("unknown solver %q: there is no executable %s%s in {Directories}, "+
+		"HEADROOM_PLUGIN_PATH or beside headroom; choose from %s, or give a path",
 		nameOrPath, prefix(SolverKind), nameOrPath, strings.Join(names, ", "))
 }
 

@@ -41,10 +41,13 @@ func (p *Pool) Process(l Location) *Process {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	if p.processes == nil {
-		p.processes, p.families, p.warned = map[Location]*Process{}, map[Location][]sdk.Family{}, map[Location]bool{}
+		p.processes = map[Location]*Process{}
+		p.families = map[Location][]sdk.Family{}
+		p.warned = map[Location]bool{}
 	}
 	if p.processes[l] == nil {
-		if p.processes[l] = Start(l, p.Options); p.closed {
+		p.processes[l] = Start(l, p.Options)
+		if p.closed {
 			p.processes[l].Stop()
 		}
 	}
@@ -100,7 +103,8 @@ func (p *Pool) fitters(family string) []Location {
 // Warm starts the fitters that the search for a family will ask.
 func (p *Pool) Warm(family string) {
 	for _, l := range p.fitters(family) {
-		if p.Process(l); l.Name == family {
+		p.Process(l)
+		if l.Name == family {
 			return
 		}
 	}
@@ -125,10 +129,12 @@ func (p *Pool) Fitter(ctx context.Context, family string) (Fitter, error) {
 			return Fitter{}, err
 		}
 		if err != nil {
-			broken[l], faults = err, append(faults, err)
+			broken[l] = err
+			faults = append(faults, err)
 		}
 		for _, f := range families {
-			if offered = append(offered, f.Name); f.Name == family {
+			offered = append(offered, f.Name)
+			if f.Name == family {
 				p.warnOnce(broken)
 				return fitter, nil
 			}

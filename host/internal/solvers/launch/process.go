@@ -98,12 +98,16 @@ func Start(l Location, options Options) *Process {
 const window = 16 << 20
 
 func (p *Process) connect(ctx context.Context, tls bool) error {
-	c := &child{cmd: exec.Command(p.Path), tls: tls, greeting: make(chan struct{}), exited: make(chan struct{})}
+	c := &child{cmd: exec.Command(p.Path), tls: tls, handshake: make(chan struct{}), exited: make(chan struct{})}
 	if p.Bundled {
 		c.cmd.Args = append(c.cmd.Args, ServeArgument, string(p.Kind), p.Name)
 	}
 	p.client = plugin.NewClient(&plugin.ClientConfig{
-		HandshakeConfig:  plugin.HandshakeConfig{ProtocolVersion: sdk.ProtocolVersion, MagicCookieKey: sdk.CookieKey, MagicCookieValue: sdk.CookieValue},
+		HandshakeConfig: plugin.HandshakeConfig{
+			ProtocolVersion:  sdk.ProtocolVersion,
+			MagicCookieKey:   sdk.CookieKey,
+			MagicCookieValue: sdk.CookieValue,
+		},
 		Plugins:          plugin.PluginSet{},
 		AllowedProtocols: []plugin.Protocol{plugin.ProtocolGRPC},
 		Logger:           hclog.NewNullLogger(),
@@ -113,10 +117,13 @@ func (p *Process) connect(ctx context.Context, tls bool) error {
 		SyncStdout:       &c.log,
 		SyncStderr:       &c.log,
 		UnixSocketConfig: &plugin.UnixSocketConfig{TempDir: socketParent()},
-		GRPCDialOptions:  []grpc.DialOption{grpc.WithIdleTimeout(0), grpc.WithStaticStreamWindowSize(window), grpc.WithStaticConnWindowSize(window)},
+		GRPCDialOptions: []grpc.DialOption{
+			grpc.WithIdleTimeout(0), grpc.WithStaticStreamWindowSize(window), grpc.WithStaticConnWindowSize(window),
+		},
 		RunnerFunc: func(_ hclog.Logger, template *exec.Cmd, directory string) (runner.Runner, error) {
 			c.cmd.Env = append(environment(p.options.Environment), template.Env...)
-			p.child, p.socket = c, directory
+			p.child = c
+			p.socket = directory
 			return cancellable{c, ctx}, nil
 		},
 	})
@@ -127,7 +134,8 @@ func (p *Process) connect(ctx context.Context, tls bool) error {
 	// Connecting waits on the plugin, with no deadline of its own.
 	watchdog := time.AfterFunc(p.options.Timeout-time.Since(begun), func() { _ = c.Kill(ctx) })
 	protocol, err := p.client.Client()
-	if !watchdog.Stop() {
+	inTime := watchdog.Stop()
+	if !inTime {
 		return p.timedOut()
 	}
 	if err != nil {
@@ -161,9 +169,9 @@ func (p *Process) explainStart(err error, took time.Duration) error {
 	if took >= p.options.Timeout {
 		return fmt.Errorf("it did not start: %w", p.timedOut())
 	}
-	within(time.Second, p.child.exited)
+	waitFor(time.Second, p.child.exited)
 	var line string
-	if within(50*time.Millisecond, p.child.greeting) {
+	if waitFor(50*time.Millisecond, p.child.handshake) {
 		line = p.child.firstLine
 	}
 	switch fields := strings.Split(line, "|"); {
@@ -172,13 +180,14 @@ func (p *Process) explainStart(err error, took time.Duration) error {
 	case len(fields) < 4:
 		return fmt.Errorf("its first line of output is not the handshake but %.80q", line)
 	case fields[1] != strconv.Itoa(sdk.ProtocolVersion):
-		return fmt.Errorf("it speaks protocol version %.20s and this host speaks version %d", fields[1], sdk.ProtocolVersion)
+		return fmt.Errorf("it speaks protocol version %.20s and this host speaks version %d",
+			fields[1], sdk.ProtocolVersion)
 	}
 	return err
 }
 
 func (p *Process) exitState() string {
-	if within(200*time.Millisecond, p.child.exited) {
+	if waitFor(200*time.Millisecond, p.child.exited) {
 		return p.child.cmd.ProcessState.String()
 	}
 	return ""
@@ -239,7 +248,7 @@ func (p *Process) Blame(cause error) error {
 	p.broken.Store(true)
 	f := &Fault{Plugin: p.Location, Cause: cause}
 	if p.child != nil {
-		f.Log = p.child.lastWords()
+		f.Log = p.child.logTail()
 	}
 	return f
 }
@@ -258,7 +267,7 @@ func (p *Process) Stop() {
 	p.stop.Do(func() {
 		defer p.cancel()
 		grace := 500 * time.Millisecond
-		if !within(0, p.ready) {
+		if !waitFor(0, p.ready) {
 			p.cancel()
 			<-p.ready
 		}
@@ -272,14 +281,14 @@ func (p *Process) Stop() {
 func (p *Process) end(grace time.Duration) {
 	defer p.removeSocket()
 	c := p.child
-	if c == nil || c.lifeline == nil {
+	if c == nil || c.stdin == nil {
 		return
 	}
-	c.lifeline.Close()
+	c.stdin.Close()
 	// Most plugins end with their input, and asking as well would only slow them.
-	within(min(grace, 20*time.Millisecond), c.exited)
+	waitFor(min(grace, 20*time.Millisecond), c.exited)
 	go p.client.Kill() // asks politely, and may wait for ever
-	if !within(grace, c.exited) {
+	if !waitFor(grace, c.exited) {
 		_ = c.Kill(context.Background())
 		<-c.exited
 	}

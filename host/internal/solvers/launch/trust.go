@@ -16,7 +16,8 @@ import (
 // interpreter and libraries, and nothing that holds a secret.
 var allowed = []string{
 	"PATH", "HOME", "LANG", "LC_ALL", "LC_CTYPE", "TZ", "TMPDIR", "TEMP", "TMP", "SYSTEMROOT", "USERPROFILE",
-	"LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH", "PYTHONPATH", "VIRTUAL_ENV", "GOMAXPROCS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS",
+	"LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH", "PYTHONPATH", "VIRTUAL_ENV", "GOMAXPROCS", "OMP_NUM_THREADS",
+	"OPENBLAS_NUM_THREADS",
 }
 
 func environment(extra []string) (pairs []string) {
@@ -59,7 +60,9 @@ func checkPin(l Location, pins map[string]string) error {
 // hold about 100 bytes, of which go-plugin's own names take 40.
 func socketParent() string {
 	directory := os.TempDir()
-	if info, err := os.Stat(directory); runtime.GOOS != "windows" && (len(directory) > 56 || err != nil || !info.IsDir()) {
+	info, err := os.Stat(directory)
+	usable := len(directory) <= 56 && err == nil && info.IsDir()
+	if !usable && runtime.GOOS != "windows" {
 		return "/tmp"
 	}
 	return directory

@@ -66,7 +66,8 @@ func Read(name string, input io.Reader) (*File, error) {
 	number := 0
 	for r.section != "ENDATA" && scanner.Scan() {
 		number++
-		if err := r.line(strings.TrimRight(strings.TrimPrefix(scanner.Text(), "\uFEFF"), " \t\r")); err != nil {
+		text := strings.TrimRight(strings.TrimPrefix(scanner.Text(), "\uFEFF"), " \t\r")
+		if err := r.line(text); err != nil {
 			return nil, fault.Input("%s line %d: %v", name, number, err)
 		}
 	}
@@ -89,7 +90,9 @@ func (r *reader) line(text string) error {
 	if len(fields) == 0 || text[0] == '*' {
 		return nil
 	}
-	if text[0] != ' ' && text[0] != '\t' && !(r.section == "OBJSENSE" && strings.HasPrefix(strings.ToUpper(text), "M")) {
+	indented := text[0] == ' ' || text[0] == '\t'
+	isSense := r.section == "OBJSENSE" && strings.HasPrefix(strings.ToUpper(text), "M") // MIN or MAX
+	if !indented && !isSense {
 		return r.begin(strings.ToUpper(fields[0]), fields[1:])
 	}
 	// Fixed format allows spaces within names, which only the columns' places can tell.
@@ -109,7 +112,8 @@ func (r *reader) begin(section string, rest []string) error {
 			return r.data(rest)
 		}
 	case "QSECTION":
-		if r.section = "QUADOBJ"; len(rest) > 0 && rest[0] != r.objective {
+		r.section = "QUADOBJ"
+		if len(rest) > 0 && rest[0] != r.objective {
 			return errors.New("quadratic constraints are not supported")
 		}
 	case "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "QUADOBJ", "QMATRIX", "ENDATA":
@@ -162,7 +166,8 @@ func (r *reader) data(fields []string) error {
 	switch r.section {
 	case "OBJSENSE":
 		sense := strings.ToUpper(fields[0])
-		if r.Maximise = strings.HasPrefix(sense, "MAX"); !r.Maximise && !strings.HasPrefix(sense, "MIN") {
+		r.Maximise = strings.HasPrefix(sense, "MAX")
+		if !r.Maximise && !strings.HasPrefix(sense, "MIN") {
 			return fmt.Errorf("the objective's sense is %.40q, not MIN or MAX", fields[0])
 		}
 		return nil
@@ -195,19 +200,11 @@ func (r *reader) finish() error {
 	p := &r.Program
 	p.Offset = 0 - r.rhs[objectiveRow]
 	for i, kind := range r.kind {
-		row, rhs := &p.Rows[i], widen(r.rhs[i])
-		row.Lower, row.Upper = rhs, rhs
 		width, ranged := r.ranges[i]
-		if width = widen(width); !ranged && kind != 'E' {
+		if !ranged && kind != 'E' {
 			width = math.Inf(1)
 		}
-		if kind == 'L' || kind == 'E' && width < 0 {
-			if row.Lower = rhs - math.Abs(width); math.IsInf(width, 0) {
-				row.Lower = math.Inf(-1)
-			}
-		} else if row.Upper = rhs + math.Abs(width); math.IsInf(width, 0) {
-			row.Upper = math.Inf(1)
-		}
+		p.Rows[i].Lower, p.Rows[i].Upper = rowBounds(kind, infiniteIfHuge(r.rhs[i]), infiniteIfHuge(width))
 	}
 	for place, v := range r.hessian {
 		if mirror := [2]int{place[1], place[0]}; r.sets["Q"] == "QMATRIX" && r.hessian[mirror] != v {
@@ -230,7 +227,22 @@ func (r *reader) finish() error {
 	return p.Validate()
 }
 
-func widen(bound float64) float64 {
+// rowBounds applies a range R to a right-hand side b. An L row, or an E row with R < 0,
+// lies in [b − |R|, b], and any other in [b, b + |R|].
+func rowBounds(kind byte, rhs, width float64) (lower, upper float64) {
+	below := kind == 'L' || kind == 'E' && width < 0
+	switch {
+	case below && math.IsInf(width, 0):
+		return math.Inf(-1), rhs
+	case below:
+		return rhs - math.Abs(width), rhs
+	case math.IsInf(width, 0):
+		return rhs, math.Inf(1)
+	}
+	return rhs, rhs + math.Abs(width)
+}
+
+func infiniteIfHuge(bound float64) float64 {
 	if math.Abs(bound) >= infinity {
 		return math.Copysign(math.Inf(1), bound)
 	}
@@ -252,5 +264,9 @@ func number(text string, bound bool) (float64, error) {
 // IsFile recognises a program by its file's name, or by a line that opens its rows.
 func IsFile(name string, head []byte) bool {
 	extension := filepath.Ext(strings.TrimSuffix(strings.ToLower(name), ".gz"))
-	return extension == ".mps" || extension == ".qps" || bytes.Contains(head, []byte("ROWS")) && regexp.MustCompile(`(?m)^ROWS[ \t]*\r?\n(\*.*\n)*\s+[NLGE]\s`).Match(head)
+	if extension == ".mps" || extension == ".qps" {
+		return true
+	}
+	const rowsSection = `(?m)^ROWS[ \t]*\r?\n(\*.*\n)*\s+[NLGE]\s`
+	return bytes.Contains(head, []byte("ROWS")) && regexp.MustCompile(rowsSection).Match(head)
 }

@@ -16,18 +16,24 @@ func (r *reader) row(fields []string) error {
 	if len(fields) != 2 {
 		return errors.New("expected a row's type and name")
 	}
-	kind, name := strings.ToUpper(fields[0]), fields[1]
+	kind := strings.ToUpper(fields[0])
+	name := fields[1]
 	if _, seen := r.rows[name]; seen {
 		return fmt.Errorf("row %.40q is declared twice", name)
 	}
 	switch kind {
 	case "N":
-		if r.rows[name] = freeRow; r.objective == "" || r.objective == name {
-			r.rows[name], r.objective, r.hasObjective = objectiveRow, name, true
+		r.rows[name] = freeRow
+		if r.objective == "" || r.objective == name {
+			r.rows[name] = objectiveRow
+			r.objective = name
+			r.hasObjective = true
 		}
 	case "E", "L", "G":
 		r.rows[name] = len(r.Rows)
-		r.Rows, r.kind, r.Program.Rows = append(r.Rows, name), append(r.kind, kind[0]), append(r.Program.Rows, sdk.Row{})
+		r.Rows = append(r.Rows, name)
+		r.kind = append(r.kind, kind[0])
+		r.Program.Rows = append(r.Program.Rows, sdk.Row{})
 	default:
 		return fmt.Errorf("row type %.40q is not N, E, L or G", fields[0])
 	}
@@ -62,7 +68,8 @@ func (r *reader) column(fields []string) error {
 	j, known := r.columns[fields[0]]
 	if !known {
 		j = r.Program.AddVariable(0, 0, math.Inf(1))
-		r.columns[fields[0]], r.Columns = j, append(r.Columns, fields[0])
+		r.columns[fields[0]] = j
+		r.Columns = append(r.Columns, fields[0])
 	}
 	return r.pairs(fields[1:], false, func(i int, name string, v float64) error {
 		if r.given[[2]int{i, j}] {
@@ -72,7 +79,8 @@ func (r *reader) column(fields []string) error {
 		if i == objectiveRow {
 			r.Program.Cost[j] = v
 		} else if row := &r.Program.Rows[i]; v != 0 {
-			row.Index, row.Value = append(row.Index, j), append(row.Value, v)
+			row.Index = append(row.Index, j)
+			row.Value = append(row.Value, v)
 		}
 		return nil
 	})
@@ -89,7 +97,8 @@ func (r *reader) oneSet(name string) error {
 
 func (r *reader) vector(fields []string, into map[int]float64) error {
 	if len(fields)%2 == 1 {
-		if _, isRow := r.rows[fields[0]]; len(fields) == 1 || isRow && r.sets[r.section] != fields[0] && len(into) > 0 {
+		_, isRow := r.rows[fields[0]]
+		if len(fields) == 1 || isRow && r.sets[r.section] != fields[0] && len(into) > 0 {
 			return fmt.Errorf("%.40q has no number", fields[len(fields)-1])
 		}
 		if err := r.oneSet(fields[0]); err != nil {
@@ -101,7 +110,8 @@ func (r *reader) vector(fields []string, into map[int]float64) error {
 		if _, seen := into[i]; seen {
 			return fmt.Errorf("row %.40q appears twice in %s", name, r.section)
 		}
-		if i >= 0 && r.section == "RHS" && math.Abs(v) >= infinity && (r.kind[i] == 'E' || (r.kind[i] == 'L') == (v < 0)) {
+		infinite := i >= 0 && r.section == "RHS" && math.Abs(v) >= infinity
+		if infinite && (r.kind[i] == 'E' || (r.kind[i] == 'L') == (v < 0)) {
 			return fmt.Errorf("row %.40q cannot reach an infinite right-hand side", name)
 		}
 		into[i] = v
@@ -110,7 +120,8 @@ func (r *reader) vector(fields []string, into map[int]float64) error {
 }
 
 func (r *reader) bound(fields []string) error {
-	kind, fields := strings.ToUpper(fields[0]), fields[1:]
+	kind := strings.ToUpper(fields[0])
+	fields = fields[1:]
 	var v float64
 	switch kind {
 	case "BV", "LI", "UI", "SC", "SI":
@@ -120,10 +131,12 @@ func (r *reader) bound(fields []string) error {
 			return fmt.Errorf("a bound of type %s needs a column and a number", kind)
 		}
 		var err error
-		if v, err = number(fields[len(fields)-1], true); err != nil {
+		v, err = number(fields[len(fields)-1], true)
+		if err != nil {
 			return err
 		}
-		v, fields = widen(v), fields[:len(fields)-1]
+		v = infiniteIfHuge(v)
+		fields = fields[:len(fields)-1]
 	case "FR", "MI", "PL":
 		if len(fields) == 3 { // some writers add a number that means nothing
 			fields = fields[:2]
@@ -147,7 +160,8 @@ func (r *reader) bound(fields []string) error {
 	switch kind {
 	case "UP":
 		// By an old convention, a negative upper bound lifts the default lower one.
-		if *upper = v; v < 0 && !r.lowerGiven[j] {
+		*upper = v
+		if v < 0 && !r.lowerGiven[j] {
 			*lower = math.Inf(-1)
 		}
 	case "LO":
@@ -198,7 +212,8 @@ func (r *reader) quadratic(fields []string) error {
 			i, j = max(i, j), min(i, j)
 		}
 		if _, seen := r.hessian[[2]int{i, j}]; seen {
-			return fmt.Errorf("the entry for %.40q and %.40q is given twice; QUADOBJ holds one triangle, QMATRIX both", fields[0], pair[0])
+			return fmt.Errorf("the entry for %.40q and %.40q is given twice; QUADOBJ holds one triangle, QMATRIX both",
+				fields[0], pair[0])
 		}
 		r.hessian[[2]int{i, j}] = v
 	}

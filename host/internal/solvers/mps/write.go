@@ -36,7 +36,8 @@ func Write(output io.Writer, f *File) error {
 }
 
 func entry(w io.Writer, first, second string, v float64) {
-	_, _ = io.WriteString(w, " "+first+" "+second+" "+strconv.FormatFloat(min(max(v, -math.MaxFloat64), math.MaxFloat64), 'g', -1, 64)+"\n")
+	finite := min(max(v, -math.MaxFloat64), math.MaxFloat64)
+	_, _ = io.WriteString(w, " "+first+" "+second+" "+strconv.FormatFloat(finite, 'g', -1, 64)+"\n")
 }
 
 func kindOf(row sdk.Row) byte {

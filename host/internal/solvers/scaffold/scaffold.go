@@ -25,7 +25,8 @@ var templates embed.FS
 // Headroom, the module takes that copy's requirements and builds as it is.
 func Write(directory, kind, name, sdkPath string) error {
 	if !regexp.MustCompile(`^[a-z][a-z0-9_-]{0,39}$`).MatchString(name) {
-		return fault.Input("the name %q must begin with a small letter, and hold only small letters, digits, - and _", name)
+		return fault.Input("the name %q must begin with a small letter, and hold only small letters, digits, - and _",
+			name)
 	}
 	if entries, _ := os.ReadDir(directory); len(entries) > 0 {
 		return fault.Input("%s is not empty; choose another name or {Directory}", directory)
@@ -40,9 +41,10 @@ func Write(directory, kind, name, sdkPath string) error {
 		if err == nil {
 			err = parsed.Execute(&text, map[string]string{"Kind": kind, "Name": name})
 		}
-		if files[file] = text.Bytes(); err != nil {
+		if err != nil {
 			return err
 		}
+		files[file] = text.Bytes()
 	}
 	if err := os.MkdirAll(directory, 0o777); err != nil {
 		return fault.Input("%w", err)
@@ -74,7 +76,8 @@ func moduleFiles(name, sdkPath string) (map[string][]byte, error) {
 		requirements = regexp.MustCompile(`(?m)^tool (\([^)]*\)|.*)\n`).ReplaceAllString(requirements, "")
 		sums, err := os.ReadFile(filepath.Join(root, "go.sum"))
 		return map[string][]byte{
-			"go.mod": fmt.Appendf(nil, "module %s\n%s\nrequire %s v0.0.0\n\nreplace %s => %q\n", name, requirements, module, module, filepath.ToSlash(root)),
+			"go.mod": fmt.Appendf(nil, "module %s\n%s\nrequire %s v0.0.0\n\nreplace %s => %q\n",
+				name, requirements, module, module, filepath.ToSlash(root)),
 			"go.sum": sums,
 		}, err
 	}
