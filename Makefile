@@ -5,7 +5,7 @@ LEAN = grpcnotrace,urfave_cli_no_docs
 PYTHON ?= /usr/bin/python3
 STATICCHECK = honnef.co/go/tools/cmd/staticcheck@v0.8.2
 
-.PHONY: build demo test run-tests race lint fuzz bench dist generate clean lean-tags clp-tag
+.PHONY: build demo test run-tests race lint promises fuzz bench dist generate clean lean-tags clp-tag
 
 build: ## bin/headroom and every plugin that this machine can build
 	CGO_ENABLED=0 go build -tags $(LEAN) -o bin/ ./host/cmd/... ./plugins/gonum/cmd/... ./plugins/fitters/cmd/...
@@ -38,6 +38,9 @@ lint:
 	cd examples/gpd && go vet ./... && ../../.tools/staticcheck ./...
 	$(PYTHON) -m flake8 examples bench
 	$(PYTHON) -m mypy examples/highs/highs.py bench/grid_search.py
+
+promises: ## the Go API and the plugins of the released commit still work
+	scripts/check-promises
 
 FUZZTIME ?= 3m
 fuzz: ## each reader for FUZZTIME
