@@ -80,14 +80,18 @@ func inProcessFitter(ctx context.Context, f sdk.Fitter, family string) (ambiguit
 		return ambiguity.Fitter{}, &ambiguity.UnknownFamily{Offered: offered}
 	}
 	return ambiguity.Fitter{Fit: func(ctx context.Context, r sdk.FitRequest) (fit sdk.Fit, err error) {
-		defer recoverAs(&err, "fitter "+info.Name+" panicked")
+		where := launch.Location{Kind: launch.FitterKind, Name: info.Name}
+		defer func() {
+			if cause := recover(); cause != nil {
+				err = &launch.Fault{Plugin: where, Cause: fmt.Errorf("it panicked: %v", cause)}
+			}
+		}()
 		r.Values = slices.Clone(r.Values) // other fitters read them at the same time
 		fit, err = f.Fit(ctx, r)
 		if err != nil {
 			return fit, err
 		}
 		if err := fit.Validate(); err != nil {
-			where := launch.Location{Kind: launch.FitterKind, Name: info.Name}
 			return fit, &launch.Fault{Plugin: where, Cause: fmt.Errorf("its fit is malformed: %w", err)}
 		}
 		return fit, nil

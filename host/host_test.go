@@ -100,7 +100,7 @@ func TestBadOptionsAreInputErrorsThatNameTheOption(t *testing.T) {
 		"call 2 is -1":      fails(host.NewHistory([]float64{1, -1}, nil)),
 		"there are no data": fails(host.NewProblem(ctx, nil, host.ProblemOptions{})),
 		"no problem":        fails(host.Solve(ctx, &host.Problem{}, host.SolveOptions{})),
-		"no decision":       fails(host.Vary(ctx, nil, host.SensitivityOptions{})),
+		"no decision":       fails(host.NewSensitivity(ctx, nil, host.SensitivityOptions{})),
 		"no result":         host.Write(io.Discard, (*host.Decision)(nil), host.WriteOptions{}),
 	} {
 		harness.Says(t, err, want)
@@ -147,4 +147,26 @@ func TestASavedProblemGivesTheSameDecision(t *testing.T) {
 	again := must(host.NewProblem(ctx, must(host.ReadFrom(ctx, host.ReadOptions{}, "p", &file)), host.ProblemOptions{}))
 	want := must(host.Solve(ctx, problem, host.SolveOptions{}))
 	harness.Near(t, "the capacity", must(host.Solve(ctx, again, host.SolveOptions{})).Capacity, want.Capacity, 1e-6)
+}
+
+type panicking struct{ sdk.Fitter }
+
+func (panicking) Fit(context.Context, sdk.FitRequest) (sdk.Fit, error) { panic("oops") }
+
+func TestAFitterInProcessIsBlamed(t *testing.T) {
+	fitter := panicking{sdk.NewFitter(sdk.FitterInfo{Name: "mine", Families: []sdk.Family{{Name: "x"}}}, nil)}
+	_, err := host.NewProblem(t.Context(), sample(t, 3), host.ProblemOptions{Candidates: "x", Fitters: []sdk.Fitter{fitter}})
+	if blamed, is := errors.AsType[*host.PluginError](err); !is || blamed.Name != "mine" {
+		t.Errorf("the error is %#v", err)
+	}
+}
+
+func TestAProblemSaysWhatItAssumesAndADecisionFindsItsPolicies(t *testing.T) {
+	problem := oneToTen(host.ProblemOptions{Candidates: "empirical", Revenue: new(8.0), Cost: new(4.0), Alpha: new(0.9)})
+	if !slices.Equal(problem.Assumed, []string{"salvage", "penalty"}) {
+		t.Error("it assumes", problem.Assumed)
+	}
+	if p, found := must(host.Solve(t.Context(), problem, host.SolveOptions{})).Policy("empirical"); !found || p.Capacity != 8 {
+		t.Error(p, found)
+	}
 }

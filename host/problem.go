@@ -103,6 +103,7 @@ type Problem struct {
 	Revenue, Cost, Salvage, Penalty float64
 	Alpha, MaxCapacity              float64
 	Unit                            string
+	Assumed                         []string // the terms for which the paper's example values stand in
 	Candidates                      []Candidate
 	Warnings                        []string
 	shown
@@ -142,6 +143,7 @@ func NewProblem(ctx context.Context, d *Data, o ProblemOptions) (*Problem, error
 	p := &Problem{
 		Revenue: in.Revenue, Cost: in.Cost, Salvage: in.Salvage, Penalty: in.Penalty,
 		Alpha: in.Alpha, MaxCapacity: in.MaxCapacity, Unit: in.Unit,
+		Assumed:  slices.Clone(in.Assumed),
 		Warnings: withBeyondLimit(in.Warnings, in.BeyondLimit()),
 		data:     d, recipe: recipe, instance: in,
 	}

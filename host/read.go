@@ -140,8 +140,7 @@ func (r *reader) readFiles(ctx context.Context, paths []string) (*Data, error) {
 	r.alone = len(paths) == 1
 	return r.read(ctx, func() error {
 		if len(paths) == 0 {
-			return fault.Input("name a file to read, or - for standard input; " +
-				"`headroom sample {Path} sample.csv` makes one to try")
+			return fault.Input("name a file to read")
 		}
 		seen := map[string]bool{}
 		for _, path := range paths {

@@ -99,8 +99,8 @@ func (v Variant) with(o study.Outcome) Variant {
 	return v
 }
 
-// Vary solves a decision's problem again with one thing changed at a time.
-func Vary(ctx context.Context, d *Decision, o SensitivityOptions) (*Sensitivity, error) {
+// NewSensitivity solves a decision's problem again with one thing changed at a time.
+func NewSensitivity(ctx context.Context, d *Decision, o SensitivityOptions) (*Sensitivity, error) {
 	s, err := o.study(d)
 	if err != nil {
 		return nil, err

@@ -140,6 +140,15 @@ func Solve(ctx context.Context, p *Problem, o SolveOptions) (*Decision, error) {
 	}, nil
 }
 
+// Policy finds a policy by its name.
+func (d *Decision) Policy(name string) (p Policy, found bool) {
+	i := slices.IndexFunc(d.Policies, func(p Policy) bool { return p.Name == name })
+	if i < 0 {
+		return Policy{}, false
+	}
+	return d.Policies[i], true
+}
+
 // check refuses a decision that this package did not make.
 func (d *Decision) check() error {
 	if d == nil || d.table == nil {

@@ -152,3 +152,12 @@ func TestTheCapacityLimitDoesNotHideQuantiles(t *testing.T) {
 	u.json("fit --max-capacity 3", flat).near("candidates c1 critical_capacity", 8, 0)
 	u.json("sensitivity --max-capacity 3 --fractiles 0.7", flat).count("fractiles", 1)[0].near("empirical", 7, 0)
 }
+
+// A search over a wide support ends at its tolerance, and a closed form needs none.
+func TestTheAccuracyOfSetsIsReported(t *testing.T) {
+	u := newUser(t)
+	u.json("solve --candidates support", flat).near("sets accuracy", 0, 1e-9)
+	if accuracy := u.json("solve --candidates moments --support 0:1000", flat).number("sets accuracy"); accuracy <= 0 {
+		t.Error("the accuracy is", accuracy)
+	}
+}

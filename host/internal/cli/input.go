@@ -36,6 +36,9 @@ func (c *call) load(n needs) (input, error) {
 	in := input{options: c.problemOptions()}
 	o := c.readOptions()
 	c.choice("by")
+	if len(c.files()) == 0 {
+		c.fail("name a file to read, or - for standard input; `headroom sample --out sample.csv` makes one to try")
+	}
 	if c.err != nil {
 		return in, c.err
 	}

@@ -55,6 +55,6 @@ func (c *call) sensitivity() error {
 		if err != nil {
 			return nil, err
 		}
-		return host.Vary(c.ctx, decision, o)
+		return host.NewSensitivity(c.ctx, decision, o)
 	})
 }
