@@ -16,7 +16,7 @@ import (
 
 var (
 	python = flag.String("python", "python3", "an interpreter with NumPy and pandas")
-	parts  = flag.String("parts", "speed,decisions", "the parts to run, with commas between them")
+	parts  = flag.String("parts", "speed,decisions,conditional", "the parts to run, with commas between them")
 	quick  = flag.Bool("quick", false, "leave out the clp command and the eight million rows")
 )
 
@@ -43,7 +43,7 @@ type bench struct {
 
 // parts runs those that were asked for.
 func (b *bench) parts() error {
-	all := map[string]func(io.Writer) error{"speed": b.speed, "decisions": b.decisions}
+	all := map[string]func(io.Writer) error{"speed": b.speed, "decisions": b.decisions, "conditional": b.conditional}
 	for name := range strings.SplitSeq(*parts, ",") {
 		if all[name] == nil {
 			return fmt.Errorf("there is no part called %q", name)

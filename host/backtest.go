@@ -52,6 +52,9 @@ func (w Windows) schedule() (study.Schedule, error) {
 type BacktestOptions struct {
 	Problem ProblemOptions
 	Solve   SolveOptions
+	// Given, as in [DayOptions], makes the solved policies conditional and adds the policy "conditional".
+	// By default every policy is unconditional.
+	Given []string
 	Windows
 	Bootstrap
 }
@@ -64,6 +67,7 @@ type Backtest struct {
 	// HindsightCapacity is the fixed capacity with the highest mean profit on the test days.
 	HindsightCapacity float64
 	Folds             int
+	Conditioning      // the mean over the folds, if something is given
 	Warnings          []string
 	shown
 
@@ -93,6 +97,9 @@ func RunBacktest(ctx context.Context, d *Data, o BacktestOptions) (*Backtest, er
 	if err := cmp.Or(badProblem, badWindows, badSolve, c.err, d.needHistory("a backtest")); err != nil {
 		return nil, public(err)
 	}
+	if len(o.Given) > 0 {
+		recipe.Given = o.Given
+	}
 	b, err := s.Backtest(ctx, recipe, d.history, schedule)
 	if err != nil {
 		return nil, public(err)
@@ -103,6 +110,9 @@ func RunBacktest(ctx context.Context, d *Data, o BacktestOptions) (*Backtest, er
 		Warnings:          withBeyondLimit(b.Warnings, b.BeyondLimit),
 		backtest:          b,
 		zone:              d.history.Zone,
+	}
+	if b.Learning != nil {
+		result.Conditioning = newConditioning(*b.Learning)
 	}
 	for _, score := range b.Scores {
 		result.Scores = append(result.Scores, newScore(score))

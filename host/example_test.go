@@ -98,3 +98,29 @@ func ExampleRunBacktest() {
 	}
 	// Output: over 6 folds it promised 4.445 and made 4.445
 }
+
+func ExampleSolveDay() {
+	// Calls are 50 on match days and 10 on others. The fixtures reach one day beyond the calls.
+	var calls []float64
+	var fixtures []string
+	var days []time.Time
+	for day := range 101 {
+		days = append(days, time.Date(2024, 1, 1+day, 0, 0, 0, 0, time.UTC))
+		calls = append(calls, []float64{50, 10, 10, 10}[day%4])
+		fixtures = append(fixtures, []string{"match", "none", "none", "none"}[day%4])
+	}
+	data, err := host.NewHistory(calls[:100], days[:100])
+	if err == nil {
+		data, err = data.WithCategory("fixture", days, fixtures)
+	}
+	if err != nil {
+		log.Fatal(err)
+	}
+	options := host.ScheduleOptions{DayOptions: host.DayOptions{Given: []string{"fixture"}}}
+	schedule, err := host.SolveDay(context.Background(), data, options)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%s: reserve %.0f\n", schedule.Entries[0].Start.Format(time.DateOnly), schedule.Entries[0].Capacity)
+	// Output: 2024-04-10: reserve 50
+}

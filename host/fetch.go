@@ -45,7 +45,7 @@ func (e *UnfinishedError) Unwrap() error { return e.Err }
 // FetchRTE downloads a history. It keeps each finished part in Path + ".part" until the whole is saved.
 func FetchRTE(ctx context.Context, o FetchOptions) (*Download, error) {
 	var c checks
-	from, to := wall(o.From), wall(o.To)
+	from, to := series.Wall(o.From), series.Wall(o.To)
 	c.require(!o.From.IsZero() && !o.To.IsZero() && o.Path != "", "give {From}, {To} and a file for {Path}")
 	c.require(from == series.DayOf(from) && to == series.DayOf(to) && from < to,
 		"{From} and {To} must be dates without a time, and {To}, which is exclusive, must be the later")

@@ -46,6 +46,10 @@ type ReadOptions struct {
 	Missing   string // "drop" or "zero"; by default they are dropped, and NaN is refused
 	Negative  string // "abs", "zero" or "drop"; by default negative volumes are refused
 
+	// Features are columns to keep beside the calls, for conditional decisions. Each is looked for in FeatureFiles,
+	// which are joined to the history on time, and then in the history. Numbers and words both work.
+	Features, FeatureFiles []string `json:",omitempty"`
+
 	// Digest also takes each file's SHA-256, which a report shows.
 	Digest bool
 	// Accept, if set, hears what each file is before it is read, and can refuse it.
@@ -68,9 +72,11 @@ func (o ReadOptions) Validate() error {
 		"{TimeStep} %s must be whole minutes that divide a day, such as 15m or 4h", shortDuration(o.TimeStep))
 	c.require(o.Column == "" || o.Up+o.Down+o.UpPrice+o.DownPrice == "",
 		"give either {Column}, or {Up} and {Down} with their prices")
-	c.require(o.From.IsZero() || o.To.IsZero() || wall(o.From) < wall(o.To),
-		"{From} %s must lie before {To} %s, which is exclusive", series.FormatDate(wall(o.From)),
-		series.FormatDate(wall(o.To)))
+	c.require(o.From.IsZero() || o.To.IsZero() || series.Wall(o.From) < series.Wall(o.To),
+		"{From} %s must lie before {To} %s, which is exclusive", series.FormatDate(series.Wall(o.From)),
+		series.FormatDate(series.Wall(o.To)))
+	c.require(len(o.FeatureFiles) == 0 || len(o.Features) > 0, "name the columns to take from {FeatureFiles} with "+
+		"{Features}")
 	for _, condition := range o.Where {
 		c.require(strings.Contains(condition, "="), "{Where} must be written COLUMN=VALUE")
 	}
@@ -85,7 +91,7 @@ func (o ReadOptions) reading() series.Reading {
 		Column: o.Column, Up: o.Up, Down: o.Down, UpPrice: o.UpPrice, DownPrice: o.DownPrice,
 		Time: o.Time, Marks: o.TimeMarks, TimeStep: o.TimeStep, Zone: o.Zone, From: bound(o.From), To: bound(o.To),
 		Where: o.Where, Opportunity: series.Opportunity(o.Opportunity),
-		MissingIsZero: o.Missing == "zero", Negative: o.Negative,
+		MissingIsZero: o.Missing == "zero", Negative: o.Negative, Features: o.Features,
 	}
 }
 
@@ -104,6 +110,7 @@ func ReadFrom(ctx context.Context, o ReadOptions, name string, stream io.Reader)
 type reader struct {
 	ReadOptions
 	programs bool // MPS files are welcome
+	features bool // the file at hand is one of features
 	alone    bool // there is one file
 	loader   series.Loader
 	data     Data
@@ -120,7 +127,10 @@ func (r *reader) read(ctx context.Context, addAll func() error) (*Data, error) {
 		var err error
 		defer func() { finished <- err }()
 		defer recoverAs(&err, "internal error, please report it")
-		err = addAll()
+		err = r.addFeatureFiles(ctx)
+		if err == nil {
+			err = addAll()
+		}
 		if err == nil && r.data.Kind == History {
 			err = r.finishHistory()
 		}
@@ -155,6 +165,17 @@ func (r *reader) readFiles(ctx context.Context, paths []string) (*Data, error) {
 		}
 		return nil
 	})
+}
+
+func (r *reader) addFeatureFiles(ctx context.Context) error {
+	r.features = true
+	defer func() { r.features = false }()
+	for _, path := range r.FeatureFiles {
+		if err := r.addFile(ctx, path); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (r *reader) addFile(ctx context.Context, path string) error {
@@ -218,6 +239,9 @@ func (r *reader) kindOf(path string, file *table.Input) (Kind, error) {
 }
 
 func (r *reader) decode(path string, file *table.Input) error {
+	if r.features {
+		return r.loader.AddFeatures(file)
+	}
 	kind, err := r.kindOf(path, file)
 	if err == nil && r.Accept != nil {
 		err = r.Accept(file.Name, kind)

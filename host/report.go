@@ -15,12 +15,14 @@ import (
 type ReportOptions struct {
 	SensitivityOptions
 	Windows Windows // of the backtest
+	// Day, if set, adds that day's schedule and makes the backtest conditional.
+	Day *DayOptions
 }
 
 // Report is every study of one decision.
 type Report struct {
 	Charts   []Chart
-	Warnings []string // those of its backtest
+	Warnings []string // those of its schedule and backtest
 
 	decision *Decision
 	report   *study.Report
@@ -50,14 +52,22 @@ func NewReport(ctx context.Context, d *Decision, o ReportOptions) (*Report, erro
 		return nil, err
 	}
 	history := d.problem.data.history
-	studies, err := s.Report(ctx, d.table, study.ReportPlan{
+	plan := study.ReportPlan{
 		History:   history,
 		Recipe:    d.problem.recipe,
 		Schedule:  schedule,
 		Weights:   render.SliderWeights(),
 		Fractiles: o.fractiles(),
 		Sweeps:    o.Sweeps,
-	})
+	}
+	if o.Day != nil {
+		request, err := o.Day.request()
+		if err := cmp.Or(err, d.problem.data.needHistory("a day's schedule")); err != nil {
+			return nil, err
+		}
+		plan.Day, plan.Recipe.Given = request, o.Day.given()
+	}
+	studies, err := s.Report(ctx, d.table, plan)
 	if err != nil {
 		return nil, public(err)
 	}
@@ -66,6 +76,9 @@ func NewReport(ctx context.Context, d *Decision, o ReportOptions) (*Report, erro
 		r.Warnings = slices.Clone(studies.Backtest.Warnings)
 	} else if history != nil {
 		r.Warnings = []string{"there is no backtest: " + studies.NoBacktest}
+	}
+	if studies.Day != nil {
+		r.Warnings = slices.Concat(studies.Day.Warnings, r.Warnings)
 	}
 	for _, figure := range render.Figures(studies) {
 		r.Charts = append(r.Charts, Chart{figure.Name, figure.Chart})
@@ -95,5 +108,5 @@ func (r *Report) WriteHTML(w io.Writer, p Provenance) error {
 		Versions: p.Versions,
 		Warnings: p.Warnings,
 	}
-	return render.Report(w, d.study.Engine, r.report, *d.source, provenance)
+	return render.Report(w, d.study, r.report, *d.source, provenance)
 }

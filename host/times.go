@@ -17,17 +17,11 @@ func ParseTime(text string) (t time.Time, ok bool) {
 	return time.UnixMilli(wall).UTC(), true
 }
 
-// wall is a time's clock reading, in milliseconds since 1970.
-func wall(t time.Time) int64 {
-	_, offset := t.Zone()
-	return t.UnixMilli() + 1000*int64(offset)
-}
-
 func bound(t time.Time) series.Bound {
 	if t.IsZero() {
 		return series.Bound{}
 	}
-	return series.Bound{Wall: wall(t), Set: true}
+	return series.Bound{Wall: series.Wall(t), Set: true}
 }
 
 // shortDuration writes 7m0s as 7m, and 2h0m0s as 2h.

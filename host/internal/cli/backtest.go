@@ -40,7 +40,7 @@ func (c *call) backtestCommand() *cli.Command {
 			solverFlags(),
 			backtestFlags(),
 			bootstrapFlags(),
-			byFlag(),
+			byFlag(), givenFlags(),
 			formatFlag(),
 			category("Output", option("decisions-out", "", "save every test observation with each policy's capacity "+
 				"as a CSV `FILE`")),
@@ -53,7 +53,7 @@ func (c *call) backtest() error {
 	if out == "-" {
 		c.fail("--decisions-out needs a file's name, since the scores go to standard output")
 	}
-	o := host.BacktestOptions{Windows: c.windows(), Bootstrap: c.bootstrap(), Solve: c.solveOptions()}
+	o := host.BacktestOptions{Windows: c.windows(), Given: c.known(), Bootstrap: c.bootstrap(), Solve: c.solveOptions()}
 	in, err := c.load(needs{history: true})
 	if err != nil {
 		return err

@@ -51,6 +51,8 @@ func (c *call) load(n needs) (input, error) {
 			return c.refuseReadingFlags(name)
 		case c.text("candidates") == "": // this command fits nothing
 			return nil
+		case c.conditional() && !c.given("candidates"): // nor does the conditional default
+			return nil
 		}
 		return in.options.ExpectHistory()
 	}
@@ -63,7 +65,7 @@ func (c *call) load(n needs) (input, error) {
 }
 
 func (c *call) refuseReadingFlags(problemFile string) error {
-	for _, flag := range slices.Concat(readingFlags(), byFlag()) {
+	for _, flag := range slices.Concat(readingFlags(), byFlag(), givenFlags(), forFlag()) {
 		if name := flag.Names()[0]; c.given(name) {
 			return fault.Input("--%s applies to histories, and %s is a problem file", name, problemFile)
 		}

@@ -24,7 +24,7 @@ func (c *call) reportCommand() *cli.Command {
 			decisionFlags(),
 			solverFlags(),
 			sensitivityFlags(),
-			backtestFlags(),
+			backtestFlags(), forFlag(), givenFlags(),
 			bootstrapFlags(),
 			category("Output",
 				option("out", "report.html", "write the page to `FILE`"),
@@ -40,6 +40,9 @@ func (c *call) report() error {
 		c.fail("--chart-format needs --charts DIR")
 	}
 	o := host.ReportOptions{Windows: c.windows(), SensitivityOptions: c.sensitivityOptions()}
+	if c.conditional() {
+		o.Day = new(c.dayOptions())
+	}
 	solve := c.solveOptions()
 	in, err := c.load(needs{digests: true})
 	if err != nil {

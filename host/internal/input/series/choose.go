@@ -36,6 +36,7 @@ type meaning struct {
 	layout      layout
 	roles       []role // of the table's columns
 	opportunity Opportunity
+	features    featureNames
 }
 
 // choose picks columns by the flags, or else by a known layout, or else takes the only column of numbers.
@@ -90,8 +91,16 @@ func (r Reading) pick(h header) (choice table.Choice, err error) {
 	if err := r.filter(h, &choice); err != nil {
 		return choice, err
 	}
+	features, err := r.featurePlaces(h)
+	if err != nil {
+		return choice, err
+	}
 	if len(places) == 0 {
+		// A lone column of numbers is the opportunity, even if it is named as a feature.
 		places[plain], err = h.onlyNumbers(choice.Time)
+		if err != nil {
+			places[plain], err = h.onlyNumbers(slices.Concat(choice.Time, features))
+		}
 		if err != nil {
 			return choice, err
 		}
@@ -107,6 +116,13 @@ func (r Reading) pick(h header) (choice table.Choice, err error) {
 				"for a signed column use {Column} with {Negative}")
 		}
 		choice.Numbers = append(choice.Numbers, places[role])
+	}
+	calls := slices.Clone(choice.Numbers)
+	for k, place := range features {
+		if slices.Contains(calls, place) {
+			return choice, errOwnFeature(r.Features[k])
+		}
+		m.features.add(h, r.Features[k], place, &choice)
 	}
 	choice.Unit = h.matching(cmp.Or(m.layout.unitColumn, "unit|einheit|unité"))
 	choice.Meaning = m

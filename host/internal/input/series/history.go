@@ -39,6 +39,7 @@ type Reading struct {
 	MissingIsZero bool
 	Negative      string // what a negative volume is: "abs", "zero", "drop", or "" for an error
 	From, To      Bound
+	Features      []string // columns to keep beside the calls
 }
 
 // Bound is a local time in milliseconds since 1970, if it is set.
@@ -55,6 +56,8 @@ type History struct {
 	Times   []int64        // local clock readings in milliseconds since 1970; nil if the files have none
 	Zone    *time.Location // of those clocks; nil if it is not known
 	Summary Summary
+
+	tracks []*track // features, which may reach beyond the calls
 }
 
 // Summary says what was read.
@@ -99,14 +102,15 @@ type ColumnUsed struct {
 // Loader reads several files as one history.
 type Loader struct {
 	Reading
-	parts   []*part
-	summary Summary
-	rows    int
+	parts        []*part
+	featureParts []*part
+	summary      Summary
+	rows         int
 }
 
 // Add reads one file.
 func (l *Loader) Add(in *table.Input) error {
-	tables, err := table.Read(in, l.Options, l.choose)
+	tables, err := table.Read(in, l.Options, l.historyReading().choose)
 	if err != nil {
 		return err
 	}
@@ -216,6 +220,8 @@ func (l *Loader) History() (*History, error) {
 	if err := l.placeAll(); err != nil {
 		return nil, err
 	}
+	features := map[string]gathered{}
+	gatherFeatures(features, l.parts)
 	all := join(l.parts)
 	h := &History{Summary: l.summary, Zone: l.parts[0].zone}
 	s := &h.Summary
@@ -231,6 +237,9 @@ func (l *Loader) History() (*History, error) {
 			return nil, fault.Input("no row lies between {From} and {To}; the data run from %s to %s", s.First, s.Last)
 		}
 		all.survey(s)
+		if h.Zone == nil && l.parts[0].anchored {
+			h.Zone = all.zoneOfOffsets()
+		}
 	}
 	all.keep(func(i int) bool {
 		if all.missing[i] {
@@ -252,7 +261,7 @@ func (l *Loader) History() (*History, error) {
 	for i := range h.Times {
 		h.Times[i] = all.wall(i)
 	}
-	return h, nil
+	return h, l.attachFeatures(h, features)
 }
 
 // NeedsTimes is the error for an option that a history without times cannot serve.

@@ -14,6 +14,7 @@ import (
 type part struct {
 	*table.Table
 	rows
+	features []featureColumn
 	zone     *time.Location // of local days
 	written  *time.Location // of the times in the file
 	anchored bool           // its instants are true ones, not readings of an unknown clock
@@ -23,6 +24,7 @@ type part struct {
 // The row's price is then amount/(A⁺ + A⁻).
 func (r Reading) newPart(t *table.Table) (*part, error) {
 	m := t.Meaning.(meaning)
+	features := m.features.take(t)
 	var columns [plain + 1][]float64
 	for k, role := range m.roles {
 		columns[role] = t.Columns[k].Values
@@ -35,6 +37,7 @@ func (r Reading) newPart(t *table.Table) (*part, error) {
 	}
 	// The results overwrite the columns, since eight million rows leave no room for a copy.
 	p := &part{Table: t, rows: rows{amounts: t.Columns[0].Values, missing: make([]bool, len(t.Lines)), lines: t.Lines}}
+	p.features = features
 	if m.opportunity == PriceWeighted {
 		p.prices = t.Columns[1].Values
 	}

@@ -51,7 +51,7 @@ func Index(times []int64, wall int64) int {
 // Between is the part of the history from one local time up to another.
 func (h *History) Between(from, to int64) *History {
 	i, j := Index(h.Times, from), Index(h.Times, to)
-	part := &History{Amounts: h.Amounts[i:j], Times: h.Times[i:j], Zone: h.Zone, Summary: h.Summary}
+	part := &History{Amounts: h.Amounts[i:j], Times: h.Times[i:j], Zone: h.Zone, Summary: h.Summary, tracks: h.tracks}
 	if h.Prices != nil {
 		part.Prices = h.Prices[i:j]
 	}
@@ -106,7 +106,7 @@ func (h *History) Series(o Options, meanPrice float64) (Series, error) {
 			continue
 		}
 		wall := h.Times[i]
-		if windowed && !o.inHours(wall) || o.Group != nil && !o.Group.holds(wall) {
+		if !o.admits(wall) {
 			continue
 		}
 		wall = o.Period.Start(wall)
@@ -118,6 +118,11 @@ func (h *History) Series(o Options, meanPrice float64) (Series, error) {
 		}
 	}
 	return s, nil
+}
+
+// admits reports whether the daily window and the group let a local time through.
+func (o Options) admits(wall int64) bool {
+	return (o.Hours == [2]int64{} || o.inHours(wall)) && (o.Group == nil || o.Group.holds(wall))
 }
 
 // inHours reports whether a local time lies in the daily window.
@@ -139,13 +144,13 @@ func (p Period) Start(wall int64) int64 {
 	case Day:
 		return DayOf(wall)
 	case Week:
-		return DayOf(wall) - int64(weekday(wall))*table.Day
+		return DayOf(wall) - int64(Weekday(wall))*table.Day
 	}
 	return wall
 }
 
-// weekday counts from Monday; 1970 began on a Thursday.
-func weekday(wall int64) int { return int((DayOf(wall)/table.Day%7 + 10) % 7) }
+// Weekday counts from Monday; 1970 began on a Thursday.
+func Weekday(wall int64) int { return int((DayOf(wall)/table.Day%7 + 10) % 7) }
 
 // Blocks cuts the series into runs of so many days, or of so many values if it has no times.
 // It returns where each run begins, and then the end.
@@ -170,6 +175,7 @@ func (s Series) Blocks(length int) (starts []int) {
 // Group is the intervals that one auction covers.
 type Group struct {
 	Name  string
+	Hours bool // it is a part of each day
 	holds func(wall int64) bool
 }
 
@@ -177,7 +183,11 @@ type Group struct {
 func Groups(by string) (groups []Group) {
 	add := func(count int, name func(k int) string, index func(wall int64) int) {
 		for k := range count {
-			groups = append(groups, Group{name(k), func(wall int64) bool { return index(wall) == k }})
+			groups = append(groups, Group{
+				Name:  name(k),
+				Hours: by == "hour" || by == "block",
+				holds: func(wall int64) bool { return index(wall) == k },
+			})
 		}
 	}
 	hours := func(length int) {
@@ -190,7 +200,7 @@ func Groups(by string) (groups []Group) {
 	case "block":
 		hours(4)
 	case "weekday":
-		add(7, func(k int) string { return time.Weekday((k + 1) % 7).String() }, weekday)
+		add(7, func(k int) string { return time.Weekday((k + 1) % 7).String() }, Weekday)
 	case "month":
 		month := func(wall int64) int { return int(time.UnixMilli(wall).UTC().Month()) - 1 }
 		add(12, func(k int) string { return time.Month(k + 1).String() }, month)

@@ -38,8 +38,7 @@ func FromValues(calls []float64, times []time.Time) (*History, error) {
 	steps := map[time.Duration]int{}
 	var usual time.Duration
 	for i, t := range times {
-		_, offset := t.In(h.Zone).Zone()
-		h.Times = append(h.Times, t.UnixMilli()+1000*int64(offset))
+		h.Times = append(h.Times, Wall(t.In(h.Zone)))
 		if i == 0 {
 			continue
 		}

@@ -194,7 +194,7 @@ func (s headerSearch) singleRow(i int) (Header, bool) {
 		return h, false
 	}
 	// Among the data, only a word can be a name.
-	if i > s.body && kindOf(h.Names[choice.Numbers[0]]) != Text {
+	if i > s.body && kindOf(h.Names[slices.Concat(choice.Numbers, choice.Words)[0]]) != Text {
 		return h, false
 	}
 	// A group's name must not stand for the first of its columns.

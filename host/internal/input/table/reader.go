@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unique"
 
 	"github.com/headroom/headroom/host/internal/base/fault"
 )
@@ -62,11 +63,12 @@ func (r *reader) adopt(h Header, line int) error {
 		r.Header = h.Names
 		r.Meaning = choice.Meaning
 		r.Columns = make([]Column, len(choice.Numbers))
+		r.Words = make([][]string, len(choice.Words))
 		for _, i := range choice.Time {
 			r.Time = append(r.Time, h.Names[i])
 		}
 	}
-	if len(choice.Numbers) != len(r.Columns) || len(choice.Time) != len(r.Time) {
+	if len(choice.Numbers) != len(r.Columns) || len(choice.Words) != len(r.Words) || len(choice.Time) != len(r.Time) {
 		return r.columnsChange(h, line)
 	}
 	for k, i := range choice.Numbers {
@@ -203,6 +205,13 @@ func (r *reader) data(row record) error {
 				return err
 			}
 		}
+	}
+	for k, i := range r.choice.Words {
+		word := cell(row.cells, i)
+		if word == "-" || isNaN(word) || strings.EqualFold(word, "NA") || strings.EqualFold(word, "N/A") {
+			word = ""
+		}
+		r.Words[k] = append(r.Words[k], unique.Make(word).Value())
 	}
 	r.decimals.observe(row, r.choice.Time, len(r.Lines))
 	r.Lines = append(r.Lines, int32(row.line))

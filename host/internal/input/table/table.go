@@ -42,6 +42,7 @@ type Header struct {
 // Choice says which columns to keep, by their places in the header.
 type Choice struct {
 	Numbers []int
+	Words   []int          // columns to keep as text
 	Time    []int          // together they give a row's time; may be empty
 	Unit    []int          // columns that may give the first number's unit on each row
 	Where   map[int]string // only rows with these cells count
@@ -60,8 +61,9 @@ type Table struct {
 	Meaning any
 	Header  []string
 	Columns []Column
-	Time    []string // the time columns' names
-	Times   []Time   // nil without time columns
+	Words   [][]string // the chosen columns of text; a missing value is empty
+	Time    []string   // the time columns' names
+	Times   []Time     // nil without time columns
 	// Where a day's periods are numbered, Times are midnights, and Periods has the numbers, or NoPeriod.
 	Periods []int16
 	Ends    bool   // days run to 24:00 and have no 00:00, so the times are those of the intervals' ends

@@ -71,6 +71,8 @@ type Builder struct {
 	Support  *sets.Support // nil for zero to the largest observation
 	Given    []Candidate   // a problem file's, which specs may name one by one, or together as "file"
 	Fitters  Fitters
+	// Similar are reweightings of a history for one decision. They are then the default.
+	Similar []Candidate
 }
 
 // job makes the candidates of one spec.
@@ -163,6 +165,13 @@ func (j *job) run(ctx context.Context) ([]Candidate, error) {
 	}
 	if j.spec.Text == "file" && j.Given != nil {
 		return j.Given, nil
+	}
+	if j.spec.Text == Default && j.Similar != nil {
+		return j.Similar, nil
+	}
+	if j.Similar != nil && (j.spec.Name == "windows" || j.spec.Name == "bootstrap") {
+		return nil, fault.Input("it takes the history in order of time, so it cannot go with {Given}; " +
+			"the default candidates already cover drift and noise")
 	}
 	if lists[j.spec.Name] != "" {
 		return nil, j.spec.read().err // a list takes no options

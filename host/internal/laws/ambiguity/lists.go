@@ -21,6 +21,7 @@ func (b Builder) expand() (specs []Spec) {
 	}
 	for _, spec := range b.Specs {
 		isGiven := slices.ContainsFunc(b.Given, func(c Candidate) bool { return c.Name == spec.Text })
+		isGiven = isGiven || spec.Name == Default && b.Similar != nil
 		if lists[spec.Name] == "" || len(spec.Options) > 0 || isGiven {
 			specs = append(specs, spec)
 			continue

@@ -8,9 +8,6 @@ import (
 	"image/color"
 	"io"
 	"math"
-	"path/filepath"
-	"slices"
-	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -40,6 +37,9 @@ const (
 	Dots               // in the next colour and shape
 	Plain              // a dark line that takes no colour
 	Area               // filled down to the axis
+	Bold               // a thick line in a colour that stands out
+	Band               // a filled outline
+	PaleBand
 )
 
 // Series is left out of the legend if it has no name. Points that an axis cannot show are dropped.
@@ -100,12 +100,6 @@ const (
 	legendRow  = 14
 	margin     = 8
 )
-
-// FormatOf is the format that a file's name asks for, and whether there is such a format.
-func FormatOf(path string) (format string, known bool) {
-	format = strings.TrimPrefix(strings.ToLower(filepath.Ext(path)), ".")
-	return format, slices.Contains([]string{"svg", "png", "pdf"}, format)
-}
 
 type entry struct {
 	name  string
@@ -187,6 +181,12 @@ func (s Series) plotter(points plotter.XYs, index int) interface {
 		return &plotter.Scatter{XYs: points, GlyphStyle: glyph}
 	case Plain:
 		return &plotter.Line{XYs: points, LineStyle: draw.LineStyle{Color: ink, Width: 1.1}}
+	case Bold:
+		return &plotter.Line{XYs: points, LineStyle: draw.LineStyle{Color: palette[5], Width: 1.6}}
+	case Band:
+		return &plotter.Polygon{XYs: []plotter.XYs{points}, Color: rgb(0x9cc7e0)}
+	case PaleBand:
+		return &plotter.Polygon{XYs: []plotter.XYs{points}, Color: rgb(0xdcebf5)}
 	case Area:
 		outline := draw.LineStyle{Color: palette[0], Width: 0.7}
 		return &plotter.Line{XYs: points, FillColor: rgb(0x9cc7e0), LineStyle: outline}
@@ -210,7 +210,7 @@ func (c Chart) layout(entries int) (height vg.Length, area vg.Rectangle) {
 	return body + below, area
 }
 
-// Write draws the chart in a format that [FormatOf] knows.
+// Write draws the chart as "png", "pdf" or "svg".
 func (c Chart) Write(w io.Writer, format string) error {
 	p, legend := c.build()
 	height, area := c.layout(len(legend))

@@ -24,6 +24,9 @@ func Backtest(e policy.Engine, b *study.Backtest) Result {
 			for _, s := range b.BeatenBy() {
 				beatenBy = append(beatenBy, s.Name)
 			}
+			if b.Learning != nil {
+				terms = append(terms, Field{"conditioning", b.Learning})
+			}
 			return slices.Concat(Object{{"solver", e.Name}}, terms, Object{
 				{"method", b.Method},
 				{"hindsight_capacity", b.Hindsight.Capacity},
@@ -210,6 +213,11 @@ func backtestTables(p *Page, b *study.Backtest) {
 	}
 	p.Heading(title)
 	p.Table(against)
+	if b.Learning != nil {
+		learningTable(p, *b.Learning)
+		p.Fact("Given", "%s; the policies normal, empirical and support-regret do not use it",
+			strings.Join(b.Learning.Given, ", "))
+	}
 	backtestFacts(p, b)
 }
 

@@ -32,7 +32,8 @@ func newPainter(r *study.Report) painter {
 // Figures are all the charts of a report.
 func Figures(r *study.Report) []Figure {
 	p := newPainter(r)
-	return slices.Concat(p.histograms(), p.fits(), p.objectives(), p.frontier(), p.sensitivity(), p.backtest())
+	return slices.Concat(p.schedule(), p.histograms(), p.fits(), p.objectives(), p.frontier(), p.sensitivity(),
+		p.backtest())
 }
 
 func (p painter) figure(name string, c chart.Chart) Figure {

@@ -42,7 +42,7 @@ type picture struct {
 }
 
 // Report writes one HTML file that needs nothing else.
-func Report(w io.Writer, e policy.Engine, r *study.Report, source Source, provenance Provenance) error {
+func Report(w io.Writer, s study.Study, r *study.Report, source Source, provenance Provenance) error {
 	paint := newPainter(r)
 	t := r.Table
 	var sections []section
@@ -58,7 +58,16 @@ func Report(w io.Writer, e policy.Engine, r *study.Report, source Source, proven
 		sections = append(sections, s)
 		return &sections[len(sections)-1]
 	}
-	add("recommendation", "Recommendation", func(p *Page) { recommendation(p, e, r, provenance.Warnings) }, nil, nil)
+	title, heading := strings.TrimSuffix(headline(t), "."), "Recommendation"
+	if r.Day != nil {
+		title, heading = dayHeadline(r.Day), "One capacity for all hours"
+		add("schedule", "Schedule", func(p *Page) { scheduleLead(p, r) }, paint.schedule(), func(p *Page) {
+			learningTable(p, r.Day.Learning)
+			dayFacts(p, s, r.Day)
+			dayTable(p, r.Day)
+		})
+	}
+	add("recommendation", heading, func(p *Page) { recommendation(p, s.Engine, r, provenance.Warnings) }, nil, nil)
 	add("data", "Data", source.Facts, paint.histograms(), func(p *Page) {
 		if r.Shapes != nil {
 			Describe(source.Summary, "", r.Shapes).Text(p)
@@ -94,7 +103,7 @@ func Report(w io.Writer, e policy.Engine, r *study.Report, source Source, proven
 		warnings = cautions(r.Backtest)
 	}
 	return template.Must(template.New("report").Parse(reportHTML)).Execute(w, map[string]any{
-		"Headline": Line(strings.TrimSuffix(headline(t), ".")), "Sections": sections, "Cautions": warnings,
+		"Headline": Line(title), "Sections": sections, "Cautions": warnings,
 		"CSS": template.CSS(reportCSS), "JS": template.JS(reportJS),
 	})
 }
@@ -109,9 +118,19 @@ func blocks(fill func(*Page)) []block {
 	return p.blocks
 }
 
-func recommendation(p *Page, e policy.Engine, r *study.Report, warnings []string) {
-	reasons(p, r.Table)
+func scheduleLead(p *Page, r *study.Report) {
+	dayReasons(p, r.Day)
 	if r.Backtest != nil {
+		verdict(p, r.Backtest)
+	}
+}
+
+func recommendation(p *Page, e policy.Engine, r *study.Report, warnings []string) {
+	if r.Day != nil {
+		p.Say("%s This section and those down to the backtest take the whole history as it is.", headline(r.Table))
+	}
+	reasons(p, r.Table)
+	if r.Backtest != nil && r.Day == nil {
 		verdict(p, r.Backtest)
 	}
 	policyTable(p, r.Table)

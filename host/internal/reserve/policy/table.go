@@ -17,6 +17,7 @@ import (
 const (
 	Normal        = "normal"
 	Empirical     = "empirical"
+	Conditional   = "conditional"
 	BestFit       = "best-fit"
 	SupportRegret = "support-regret"
 	Compromise    = "compromise"
@@ -25,7 +26,7 @@ const (
 
 // IsSimple reports whether a policy is one of the benchmarks, which need no solver.
 func IsSimple(name string) bool {
-	return name == Normal || name == Empirical || name == BestFit || name == SupportRegret
+	return name == Normal || name == Empirical || name == Conditional || name == BestFit || name == SupportRegret
 }
 
 // ObjectiveNames are the three objectives, and the policies that each minimise one.
@@ -196,7 +197,11 @@ func (t *Table) score(ctx context.Context, row *Policy) (err error) {
 func benchmarks(in *problem.Instance) []Policy {
 	row := func(name string, q float64) Policy { return Policy{Name: name, Figures: Figures{Capacity: q}} }
 	empirical := in.Critical(in.History.Distribution)
-	rows := []Policy{row(Normal, in.NormalRule(in.History.Distribution)), row(Empirical, empirical)}
+	rules := in.Rules()
+	rows := []Policy{row(Normal, rules.Normal), row(Empirical, rules.Empirical)}
+	if in.Unconditional != nil {
+		rows = append(rows, row(Conditional, empirical))
+	}
 	best := row(BestFit, math.Inf(1))
 	for _, c := range in.Candidates {
 		if !c.Fitted || c.Law() == nil {
@@ -210,7 +215,7 @@ func benchmarks(in *problem.Instance) []Policy {
 	if !math.IsInf(best.Capacity, 1) {
 		rows = append(rows, best)
 	}
-	return append(rows, row(SupportRegret, in.SupportRule(model.Interval(in.Support))))
+	return append(rows, row(SupportRegret, rules.SupportRegret))
 }
 
 // WorstCases are the distributions behind the three figures at a capacity of the table.

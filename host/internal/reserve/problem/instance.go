@@ -28,6 +28,8 @@ type Instance struct {
 	StepSeconds float64
 	// BothWays says that each call is an upward and a downward volume added together.
 	BothWays bool
+	// Unconditional is set if the history is reweighted for one decision.
+	Unconditional *Rules
 }
 
 // resolve takes each term from the first of the sources that gives it.
@@ -109,6 +111,7 @@ type Recipe struct {
 	Terms      Terms
 	Series     series.Options
 	Candidates ambiguity.Builder
+	Given      []string // what [Recipe.Condition] takes to be known: [Calendar] and features
 }
 
 // ErrEmpty is the error for options that let no interval through.

@@ -34,6 +34,7 @@ type Backtest struct {
 	Scores    []Score
 	Calls     series.Series // of all test windows
 	Hindsight Hindsight
+	Learning  *Learning // nil unless the decisions are conditional
 	// BeyondLimit is the largest [problem.Instance.BeyondLimit] of any fold.
 	BeyondLimit float64
 	Bootstrap   *Bootstrap // nil if the test windows are a single block
@@ -49,13 +50,16 @@ type Fold struct {
 	TestTo      string             `json:"test_to"`
 	TrainValues int                `json:"train_values"`
 	TestValues  int                `json:"test_values"`
-	Capacities  map[string]float64 `json:"capacities"`
-	LeftOut     []string           `json:"left_out"` // the fits that this training window did not bear out
+	Capacities  map[string]float64 `json:"capacities"` // means, where decisions are conditional
+	LeftOut     []string           `json:"left_out"`   // the fits that this training window did not bear out
 
 	from, split, to int64
 	test            series.Series
 	names, warnings []string
 	promises        map[string]policy.Figures
+	reserved        map[string][]float64 // by policy, for each run of test observations
+	lengths         []int                // of those runs
+	learning        Learning
 	beyondLimit     float64
 	instance        *problem.Instance
 	refusal         error
@@ -173,6 +177,9 @@ func (s Study) Backtest(
 			"no values", skipped, len(folds)))
 	}
 	b.noteLeftOut()
+	if recipe.Given != nil {
+		b.Learning = meanLearning(b.Folds)
+	}
 	for _, f := range b.Folds {
 		b.BeyondLimit = max(b.BeyondLimit, f.beyondLimit)
 		for _, warning := range f.warnings {
@@ -203,62 +210,4 @@ func (b *Backtest) noteLeftOut() {
 	if counts != nil {
 		b.Notes = append(b.Notes, "folds that left a candidate out: "+strings.Join(counts, ", "))
 	}
-}
-
-// fold decides on f's training window. It leaves f without capacities if either window has no values.
-func (s Study) fold(
-	ctx context.Context, f *Fold, recipe problem.Recipe, h *series.History, vary []ambiguity.Spec,
-) (err error) {
-	train := h.Between(f.from, f.split)
-	// The test window is measured in the training window's mean price, as the capacity is.
-	f.test, err = h.Between(f.split, f.to).Series(recipe.Series, train.MeanPrice())
-	if err != nil || len(f.test.Values) == 0 {
-		return err
-	}
-	in, err := recipe.FromHistory(ctx, train)
-	if errors.Is(err, problem.ErrEmpty) {
-		return nil
-	}
-	if err != nil {
-		return err
-	}
-	f.TrainValues = len(in.History.Series.Values)
-	f.TestValues = len(f.test.Values)
-	f.Capacities = map[string]float64{}
-	f.promises = map[string]policy.Figures{}
-	f.beyondLimit = in.BeyondLimit()
-	f.LeftOut = []string{}
-	for _, c := range in.Candidates {
-		if !c.Included() {
-			f.LeftOut = append(f.LeftOut, c.Name)
-		}
-	}
-	decide := func(in *problem.Instance, suffix string) error {
-		t, err := s.Engine.Decide(ctx, in, s.Preferences)
-		if err != nil {
-			return err
-		}
-		for _, p := range t.Policies {
-			if suffix == "" || p.Certificate != nil {
-				f.names = append(f.names, p.Name+suffix)
-				f.Capacities[p.Name+suffix] = p.Capacity
-				f.promises[p.Name+suffix] = p.Figures
-			}
-		}
-		f.warnings = append(f.warnings, in.Warnings...)
-		return nil
-	}
-	err = decide(in, "")
-	for i := 0; i < len(vary) && err == nil; i++ {
-		var variant *problem.Instance
-		variant, err = recipe.With(ctx, in, vary[i])
-		if err == nil {
-			err = decide(variant, "+"+vary[i].Text)
-		}
-	}
-	// Only the terms are kept, so that hundreds of folds do not hold their candidates.
-	terms := *in
-	terms.Ambiguity = nil
-	f.instance = &terms
-	return err
 }

@@ -14,6 +14,7 @@ import (
 // Report is every study of one problem.
 type Report struct {
 	Table       *policy.Table
+	Day         *Day    // nil unless a day is asked for
 	Shapes      []Shape // nil for a problem file
 	Fits        *Fits
 	Objectives  []policy.Figures // against capacity, over the policies that lie near the efficient ones
@@ -28,6 +29,7 @@ type ReportPlan struct {
 	History   *series.History // nil for a problem file
 	Recipe    problem.Recipe
 	Schedule  Schedule
+	Day       DayRequest   // applies if the recipe says what is given
 	Weights   [][3]float64 // of the frontier
 	Fractiles []float64
 	Sweeps    map[string][]float64
@@ -50,6 +52,12 @@ func (s Study) Report(ctx context.Context, t *policy.Table, plan ReportPlan) (r 
 	}
 	if plan.History != nil {
 		r.Shapes, err = Shapes(plan.History, plan.Recipe.Series)
+		if err != nil {
+			return nil, err
+		}
+	}
+	if plan.Recipe.Given != nil {
+		r.Day, err = s.Day(ctx, plan.Recipe, plan.History, plan.Day)
 		if err != nil {
 			return nil, err
 		}

@@ -137,7 +137,11 @@ func (s Study) score(ctx context.Context, b *Backtest, limit float64) error {
 func (b *Backtest) Capacities(name string) []float64 {
 	capacities := make([]float64, 0, len(b.Calls.Values))
 	for _, f := range b.Folds {
-		capacities = append(capacities, slices.Repeat([]float64{f.Capacities[name]}, f.TestValues)...)
+		for k, q := range f.reserved[name] {
+			for range f.lengths[k] {
+				capacities = append(capacities, q)
+			}
+		}
 	}
 	return capacities
 }

@@ -1,0 +1,100 @@
+package main
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"io"
+	"math"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"gonum.org/v1/gonum/stat"
+)
+
+// conditional judges decisions for a given day, and times them.
+func (b *bench) conditional(out io.Writer) error {
+	if realFiles("yaz.csv") == nil {
+		_, err := fmt.Fprintln(out, "\nconditional decisions are not run: set HEADROOM_TESTDATA")
+		return err
+	}
+	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "\nseries\tconditional over empirical\ttarget\tcompromise's waste (below 0)\t")
+	var ratios []float64
+	for _, s := range realSeries {
+		var t backtest
+		b.decode(rolling(realFiles(s.files), "--opportunity", s.opportunity, "--given", "calendar"), &t)
+		ratio, waste := t.conditionalRatio(), t.policy("compromise").Waste
+		ratios = append(ratios, ratio)
+		fmt.Fprintf(table, "%s\t%.3f\t0.99\t%.1f%%\t%s\n", s.name, ratio, 100*waste,
+			verdict(ratio <= 0.99 && waste < 0))
+	}
+	row := func(name string, ratio, most float64) {
+		fmt.Fprintf(table, "%s\t%.3f\t%g\t\t%s\n", name, ratio, most, verdict(ratio <= most))
+	}
+	row("geometric mean", stat.GeometricMean(ratios, nil), 0.935)
+	row("yaz, seven items", b.restaurant(), 0.865)
+	row("no signal", b.noise(), 1.01)
+	if err := table.Flush(); err != nil {
+		return err
+	}
+	return b.conditionalSpeed(out)
+}
+
+func (t backtest) conditionalRatio() float64 {
+	return t.policy("conditional").MismatchCost / t.policy("empirical").MismatchCost
+}
+
+// restaurant is the usual benchmark of the newsvendor with features, with Cu = 15 and Co = 5.
+func (b *bench) restaurant() float64 {
+	var ratios []float64
+	for item := range strings.FieldsSeq("calamari fish shrimp chicken koefte lamb steak") {
+		var t backtest
+		b.decode(headroom("backtest", realFiles("yaz.csv")[0], "--column", item, "--split", "2015-04-30",
+			"--revenue", "20", "--cost", "5", "--penalty", "0", "--format", "json", "--given",
+			"weekday,month,year,is_holiday,is_closed,weekend,wind,clouds,rain,sunshine,temperature"), &t)
+		ratios = append(ratios, t.conditionalRatio())
+	}
+	return stat.GeometricMean(ratios, nil)
+}
+
+// noise is half a year of independent hourly calls, beside a feature that says nothing.
+func (b *bench) noise() float64 {
+	random := rand.New(rand.NewPCG(1, 1))
+	text := []byte("time,call,noise\n")
+	for hour := range 24 * 182 {
+		when := time.Date(2024, 1, 1, hour, 0, 0, 0, time.UTC).Format(time.DateTime)
+		text = fmt.Appendf(text, "%s,%.5f,%.5f\n", when, math.Exp(random.NormFloat64()), random.Float64())
+	}
+	path := filepath.Join(b.directory, "noise.csv")
+	b.err = cmp.Or(b.err, os.WriteFile(path, text, 0o666))
+	var t backtest
+	b.decode(rolling([]string{path}, "--given", "calendar,noise"), &t)
+	return t.conditionalRatio()
+}
+
+func (b *bench) conditionalSpeed(out io.Writer) error {
+	b.table = tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(b.table, "\nwork\ttime\tagainst\ttime\tratio\ttarget\t")
+	year := realFiles(realSeries[0].files)
+	calls, folds := filepath.Join(b.directory, "calls.csv"), filepath.Join(b.directory, "folds.json")
+	b.time(slices.Concat(headroom("backtest", "--train", "1d", "--test", "400d", "--decisions-out", calls), year))
+	var layout json.RawMessage
+	b.decode(rolling(year, "--candidates", "empirical"), &layout)
+	b.err = cmp.Or(b.err, os.WriteFile(folds, layout, 0o666))
+
+	ours := rolling(year, "--given", "calendar")
+	before := b.time(ours)
+	theirs := b.time([]string{*python, filepath.Join("bench", "boosting.py"), calls, folds})
+	b.row("a year's conditional backtest", "gradient boosting, one quantile", (before+b.time(ours))/2, theirs, 1, 0)
+
+	solve := append(headroom("solve"), year...)
+	t := b.interleave(rounds, slices.Concat(solve, []string{"--for", "2025-01-01"}), solve)
+	b.row("solve --for, 96 intervals", "a plain solve", t[0], t[1], 0, 3)
+	return b.table.Flush()
+}

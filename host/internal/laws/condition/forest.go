@@ -1,0 +1,200 @@
+package condition
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"runtime"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/headroom/headroom/host/internal/input/series"
+	"github.com/headroom/headroom/host/internal/laws/discrete"
+)
+
+// leafSizes are the least numbers of observations in a leaf. One forest serves them all:
+// for a larger size, a situation stops higher up in each tree.
+var leafSizes = []int{3, 6, 12, 24, 48, 96, 192, 384}
+
+const (
+	mostCodes      = 128     // into which a number is cut
+	mostInTree     = 6000    // observations
+	forestBudget   = 400_000 // observations in all trees together, within the two counts below
+	fewestTrees    = 64
+	mostInLeaf     = 48 // observations that one tree weighs
+	mostJudges     = 64 // trees that judge an observation of the past
+	mostTrees      = 300
+	noDay          = math.MinInt
+	missingCode    = 0
+	calendarInputs = 3
+)
+
+// forest is a quantile regression forest (Meinshausen, 2006). An observation's weight is
+// the mean, over the trees, of one over the leaf's size where it shares the situation's leaf.
+//
+// Each tree grows on half of the days. Calls within a day depend on each other, so only
+// trees that lack an observation's whole day can judge it honestly.
+type forest struct {
+	inputs   []input
+	calendar bool
+	codes    [][]uint8 // [input][observation]
+	firstDay int
+	trees    []*tree
+}
+
+// input turns a feature's values into small codes.
+type input struct {
+	name     string
+	category bool
+	edges    []float64 // a number's upper edges; or the categories that have a code, ascending
+}
+
+func newInput(name string, values []float64, category bool) input {
+	known := slices.DeleteFunc(slices.Clone(values), math.IsNaN)
+	slices.Sort(known)
+	in := input{name: name, category: category, edges: slices.Compact(slices.Clone(known))}
+	if category || len(in.edges) < mostCodes {
+		return in
+	}
+	in.edges = nil
+	for k := 1; k < mostCodes; k++ {
+		in.edges = append(in.edges, known[k*len(known)/mostCodes])
+	}
+	in.edges = slices.Compact(in.edges)
+	return in
+}
+
+// code takes a category that the past lacks as missing.
+func (in input) code(value float64) uint8 {
+	place, found := slices.BinarySearch(in.edges, value)
+	if math.IsNaN(value) || in.category && !found {
+		return missingCode
+	}
+	return uint8(1 + place)
+}
+
+// The names of the calendar's inputs.
+const (
+	timeOfDay    = "time of day"
+	minuteOfHour = "place within the hour"
+	dayOfWeek    = "day of the week"
+	recentWeeks  = "recent weeks"
+)
+
+func calendarValues(wall int64) [calendarInputs]float64 {
+	minute := minuteOfDay(wall)
+	return [...]float64{float64(minute / 15), float64(minute % 60 / 15), float64(series.Weekday(wall))}
+}
+
+func (f *forest) encode(s Situation) []uint8 {
+	values := s.Features
+	if f.calendar {
+		when := calendarValues(s.Time)
+		values = slices.Concat(values, when[:])
+	}
+	codes := make([]uint8, len(values))
+	for j, v := range values {
+		codes[j] = f.inputs[j].code(v)
+	}
+	return codes
+}
+
+func (f *forest) add(name string, values []float64, category bool) {
+	in := newInput(name, values, category)
+	codes := make([]uint8, len(values))
+	for i, v := range values {
+		codes[i] = in.code(v)
+	}
+	f.inputs = append(f.inputs, in)
+	f.codes = append(f.codes, codes)
+}
+
+func growForest(ctx context.Context, past Past, history *discrete.Distribution, target Target) *forest {
+	f := &forest{calendar: past.Calendar, firstDay: dayNumber(past.Times[0])}
+	for _, feature := range past.Features {
+		f.add(feature.Name, feature.Values, feature.Categories != nil)
+	}
+	if past.Calendar {
+		for j, name := range []string{timeOfDay, minuteOfHour, dayOfWeek} {
+			values := make([]float64, len(past.Times))
+			for i, t := range past.Times {
+				values[i] = calendarValues(t)[j]
+			}
+			f.add(name, values, name != timeOfDay)
+		}
+	}
+	// Trees split on the calls capped near their top, so that no spike claims a branch.
+	limit := history.Quantile(max(0.98, (1+target.Fractile)/2))
+	labels := make([]float64, len(past.Calls))
+	for i, call := range past.Calls {
+		labels[i] = min(call, limit)
+	}
+	size := min(len(past.Calls)/2, mostInTree)
+	f.trees = make([]*tree, min(max(forestBudget/size, fewestTrees), mostTrees))
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for k := range f.trees {
+		group.Go(func() error {
+			f.trees[k] = new(tree)
+			if ctx.Err() == nil {
+				f.trees[k] = f.growTree(past, labels, rand.New(rand.NewPCG(target.Seed, uint64(k))))
+			}
+			return nil
+		})
+	}
+	_ = group.Wait() // the caller looks at the context
+	return f
+}
+
+// leaves visits the situation's leaf in each tree that lacks a day, or in every tree for noDay.
+// The members are valid until the next visit.
+func (f *forest) leaves(codes []uint8, size, without int, visit func(members []int32)) {
+	var sampled []int32
+	used := 0
+	for k, t := range f.trees {
+		if len(t.members) == 0 || without != noDay && t.hasDay[without-f.firstDay] {
+			continue
+		}
+		members := t.leaf(codes, leafSizes[size])
+		// A large leaf is sampled evenly, from another start in each tree.
+		if stride := (len(members) + mostInLeaf - 1) / mostInLeaf; stride > 1 {
+			sampled = sampled[:0]
+			for i := k % stride; i < len(members); i += stride {
+				sampled = append(sampled, members[i])
+			}
+			members = sampled
+		}
+		visit(members)
+		used++
+		if without != noDay && used == mostJudges {
+			return
+		}
+	}
+}
+
+// masses is the law of a situation, with sum 1.
+func (f *forest) masses(c *cells, codes []uint8, size, without int) []float64 {
+	masses := make([]float64, len(c.means))
+	f.leaves(codes, size, without, func(members []int32) {
+		weight := 1 / float64(len(members))
+		for _, i := range members {
+			masses[c.of[i]] += weight
+		}
+	})
+	if total := floats.Sum(masses); total > 0 {
+		floats.Scale(1/total, masses)
+	}
+	return masses
+}
+
+func (f *forest) addWeightsTo(weights []float64, share float64, codes []uint8, size int) {
+	var leaves [][]int32
+	f.leaves(codes, size, noDay, func(members []int32) { leaves = append(leaves, slices.Clone(members)) })
+	for _, members := range leaves {
+		for _, i := range members {
+			weights[i] += share / float64(len(members)*len(leaves))
+		}
+	}
+}
