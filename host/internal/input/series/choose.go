@@ -37,6 +37,9 @@ type meaning struct {
 	roles       []role // of the table's columns
 	opportunity Opportunity
 	features    featureNames
+	times       timeFacts
+	long        bool   // the directions are stacked in one column
+	reserve     string // the column in which only aFRR was let through, unasked
 }
 
 // choose picks columns by the flags, or else by a known layout, or else takes the only column of numbers.
@@ -52,6 +55,13 @@ func (r Reading) pick(h header) (choice table.Choice, err error) {
 	var m meaning
 	places := map[role]int{}
 	for _, l := range layouts {
+		if h.isLongForm(l) && r.Column+r.Up+r.Down+r.UpPrice+r.DownPrice == "" {
+			m.layout, m.long = l, true
+			places[up] = h.matching(l.volume)[0]
+			places[down] = places[up]
+			choice.Words = h.matching(l.direction)
+			break
+		}
 		if len(h.matching(l.up))+len(h.matching(l.down)) == 0 {
 			continue
 		}
@@ -91,6 +101,7 @@ func (r Reading) pick(h header) (choice table.Choice, err error) {
 	if err := r.filter(h, &choice); err != nil {
 		return choice, err
 	}
+	m.reserve = h.filterReserve(m.layout, &choice)
 	features, err := r.featurePlaces(h)
 	if err != nil {
 		return choice, err
@@ -110,7 +121,12 @@ func (r Reading) pick(h header) (choice table.Choice, err error) {
 	if err != nil {
 		return choice, err
 	}
-	for _, role := range m.roles {
+	m.times, choice.Time = h.inspectTimes(choice.Time)
+	m.times.clerical = m.times.clerical && r.Time == ""
+	for k, role := range m.roles {
+		if m.long && k > 0 {
+			break
+		}
 		if slices.Contains(choice.Numbers, places[role]) && role < upPrice {
 			return choice, option.Error("{Up} and {Down} name one column; " +
 				"for a signed column use {Column} with {Negative}")
@@ -127,6 +143,28 @@ func (r Reading) pick(h header) (choice table.Choice, err error) {
 	choice.Unit = h.matching(cmp.Or(m.layout.unitColumn, "unit|einheit|unité"))
 	choice.Meaning = m
 	return choice, nil
+}
+
+func (h header) isLongForm(l layout) bool {
+	return len(h.matching(l.volume)) == 1 && len(h.matching(l.direction)) == 1 && len(h.matching(l.time[0])) > 0
+}
+
+// filterReserve keeps to aFRR where a layout stacks kinds of reserve, unless the user has chosen.
+// It returns the column's name if it does so.
+func (h header) filterReserve(l layout, choice *table.Choice) string {
+	for _, place := range h.matching(l.reserveColumn) {
+		cells := h.examples(place)
+		i := slices.IndexFunc(cells, func(cell string) bool { return strings.Contains(table.Fold(cell), "afrr") })
+		if _, chosen := choice.Where[place]; chosen || i < 0 {
+			continue
+		}
+		if choice.Where == nil {
+			choice.Where = map[int]string{}
+		}
+		choice.Where[place] = cells[i]
+		return h.Names[place]
+	}
+	return ""
 }
 
 // needed decides the opportunity and lists the columns that it needs; gaps in the others do no harm.
@@ -207,12 +245,13 @@ func (r Reading) timeColumns(h header, l layout, taken map[role]int) (places []i
 		return places, nil
 	}
 	for _, pattern := range l.time {
-		if found := h.matching(pattern); len(found) > 0 && (h.Kinds[found[0]] != table.Date || len(l.time) > 1) {
+		found := slices.DeleteFunc(h.matching(pattern), func(i int) bool { return l.volume != "" && !h.isDated(i) })
+		if len(found) > 0 && (h.Kinds[found[0]] != table.Date || len(l.time) > 1) {
 			places = append(places, found[0])
 		}
 	}
 	if len(places) > 0 && len(places) == len(l.time) {
 		return places, nil
 	}
-	return h.likelyTime(taken), nil
+	return h.likelyTime(taken)
 }

@@ -1,6 +1,7 @@
 package series
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/headroom/headroom/host/internal/base/option"
@@ -12,30 +13,36 @@ type siblings []*part
 
 // toStarts makes each row's time the clock reading at which its interval starts.
 func (all siblings) toStarts(marks string, period int64) error {
-	names := all[0].Time
-	ends := marks == "end" ||
-		marks == "" && slices.ContainsFunc(names, saysEnd) && !slices.ContainsFunc(names, saysStart)
+	stated := cmp.Or(marks, all[0].statedMarks())
+	ends := stated == "end"
 	if all[0].Periods != nil {
+		period = cmp.Or(period, all[0].facts().step)
 		// Periods that are named by their ends count from 1, and only a 0 among them is a clock's reading.
 		first, err := all.placePeriods(ends, period)
 		if err != nil || !ends || first == 1 {
 			return err
 		}
 	}
-	if marks == "start" {
+	if stated == "start" {
 		return nil
 	}
 	var closing siblings
 	anyOpens := false
 	for _, p := range all {
-		if closes, opens := p.closeDays(); opens {
-			anyOpens = true
-		} else if closes {
+		closes, opens := p.closeDays()
+		switch {
+		case closes && !opens, !ends && p.showsEnds():
 			closing = append(closing, p)
+		case opens, p.followsHabit():
+			anyOpens = true
 		}
 	}
 	// A part that shows neither follows the others, if they agree.
 	if !ends && (closing == nil || anyOpens) {
+		if all[0].mayBeEnds {
+			all[0].Notes = append(all[0].Notes, option.Text("its times are taken as the starts of intervals, "+
+				"though the first is one step after midnight; if they are ends, use {TimeMarks} end"))
+		}
 		all = closing
 	}
 	all.shiftEnds(marks == "end")
@@ -52,7 +59,8 @@ func (all siblings) shiftEnds(asked bool) {
 		}
 	}
 	slices.Sort(walls)
-	steps := stepsOf(slices.Compact(walls))
+	walls = slices.Compact(walls)
+	steps := stepsOf(walls)
 	if usual := steps.usual; !asked && usual >= table.Day || usual == 0 {
 		return
 	}
@@ -66,7 +74,14 @@ func (all siblings) shiftEnds(asked bool) {
 			p.endOnOldClock(&offsets{zone: p.written})
 		}
 		for i, t := range p.Times {
-			p.Times[i].Wall += short - steps.before(t.Wall)
+			start := t.Wall - steps.before(t.Wall)
+			// An interval that was cut short began when the one before it ended, and not before its day.
+			if k, _ := slices.BinarySearch(walls, t.Wall); k > 0 && walls[k-1] > start {
+				start = walls[k-1]
+			} else if k == 0 && short == 0 && steps.usual < hour {
+				start = max(start, DayOf(t.Wall-1))
+			}
+			p.Times[i].Wall = start + short
 		}
 	}
 	all[0].Notes = append(all[0].Notes,

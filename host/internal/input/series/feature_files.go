@@ -35,7 +35,10 @@ func (c featureColumn) readings(all []reading, instants []int64, place func(row 
 }
 
 // featureNames are the features among a table's last columns of numbers, and among its columns of words.
-type featureNames struct{ numbers, words []string }
+type featureNames struct {
+	numbers, words []string
+	times          timeFacts // of a file of features
+}
 
 func (n *featureNames) add(h header, name string, place int, choice *table.Choice) {
 	if kind := h.Kinds[place]; kind == table.Number || kind == table.Empty {
@@ -89,12 +92,13 @@ func (r Reading) chooseFeatures(names table.Header) (table.Choice, error) {
 	// The history's options apply where this file has their columns too.
 	times, err := r.timeColumns(h, layout{}, nil)
 	if err != nil {
-		times = h.likelyTime(nil)
+		times, _ = h.likelyTime(nil) // the next error says what is wanted
 	}
 	if len(times) == 0 {
 		return choice, fmt.Errorf("features are joined on time, and no time column was found among %s",
 			table.List(h.Names))
 	}
+	found.times, times = h.inspectTimes(times)
 	for _, condition := range r.Where {
 		_ = Reading{Where: []string{condition}}.filter(h, &choice)
 	}

@@ -37,11 +37,30 @@ func (h header) where(holds func(i int, name string) bool) (places []int) {
 
 // bare is a name without its JSON parents, a unit in brackets, or marks between words.
 func bare(name string) string {
-	i := strings.LastIndexAny(name, "[(")
-	if i > 0 && strings.ContainsAny(name[i:], "w€") && strings.ContainsAny(name[len(name)-1:], "])") {
+	if i := closingBrackets(name); i > 0 && strings.ContainsAny(name[i:], "w€") {
 		name = name[:i]
 	}
 	return squeeze.Replace(name)
+}
+
+// closingBrackets is where the brackets that close a name open, or −1. They may hold others: [(EUR/MW)/h].
+func closingBrackets(name string) int {
+	depth := 0
+	for i := len(name) - 1; i >= 0; i-- {
+		switch name[i] {
+		case ']', ')':
+			depth++
+		case '[', '(':
+			depth--
+			if depth == 0 {
+				return i
+			}
+		}
+		if depth <= 0 {
+			break
+		}
+	}
+	return -1
 }
 
 var squeeze = strings.NewReplacer(" ", "", "_", "", "−", "-", "–", "-")
@@ -95,73 +114,12 @@ func (h header) find(name, wanted string) (place int, byNumber bool, err error) 
 	return 0, false, fmt.Errorf("there is no column %q for %s", name, option.Text(wanted))
 }
 
-var (
-	dateName = matcher(`(^|[^a-z])` +
-		`(date|datum|datetime|timestamp|time|zeit|zeitstempel|start|start_?date|ts|horodate)($|[^a-z])`)
-	periodName = matcher(`^(time|time of day|uhrzeit|zeit|von|from|start|` +
-		`((trading|delivery|settlement|opr)[ _]?)?(hour|hr|period)([ _]?end(ing)?)?|` +
-		`he|stunde|heure|hora|ora|uur|periodo|sp|isp|mtu|pte|ptu|ptu[ _]?number)$`)
-	endName   = matcher(`(^|[^a-z])(end|ende|fin|to|bis|until)($|[^a-z])|^end|(publi|updat|creat|modif)`)
-	indexName = matcher(`^(|#|id|index|row|nr\.?|no\.?|unnamed: 0)$`)
-)
+var indexName = matcher(`^(|#|id|index|row|nr\.?|no\.?|unnamed: 0)$`)
 
 // matcher compiles its pattern at the first use, which spares every start that reads no history.
 func matcher(pattern string) func(string) bool {
 	compiled := sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(pattern) })
 	return func(name string) bool { return compiled().MatchString(name) }
-}
-
-// likelyTime finds a timestamp, or a date with a time of day, and a zone. The start is preferred to the end.
-func (h header) likelyTime(taken map[role]int) (places []int) {
-	first := func(kind table.Kind, name func(string) bool) int {
-		found := h.where(func(i int, have string) bool {
-			for _, place := range taken {
-				if place == i {
-					return false
-				}
-			}
-			return h.Kinds[i] == kind && !slices.Contains(places, i) && (name == nil || name(have))
-		})
-		// Of two stamps in different zones, the local one gives the right days.
-		for _, avoided := range []func(string) bool{endName, saysUTC} {
-			rest := slices.DeleteFunc(slices.Clone(found), func(i int) bool { return avoided(h.folded[i]) })
-			if len(rest) > 0 {
-				found = rest
-			}
-		}
-		if len(found) == 0 {
-			return -1
-		}
-		return found[0]
-	}
-	// add takes the first of the candidates that is there.
-	add := func(candidates ...int) {
-		if i := slices.IndexFunc(candidates, func(place int) bool { return place >= 0 }); i >= 0 {
-			places = append(places, candidates[i])
-		}
-	}
-	stamp := first(table.Stamp, nil)
-	date := first(table.Date, nil)
-	if stamp >= 0 && date >= 0 && endName(h.folded[stamp]) {
-		stamp = -1
-	}
-	// A spreadsheet's dates are plain numbers, so only the name tells.
-	serial := -1
-	if len(h.where(func(i int, _ string) bool { return h.Kinds[i] == table.Number })) > 1 {
-		serial = first(table.Number, dateName)
-	}
-	if max(stamp, date, serial) < 0 {
-		return nil
-	}
-	add(stamp, date, serial)
-	if stamp >= 0 {
-		add(first(table.Clock, nil))
-	} else {
-		period := first(table.Number, func(name string) bool { return periodName(unbracketed(name)) })
-		add(first(table.Clock, nil), period)
-	}
-	add(first(table.Zone, nil))
-	return places
 }
 
 func saysUTC(name string) bool {
@@ -170,9 +128,9 @@ func saysUTC(name string) bool {
 }
 
 func (h header) onlyNumbers(time []int) (int, error) {
+	isAlone := len(h.Names) == len(time)+1
 	numbers := h.where(func(i int, name string) bool {
-		return !slices.Contains(time, i) && (h.Kinds[i] == table.Number || len(h.Names) == len(time)+1) &&
-			(len(h.Names) == len(time)+1 || !indexName(name))
+		return !slices.Contains(time, i) && (isAlone || h.Kinds[i] == table.Number && !indexName(name))
 	})
 	if len(numbers) != 1 {
 		return 0, option.Error("cannot tell which column to use; name it with {Column}, or use {Up} and {Down}")

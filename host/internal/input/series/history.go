@@ -135,11 +135,12 @@ func (l *Loader) placeAll() error {
 		return fault.Input("{TimeStep} is the length of numbered periods, and no column of them was found; " +
 			"name it, as in {Time} DATE,PERIOD")
 	}
+	useNamedZones(l.parts)
 	for i, p := range l.parts {
 		if p.Times != nil {
 			alike := siblings(slices.DeleteFunc(slices.Clone(l.parts[i:]), func(other *part) bool {
 				return !slices.Equal(foldAll(other.Time), foldAll(p.Time)) ||
-					(other.Periods == nil) != (p.Periods == nil)
+					(other.Periods == nil) != (p.Periods == nil) || other.statedMarks() != p.statedMarks()
 			}))
 			if err := alike.toStarts(l.Marks, l.TimeStep.Milliseconds()); err != nil {
 				return err
@@ -237,7 +238,9 @@ func (l *Loader) History() (*History, error) {
 			return nil, fault.Input("no row lies between {From} and {To}; the data run from %s to %s", s.First, s.Last)
 		}
 		all.survey(s)
-		if h.Zone == nil && l.parts[0].anchored {
+		if first := l.parts[0]; h.Zone == nil && first.named != nil && first.written != nil {
+			h.Zone = first.written
+		} else if h.Zone == nil && first.anchored {
 			h.Zone = all.zoneOfOffsets()
 		}
 	}

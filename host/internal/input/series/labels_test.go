@@ -48,7 +48,7 @@ func TestWaysToWriteTheSameTwoHours(t *testing.T) {
 		{"time (UTC+1),mw\n2024-07-13 21:00,1\n2024-07-13 22:00,2\n", Reading{Zone: zoneNamed("Europe/Berlin")}},
 		{"Time zone: local\ntime,mw\n2024-07-13 22:00,1\n2024-07-13 23:00,2\n", Reading{Column: "mw"}},
 		{`[{"date": 1720828800000, "time": "22:00", "mw": 1}, {"date": 1720828800000, "time": "23:00", "mw": 2}]`, Reading{Zone: zoneNamed("Europe/Berlin")}},
-		{"C,NEMP,DISPATCH,AEMO,2024/10/07,1\nI,DISPATCH,SUM,4,SETTLEMENTDATE,RAISEREG\nD,DISPATCH,SUM,4,2024/07/13 22:00:00,1\nD,DISPATCH,SUM,4,2024/07/13 23:00:00,2\n", Reading{Column: "RAISEREG"}},
+		{"C,NEMP,DISPATCH,AEMO,2024/10/07,1\nI,DISPATCH,SUM,4,SETTLEMENTDATE,RAISEREG\nD,DISPATCH,SUM,4,2024/07/13 23:00:00,1\nD,DISPATCH,SUM,4,2024/07/14 00:00:00,2\n", Reading{Column: "RAISEREG"}},
 	} {
 		t.Run(c.file, func(t *testing.T) {
 			h := mustLoad(t, c.Reading, c.file)

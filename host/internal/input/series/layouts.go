@@ -10,6 +10,11 @@ type layout struct {
 	upPrice, downPrice string
 	time               []string
 	unitColumn         string // a column that gives the unit on each row
+	endsBefore         string // the date before which its times mark ends, unless a file shows otherwise
+	reserveColumn      string // a column that stacks kinds of reserve, of which aFRR is read
+
+	// In long form one column holds the volumes and another their direction, in place of up and down.
+	volume, direction string
 }
 
 // layouts are tried in order. To add an operator, add a row.
@@ -41,10 +46,11 @@ var layouts = []layout{
 		up: "aFRR BE +|afrrbeup", down: "aFRR BE -|afrrbedown",
 	},
 	{
-		operator: "Swissgrid",
-		zone:     "Europe/Zurich",
-		up:       "Positive Sekundär-Regelenergie*|Positive sec*ndary control energy",
-		down:     "Negative Sekundär-Regelenergie*|Negative sec*ndary control energy",
+		operator:   "Swissgrid",
+		zone:       "Europe/Zurich",
+		endsBefore: "2025-01-01",
+		up:         "Positive Sekundär-Regelenergie*|Positive sec*ndary control energy",
+		down:       "Negative Sekundär-Regelenergie*|Negative sec*ndary control energy",
 		upPrice: "Durchschnittliche positive Sekundär-Regelenergie Preise*|" +
 			"Average positive secondary control energy prices",
 		downPrice: "Durchschnittliche negative Sekundär-Regelenergie Preise*|" +
@@ -53,6 +59,15 @@ var layouts = []layout{
 	{
 		// The platform exports in whichever zone its user chose.
 		operator: "ENTSO-E", time: []string{"Balancing Time Unit*"},
-		up: "Regulation Up Activated*", down: "Regulation Down Activated*",
+		up:            "Regulation Up Activated*|Regulation Up - Activated*",
+		down:          "Regulation Down Activated*|Regulation Down - Activated*",
+		reserveColumn: "Reserve Type",
+	},
+	{
+		operator:      "ENTSO-E",
+		time:          []string{"ISP*|MTU*"},
+		volume:        "Activated|Activated Volume|Activated Energy|Activated Quantity",
+		direction:     "Direction",
+		reserveColumn: "Reserve Type",
 	},
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/base/numeric"
+	"github.com/headroom/headroom/host/internal/base/option"
 	"github.com/headroom/headroom/host/internal/input/table"
 )
 
@@ -14,17 +15,26 @@ import (
 type part struct {
 	*table.Table
 	rows
-	features []featureColumn
-	zone     *time.Location // of local days
-	written  *time.Location // of the times in the file
-	anchored bool           // its instants are true ones, not readings of an unknown clock
+	features  []featureColumn
+	zone      *time.Location // of local days
+	written   *time.Location // of the times in the file
+	named     *time.Location // a zone with summer time that the file names, where no other is known
+	mayBeEnds bool           // its times begin as ends would, but nothing confirms it
+	anchored  bool           // its instants are true ones, not readings of an unknown clock
 }
 
 // newPart folds each row into an amount: A⁺ + A⁻, or with prices A⁺·|P⁺| + A⁻·|P⁻|.
 // The row's price is then amount/(A⁺ + A⁻).
 func (r Reading) newPart(t *table.Table) (*part, error) {
 	m := t.Meaning.(meaning)
+	if m.long {
+		if err := unstackDirections(t, &m); err != nil {
+			return nil, err
+		}
+		t.Meaning = m
+	}
 	features := m.features.take(t)
+	noteDoubts(t, m)
 	var columns [plain + 1][]float64
 	for k, role := range m.roles {
 		columns[role] = t.Columns[k].Values
@@ -79,6 +89,35 @@ func (r Reading) newPart(t *table.Table) (*part, error) {
 		return p, nil
 	}
 	return p, p.findZones(r.Zone, m.layout.zone)
+}
+
+// noteDoubts says what was assumed of a table, and what may be amiss in one without times.
+func noteDoubts(t *table.Table, m meaning) {
+	note := func(format string, args ...any) { t.Notes = append(t.Notes, option.Sprintf(format, args...)) }
+	if m.reserve != "" {
+		note("only the rows of aFRR are read; {Where} chooses another %.120q", m.reserve)
+	}
+	if m.times.clerical {
+		note("%.120q is taken for the time of delivery, for want of another; see {Time}", t.Time[0])
+	}
+	if t.Times != nil {
+		return
+	}
+	if t.Stacked != "" {
+		note("its rows seem to be of several series, which are pooled; choose one, as with {Where} %.120q", t.Stacked)
+	}
+	values := t.Columns[0].Values
+	last := len(values) - 1
+	sum, terms := 0.0, 0
+	for _, v := range values[:last] {
+		if v > 0 {
+			sum += v
+			terms++
+		}
+	}
+	if terms > 3 && math.Abs(values[last]-sum) <= 1e-6*sum {
+		note("its last value, %g, is the sum of the others; if it is a total, remove it", values[last])
+	}
 }
 
 // checkValues refuses what is too large, and settles the signs of volumes.

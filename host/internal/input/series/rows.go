@@ -138,15 +138,15 @@ func (r *rows) same(i, j int) bool {
 func (r *rows) conflict(i, j int) error {
 	hint := "remove one of them"
 	written := offsets{zone: r.source(i).written}
-	if stacked := r.source(i).Stacked; stacked != "" {
+	stacked := r.source(i).Apart(int(r.lines[i]), r.source(j).Table, int(r.lines[j]))
+	if stacked != "" {
 		hint = option.Sprintf("it seems to hold several series, so choose one, as with {Where} %.120q", stacked)
 	} else if written.zone != nil && written.at(r.instants[i]-hour) < written.at(r.instants[i]) {
 		hint = option.Sprintf("clocks in %s go forward just then; if the file ignores summer time, "+
 			"use a fixed {Zone} such as Etc/GMT-1 (one hour east), or none", written.zone)
 	} else if r.source(i) == r.source(j) {
 		hint = option.Text("if the time of day or its zone is in another column, name them all with {Time}; " +
-			"set the zone with {Zone}; choose among stacked series with {Where} COLUMN=VALUE; " +
-			"or do without times with {Time} none")
+			"set the zone with {Zone}; or choose among stacked series with {Where} COLUMN=VALUE")
 	}
 	return fault.Input("%s and %s give conflicting values for %s; %s",
 		r.source(i).Place(int(r.lines[i])), r.source(j).Place(int(r.lines[j])), FormatTime(r.wall(i)), hint)

@@ -1,6 +1,7 @@
 package series
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"sync"
@@ -73,11 +74,66 @@ func (p *part) findZones(users *time.Location, operators string) (err error) {
 		p.zone, err = time.LoadLocation(operators)
 	}
 	named, fixed := zoneIn(strings.Join(p.Time, ", "))
+	if named == nil && p.facts().zone != "" {
+		named, fixed = zoneIn(p.facts().zone)
+	}
 	p.written = p.zone
 	if fixed || named != nil && p.zone != nil {
 		p.written = named
+	} else if p.zone == nil {
+		p.named = named
 	}
 	return err
+}
+
+// useNamedZones reads times in the zones that their columns name, if all files name one and keep to its summer time.
+func useNamedZones(parts []*part) {
+	unknown := func(p *part) bool { return p.written == nil && (p.named == nil || !p.keepsTo(p.named)) }
+	if slices.ContainsFunc(parts, unknown) {
+		return
+	}
+	for _, p := range parts {
+		p.written = cmp.Or(p.written, p.named)
+	}
+}
+
+// keepsTo reports whether a part's times skip and repeat an hour as a zone's clocks do.
+// Some files that say CET stay on winter time all year.
+func (p *part) keepsTo(zone *time.Location) bool {
+	if p.Periods != nil {
+		return p.periodsKeepTo(zone)
+	}
+	clocks := &offsets{zone: zone}
+	counts := map[int64]int{}
+	for i, t := range p.Times {
+		if isSunday(t.Wall) && t.Wall%table.Day <= 5*hour && !p.missing[i] {
+			counts[t.Wall]++
+		}
+	}
+	for wall, count := range counts {
+		earlier, later := clocks.readings(wall)
+		isSkipped := clocks.at(wall-earlier) != earlier
+		if isSkipped && counts[wall+hour] > 0 || earlier != later && count == 1 && counts[wall+hour] == 1 {
+			return false
+		}
+	}
+	return true
+}
+
+// periodsKeepTo reports whether the days on which a zone's clocks change have another number of periods.
+func (p *part) periodsKeepTo(zone *time.Location) bool {
+	clocks := &offsets{zone: zone}
+	counts := map[int64]int{}
+	for _, t := range p.Times {
+		counts[t.Wall]++
+	}
+	for midnight, count := range counts {
+		changes := clocks.at(midnight-table.Day/2) != clocks.at(midnight+table.Day) && isSunday(midnight)
+		if changes && count%24 == 0 {
+			return false
+		}
+	}
+	return true
 }
 
 // place gives each row an instant and a local time.

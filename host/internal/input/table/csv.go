@@ -34,6 +34,11 @@ func readCSV(in *Input, options Options, use func(part) error) error {
 	if end := bytes.LastIndexByte(head, '\n'); !in.Whole && end >= 0 {
 		head = head[:end+1]
 	}
+	var text io.Reader = in
+	if isRequoted(head) {
+		text = newUnquoter(in)
+		head, _ = io.ReadAll(newUnquoter(bytes.NewReader(head))) // the real pass reports what is wrong
+	}
 	tag := separatorTag().FindSubmatch(head)
 	if tag != nil && separator == 0 && bytes.ContainsAny(tag[1], separators+":") {
 		separator = rune(tag[1][0])
@@ -56,10 +61,17 @@ func readCSV(in *Input, options Options, use func(part) error) error {
 		rows:      int(rows),
 		form:      form,
 		rowWord:   "line",
-		next:      records(in.Name, in, separator),
+		next:      records(in.Name, text, separator),
 		separator: separator,
 		point:     separator == ',',
+
+		quotedFirst: beginsQuoted(head),
 	})
+}
+
+// beginsQuoted reports whether most lines begin with a quote.
+func beginsQuoted(head []byte) bool {
+	return 2*bytes.Count(head, []byte("\n\"")) >= max(1, bytes.Count(head, []byte("\n")))
 }
 
 func records(name string, input io.Reader, separator rune) func() (record, error) {
@@ -142,6 +154,9 @@ func sniff(name string, head []byte, decimal byte) (rune, error) {
 		}
 		columns, score := commonWidth(rows)
 		named := slices.ContainsFunc(rows, func(r record) bool { return len(r.cells) == columns && !isData(r.cells) })
+		if len(rows) > 2 && len(rows[0].cells) == columns-1 && !isData(rows[0].cells) && beginsQuoted(head) {
+			named = named || hasRowNames(rows[1:], part{quotedFirst: true})
+		}
 		switch {
 		case separator == ' ' && (bestScore > 0 || bare || !named && score < len(rows)):
 			// A space is the last resort.
@@ -182,7 +197,14 @@ func checkMixing(name string, rows []record, separator rune) error {
 	if len(rows) < 2 || len(rows[0].cells) < 3 || separator == ' ' || isData(rows[0].cells) {
 		return nil
 	}
-	other := mixedSeparator(rows[1].cells, len(rows[0].cells), separator)
+	// Cells that are numbers owe their commas to no separator.
+	cells := slices.Clone(rows[1].cells)
+	for i, text := range cells {
+		if kindOf(text) == Number {
+			cells[i] = ""
+		}
+	}
+	other := mixedSeparator(cells, width(rows[0].cells), separator)
 	if other != 0 && !strings.ContainsRune(strings.Join(rows[0].cells, ""), other) {
 		return fault.Input("%s line %d: %s", name, rows[1].line, mixing(separator, other))
 	}

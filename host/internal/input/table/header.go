@@ -13,8 +13,9 @@ import (
 )
 
 const (
-	headerRows = 60 // the header must be among the first so many
-	kindRows   = 50
+	headerRows  = 60 // the header must be among the first so many
+	kindRows    = 50
+	exampleRows = 250
 )
 
 // Fold makes names equal that differ only in case, spacing and Unicode form.
@@ -24,7 +25,8 @@ func Fold(name string) string {
 
 const (
 	currencyPattern = `(?:EUR|Euro|€|CHF|GBP|£|USD|\$|[NSD][OEK]K|PLN|CZK|HUF|ct)`
-	unitPattern     = `(?i:[kMG]?Wh?|` + currencyPattern + `(?: ?/ ?[kMG]?Wh?(?:/h)?)?)`
+	unitPattern     = `(?i:[kMG]?Wh?|` + currencyPattern + `(?: ?/ ?[kMG]?Wh?(?:/h)?)?|` +
+		`\(` + currencyPattern + `/[kMG]?W\)/h)`
 )
 
 var (
@@ -112,14 +114,37 @@ func kinds(rows []record, count int) []Kind {
 	return found
 }
 
+// examples are the first cells of each column.
+func examples(rows []record, count int) [][]string {
+	rows = rows[:min(len(rows), exampleRows)]
+	columns := make([][]string, count)
+	for i := range columns {
+		columns[i] = make([]string, len(rows))
+		for k, row := range rows {
+			columns[i][k] = cell(row.cells, i)
+		}
+	}
+	return columns
+}
+
+// headerOver describes the rows below some names. What a JSON record inherits only labels it.
+func headerOver(names []string, rows []record) Header {
+	h := Header{Names: names, Kinds: kinds(rows, len(names)), Examples: examples(rows, len(names))}
+	for i, name := range names {
+		if strings.Contains(name, parentMark) {
+			h.Kinds[i] = Text
+		}
+	}
+	return h
+}
+
 // findHeader chooses the header among the first rows, and returns the rows below it.
 func (r *reader) findHeader(rows []record) ([]record, error) {
 	if len(rows) == 0 {
 		return nil, noColumns{fault.Input("%s is empty", r.Source)}
 	}
 	if r.part.names != nil {
-		names := r.part.names()
-		return rows, r.adopt(Header{slices.Clone(names), kinds(rows, len(names))}, rows[0].line)
+		return rows, r.adopt(headerOver(slices.Clone(r.part.names()), rows), rows[0].line)
 	}
 	body := bodyStart(rows)
 	if body == 0 && numbersItsColumns(rows) {
@@ -128,6 +153,7 @@ func (r *reader) findHeader(rows []record) ([]record, error) {
 	if len(rows) == 1 && body == 1 {
 		return nil, noColumns{fault.Input("%s has a header but no data", r.Source)}
 	}
+	r.alignHeader(rows, body)
 	search := newHeaderSearch(rows, body, r.choose)
 	found, ok := search.byName()
 	if !ok {
@@ -149,6 +175,7 @@ type headerSearch struct {
 	rows      []record
 	body      int    // the first row of data
 	bodyKinds []Kind // of the columns from there down
+	examples  [][]string
 	choose    Chooser
 }
 
@@ -164,7 +191,13 @@ func newHeaderSearch(rows []record, body int, choose Chooser) headerSearch {
 	for _, row := range rows[:min(len(rows), body+kindRows)] {
 		columns = max(columns, width(row.cells))
 	}
-	return headerSearch{rows: rows, body: body, bodyKinds: kinds(rows[body:], columns), choose: choose}
+	return headerSearch{
+		rows:      rows,
+		body:      body,
+		bodyKinds: kinds(rows[body:], columns),
+		examples:  examples(rows[body:], columns),
+		choose:    choose,
+	}
 }
 
 // byName finds the first header, of one row or of two, that its names give away.
@@ -187,7 +220,7 @@ func (s headerSearch) byName() (foundHeader, bool) {
 func (s headerSearch) singleRow(i int) (Header, bool) {
 	h := s.overBody(s.namesAt(i))
 	if i >= s.body {
-		h.Kinds = kinds(s.rows[i+1:], len(h.Names))
+		h = headerOver(h.Names, s.rows[i+1:])
 	}
 	choice, err := s.choose(h)
 	if err != nil || choice.Guessed {
@@ -226,7 +259,7 @@ func (s headerSearch) byPosition() (foundHeader, bool) {
 
 // numbered makes up "column 1", "column 2" and so on for a table without a header.
 func (s headerSearch) numbered() foundHeader {
-	h := Header{Kinds: s.bodyKinds}
+	h := Header{Kinds: s.bodyKinds, Examples: s.examples}
 	for i := range s.bodyKinds {
 		h.Names = append(h.Names, "column "+strconv.Itoa(i+1))
 	}
@@ -262,7 +295,7 @@ func (s headerSearch) groupedNamesAt(i int) []string {
 
 // overBody gives names the kinds of the body's columns.
 func (s headerSearch) overBody(names []string) Header {
-	h := Header{Names: names, Kinds: make([]Kind, len(names))}
+	h := Header{Names: names, Kinds: make([]Kind, len(names)), Examples: s.examples}
 	copy(h.Kinds, s.bodyKinds)
 	return h
 }

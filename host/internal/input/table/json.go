@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"slices"
 	"strconv"
 
 	"github.com/go-json-experiment/json/jsontext"
@@ -19,20 +20,47 @@ type item struct {
 	list         string // the path of the list that holds it
 	keys, values []string
 	typed        []bool
-	scalar       bool // the list holds plain values, not records
+	scalar       bool   // the list holds plain values, not records
+	index        string // the name of a plain value, where pandas wrote an object in place of a list
+	bytes        int    // in keys and values
+
+	counted   int      // of those bytes, how many count as held
+	heritage  []string // the names under which the records within it have its fields
+	released  bool     // some of those records have been passed on
+	childless bool     // it has an empty list where others have records
 }
+
+func (it *item) add(key, value string, typed bool) {
+	it.keys = append(it.keys, key)
+	it.values = append(it.values, value)
+	it.typed = append(it.typed, typed)
+	it.bytes += len(key) + len(value)
+}
+
+// Limits on what a JSON file can make its reader keep.
+const (
+	maxHeldBytes   = 256 << 20 // of columns, of records that wait for their parents, and of an object's names
+	maxRecordBytes = 16 << 20
+	maxPathBytes   = 4096
+	maxLists       = 50_000
+)
+
+var errLongValue = fmt.Errorf("a value is longer than the limit of %d MiB", MaxLineBytes>>20)
 
 // readJSON offers each list of records in the file as a part.
 func readJSON(in *Input, use func(part) error) error {
-	tooLong := fmt.Errorf("a value is longer than the limit of %d MiB", MaxLineBytes>>20)
-	w := &walker{budget: limited{reader: in, err: tooLong}}
+	w := &walker{budget: limited{reader: in, err: errLongValue}}
+	w.parents = parents{inherited: map[string]bool{}, missed: map[string]bool{}}
 	w.decoder = jsontext.NewDecoder(&w.budget, jsontext.AllowInvalidUTF8(true))
 	first, rest, _ := bytes.Cut(bytes.TrimSpace(in.Head), []byte("\n"))
 	lines := len(rest) > 0 && first[0] == '{' && jsontext.Value(first).IsValid(jsontext.AllowInvalidUTF8(true))
-	pull, stop := iter.Pull(joinColumns(func(yield func(item) bool) { w.run(yield, lines) }))
+	pull, stop := iter.Pull(joinColumns(func(yield func(item) bool) { w.run(yield, lines) }, w.fail))
 	defer stop()
 	current, more := pull()
-	for more {
+	for lists := 0; more; lists++ {
+		if lists == maxLists {
+			return fault.Input("%s has more lists than the limit of %d", in.Name, maxLists)
+		}
 		list, count := current.list, 0
 		var names, cells []string
 		var typed []bool
@@ -90,6 +118,17 @@ type walker struct {
 	yield   func(item) bool
 	emitted int
 	err     error
+
+	parents   parents
+	lastList  string // of the last record
+	nameBytes int    // in the open objects, whose names the decoder keeps to find one that repeats
+}
+
+// fail keeps the first error.
+func (w *walker) fail(err error) {
+	if w.err == nil {
+		w.err = err
+	}
 }
 
 var errStopped = errors.New("stopped")
@@ -146,9 +185,32 @@ func (w *walker) emit(it item) {
 		return
 	}
 	w.emitted++
-	if !w.yield(it) {
-		w.err = errStopped
+	w.lastList = it.list
+	p := &w.parents
+	if len(p.open) == 0 || it.scalar {
+		if !w.yield(it) {
+			w.fail(errStopped)
+		}
+		return
 	}
+	p.waiting = append(p.waiting, waitingItem{it, slices.Clone(p.open)})
+	p.held += it.bytes + 64*len(it.keys) + 256 // with the slices that hold them
+	for _, parent := range p.open {
+		p.held += parent.bytes - parent.counted
+		parent.counted = parent.bytes
+	}
+	if p.held > maxHeldBytes {
+		w.fail(p.release(w.yield))
+	}
+}
+
+// text is a token as a cell.
+func (w *walker) text(token jsontext.Token) string {
+	text := token.String()
+	if len(text) > MaxLineBytes {
+		w.fail(errLongValue)
+	}
+	return clean(text)
 }
 
 func join(path, key string) string {
@@ -164,45 +226,97 @@ func join(path, key string) string {
 func (w *walker) value(into *item, path, key string, inRecord, flat bool) {
 	switch token := w.token(); token.Kind() {
 	case '{':
-		for w.err == nil && w.peek() != '}' {
-			if name := w.token(); w.err == nil {
-				text := clean(name.String())
-				w.value(into, join(path, text), join(key, text), inRecord, flat)
-			}
-		}
-		w.token()
+		w.object(into, path, key, inRecord, flat)
 	case '[':
+		if w.peek() == ']' && path == w.lastList && inRecord && key != "" {
+			into.childless = true
+		}
 		for i := 1; w.err == nil && w.peek() != ']'; i++ {
-			if flat || inRecord && w.peek() != '{' {
+			switch kind := w.peek(); {
+			case flat || inRecord && kind != '{':
 				w.value(into, path, join(key, strconv.Itoa(i)), true, flat)
-				continue
-			}
-			element := item{list: path}
-			before := w.emitted
-			if w.peek() == '{' || w.peek() == '[' {
-				w.value(&element, path, "", true, false)
-			} else {
-				element.scalar = true
-				w.value(&element, path, cmp.Or(key, "value"), true, false)
-			}
-			if w.emitted == before {
-				w.emit(element)
+			case kind == '{' || kind == '[':
+				w.element(path)
+			default:
+				w.scalar(path, key, "")
 			}
 		}
 		w.token()
 	case 'n':
 		w.add(into, key, "null", false)
 	case '"', '0', 't', 'f':
-		w.add(into, key, clean(token.String()), token.Kind() == '0')
+		w.add(into, key, w.text(token), token.Kind() == '0')
 	}
 }
 
+// object reads the fields of an object that has been opened. Outside a record, those named by an index are rows.
+func (w *walker) object(into *item, path, key string, inRecord, flat bool) {
+	outer := w.nameBytes
+	for w.err == nil && w.peek() != '}' {
+		token := w.token()
+		if w.err != nil {
+			break
+		}
+		name := w.text(token)
+		w.nameBytes += len(name) + 64
+		switch isRow := !inRecord && isIndex(name); {
+		case len(path)+len(name) > maxPathBytes:
+			w.fail(fmt.Errorf("a field's name, with its parents', is longer than the limit of %d bytes", maxPathBytes))
+		case w.nameBytes > maxHeldBytes:
+			w.fail(fmt.Errorf("an object's names take more than the limit of %d MiB; "+
+				"save the table as CSV or as a list of records", maxHeldBytes>>20))
+		case !isRow || w.peek() == '[':
+			w.value(into, join(path, name), join(key, name), inRecord, flat)
+		case w.peek() == '{':
+			row := item{list: path}
+			before := w.emitted
+			w.value(&row, join(path, name), "", false, false)
+			if w.emitted == before {
+				row.add(indexName(name, row.keys), name, false)
+				w.emit(row)
+			}
+		default:
+			w.scalar(path, key, name)
+		}
+	}
+	w.nameBytes = outer
+	w.token()
+}
+
+// element reads a list's next object or list. It is a record unless it has records within it.
+func (w *walker) element(path string) {
+	p := &w.parents
+	element := &item{list: path}
+	before := w.emitted
+	p.open = append(p.open, element)
+	w.value(element, path, "", true, false)
+	p.open = p.open[:len(p.open)-1]
+	switch {
+	case w.emitted == before && !element.childless:
+		w.emit(*element)
+	case len(p.open) == 0 && w.err == nil:
+		w.fail(p.release(w.yield))
+	default:
+		p.held += element.bytes - element.counted
+	}
+}
+
+// scalar reads the next plain value of a column.
+func (w *walker) scalar(path, key, index string) {
+	element := item{list: path, scalar: true, index: index}
+	w.value(&element, path, cmp.Or(key, "value"), true, false)
+	w.emit(element)
+}
+
 func (w *walker) add(into *item, key, value string, typed bool) {
-	into.typed = append(into.typed, typed)
-	into.keys = append(into.keys, key)
-	into.values = append(into.values, value)
-	if len(into.keys) > MaxColumns && w.err == nil {
-		w.err = fmt.Errorf("a record has more fields than the limit of %d; expected a list of records, "+
-			"as pandas writes with orient=\"records\"", MaxColumns)
+	into.add(key, value, typed)
+	switch {
+	case len(into.keys) > MaxColumns:
+		w.fail(fmt.Errorf("a record has more fields than the limit of %d; expected a list of records, "+
+			"as pandas writes with orient=\"records\"", MaxColumns))
+	case into.bytes > maxRecordBytes:
+		w.fail(fmt.Errorf("a record is longer than the limit of %d MiB", maxRecordBytes>>20))
+	default:
+		w.fail(w.parents.noteLate(into))
 	}
 }

@@ -3,21 +3,17 @@ package table
 import (
 	"cmp"
 	"reflect"
-	"regexp"
 	"slices"
 	"strings"
-	"sync"
 )
-
-var totalRow = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`(?i)^(grand total|total|totals|totaal|sum|summe|gesamt|somme|` +
-		`average|mean|mittelwert|moyenne|min|max|minimum|maximum)\b`)
-})
 
 // nonDataRow accepts a repeated header, a row of units, a title, a total or a footnote. Anything else is notData.
 func (r *reader) nonDataRow(row record, notData error) error {
 	cells := row.cells
 	names := slices.Clone(cells[:width(cells)])
+	if last := len(names) - 1; r.spareName != "" && last == len(r.header.Names) && !isData(cells) {
+		names = names[:last]
+	}
 	if slices.EqualFunc(names, r.header.Names, func(a, b string) bool { return a == "" || Fold(a) == Fold(b) }) {
 		r.fresh = true
 		r.stray = record{}
@@ -43,10 +39,13 @@ func (r *reader) nonDataRow(row record, notData error) error {
 
 // withKnownKinds gives each name the kind that it has in the present header.
 func (r *reader) withKnownKinds(names []string) Header {
-	h := Header{names, make([]Kind, len(names))}
+	h := Header{Names: names, Kinds: make([]Kind, len(names)), Examples: make([][]string, len(names))}
 	for i, name := range names {
 		if k := slices.IndexFunc(r.header.Names, func(old string) bool { return Fold(old) == Fold(name) }); k >= 0 {
 			h.Kinds[i] = r.header.Kinds[k]
+			if k < len(r.header.Examples) {
+				h.Examples[i] = r.header.Examples[k]
+			}
 		}
 	}
 	return h
@@ -75,14 +74,20 @@ func (r *reader) skipNote(row record, notData error) error {
 
 	isComment := strings.HasPrefix(first, "#") && !isMissing(first) && !strings.HasSuffix(first, "!")
 	extendsHeader := r.fresh && len(r.Time) > 0 && !isData(cells) && filled(cells) > 1
-	totalForTime := slices.ContainsFunc(r.choice.Time, func(i int) bool {
+	totalForTime := slices.ContainsFunc(slices.Concat(r.choice.Time, r.keys), func(i int) bool {
 		return totalRow().MatchString(cell(cells, i))
 	})
+	// A total in an unknown language, or without a label, can only close a table.
+	closes := !r.fresh && r.summarises(row)
 	amongNumbers := slices.ContainsFunc(r.choice.Numbers, func(i int) bool { return cell(cells, i) == first })
 	mostlyEmpty := r.noNumbers(cells) && 2*filled(cells) <= columns || filled(cells) == 1
 	shortText := len(cells) < columns && !isData(cells)
 	switch {
 	case isComment, extendsHeader, totalForTime:
+	case closes && !totalRow().MatchString(first):
+		if r.stray.line == 0 {
+			r.stray = note
+		}
 	case columns == 1, first[0] >= '0' && first[0] <= '9', amongNumbers:
 		return notData
 	case totalRow().MatchString(first):

@@ -30,6 +30,12 @@ type reader struct {
 	decimals decimals
 	clock    *timeParser
 	scratch  []string
+
+	keys      []int  // see keyColumns
+	spareName string // the header's last cell, if the rows have none below it
+
+	sum           float64 // of the first column, so far as holdsSum has needed it
+	summed, terms int
 }
 
 func newReader(source string, p part, options Options, choose Chooser) (*reader, error) {
@@ -45,11 +51,27 @@ func newReader(source string, p part, options Options, choose Chooser) (*reader,
 	if p.names != nil {
 		count = 5000 // a field may be absent from many records
 	}
-	rows, err := sample(p.next, count)
+	rows, err := sample(within(maxSampleBytes, p.next), count)
 	if err == nil {
 		r.sampled, err = r.findHeader(rows)
 	}
 	return r, err
+}
+
+const maxSampleBytes = 32 << 20
+
+// within ends a stream of records once they hold so many bytes.
+func within(room int, next func() (record, error)) func() (record, error) {
+	return func() (record, error) {
+		if room < 0 {
+			return record{}, io.EOF
+		}
+		row, err := next()
+		for _, text := range row.cells {
+			room -= len(text)
+		}
+		return row, err
+	}
 }
 
 // adopt makes h the header of the rows that follow.
@@ -81,6 +103,8 @@ func (r *reader) adopt(h Header, line int) error {
 	}
 	r.header = h
 	r.choice = choice
+	r.keys = keyColumns(h, choice)
+	r.followLabels(h, choice)
 	r.fresh = true
 	r.stray = record{}
 	return nil
@@ -122,10 +146,10 @@ func (r *reader) readRows() error {
 		if err == io.EOF {
 			return r.finish()
 		}
-		if err == nil && r.part.names != nil && len(row.cells) > len(r.header.Names) {
+		if err == nil && r.part.names != nil && len(r.part.names()) > len(r.header.Names) {
 			names := slices.Clone(r.part.names())
 			padded := append(r.header.Kinds, make([]Kind, len(names)-len(r.header.Kinds))...)
-			err = r.adopt(Header{names, padded}, row.line)
+			err = r.adopt(Header{Names: names, Kinds: padded, Examples: r.header.Examples}, row.line)
 		}
 		if err == nil {
 			err = r.row(row)
@@ -159,22 +183,33 @@ func cell(cells []string, i int) string {
 	return ""
 }
 
+func allEmpty(cells []string, places []int) bool {
+	for _, i := range places {
+		if cell(cells, i) != "" {
+			return false
+		}
+	}
+	return true
+}
+
 func (r *reader) data(row record) error {
 	if err := r.checkShape(row); err != nil {
 		return err
 	}
 	for i, want := range r.choice.Where {
-		if got := cell(row.cells, i); got != want && Fold(got) != Fold(want) {
+		if !matches(cell(row.cells, i), want) {
 			return nil
 		}
 	}
 	if len(r.Lines) == MaxRows {
 		return fault.Input("%s has more rows than the limit of %d", r.Source, MaxRows)
 	}
-	label := row.cells[0]
-	mayBeTotal := len(r.Time) == 0 && label > "9" && len(r.header.Names) > 1 && r.header.Kinds[0] != Number
-	if mayBeTotal && totalRow().FindString(label) == label {
+	if len(r.Time) == 0 && r.summarises(row) {
 		return fault.Input("%s: a total stands among the data", r.Place(row.line))
+	}
+	if len(r.Time) > 0 && allEmpty(row.cells, r.choice.Time) && allEmpty(row.cells, r.choice.Numbers) &&
+		isData(row.cells) {
+		return nil // a longer table stands beside this one
 	}
 	var t Time
 	if len(r.Time) > 0 {
@@ -212,6 +247,9 @@ func (r *reader) data(row record) error {
 			word = ""
 		}
 		r.Words[k] = append(r.Words[k], unique.Make(word).Value())
+	}
+	for _, c := range r.labels {
+		c.observe(row)
 	}
 	r.decimals.observe(row, r.choice.Time, len(r.Lines))
 	r.Lines = append(r.Lines, int32(row.line))
@@ -293,22 +331,4 @@ func (r *reader) finish() error {
 		r.Notes = append(r.Notes, "skipped as titles or notes: "+strings.Join(places, ", "))
 	}
 	return nil
-}
-
-// stacked looks among the first rows for two of one time, and names a word in which they differ.
-func (r *reader) stacked() string {
-	earlier := map[string][]string{}
-	for _, row := range r.sampled {
-		var time string
-		for _, i := range r.choice.Time {
-			time += cell(row.cells, i) + " "
-		}
-		for i, text := range earlier[time] {
-			if i < len(r.header.Names) && r.header.Kinds[i] == Text && text != cell(row.cells, i) {
-				return r.header.Names[i] + "=" + text
-			}
-		}
-		earlier[time] = row.cells
-	}
-	return ""
 }

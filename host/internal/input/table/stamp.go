@@ -23,6 +23,10 @@ type stamp struct {
 	date  [3]int    // as written
 	order dateOrder // of date; none if there is no date
 	clock int64     // milliseconds
+	end   int64     // the clock at the end of a range
+
+	isRange bool
+	isEnd   bool // the cell says that its hour is an end, as in "2024-03-15 HE01"
 
 	hasClock, hasOffset bool
 	offset              int
@@ -82,14 +86,23 @@ func parseStamp(cell string) (st stamp, ok bool) {
 		return stamp{half: half[0]}, true
 	}
 	s.date(&st)
-	iso := false
+	iso, afterDate := false, s.rest
 	if st.order != noDate {
 		iso = s.skip("T")
 		if !iso {
 			s.skipAny(blanks + ",_")
 		}
 	}
+	if st.order != noDate && !iso {
+		s.skipJoint()
+		if s.hours(&st) {
+			return st, true
+		}
+	}
 	seconds := s.clock(&st, iso)
+	if st.order != noDate && !st.hasClock && s.rest != afterDate {
+		s.bareHour(&st)
+	}
 	s.zone(&st, iso || seconds && st.order != noDate)
 	s.skipAny(blanks)
 	if s.rest == "" {
@@ -105,10 +118,45 @@ func parseStamp(cell string) (st stamp, ok bool) {
 			if !st.hasOffset && !changes {
 				st.offset, st.hasOffset = end.offset, end.hasOffset
 			}
+			st.end, st.isRange = end.clock, true
 			return st, ok && (end.hasClock || !st.hasClock) && (st.hasClock || end.order != noDate)
 		}
 	}
 	return st, false
+}
+
+// skipJoint passes a slash or the like between a date and its time. Before another date it makes a range, and stays.
+func (s *scanner) skipJoint() {
+	if s.rest == "" || !strings.Contains("/:@|-", s.rest[:1]) || s.rest[0] == '-' && !strings.HasPrefix(s.rest, "- ") {
+		return
+	}
+	after := scanner{strings.TrimLeft(s.rest[1:], blanks)}
+	ahead := after
+	if _, count := ahead.number(2); count > 0 && (ahead.rest == "" && s.rest[0] != '-' || ahead.skip(":")) {
+		*s = after
+	}
+}
+
+// bareHour reads an hour without minutes that closes a cell, but for its zone: 7, 07h, H07 or HE07.
+func (s *scanner) bareHour(st *stamp) {
+	ahead := *s
+	label, after := ahead.word()
+	if label != "" && label != "he" && label != "h" {
+		return
+	}
+	ahead.rest = strings.TrimLeft(after, blanks)
+	hour, count := ahead.number(2)
+	ahead.skip("h")
+	if word, rest := (&scanner{strings.TrimLeft(ahead.rest, blanks)}).word(); word == "uhr" {
+		ahead.rest = rest
+	}
+	if count == 0 || hour > 24 || ahead.rest != "" && ahead.rest[0] != ' ' {
+		return
+	}
+	*s = ahead
+	st.clock = int64(hour) * Day / 24
+	st.hasClock = true
+	st.isEnd = label == "he"
 }
 
 // hours reads a cell that is only a range of whole hours, such as "00 - 04".
@@ -123,7 +171,8 @@ func (s scanner) hours(st *stamp) bool {
 	length := (to - from + 24) % 24
 	if s.rest == "" && toDigits == 2 && from < 24 && to <= 24 && (length == 1 || length == 4) {
 		st.clock = int64(from) * Day / 24
-		st.hasClock = true
+		st.end = int64(to) * Day / 24
+		st.hasClock, st.isRange = true, true
 	}
 	return st.hasClock
 }

@@ -37,6 +37,8 @@ const (
 type Header struct {
 	Names []string
 	Kinds []Kind
+	// Examples are each column's first cells. They may be absent.
+	Examples [][]string
 }
 
 // Choice says which columns to keep, by their places in the header.
@@ -72,6 +74,7 @@ type Table struct {
 	Notes   []string // what was skipped or assumed
 
 	rowWord string
+	labels  []*labelColumn
 }
 
 // Column is one column of numbers. A missing value is NaN.
@@ -104,6 +107,8 @@ type part struct {
 	point     bool // the format is written by programs, with a decimal point
 	epoch1904 bool
 	rows      int // a guess, which spares the columns from growing
+
+	quotedFirst bool // the rows of a CSV file begin with a quote
 }
 
 // Read returns one table, or with Sheet "all" one for each sheet that fits.
@@ -115,6 +120,8 @@ func Read(in *Input, options Options, choose Chooser) ([]*Table, error) {
 		err = readWorkbook(in, options.Sheet, c.add)
 	case in.IsJSON():
 		err = readJSON(in, c.add)
+	case in.isReport():
+		err = readReport(in, c.add)
 	case options.Sheet != "" && options.Sheet != "all":
 		err = fault.Input("%s is no workbook, so it has no sheet %q", in.Name, options.Sheet)
 	default:

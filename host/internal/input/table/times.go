@@ -23,6 +23,7 @@ type timeParser struct {
 	doubtful                    string // the first of them that reads differently month first
 	doubtLine                   int
 	dayStarts, dayEnds          bool // whether 00:00 and 24:00 have been seen
+	saysEnds                    bool // whether a cell has called its hour an end
 	yearFirstDays, yearLastDays daysSeen
 	periods                     []int16 // by row, where the time of day is an hour's or a period's number
 
@@ -54,8 +55,7 @@ func newTimeParser(orderName string, epoch1904 bool) *timeParser {
 	return &timeParser{order: order, given: given, epoch1904: epoch1904}
 }
 
-var errNoTime = option.Error("is not a date or time; name the time columns with {Time}, " +
-	"or do without them with {Time} none")
+var errNoTime = option.Error("is not a date or time; correct it, or name other time columns with {Time}")
 
 // read returns the time of row number row. An error is about cells[blame].
 func (c *timeParser) read(cells []string, row, line int) (t Time, blame int, err error) {
@@ -67,8 +67,14 @@ func (c *timeParser) read(cells []string, row, line int) (t Time, blame int, err
 	for i, cell := range cells {
 		if slot := i % len(c.cells); cell != c.cells[slot] || cell == "" {
 			st, ok := parseStamp(cell)
-			number, err := strconv.Atoi(cell)
-			if !ok && err == nil && i > 0 && number >= 0 && number <= 300 && whole.clock == 0 {
+			if !ok && i > 0 {
+				st, ok = timeOfDay(cell)
+			}
+			number, isPeriod := 0, false
+			if !ok && i > 0 && whole.clock == 0 {
+				_, number, isPeriod = PeriodIn(cell)
+			}
+			if isPeriod {
 				if period >= 0 {
 					return t, i, errors.New("is a second number within the day; " +
 						"only one column may number the day's hours or periods")
@@ -96,6 +102,7 @@ func (c *timeParser) read(cells []string, row, line int) (t Time, blame int, err
 			whole.hasClock = st.order == noDate || st.clock != 0
 			whole.hasOffset = whole.hasOffset && i == dateAt
 		}
+		c.saysEnds = c.saysEnds || st.isEnd
 		if st.half != 0 && whole.clock < 13*Day/24 {
 			whole.clock %= Day / 2
 			if st.half == 'p' {
@@ -135,9 +142,12 @@ func fromFields(cells []string) []string {
 	return append(joined, cells[5:]...)
 }
 
-// fromNumber reads a spreadsheet's serial date or time of day, Unix time, or YYYYMMDDhhmm.
+// fromNumber reads a spreadsheet's serial date or time of day, Unix time, or YYYYMMDDhh with or without minutes.
 func (c *timeParser) fromNumber(cell string, mayBeClock bool) (st stamp, ok bool) {
 	if (len(cell) == 12 || len(cell) == 14) && digits(cell) && (cell[:2] == "20" || cell[:2] == "19") {
+		return parseStamp(cell[:8] + "T" + cell[8:])
+	}
+	if len(cell) == 10 && digits(cell) && cell >= "1990" && cell < "2100" { // as Unix time it would lie past 2032
 		return parseStamp(cell[:8] + "T" + cell[8:])
 	}
 	v, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
@@ -228,7 +238,7 @@ func (c *timeParser) finish(t *Table) error {
 		return fmt.Errorf("%s: only the dates up to the 12th have become real dates, "+
 			"so a spreadsheet has swapped their days and months; read the original file instead", t.Source)
 	}
-	t.Ends = c.dayEnds && !c.dayStarts
+	t.Ends = c.saysEnds || c.dayEnds && !c.dayStarts
 	for _, date := range c.pending {
 		var past int64
 		if date.endsDay {

@@ -1,0 +1,87 @@
+package series
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/headroom/headroom/host/internal/base/fault"
+	"github.com/headroom/headroom/host/internal/input/table"
+)
+
+// unstackDirections gives a table in long form one row for each interval, and a column for each direction.
+// Its first column of numbers holds the volumes, and its first column of words their directions.
+func unstackDirections(t *table.Table, m *meaning) error {
+	directions, err := readDirections(t)
+	if err != nil {
+		return err
+	}
+	wanted := m.roles[0]
+	m.roles = slices.DeleteFunc(slices.Clone(m.roles), func(r role) bool { return !slices.Contains(directions, r) })
+	if len(m.roles) == 0 {
+		return fault.Input("%s has no row of the direction %s; see {Opportunity}", t.Source, wanted)
+	}
+	type interval struct {
+		time table.Time
+		pass int // counts the rows of one time and direction: autumn repeats an hour
+	}
+	passes := [2]map[table.Time]int{{}, {}}
+	places := map[interval]int{}
+	var firsts []int32 // each interval's first row
+	volumes := make([][]float64, len(m.roles))
+	for row, direction := range directions {
+		k := slices.Index(m.roles, direction)
+		if k < 0 {
+			continue
+		}
+		var key interval
+		if t.Times != nil {
+			key.time = t.Times[row]
+		}
+		key.pass = passes[direction][key.time]
+		passes[direction][key.time]++
+		place, known := places[key]
+		if !known {
+			place = len(firsts)
+			places[key] = place
+			firsts = append(firsts, int32(row))
+			for k := range volumes {
+				volumes[k] = append(volumes[k], math.NaN())
+			}
+		}
+		volumes[k][place] = t.Columns[0].Values[row]
+	}
+	var columns []table.Column
+	for k := range m.roles {
+		columns = append(columns, table.Column{Name: t.Columns[0].Name, Unit: t.Columns[0].Unit, Values: volumes[k]})
+	}
+	for _, feature := range t.Columns[1:] {
+		feature.Values = gather(feature.Values, firsts)
+		columns = append(columns, feature)
+	}
+	t.Columns = columns
+	t.Words = t.Words[1:]
+	for k := range t.Words {
+		t.Words[k] = gather(t.Words[k], firsts)
+	}
+	t.Times = gather(t.Times, firsts)
+	t.Periods = gather(t.Periods, firsts)
+	t.Lines = gather(t.Lines, firsts)
+	return nil
+}
+
+func readDirections(t *table.Table) ([]role, error) {
+	directions := make([]role, len(t.Lines))
+	for row, word := range t.Words[0] {
+		switch strings.ToLower(word) {
+		case "up", "upward", "a01":
+			directions[row] = up
+		case "down", "downward", "a02":
+			directions[row] = down
+		default:
+			return nil, fault.Input("%s: the direction %.60q is neither Up nor Down; "+
+				"name the volumes with {Column}, and choose their rows with {Where}", t.Place(int(t.Lines[row])), word)
+		}
+	}
+	return directions, nil
+}

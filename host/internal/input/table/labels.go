@@ -1,0 +1,128 @@
+package table
+
+import (
+	"regexp"
+	"slices"
+	"sort"
+	"strings"
+	"sync"
+)
+
+// A column with more or longer words than these is free text.
+const (
+	maxLabels     = 1000
+	maxLabelBytes = 200
+	maxLabelled   = 12 // columns
+)
+
+var seriesName = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`(?i)area|zone|region|node|country|location|direction|product|type|name|` +
+		`gebiet|richtung|produkt|område|intervention|(^|[^a-z])(pt|du)?id$`)
+})
+
+// labelColumn follows a column of words, which may tell stacked series apart.
+type labelColumn struct {
+	name    string
+	place   int
+	inTime  bool // the words hold the time of day too
+	words   []string
+	indices map[string]int32
+	runs    []labelRun // nil once the column has proved to be free text
+	last    string
+}
+
+// labelRun says that a word holds from a line on.
+type labelRun struct{ line, word int32 }
+
+// followLabels finds the columns to follow under a new header. Those named like a series come first.
+func (t *Table) followLabels(h Header, choice Choice) {
+	for _, c := range t.labels {
+		c.place = slices.Index(h.Names, c.name)
+	}
+	if len(t.Lines) > 0 {
+		return
+	}
+	var named, others []*labelColumn
+	for i, name := range h.Names {
+		if slices.Contains(choice.Numbers, i) || slices.Contains(choice.Words, i) || name == "" {
+			continue
+		}
+		c := &labelColumn{name: name, place: i, inTime: slices.Contains(choice.Time, i), indices: map[string]int32{}}
+		switch kind := h.Kinds[i]; {
+		case (kind == Text || kind == Number && !c.inTime) && seriesName().MatchString(name):
+			named = append(named, c)
+		case kind == Text:
+			others = append(others, c)
+		}
+	}
+	all := append(named, others...)
+	t.labels = all[:min(len(all), maxLabelled)]
+}
+
+func (c *labelColumn) observe(row record) {
+	if c.indices == nil || c.place < 0 {
+		return
+	}
+	word := cell(row.cells, c.place)
+	if word == c.last && c.runs != nil {
+		return
+	}
+	index, known := c.indices[word]
+	if !known {
+		if len(c.words) == maxLabels || len(word) > maxLabelBytes || kindOf(word) > Number {
+			*c = labelColumn{name: c.name}
+			return
+		}
+		index = int32(len(c.words))
+		c.words = append(c.words, strings.Clone(word))
+		c.indices[c.words[index]] = index
+	}
+	c.last = c.words[index]
+	c.runs = append(c.runs, labelRun{int32(row.line), index})
+}
+
+// at is the word on a line, without the time of day that it may hold.
+func (c *labelColumn) at(line int) string {
+	i := sort.Search(len(c.runs), func(i int) bool { return int(c.runs[i].line) > line })
+	if i == 0 {
+		return ""
+	}
+	word := c.words[c.runs[i-1].word]
+	if c.inTime {
+		return family(word)
+	}
+	return word
+}
+
+// Apart is COLUMN=VALUE for a word in which a line differs from one of this or another table, or else empty.
+func (t *Table) Apart(line int, other *Table, otherLine int) string {
+	for _, ours := range t.labels {
+		for _, theirs := range other.labels {
+			if ours.name == theirs.name && ours.at(line) != theirs.at(otherLine) {
+				return ours.name + "=" + ours.at(line)
+			}
+		}
+	}
+	return ""
+}
+
+// stacked is COLUMN=VALUE for a column that is named like a series, and whose few words each fill many rows.
+func (t *Table) stacked() string {
+	for _, c := range t.labels {
+		if len(c.words) > 1 && 2*len(c.words) <= len(t.Lines) && seriesName().MatchString(c.name) {
+			return c.name + "=" + c.at(int(t.Lines[0]))
+		}
+	}
+	return ""
+}
+
+// matches reports whether a cell is what a filter wants. A closing * stands for any text.
+func matches(text, want string) bool {
+	if text == want {
+		return true
+	}
+	if prefix, wild := strings.CutSuffix(want, "*"); wild {
+		return strings.HasPrefix(Fold(text), Fold(prefix))
+	}
+	return Fold(text) == Fold(want)
+}
