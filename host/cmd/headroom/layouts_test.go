@@ -59,7 +59,7 @@ func TestRealFilesThatStackSeveralSeries(t *testing.T) {
 	file := harness.Outside(t, "data/more/us-nyiso-realtime.csv")[0]
 	_, message := u.run(2, "describe --column", "10 Min Spinning Reserve", file)
 	u.says(message, `--where "Name=`)
-	newYork := u.json("describe --where Name=CAPITL --column", "NYCA Regulation Capacity", file)
+	newYork := u.json("describe --where Name=CAPITL", "--column", "NYCA Regulation Capacity", file)
 	newYork.near("input values", 290, 0)
 	newYork.near("periods interval mean", 6.650448, 1e-6)
 	newYork.near("periods day count", 1, 0)

@@ -179,6 +179,6 @@ func (p *part) showsEnds() bool {
 	if s.beginsLate() && slices.Contains(p.Header, "Time Stamp") && slices.Contains(p.Header, "PTID") {
 		return true
 	}
-	p.mayBeEnds = s.beginsLate() && s.last.Wall-s.first.Wall > table.Day/2
+	p.mayBeEnds = m.layout.operator == "" && s.beginsLate() && s.last.Wall-s.first.Wall > table.Day/2
 	return false
 }

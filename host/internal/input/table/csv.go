@@ -143,7 +143,7 @@ func sniff(name string, head []byte, decimal byte) (rune, error) {
 	bare := start >= 0 && 2*others <= len(lines)+start // most lines are a number as a whole
 
 	best := rune(noSeparator)
-	bestScore := 0
+	bestScore, bestNamed := 0, false
 	for _, separator := range separators {
 		rows, err := split(separator)
 		if errors.Is(err, errWide) && separator != ' ' && bestScore == 0 && !bare {
@@ -162,6 +162,8 @@ func sniff(name string, head []byte, decimal byte) (rune, error) {
 			// A space is the last resort.
 		case columns < 2 || score <= bestScore+bestScore/8:
 			// A less trusted separator must be better by an eighth.
+		case !named && 2*bestScore > len(rows) && bestNamed:
+			// A trusted separator that parts the names too is not outdone by decimal commas.
 		case separator == ',' && bare && !named:
 			// Whole lines are numbers, and nothing names two columns.
 			if start > 0 || score < len(rows) || decimal != 0 || bestScore > 0 {
@@ -174,6 +176,9 @@ func sniff(name string, head []byte, decimal byte) (rune, error) {
 			fallthrough // one line is no number, so the comma parts them all
 		default:
 			best, bestScore = separator, score
+			bestNamed = slices.ContainsFunc(rows, func(r record) bool {
+				return width(r.cells) >= columns && !isData(r.cells)
+			})
 		}
 	}
 	return best, nil

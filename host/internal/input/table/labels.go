@@ -69,7 +69,8 @@ func (c *labelColumn) observe(row record) {
 	}
 	index, known := c.indices[word]
 	if !known {
-		if len(c.words) == maxLabels || len(word) > maxLabelBytes || kindOf(word) > Number {
+		kind := kindOf(word)
+		if len(c.words) == maxLabels || len(word) > maxLabelBytes || kind == Stamp || kind == Date {
 			*c = labelColumn{name: c.name}
 			return
 		}
