@@ -162,6 +162,9 @@ func (h header) filterReserve(l layout, choice *table.Choice) string {
 			choice.Where = map[int]string{}
 		}
 		choice.Where[place] = cells[i]
+		if strings.HasPrefix(table.Fold(cells[i]), "afrr") {
+			choice.Where[place] = "aFRR*"
+		}
 		return h.Names[place]
 	}
 	return ""

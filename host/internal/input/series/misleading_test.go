@@ -182,6 +182,7 @@ func TestHeadersAndLinesAsProgramsWriteThem(t *testing.T) {
 		hourly("time\tmw", "{n}\t{start}\t{n}"),
 		hourly(`"","time","mw"`, `"{n}",{start},{n}`),
 		hourly("time,mw,BZN|DE", "{start},{n}") + hourly("time,mw,BZN|DE", "{start},{n}"),
+		hourly("time,area,mw", "{start},BZN|NO1,{n}"),
 		hourly(`"time,mw"`, `"{start},{n}"`),
 		hourly(`"time;mw"`, `"{start};{n},0"`),
 		hourly(`time,mw;;`, `"""{start}"",{n}";;`),

@@ -143,7 +143,9 @@ func sniff(name string, head []byte, decimal byte) (rune, error) {
 	bare := start >= 0 && 2*others <= len(lines)+start // most lines are a number as a whole
 
 	best := rune(noSeparator)
-	bestScore, bestNamed := 0, false
+	bestScore := 0
+	bestHeader := -1 // see headerLine
+	leavesHeaderWhole := func(r record) bool { return r.line == bestHeader && len(r.cells) == 1 }
 	for _, separator := range separators {
 		rows, err := split(separator)
 		if errors.Is(err, errWide) && separator != ' ' && bestScore == 0 && !bare {
@@ -160,9 +162,12 @@ func sniff(name string, head []byte, decimal byte) (rune, error) {
 		switch {
 		case separator == ' ' && (bestScore > 0 || bare || !named && score < len(rows)):
 			// A space is the last resort.
+		case best == '|' && bestHeader < 0 && named && columns > 1 && score >= bestScore:
+			// The bars stand within cells, as in ENTSO-E's BZN|NO1.
+			best, bestScore = separator, score
 		case columns < 2 || score <= bestScore+bestScore/8:
 			// A less trusted separator must be better by an eighth.
-		case !named && 2*bestScore > len(rows) && bestNamed:
+		case best != '|' && 2*bestScore > len(rows) && slices.ContainsFunc(rows, leavesHeaderWhole):
 			// A trusted separator that parts the names too is not outdone by decimal commas.
 		case separator == ',' && bare && !named:
 			// Whole lines are numbers, and nothing names two columns.
@@ -176,12 +181,18 @@ func sniff(name string, head []byte, decimal byte) (rune, error) {
 			fallthrough // one line is no number, so the comma parts them all
 		default:
 			best, bestScore = separator, score
-			bestNamed = slices.ContainsFunc(rows, func(r record) bool {
-				return width(r.cells) >= columns && !isData(r.cells)
-			})
+			bestHeader = headerLine(rows, columns)
 		}
 	}
 	return best, nil
+}
+
+// headerLine is the first row's line, if it has a name for each of so many columns, or else −1.
+func headerLine(rows []record, columns int) int {
+	if width(rows[0].cells) >= columns && !isData(rows[0].cells) {
+		return rows[0].line
+	}
+	return -1
 }
 
 // commonWidth is the most frequent number of cells, and how many rows have it.

@@ -136,8 +136,8 @@ var errStopped = errors.New("stopped")
 func (w *walker) run(yield func(item) bool, lines bool) {
 	w.yield = yield
 	for w.err == nil {
-		if w.peek() == 0 {
-			if _, err := w.decoder.ReadToken(); err != io.EOF {
+		if kind := w.peek(); kind == 0 || kind == '`' {
+			if _, err := w.decoder.ReadToken(); err != io.EOF && !w.endsInFence() {
 				w.err = err
 			}
 			return
@@ -149,6 +149,12 @@ func (w *walker) run(yield func(item) bool, lines bool) {
 			w.emit(top)
 		}
 	}
+}
+
+// endsInFence reports whether only a Markdown fence, as pasting leaves it, is still unread.
+func (w *walker) endsInFence() bool {
+	rest, err := io.ReadAll(io.MultiReader(bytes.NewReader(w.decoder.UnreadBuffer()), &w.budget))
+	return err == nil && string(bytes.TrimSpace(rest)) == "```"
 }
 
 func (w *walker) explain(name string) error {

@@ -46,6 +46,10 @@ func TestJSONWithoutEndMeetsALimit(t *testing.T) {
 	}
 }
 
+func TestAFenceMayCloseALongFile(t *testing.T) {
+	wantValues(t, "```json\n[{\"MW\":1}"+strings.Repeat(" ", 2*peekBytes)+"]\n```\n", Options{}, 1)
+}
+
 func TestAJSONValueMayFillItsLimitAndNoMore(t *testing.T) {
 	file := func(length int) string { return `[{"note":"` + strings.Repeat("x", length) + `","MW":1}]` }
 	wantValues(t, file(MaxLineBytes), Options{}, 1)
