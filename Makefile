@@ -46,6 +46,9 @@ FUZZTIME ?= 3m
 fuzz: ## each reader for FUZZTIME
 	go test -run '^$$' -fuzz FuzzLoad -fuzztime $(FUZZTIME) -fuzzminimizetime 100x ./host/internal/input/series
 	go test -run '^$$' -fuzz FuzzSheet -fuzztime $(FUZZTIME) -fuzzminimizetime 100x ./host/internal/input/series
+	go test -run '^$$' -fuzz FuzzParquet -fuzztime $(FUZZTIME) -fuzzminimizetime 100x ./host/internal/input/table
+	go test -run '^$$' -fuzz FuzzMarketDocument -fuzztime $(FUZZTIME) -fuzzminimizetime 100x ./host/internal/input/table
+	go test -run '^$$' -fuzz FuzzArchive -fuzztime $(FUZZTIME) -fuzzminimizetime 100x ./host/internal/input/table
 	go test -run '^$$' -fuzz FuzzRead -fuzztime $(FUZZTIME) -fuzzminimizetime 100x ./host/internal/reserve/problem
 	go test -run '^$$' -fuzz FuzzRead -fuzztime $(FUZZTIME) -fuzzminimizetime 100x ./host/internal/solvers/mps
 

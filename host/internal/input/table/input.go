@@ -1,5 +1,5 @@
-// Package table reads typed columns from CSV, xlsx and JSON files as people
-// save them. It knows no operator: its caller chooses the columns.
+// Package table reads typed columns from CSV, xlsx, JSON, Parquet, ENTSO-E's XML and
+// zip archives, as people save them. It knows no operator: its caller chooses the columns.
 package table
 
 import (
@@ -21,17 +21,17 @@ import (
 
 // Limits on input. A year of four-second data has 7.9 million rows.
 const (
-	MaxBytes         = 4 << 30 // of a file, and of what a gzip file or a workbook unpacks to
-	MaxWorkbookBytes = 256 << 20
+	MaxBytes         = 4 << 30   // of a file, and of what a gzip file or a workbook unpacks to
+	MaxWorkbookBytes = 256 << 20 // also of a zip archive or a Parquet file, which are held whole
 	MaxRows          = 20_000_000
 	MaxLineBytes     = 1 << 20
 	MaxColumns       = 2000
-	MaxDepth         = 32 // of JSON
+	MaxDepth         = 32 // of JSON, XML and Parquet
 )
 
 const peekBytes = 1 << 16
 
-// Input is a file that has been unpacked and, unless it is a workbook, decoded.
+// Input is a file that has been unpacked and, if it is text, decoded.
 type Input struct {
 	Name string
 	*bufio.Reader
@@ -39,38 +39,52 @@ type Input struct {
 	Head  []byte
 	Whole bool
 
-	size int64 // of the file, if it is one
+	size      int64 // of the file, if it is one
+	allowance *allowance
+	depth     int // how many zip archives it lies in
 }
 
 // Open undoes gzip, UTF-16 and byte-order marks. Windows-1252 is told from
 // UTF-8 cell by cell, since the first odd byte may come at any line.
 func Open(name string, raw io.Reader) (*Input, error) {
-	in := &Input{Name: name}
+	in := &Input{Name: name, allowance: &allowance{limit: MaxBytes}}
 	if file, isFile := raw.(fs.File); isFile {
 		if info, err := file.Stat(); err == nil {
 			in.size = info.Size()
 		}
 	}
+	if err := in.open(raw); err != nil {
+		return nil, err
+	}
+	return in, nil
+}
+
+func (in *Input) open(raw io.Reader) error {
 	tooLarge := fmt.Errorf("it is larger than the limit of %d GiB", MaxBytes>>30)
 	if err := in.use(&limited{raw, MaxBytes, tooLarge}); err != nil {
-		return nil, err
+		return err
 	}
 	if in.starts("\x1f\x8b") {
 		unpacked, err := gzip.NewReader(in.Reader)
 		if err != nil {
-			return nil, in.unreadable(err)
+			return in.unreadable(err)
 		}
-		tooLarge = fmt.Errorf("it unpacks to more than the limit of %d GiB", MaxBytes>>30)
-		if err := in.use(&limited{unpacked, MaxBytes, tooLarge}); err != nil {
-			return nil, err
+		if err := in.use(metered{unpacked, in.allowance}); err != nil {
+			return err
 		}
 	}
-	if in.isZip() {
-		return in, nil
+	if in.isZip() || in.isParquet() {
+		return nil
 	}
+	return in.decodeText()
+}
+
+const knownForms = "CSV, JSON, xlsx, Parquet or ENTSO-E's XML"
+
+func (in *Input) decodeText() error {
 	if wide := wideEncoding(in.Head); wide != nil {
 		if err := in.use(wide.NewDecoder().Reader(in.Reader)); err != nil {
-			return nil, err
+			return err
 		}
 	}
 	for in.starts("\uFEFF") {
@@ -78,22 +92,32 @@ func Open(name string, raw io.Reader) (*Input, error) {
 		in.Head = in.Head[3:]
 	}
 	if err := in.unwrap(); err != nil {
-		return nil, err
+		return err
 	}
-	text := bytes.TrimSpace(in.Head)
 	switch {
-	case len(text) == 0 && in.Whole:
-		return nil, fault.Input("%s is empty", name)
+	case len(bytes.TrimSpace(in.Head)) == 0 && in.Whole:
+		return fault.Input("%s is empty", in.Name)
 	case in.starts("\xd0\xcf\x11\xe0"):
-		return nil, fault.Input("%s is an old (.xls) or password-protected workbook; save it as .xlsx or CSV", name)
+		return fault.Input("%s is an old (.xls) or password-protected workbook; save it as .xlsx or CSV", in.Name)
 	case 1000*bytes.Count(in.Head, []byte{0}) > len(in.Head):
-		return nil, fault.Input("%s is a binary file; expected CSV, JSON or xlsx, plain or gzipped", name)
-	case bytes.HasPrefix(text, []byte("<")):
-		return nil, fault.Input("%s is HTML or XML; expected CSV, JSON or xlsx", name)
+		return fault.Input("%s is a binary file; expected %s, plain, gzipped or zipped", in.Name, knownForms)
+	case in.isXML() && !isMarketDocument(in.Head):
+		return fault.Input("%s is HTML or XML of an unknown kind; expected %s", in.Name, knownForms)
 	case bytes.Count(in.Head, []byte("\r")) > 2*bytes.Count(in.Head, []byte("\n")):
-		return in, in.use(carriageReturns{in.Reader})
+		return in.use(carriageReturns{in.Reader})
 	}
-	return in, nil
+	return nil
+}
+
+// readWhole reads a file whose index is at its end.
+func (in *Input) readWhole() ([]byte, error) {
+	tooLarge := fmt.Errorf("a workbook, a zip archive or a Parquet file is larger than the limit of %d MiB; "+
+		"split it, or save it as CSV", MaxWorkbookBytes>>20)
+	whole, err := io.ReadAll(&limited{in, MaxWorkbookBytes, tooLarge})
+	if err != nil {
+		return nil, in.unreadable(err)
+	}
+	return whole, nil
 }
 
 // unwrap blanks what pasting leaves around a file: a Markdown fence, or lines of // comment at the top.
@@ -129,7 +153,15 @@ func (in *Input) unreadable(err error) error {
 
 func (in *Input) starts(prefix string) bool { return bytes.HasPrefix(in.Head, []byte(prefix)) }
 
-func (in *Input) isZip() bool { return in.starts("PK\x03\x04") }
+func (in *Input) isZip() bool { return in.starts("PK\x03\x04") || in.starts("PK\x05\x06") }
+
+// isParquet tells Parquet from a table whose first name begins with its mark.
+func (in *Input) isParquet() bool {
+	marked := in.starts("PAR1") || in.starts("PARE")
+	return marked && bytes.ContainsAny(in.Head, "\x00\x15")
+}
+
+func (in *Input) isXML() bool { return bytes.HasPrefix(bytes.TrimSpace(in.Head), []byte("<")) }
 
 // IsJSON tells JSON from a table whose first name is in brackets.
 func (in *Input) IsJSON() bool {

@@ -9,9 +9,14 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"sync"
 )
 
 const maxMerges = 1 << 21
+
+var mergedSpan = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^(?:\w+:)?mergeCell\s+ref=["']([A-Z]+)(\d+):[A-Z]+(\d+)`)
+})
 
 // merges gives every row of a merged cell the value that the sheet shows there. The file holds it
 // in the first row only.
@@ -29,7 +34,6 @@ type merge struct {
 // find skims a sheet for its merged cells, which are listed after all of its rows. Damage is left
 // for the reading to place.
 func (m *merges) find(sheet io.Reader) error {
-	span := regexp.MustCompile(`^(?:\w+:)?mergeCell\s+ref=["']([A-Z]+)(\d+):[A-Z]+(\d+)`)
 	tags := bufio.NewReader(sheet)
 	for {
 		tag, err := tags.ReadSlice('<')
@@ -39,7 +43,7 @@ func (m *merges) find(sheet io.Reader) error {
 		if !bytes.Contains(tag, []byte("mergeCell")) {
 			continue
 		}
-		if match := span.FindSubmatch(tag); match != nil {
+		if match := mergedSpan().FindSubmatch(tag); match != nil {
 			top, _ := strconv.Atoi(string(match[2]))
 			bottom, _ := strconv.Atoi(string(match[3]))
 			if column := columnOf(string(match[1])); bottom > top && column <= MaxColumns {

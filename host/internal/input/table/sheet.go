@@ -13,17 +13,22 @@ import (
 	"github.com/headroom/headroom/host/internal/base/fault"
 )
 
+// maxSheetRows is also the limit of spreadsheet programs.
+const maxSheetRows = 1 << 20
+
 // sheetReader streams the rows of one sheet. Cells that are formatted as dates or times come as ISO text.
 type sheetReader struct {
 	*workbook
-	sheet   string
-	decoder *xml.Decoder
-	row     record
-	merges  merges
+	sheet  string
+	tokens *xmlTokens
+	count  int // of the rows so far
+	row    record
+	bytes  int // of the row's texts
+	merges merges
 }
 
 func (b *workbook) readSheet(s sheet) (*sheetReader, error) {
-	content, err := b.open(s.Link)
+	content, err := b.openCounted(s.Link, MaxBytes)
 	if err != nil {
 		return nil, err
 	}
@@ -32,7 +37,7 @@ func (b *workbook) readSheet(s sheet) (*sheetReader, error) {
 		return nil, fault.Input("%s [%s]: %w", b.name, s.Name, err)
 	}
 	content, err = b.open(s.Link)
-	rows.decoder = xml.NewDecoder(content)
+	rows.tokens = newXMLTokens(content)
 	return rows, err
 }
 
@@ -55,8 +60,9 @@ func attribute(element xml.StartElement, name string) string {
 
 func (s *sheetReader) next() (record, error) {
 	s.row = record{cells: s.row.cells[:0], typed: s.row.typed[:0], line: s.row.line + 1}
+	s.bytes = 0
 	for {
-		token, err := s.decoder.Token()
+		token, err := s.tokens.Token()
 		switch element := token.(type) {
 		case xml.StartElement:
 			if element.Name.Local == "c" {
@@ -68,8 +74,10 @@ func (s *sheetReader) next() (record, error) {
 			}
 		case xml.EndElement:
 			if element.Name.Local == "row" {
-				s.merges.fill(&s.row)
-				return s.row, nil
+				err = s.endRow()
+				if err == nil {
+					return s.row, nil
+				}
 			}
 		}
 		switch {
@@ -83,10 +91,27 @@ func (s *sheetReader) next() (record, error) {
 	}
 }
 
+// endRow counts against the allowance what a few bytes of the file can make long: shared texts,
+// merged cells, and the empty cells to the left of one.
+func (s *sheetReader) endRow() error {
+	const shortText = 256
+	s.merges.fill(&s.row)
+	s.count++
+	if s.count > maxSheetRows {
+		return limitError("the sheet has more rows than the limit of %d; save it as CSV", maxSheetRows)
+	}
+	cost := len(s.row.cells) + len(s.merges.open)
+	for _, text := range s.row.cells {
+		cost += max(0, len(text)-shortText)
+	}
+	return s.allowance.take(int64(cost))
+}
+
 func (s *sheetReader) place() string { return fmt.Sprintf("[%s] row %d", s.sheet, s.row.line) }
 
 func (s *sheetReader) addCell(element xml.StartElement) error {
 	column := columnOf(attribute(element, "r"))
+	s.tokens.limitElement()
 	text, err := s.content(attribute(element, "t") == "str")
 	typed := false
 	switch kind := attribute(element, "t"); {
@@ -97,6 +122,10 @@ func (s *sheetReader) addCell(element xml.StartElement) error {
 			return errors.New("a cell's text is missing")
 		}
 		text = s.texts[i]
+	case kind == "str":
+		text = clean(unescapeText(text))
+	case kind == "d":
+		text = s.isoTime(text, attribute(element, "s"))
 	case kind == "b":
 		text = strings.ToUpper(strconv.FormatBool(text != "0"))
 	case kind == "" || kind == "n":
@@ -109,6 +138,10 @@ func (s *sheetReader) addCell(element xml.StartElement) error {
 	column = max(column, len(s.row.cells)+1)
 	if column > MaxColumns && text != "" {
 		return fmt.Errorf("%d %w", column, errWide)
+	}
+	s.bytes += len(text)
+	if s.bytes > MaxLineBytes {
+		return limitError("a row is longer than the limit of %d MiB", MaxLineBytes>>20)
 	}
 	if column <= MaxColumns {
 		s.row.set(column-1, text, typed)
@@ -126,44 +159,77 @@ func (r *record) set(i int, text string, typed bool) {
 
 // content reads a cell to its end. A formula counts by its last result, and without one as itself, which is no number.
 func (s *sheetReader) content(isText bool) (string, error) {
-	var value, formula, inside string
+	var value, formula []byte
+	inside := ""
 	hasValue := false
-	for {
-		token, err := s.decoder.Token()
+	for depth := s.tokens.depth; s.tokens.depth >= depth; {
+		token, err := s.tokens.Token()
 		switch t := token.(type) {
 		case xml.StartElement:
 			inside = t.Name.Local
 			switch inside {
 			case "is":
-				var inline richText
-				err = s.decoder.DecodeElement(&inline, &t)
-				value = inline.String()
+				var inline string
+				inline, err = richText(s.tokens)
+				value = []byte(inline)
 			case "f":
-				formula = "="
+				formula = []byte("=")
 			case "v":
 				hasValue = true
 			}
 		case xml.CharData:
 			if inside == "v" {
-				value += string(t)
+				value = append(value, t...)
 			} else if inside == "f" {
-				formula += string(t)
+				formula = append(formula, t...)
 			}
 		case xml.EndElement:
 			inside = ""
-			if t.Name.Local != "c" {
-				break
-			}
-			// Libraries that cannot calculate store a 0 for every result.
-			if formula != "" && (value == "" && !(isText && hasValue) || value == "0" && s.stale) {
-				value = formula
-			}
-			return strings.TrimSpace(value), nil
 		}
 		if err != nil {
 			return "", err
 		}
 	}
+	// Libraries that cannot calculate store a 0 for every result.
+	if formula != nil && (len(value) == 0 && !(isText && hasValue) || string(value) == "0" && s.stale) {
+		value = formula
+	}
+	return strings.TrimSpace(string(value)), nil
+}
+
+// isoTime rounds a strict workbook's time to the second: Excel writes 11:00 as 10:59:59.9999999999984.
+func (s *sheetReader) isoTime(text, style string) string {
+	const dateTime = "2006-01-02T15:04:05"
+	if duration, found := strings.CutPrefix(text, "PT"); found {
+		length, err := time.ParseDuration(strings.ToLower(duration))
+		if err != nil || length < 0 || length.Round(time.Second) > 24*time.Hour {
+			return text
+		}
+		return clockText(length)
+	}
+	if clock, err := time.Parse(time.TimeOnly, strings.TrimSuffix(strings.TrimPrefix(text, "T"), "Z")); err == nil {
+		return clockText(clock.Sub(clock.Truncate(24 * time.Hour)))
+	}
+	if moment, err := time.Parse(time.RFC3339, text); err == nil {
+		return moment.Round(time.Second).Format(time.RFC3339)
+	}
+	moment, err := time.Parse(dateTime, text)
+	if err != nil {
+		return text
+	}
+	// A time of day may be written on the first day of the calendar, as its serial number would be.
+	i, _ := strconv.Atoi(style)
+	isClock := i >= 0 && i < len(s.styles) && s.styles[i] == Clock
+	if moment.Year() < 1900 || isClock && moment.Year() <= 1904 {
+		return clockText(moment.Sub(moment.Truncate(24 * time.Hour)))
+	}
+	return moment.Round(time.Second).Format(time.DateTime)
+}
+
+// clockText writes a time of day, to the second and up to 24:00:00.
+func clockText(sinceMidnight time.Duration) string {
+	seconds := int(sinceMidnight.Round(time.Second) / time.Second)
+	return fmt.Sprintf("%02d:%02d:%02d", seconds/3600, seconds/60%60, seconds%60)
 }
 
 func (s *sheetReader) numeric(text, style string) (cell string, typed bool) {

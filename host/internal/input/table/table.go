@@ -12,12 +12,14 @@ import (
 
 // Options settle what a file leaves open. The zero value decides from the file.
 type Options struct {
-	Sheet        string // a workbook's sheet or a JSON file's list; "all" takes every one that fits
+	Sheet        string // a workbook's sheet, a JSON file's list or an archive's file; "all" takes every one that fits
 	Separator    rune
 	Decimal      byte   // '.' or ','
 	DateOrder    string // "dmy", "mdy" or "ymd"
 	NaNIsMissing bool
 }
+
+func (o Options) namesSheet() bool { return o.Sheet != "" && o.Sheet != "all" }
 
 // Kind is what a column's first cells look like.
 type Kind int
@@ -106,20 +108,34 @@ type part struct {
 	rows      int // a guess, which spares the columns from growing
 }
 
-// Read returns one table, or with Sheet "all" one for each sheet that fits.
+// Read returns one table, or one for each file of an archive, or with Sheet "all" one for each sheet that fits.
 func Read(in *Input, options Options, choose Chooser) ([]*Table, error) {
 	c := &collector{input: in, options: options, choose: choose}
+	return c.read()
+}
+
+func (c *collector) read() ([]*Table, error) {
+	in := c.input
 	var err error
 	switch {
 	case in.isZip():
-		err = readWorkbook(in, options.Sheet, c.add)
+		return c.readZip()
 	case in.IsJSON():
 		err = readJSON(in, c.add)
-	case options.Sheet != "" && options.Sheet != "all":
-		err = fault.Input("%s is no workbook, so it has no sheet %q", in.Name, options.Sheet)
+	case c.options.namesSheet():
+		err = fault.Input("%s is no workbook, so it has no sheet %q", in.Name, c.options.Sheet)
+	case in.isParquet():
+		err = readParquet(in, c.add)
+	case in.isXML():
+		err = readMarketDocument(in, c.add)
 	default:
-		err = readCSV(in, options, c.add)
+		err = readCSV(in, c.options, c.add)
 	}
+	return c.finish(err)
+}
+
+// finish gives the result of a reading that ended with err.
+func (c *collector) finish(err error) ([]*Table, error) {
 	if err != nil {
 		return nil, err
 	}

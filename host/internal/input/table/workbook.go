@@ -2,10 +2,8 @@ package table
 
 import (
 	"archive/zip"
-	"bytes"
 	"encoding/xml"
 	"errors"
-	"fmt"
 	"io"
 	"path"
 	"slices"
@@ -15,10 +13,16 @@ import (
 	"github.com/headroom/headroom/host/internal/base/fault"
 )
 
+const (
+	maxSheets     = 1000
+	maxIndexBytes = 64 << 20 // of the list of sheets, or of styles
+)
+
 // workbook is an xlsx file. It is read here and not by excelize, whose streaming
 // reader cannot tell a number from text or a date, and takes broken XML for a sheet's end.
 type workbook struct {
 	name      string
+	allowance *allowance
 	files     map[string]*zip.File // by their paths in lower case
 	sheets    []sheet
 	texts     []string
@@ -33,10 +37,13 @@ type sheet struct {
 	Link  string `xml:"id,attr"`
 }
 
-// readWorkbook offers the wanted sheet, or else every visible one.
-func readWorkbook(in *Input, wanted string, use func(part) error) error {
-	book, err := openWorkbook(in)
-	if err != nil {
+// readWorkbook offers the wanted sheet, or else every visible one. Main is the path of the list of sheets.
+func readWorkbook(in *Input, files []*zip.File, main, wanted string, use func(part) error) error {
+	book := &workbook{name: in.Name, allowance: in.allowance, files: map[string]*zip.File{}}
+	for _, f := range files {
+		book.files[strings.ToLower(f.Name)] = f
+	}
+	if err := book.readIndex(main); err != nil {
 		return err
 	}
 	sheets, err := book.choose(wanted)
@@ -72,38 +79,6 @@ func (b *workbook) choose(wanted string) ([]sheet, error) {
 		return nil, fault.Input("%s has no sheet %q; it has %s", b.name, wanted, List(names))
 	}
 	return b.sheets[i : i+1], nil
-}
-
-func openWorkbook(in *Input) (*workbook, error) {
-	tooLarge := fmt.Errorf("a workbook may have at most %d MiB; save it as CSV", MaxWorkbookBytes>>20)
-	packed, err := io.ReadAll(&limited{in, MaxWorkbookBytes, tooLarge})
-	if err != nil {
-		return nil, in.unreadable(err)
-	}
-	archive, err := zip.NewReader(bytes.NewReader(packed), int64(len(packed)))
-	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // nothing is unpacked to disk
-		return nil, fault.Input("%s is a damaged workbook or zip archive; is it cut short?", in.Name)
-	}
-	b := &workbook{name: in.Name, files: map[string]*zip.File{}}
-	main := ""
-	room := uint64(MaxBytes)
-	for _, f := range archive.File {
-		// The zip reader holds each file to the size that it declares.
-		if f.UncompressedSize64 > room {
-			return nil, fault.Input("%s unpacks to more than the limit of %d GiB", in.Name, MaxBytes>>30)
-		}
-		name := strings.ToLower(strings.ReplaceAll(f.Name, `\`, "/"))
-		b.files[name] = f
-		room -= f.UncompressedSize64
-		if path.Base(name) == "workbook.xml" {
-			main = name
-		}
-	}
-	if main == "" {
-		return nil, fault.Input("%s is a zip archive but no xlsx workbook; unpack it, or save it as .xlsx or CSV",
-			in.Name)
-	}
-	return b, b.readIndex(main)
 }
 
 // readIndex finds the sheets, and reads what they share.
@@ -144,13 +119,19 @@ func (b *workbook) readIndex(main string) error {
 			err = b.readStyles(target)
 		}
 	}
+	if len(index.Sheets) > maxSheets {
+		return fault.Input("%s has more sheets than the limit of %d", b.name, maxSheets)
+	}
 	for _, s := range index.Sheets {
-		b.sheets = append(b.sheets, sheet{s.Name, s.State, targets[s.Link]})
+		b.sheets = append(b.sheets, sheet{unescapeText(s.Name), s.State, targets[s.Link]})
 	}
 	return err
 }
 
 func (b *workbook) damaged(where string, cause error) error {
+	if errors.As(cause, new(overLimit)) {
+		return fault.Input("%s %s: %w", b.name, where, cause)
+	}
 	return fault.Input("%s is a damaged workbook: %s: %w", b.name, where, cause)
 }
 
@@ -165,46 +146,34 @@ func (b *workbook) open(name string) (io.Reader, error) {
 	return content, nil
 }
 
+// openCounted opens a part of at most limit bytes. The zip reader holds it to the size that it declares.
+func (b *workbook) openCounted(name string, limit uint64) (io.Reader, error) {
+	content, err := b.open(name)
+	if err != nil {
+		return nil, err
+	}
+	size := b.files[name].UncompressedSize64
+	if size > limit {
+		return nil, fault.Input("%s: %s unpacks to more than the limit of %d MiB; save the workbook as CSV",
+			b.name, name, limit>>20)
+	}
+	const costOfOpening = 4096 // a part may be listed many times
+	if err := b.allowance.take(int64(size) + costOfOpening); err != nil {
+		return nil, b.damaged(name, err)
+	}
+	return content, nil
+}
+
 // decode reads a part that is held whole, and so must be small.
 func (b *workbook) decode(name string, into any) error {
-	content, err := b.open(name)
+	content, err := b.openCounted(name, maxIndexBytes)
 	if err != nil {
 		return err
 	}
-	if b.files[name].UncompressedSize64 > MaxWorkbookBytes {
-		return fault.Input("%s: %s unpacks to more than the limit of %d MiB; save the workbook as CSV",
-			b.name, name, MaxWorkbookBytes>>20)
-	}
-	if err := xml.NewDecoder(content).Decode(into); err != nil {
+	if err := xml.NewTokenDecoder(newXMLTokens(content)).Decode(into); err != nil {
 		return b.damaged(name, err)
 	}
 	return nil
-}
-
-// richText is plain, or else in runs with fonts of their own.
-type richText struct {
-	Plain string   `xml:"t"`
-	Runs  []string `xml:"r>t"`
-}
-
-// String also undoes the escapes that Excel writes for control codes.
-func (r richText) String() string {
-	text := r.Plain + strings.Join(r.Runs, "")
-	if strings.Contains(text, "_x") {
-		text = strings.NewReplacer("_x000D_", "", "_x000A_", "\n", "_x0009_", " ", "_x005F_", "_").Replace(text)
-	}
-	return clean(text)
-}
-
-func (b *workbook) readTexts(name string) error {
-	var shared struct {
-		Texts []richText `xml:"si"`
-	}
-	err := b.decode(name, &shared)
-	for _, text := range shared.Texts {
-		b.texts = append(b.texts, text.String())
-	}
-	return err
 }
 
 func (b *workbook) readStyles(name string) error {
