@@ -29,8 +29,12 @@ type FetchOptions struct {
 // Download is what [FetchRTE] saved. RTE must be named wherever the data are reused.
 type Download struct {
 	Intervals   int
-	First, Last string // their times, as the file has them
+	First, Last string        // their times, as the file has them
+	Gaps        []DownloadGap // the parts of the period that RTE's replies left out
 }
+
+// DownloadGap is a stretch of time without rows, in Paris time. To is exclusive.
+type DownloadGap struct{ From, To time.Time }
 
 // UnfinishedError says that a download stopped, and that the same call will resume it.
 type UnfinishedError struct {
@@ -78,7 +82,11 @@ func FetchRTE(ctx context.Context, o FetchOptions) (*Download, error) {
 	if err != nil {
 		return nil, &UnfinishedError{part, err}
 	}
-	return &Download{len(rows), rows[0][0], rows[len(rows)-1][0]}, os.Remove(part)
+	download := &Download{Intervals: len(rows), First: rows[0][0], Last: rows[len(rows)-1][0]}
+	for _, gap := range rte.Gaps(rows, start, end) {
+		download.Gaps = append(download.Gaps, DownloadGap(gap))
+	}
+	return download, os.Remove(part)
 }
 
 // stoppedDownload keeps the journal if there is something in it.

@@ -174,3 +174,20 @@ func TestFetchFailsWithTheCauseAndNoCredentials(t *testing.T) {
 	_, stderr = u.run(2, autumn)
 	u.says(stderr, "set RTE_CLIENT_ID and RTE_CLIENT_SECRET")
 }
+
+func TestFetchSaysWhatTheRepliesLeftOut(t *testing.T) {
+	u := newUser(t)
+	m := newMock(u)
+	if _, stderr := u.run(0, autumn); strings.Contains(stderr, "only part") {
+		t.Error("a whole download warns:", stderr)
+	}
+	m.set(func(w http.ResponseWriter, _ *http.Request, days float64) bool {
+		if days < 28 {
+			fmt.Fprint(w, `{"picasso": {"picasso_mesures": [{"start_date": "2024-11-26T00:00:00+01:00",
+				"end_date": "2024-11-26T01:00:00+01:00", "upward_afrr_activated_volume_for_fr": 1}]}}`)
+		}
+		return days < 28
+	})
+	_, stderr := u.run(0, strings.Replace(autumn, "afrr.csv", "short.csv", 1))
+	u.says(stderr, "only part of the period; 119 hours are missing: 2024-11-26 01:00 to 2024-12-01 00:00")
+}

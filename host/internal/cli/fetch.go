@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"strings"
+	"time"
 
 	"github.com/urfave/cli/v2"
 
@@ -66,5 +67,29 @@ func (c *call) fetch() error {
 	c.note("wrote %s", o.Path)
 	c.note("%d intervals from %s to %s. Source: RTE, which must be named wherever the data are reused.",
 		download.Intervals, download.First, download.Last)
+	c.noteGaps(download.Gaps)
 	return nil
+}
+
+func (c *call) noteGaps(gaps []host.DownloadGap) {
+	const (
+		most   = 5
+		layout = "2006-01-02 15:04"
+	)
+	if len(gaps) == 0 {
+		return
+	}
+	var total time.Duration
+	var spans []string
+	for i, gap := range gaps {
+		total += gap.To.Sub(gap.From)
+		if i < most {
+			spans = append(spans, gap.From.Format(layout)+" to "+gap.To.Format(layout))
+		}
+	}
+	if len(gaps) > most {
+		spans = append(spans, fmt.Sprintf("and %d more", len(gaps)-most))
+	}
+	c.note("warning: RTE's replies cover only part of the period; %.6g hours are missing: %s",
+		total.Hours(), strings.Join(spans, ", "))
 }
