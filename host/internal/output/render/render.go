@@ -8,8 +8,10 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
+	"unicode"
+	"unicode/utf16"
+	"unicode/utf8"
 
 	"github.com/headroom/headroom/host/internal/reserve/problem"
 )
@@ -45,7 +47,8 @@ func (o Object) MarshalJSON() ([]byte, error) {
 		if i > 0 {
 			text = append(text, ',')
 		}
-		text = strconv.AppendQuote(text, f.Key)
+		key, _ := json.Marshal(f.Key) // a string cannot fail
+		text = append(text, key...)
 		text = append(text, ':')
 		text = append(text, value...)
 	}
@@ -60,7 +63,23 @@ func (r Result) JSON() ([]byte, error) {
 	}
 	var text bytes.Buffer
 	err = json.Indent(&text, append(compact, '\n'), "", "  ")
-	return text.Bytes(), err
+	return escapeControls(text.Bytes()), err
+}
+
+// escapeControls escapes what JSON allows in a string but would steer a terminal or hide text:
+// DEL, the C1 controls, and format characters such as those that reverse the direction of writing.
+func escapeControls(text []byte) []byte {
+	escaped := make([]byte, 0, len(text))
+	for _, r := range string(text) {
+		if r < 0x7f || !unicode.In(r, unicode.Cc, unicode.Cf, unicode.Noncharacter_Code_Point) {
+			escaped = utf8.AppendRune(escaped, r)
+			continue
+		}
+		for _, code := range utf16.AppendRune(nil, r) {
+			escaped = fmt.Appendf(escaped, `\u%04x`, code)
+		}
+	}
+	return escaped
 }
 
 // Grid is a table. A cell is a string, a number, a bool, a *float64 or nil.

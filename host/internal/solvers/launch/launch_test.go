@@ -193,3 +193,15 @@ func TestUnneededBrokenFitterIsOneWarning(t *testing.T) {
 	_, err := p.Fitter(t.Context(), "broken")
 	wantFault(t, err, "fitter broken")
 }
+
+func TestPluginStartsWhateverTheTemporaryDirectoryIsCalled(t *testing.T) {
+	for _, name := range []string{"a|b", "a\nb", "a\xffb"} {
+		directory, err := os.MkdirTemp("/tmp", name) // short enough to hold a socket
+		if err != nil {
+			t.Skip("this file system refuses the name:", err)
+		}
+		t.Cleanup(func() { _ = os.RemoveAll(directory) })
+		t.Setenv("TMPDIR", directory)
+		pointFitter(t, newPool(t))
+	}
+}

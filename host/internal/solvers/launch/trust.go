@@ -10,6 +10,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"unicode/utf8"
 )
 
 // allowed is what a plugin may see of the environment: enough to find its
@@ -57,11 +58,13 @@ func checkPin(l Location, pins map[string]string) error {
 }
 
 // socketParent is where private socket directories go. A socket's path may
-// hold about 100 bytes, of which go-plugin's own names take 40.
+// hold about 100 bytes, of which go-plugin's own names take 40. It travels
+// in the handshake, which is one line of UTF-8 whose fields are separated by |.
 func socketParent() string {
 	directory := os.TempDir()
 	info, err := os.Stat(directory)
-	usable := len(directory) <= 56 && err == nil && info.IsDir()
+	fits := len(directory) <= 56 && utf8.ValidString(directory) && !strings.ContainsAny(directory, "|\r\n")
+	usable := fits && err == nil && info.IsDir()
 	if !usable && runtime.GOOS != "windows" {
 		return "/tmp"
 	}
