@@ -23,6 +23,7 @@ var templates embed.FS
 
 // Write fills a directory that is new or empty. With the path of a copy of
 // Headroom, the module takes that copy's requirements and builds as it is.
+// Without one, it takes the copy that was installed with this program, if any.
 func Write(directory, kind, name, sdkPath string) error {
 	if !regexp.MustCompile(`^[a-z][a-z0-9_-]{0,39}$`).MatchString(name) {
 		return fault.Input("the name %q must begin with a small letter, and hold only small letters, digits, - and _",
@@ -30,6 +31,9 @@ func Write(directory, kind, name, sdkPath string) error {
 	}
 	if entries, _ := os.ReadDir(directory); len(entries) > 0 {
 		return fault.Input("%s is not empty; choose another name or {Directory}", directory)
+	}
+	if sdkPath == "" {
+		sdkPath = installedCopy()
 	}
 	files, err := moduleFiles("headroom-"+kind+"-"+name, sdkPath)
 	if err != nil {
@@ -55,6 +59,30 @@ func Write(directory, kind, name, sdkPath string) error {
 	return err
 }
 
+// installedCopy is where an archive or the .deb keeps the sdk, as seen from the program, or else empty.
+func installedCopy() string {
+	program, err := os.Executable()
+	if err == nil {
+		program, err = filepath.EvalSymlinks(program)
+	}
+	if err != nil {
+		return ""
+	}
+	beside := filepath.Dir(program)
+	for _, root := range []string{beside, filepath.Join(beside, "..", "share", "headroom")} {
+		if _, ours := requirementsAt(root); ours {
+			return root
+		}
+	}
+	return ""
+}
+
+// requirementsAt is the rest of a directory's go.mod, if its first line names Headroom.
+func requirementsAt(root string) (requirements string, ours bool) {
+	text, _ := os.ReadFile(filepath.Join(root, "go.mod"))
+	return strings.CutPrefix(strings.ReplaceAll(string(text), "\r", ""), "module "+module+"\n")
+}
+
 func moduleFiles(name, sdkPath string) (map[string][]byte, error) {
 	if sdkPath == "" {
 		text := "module " + name + "\n\ngo 1.26.0\n"
@@ -67,9 +95,8 @@ func moduleFiles(name, sdkPath string) (map[string][]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, root := range []string{root, filepath.Dir(root)} { // the checkout, or its sdk directory
-		text, _ := os.ReadFile(filepath.Join(root, "go.mod"))
-		requirements, ours := strings.CutPrefix(strings.ReplaceAll(string(text), "\r", ""), "module "+module+"\n")
+	for _, root := range []string{root, filepath.Dir(root)} { // the copy, or its sdk directory
+		requirements, ours := requirementsAt(root)
 		if !ours {
 			continue
 		}
