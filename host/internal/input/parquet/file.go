@@ -162,6 +162,9 @@ func (f *File) checkSize() error {
 func (f *File) Next() (_ []string, err error) {
 	defer recoverDamage(&err)
 	for f.rowsLeft == 0 {
+		if slices.ContainsFunc(f.columns, func(c *column) bool { return c.row < c.rows }) {
+			return nil, damaged("a page has more values than its row group has rows")
+		}
 		if len(f.groups) == 0 {
 			return nil, io.EOF
 		}
