@@ -229,6 +229,9 @@ func (r *reader) decode(path string, file *table.Input) error {
 	switch kind {
 	case Program:
 		r.data.program, err = mps.Read(file.Name, file)
+		if err == nil {
+			r.data.Warnings = append(r.data.Warnings, r.data.program.Warnings...)
+		}
 	case ProblemFile:
 		r.data.fileName = file.Name
 		r.data.file, err = problem.Read(file)

@@ -85,21 +85,22 @@ func TestFixedFormatAllowsSpacesInNames(t *testing.T) {
 }
 
 var edits = map[string][2]string{
-	"line 1: data before any section":          {"NAME example", "    COL 1     COST               1.5"},
-	"line 7: integer variables":                {"COLUMNS\n", "COLUMNS\n M 'MARKER' 'INTORG'\n"},
-	"line 16: integer variables":               {"UP b x 4", "BV b x"},
-	`line 8: row "lever" is not declared`:      {"x level", "x lever"},
-	`line 8: "two" is not a finite number`:     {"level 2", "level two"},
-	`line 8: "NaN" is not a finite number`:     {"level 2", "level NaN"},
-	`line 8: column "x" has two entries`:       {"x level", "x floor"},
-	`line 5: row "floor" is declared twice`:    {"E level", "E floor"},
-	`line 4: row type "X"`:                     {"G floor", "X floor"},
-	`line 13: unknown section "RANGERS"`:       {"RANGES", "RANGERS"},
-	`line 21: column "z" is not listed`:        {"y y 2", "z z 2"},
-	`line 21: the entry for "y" and "x"`:       {"y y 2", "y x 1"},
-	"line 21: the file ends without ENDATA":    {"ENDATA\n", ""},
-	"line 22: QMATRIX is not symmetric":        {"QUADOBJ", "QMATRIX"},
-	`line 12: RHS holds a second set, "other"`: {"rhs level", "other level"},
+	"line 1: data before any section":        {"NAME example", "    COL 1     COST               1.5"},
+	"line 7: integer variables":              {"COLUMNS\n", "COLUMNS\n M 'MARKER' 'INTORG'\n"},
+	"line 16: integer variables":             {"UP b x 4", "BV b x"},
+	`line 8: row "lever" is not declared`:    {"x level", "x lever"},
+	`line 8: "two" is not a finite number`:   {"level 2", "level two"},
+	`line 8: "NaN" is not a finite number`:   {"level 2", "level NaN"},
+	`line 8: column "x" has two entries`:     {"x level", "x floor"},
+	`line 5: row "floor" is declared twice`:  {"E level", "E floor"},
+	`line 4: row type "X"`:                   {"G floor", "X floor"},
+	`line 13: unknown section "RANGERS"`:     {"RANGES", "RANGERS"},
+	`line 17: the bound in set "b" names no`: {"MI b y", "UP b 4"},
+	`line 12: "floor" has no number`:         {"rhs level 3", "level 3 floor"},
+	`line 21: the entry for "y" and "x"`:     {"y y 2", "y x 1"},
+	"line 21: the file ends without ENDATA":  {"ENDATA\n", ""},
+	"line 22: QMATRIX is not symmetric":      {"QUADOBJ", "QMATRIX"},
+	`line 12: row "level" cannot reach`:      {"rhs level 3", "rhs level 1e20"},
 }
 
 func TestMalformedFilesAreRefusedWithTheirLine(t *testing.T) {

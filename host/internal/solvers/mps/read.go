@@ -27,12 +27,18 @@ type File struct {
 	// Maximise says that the file asked for a maximum. Program then holds the negated objective.
 	Maximise bool
 	Comments []string // written at the top; not read back
+	Warnings []string // of what was read in one of several possible ways
 }
 
 const (
 	maxLine  = 1 << 16
-	infinity = 1e30 // a bound of this size or more is absent
+	infinity = 1e20 // a bound of this size or more is absent
 )
+
+// limits keep a program within about a gigabyte. Coefficients are costs and entries of the matrix and the Hessian.
+type limits struct{ rows, columns, coefficients, nameBytes int }
+
+var statedLimits = limits{rows: 2_000_000, columns: 2_000_000, coefficients: 10_000_000, nameBytes: 200_000_000}
 
 // The row numbers of the objective and of other free rows, which are dropped.
 const (
@@ -42,32 +48,45 @@ const (
 
 type reader struct {
 	File
+	limits        limits
+	place         string // the file's name
+	lineNumber    int
 	section       string
 	objective     string // the name that OBJNAME gave, or the first free row's
 	hasObjective  bool
 	free          bool // the NAME line says so
+	senseGiven    bool // by OBJSENSE, which overrules a comment
+	byGLPK        bool
+	nameBytes     int
 	rows, columns map[string]int
 	kind          []byte
 	rhs, ranges   map[int]float64
 	sets          map[string]string // the first set name of each section
-	given         map[[2]int]bool   // the matrix entries and costs so far
+	above         string            // the column or the set that a blank name continues
+	warned        map[string]bool
+	given         map[[2]int32]bool // the matrix entries and costs so far
 	hessian       map[[2]int]float64
 	lowerGiven    map[int]bool
 }
 
 // Read reads free or fixed format. Errors begin with name and the line number.
-func Read(name string, input io.Reader) (*File, error) {
+func Read(name string, input io.Reader) (*File, error) { return read(name, input, statedLimits) }
+
+func read(name string, input io.Reader, l limits) (*File, error) {
 	r := &reader{
+		limits: l, place: name, warned: map[string]bool{},
 		rows: map[string]int{}, columns: map[string]int{}, rhs: map[int]float64{}, ranges: map[int]float64{},
-		sets: map[string]string{}, given: map[[2]int]bool{}, hessian: map[[2]int]float64{}, lowerGiven: map[int]bool{},
+		sets: map[string]string{}, given: map[[2]int32]bool{}, hessian: map[[2]int]float64{},
+		lowerGiven: map[int]bool{},
 	}
 	scanner := bufio.NewScanner(input)
 	scanner.Buffer(nil, maxLine)
 	number := 0
 	for r.section != "ENDATA" && scanner.Scan() {
 		number++
+		r.lineNumber = number
 		text := strings.TrimRight(strings.TrimPrefix(scanner.Text(), "\uFEFF"), " \t\r")
-		if err := r.line(text); err != nil {
+		if err := cmp.Or(r.line(text), r.checkSize()); err != nil {
 			return nil, fault.Input("%s line %d: %v", name, number, err)
 		}
 	}
@@ -82,28 +101,42 @@ func Read(name string, input io.Reader) (*File, error) {
 	if err := r.finish(); err != nil {
 		return nil, fault.Input("%s line %d: %v", name, number, err)
 	}
-	return &r.File, nil
+	return new(r.File), nil // a copy, so that the reader's tables can be freed
 }
 
-func (r *reader) line(text string) error {
-	fields := strings.Fields(text)
-	if len(fields) == 0 || text[0] == '*' {
-		return nil
+func (r *reader) checkSize() error {
+	const tooLarge = "the program exceeds the limit of %d %s"
+	switch {
+	case len(r.rows) > r.limits.rows:
+		return fmt.Errorf(tooLarge, r.limits.rows, "rows")
+	case len(r.columns) > r.limits.columns:
+		return fmt.Errorf(tooLarge, r.limits.columns, "columns")
+	case len(r.given)+len(r.hessian) > r.limits.coefficients:
+		return fmt.Errorf(tooLarge, r.limits.coefficients, "coefficients")
+	case r.nameBytes > r.limits.nameBytes:
+		return fmt.Errorf(tooLarge, r.limits.nameBytes, "bytes of names")
 	}
-	indented := text[0] == ' ' || text[0] == '\t'
-	isSense := r.section == "OBJSENSE" && strings.HasPrefix(strings.ToUpper(text), "M") // MIN or MAX
-	if !indented && !isSense {
-		return r.begin(strings.ToUpper(fields[0]), fields[1:])
+	return nil
+}
+
+// keep copies a name, which would otherwise hold its whole line in memory.
+func (r *reader) keep(name string) string {
+	r.nameBytes += len(name)
+	return strings.Clone(name)
+}
+
+// warn gives each kind of warning once in a section.
+func (r *reader) warn(format string, args ...any) {
+	if r.warned[r.section+format] {
+		return
 	}
-	// Fixed format allows spaces within names, which only the columns' places can tell.
-	if fixed := fixedFields(text); !r.free && fixed != nil && len(fixed) < len(fields) && r.namesKnown(fixed) {
-		fields = fixed
-	}
-	return r.data(fields)
+	r.warned[r.section+format] = true
+	r.Warnings = append(r.Warnings, fmt.Sprintf("%s line %d: %s", r.place, r.lineNumber, fmt.Sprintf(format, args...)))
 }
 
 func (r *reader) begin(section string, rest []string) error {
 	r.section = section
+	r.above = ""
 	switch section {
 	case "NAME":
 		r.Name, r.free = strings.CutSuffix(strings.Join(rest, " "), " FREE")
@@ -120,52 +153,16 @@ func (r *reader) begin(section string, rest []string) error {
 	case "SOS", "INDICATORS", "QCMATRIX", "CSECTION":
 		return fmt.Errorf("section %s is not supported: only continuous linear and quadratic programs are", section)
 	default:
-		return fmt.Errorf("unknown section %.40q; a data line must begin with a space", section)
+		return fmt.Errorf("unknown section %.40q", section)
 	}
 	return nil
-}
-
-// fixedFields cuts a line at fixed format's columns, or returns nil if it does not fit them.
-func fixedFields(text string) (fields []string) {
-	if len(text) > 61 || strings.Contains(text, "\t") {
-		return nil
-	}
-	text += strings.Repeat(" ", 61-len(text))
-	end := 0
-	for _, span := range [][2]int{{1, 3}, {4, 12}, {14, 22}, {24, 36}, {39, 47}, {49, 61}} {
-		if strings.TrimSpace(text[end:span[0]]) != "" {
-			return nil
-		}
-		if field := strings.TrimSpace(text[span[0]:span[1]]); field != "" {
-			fields = append(fields, field)
-		}
-		end = span[1]
-	}
-	return fields
-}
-
-// namesKnown reports whether fields cut at fixed columns make sense in this section.
-func (r *reader) namesKnown(fields []string) bool {
-	if r.section == "ROWS" {
-		return len(fields) == 2
-	}
-	// Short names in free format can fall within one fixed field, together with their number.
-	if _, err := number(fields[len(fields)-1], true); len(fields) < 2 || err != nil && r.section != "BOUNDS" {
-		return false
-	}
-	names := r.rows
-	if r.section == "BOUNDS" || strings.HasPrefix(r.section, "Q") {
-		names = r.columns
-	}
-	_, beforeLast := names[fields[len(fields)-2]]
-	_, last := names[fields[len(fields)-1]]
-	return beforeLast || last && r.section == "BOUNDS"
 }
 
 func (r *reader) data(fields []string) error {
 	switch r.section {
 	case "OBJSENSE":
 		sense := strings.ToUpper(fields[0])
+		r.senseGiven = true
 		r.Maximise = strings.HasPrefix(sense, "MAX")
 		if !r.Maximise && !strings.HasPrefix(sense, "MIN") {
 			return fmt.Errorf("the objective's sense is %.40q, not MIN or MAX", fields[0])
@@ -199,6 +196,10 @@ func (r *reader) finish() error {
 	}
 	p := &r.Program
 	p.Offset = 0 - r.rhs[objectiveRow]
+	if r.byGLPK && p.Offset != 0 {
+		p.Offset = -p.Offset
+		r.warn("the file is GLPK's, so the objective's constant is taken as %g; other programs negate it", p.Offset)
+	}
 	for i, kind := range r.kind {
 		width, ranged := r.ranges[i]
 		if !ranged && kind != 'E' {
@@ -254,6 +255,9 @@ func number(text string, bound bool) (float64, error) {
 	v, err := strconv.ParseFloat(text, 64)
 	if err != nil {
 		v, err = strconv.ParseFloat(strings.NewReplacer("D", "E", "d", "e").Replace(text), 64)
+	}
+	if errors.Is(err, strconv.ErrRange) { // v is infinite
+		err = nil
 	}
 	if err != nil || math.IsNaN(v) || math.IsInf(v, 0) && !bound || strings.ContainsAny(text, "xX_") {
 		return 0, fmt.Errorf("%.40q is not a finite number", text)

@@ -1,6 +1,7 @@
 package mps
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -17,7 +18,7 @@ func (r *reader) row(fields []string) error {
 		return errors.New("expected a row's type and name")
 	}
 	kind := strings.ToUpper(fields[0])
-	name := fields[1]
+	name := r.keep(fields[1])
 	if _, seen := r.rows[name]; seen {
 		return fmt.Errorf("row %.40q is declared twice", name)
 	}
@@ -65,17 +66,17 @@ func (r *reader) column(fields []string) error {
 	if len(fields) > 1 && strings.EqualFold(fields[1], "'MARKER'") {
 		return errInteger
 	}
-	j, known := r.columns[fields[0]]
-	if !known {
-		j = r.Program.AddVariable(0, 0, math.Inf(1))
-		r.columns[fields[0]] = j
-		r.Columns = append(r.Columns, fields[0])
+	if len(fields)%2 == 0 && r.above != "" && r.isRow(fields[0]) {
+		fields = slices.Insert(fields, 0, r.above)
 	}
+	r.above = fields[0]
+	j := r.columnNamed(fields[0])
 	return r.pairs(fields[1:], false, func(i int, name string, v float64) error {
-		if r.given[[2]int{i, j}] {
+		place := [2]int32{int32(i), int32(j)}
+		if r.given[place] {
 			return fmt.Errorf("column %.40q has two entries in row %.40q", fields[0], name)
 		}
-		r.given[[2]int{i, j}] = true
+		r.given[place] = true
 		if i == objectiveRow {
 			r.Program.Cost[j] = v
 		} else if row := &r.Program.Rows[i]; v != 0 {
@@ -86,25 +87,48 @@ func (r *reader) column(fields []string) error {
 	})
 }
 
-// oneSet refuses a second named set, since readers disagree on what it means.
-func (r *reader) oneSet(name string) error {
-	if first, seen := r.sets[r.section]; seen && first != name {
-		return fmt.Errorf("%s holds a second set, %.40q after %.40q; keep one", r.section, name, first)
+// columnNamed finds a column, or adds it with no cost and the default bounds.
+func (r *reader) columnNamed(name string) int {
+	j, known := r.columns[name]
+	if known {
+		return j
 	}
-	r.sets[r.section] = name
-	return nil
+	if r.section != "COLUMNS" {
+		r.warn("column %.40q is not listed in COLUMNS; it and any like it are added, in no row and with no cost", name)
+	}
+	name = r.keep(name)
+	j = r.Program.AddVariable(0, 0, math.Inf(1))
+	r.columns[name] = j
+	r.Columns = append(r.Columns, name)
+	return j
+}
+
+// inFirstSet reports whether a line belongs to its section's first set, the only one that is read.
+// A blank name continues the set above.
+func (r *reader) inFirstSet(name string) bool {
+	r.above = cmp.Or(name, r.above)
+	first, seen := r.sets[r.section]
+	if !seen {
+		r.sets[r.section] = r.above
+		return true
+	}
+	if r.above == first || r.above == "" {
+		return true
+	}
+	r.warn("%s holds a second set, %.40q; only the first, %.40q, is read", r.section, r.above, first)
+	return false
 }
 
 func (r *reader) vector(fields []string, into map[int]float64) error {
+	set := ""
 	if len(fields)%2 == 1 {
-		_, isRow := r.rows[fields[0]]
-		if len(fields) == 1 || isRow && r.sets[r.section] != fields[0] && len(into) > 0 {
+		if len(fields) == 1 || !r.isRow(fields[1]) && r.isRow(fields[0]) && isNumber(fields[1]) {
 			return fmt.Errorf("%.40q has no number", fields[len(fields)-1])
 		}
-		if err := r.oneSet(fields[0]); err != nil {
-			return err
-		}
-		fields = fields[1:]
+		set, fields = fields[0], fields[1:]
+	}
+	if !r.inFirstSet(set) {
+		return r.pairs(fields, true, func(int, string, float64) error { return nil })
 	}
 	return r.pairs(fields, true, func(i int, name string, v float64) error {
 		if _, seen := into[i]; seen {
@@ -138,8 +162,10 @@ func (r *reader) bound(fields []string) error {
 		v = infiniteIfHuge(v)
 		fields = fields[:len(fields)-1]
 	case "FR", "MI", "PL":
-		if len(fields) == 3 { // some writers add a number that means nothing
-			fields = fields[:2]
+		// Some writers add a number that means nothing.
+		blankSet := len(fields) == 2 && r.isColumn(fields[0]) && !r.isColumn(fields[1]) && isNumber(fields[1])
+		if len(fields) == 3 || blankSet {
+			fields = fields[:len(fields)-1]
 		}
 	default:
 		return fmt.Errorf("bound type %.40q is not UP, LO, FX, FR, MI or PL", kind)
@@ -147,15 +173,21 @@ func (r *reader) bound(fields []string) error {
 	if len(fields) != 1 && len(fields) != 2 {
 		return errors.New("expected a bound's type, set, column and number")
 	}
+	set, column := "", fields[len(fields)-1]
 	if len(fields) == 2 {
-		if err := r.oneSet(fields[0]); err != nil {
-			return err
-		}
+		set = fields[0]
 	}
-	j, err := r.knownColumn(fields[len(fields)-1])
-	if err != nil {
-		return err
+	// With no set's name before it, an unknown word may well be that name.
+	if set == "" && !r.isColumn(column) && column == r.above {
+		return fmt.Errorf("the bound in set %.40q names no column", column)
 	}
+	if !r.inFirstSet(set) {
+		return nil
+	}
+	return r.setBound(r.columnNamed(column), kind, v)
+}
+
+func (r *reader) setBound(j int, kind string, v float64) error {
 	lower, upper := &r.Program.Lower[j], &r.Program.Upper[j]
 	switch kind {
 	case "UP":
@@ -163,6 +195,7 @@ func (r *reader) bound(fields []string) error {
 		*upper = v
 		if v < 0 && !r.lowerGiven[j] {
 			*lower = math.Inf(-1)
+			r.warn("column %.40q has a negative upper bound, so its default lower bound of 0 is dropped", r.Columns[j])
 		}
 	case "LO":
 		*lower = v
@@ -182,31 +215,25 @@ func (r *reader) bound(fields []string) error {
 	return nil
 }
 
-func (r *reader) knownColumn(name string) (int, error) {
-	j, known := r.columns[name]
-	if !known {
-		return 0, fmt.Errorf("column %.40q is not listed in COLUMNS", name)
-	}
-	return j, nil
-}
-
 // quadratic reads QUADOBJ, which holds one triangle, or QMATRIX, which holds both.
 func (r *reader) quadratic(fields []string) error {
 	if first := r.sets["Q"]; first != "" && first != r.section {
 		return errors.New("a file cannot hold both QUADOBJ and QMATRIX")
 	}
 	r.sets["Q"] = r.section
+	if len(fields)%2 == 0 && r.above != "" && isNumber(fields[1]) && !r.isColumn(fields[1]) {
+		fields = slices.Insert(fields, 0, r.above)
+	}
 	if len(fields) != 3 && len(fields) != 5 {
 		return errors.New("expected two columns and a number")
 	}
+	r.above = fields[0]
 	for pair := range slices.Chunk(fields[1:], 2) {
-		i, errFirst := r.knownColumn(fields[0])
-		j, errSecond := r.knownColumn(pair[0])
-		v, errValue := number(pair[1], false)
-		for _, err := range []error{errFirst, errSecond, errValue} {
-			if err != nil {
-				return err
-			}
+		i := r.columnNamed(fields[0])
+		j := r.columnNamed(pair[0])
+		v, err := number(pair[1], false)
+		if err != nil {
+			return err
 		}
 		if r.section == "QUADOBJ" {
 			i, j = max(i, j), min(i, j)
