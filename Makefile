@@ -37,7 +37,7 @@ lint:
 	.tools/staticcheck -tags "$(TAGS)" ./...
 	cd examples/gpd && go vet ./... && ../../.tools/staticcheck ./...
 	$(PYTHON) -m flake8 examples bench
-	$(PYTHON) -m mypy examples/highs/highs.py bench/grid_search.py
+	$(PYTHON) -m mypy examples/highs/*.py examples/cvxopt/cvxopt_solver.py bench/grid_search.py
 
 promises: ## the Go API and the plugins of the released commit still work
 	scripts/check-promises

@@ -1,0 +1,1 @@
+../highs/serving.py
