@@ -70,19 +70,28 @@ func Call(
 // Optimal checks the answer to a program that is known to have an optimum:
 // its status, its shape and its feasibility.
 func Optimal(p *sdk.Program, s sdk.Solution) error {
-	if s.Status != sdk.Optimal {
-		reason := ""
-		if s.Message != "" {
-			reason = fmt.Sprintf(" (%.300s)", s.Message)
-		}
-		return fmt.Errorf("it answered %q%s to a program that has an optimum", s.Status, reason)
-	}
-	r, err := p.Residuals(s)
+	r, err := wellFormed(p, s)
 	if err != nil {
-		return fmt.Errorf("its answer is malformed: %w", err)
+		return err
 	}
 	if r.Primal > ResidualTolerance {
 		return fmt.Errorf("its claimed optimum is wrong: it breaks a constraint by %.2g", r.Primal)
 	}
 	return nil
+}
+
+// wellFormed checks the status and the shape of the answer to a program that has an optimum.
+func wellFormed(p *sdk.Program, s sdk.Solution) (sdk.Residuals, error) {
+	if s.Status != sdk.Optimal {
+		reason := ""
+		if s.Message != "" {
+			reason = fmt.Sprintf(" (%.300s)", s.Message)
+		}
+		return sdk.Residuals{}, fmt.Errorf("it answered %q%s to a program that has an optimum", s.Status, reason)
+	}
+	r, err := p.Residuals(s)
+	if err != nil {
+		return r, fmt.Errorf("its answer is malformed: %w", err)
+	}
+	return r, nil
 }

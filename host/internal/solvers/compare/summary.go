@@ -9,6 +9,7 @@ import (
 	"runtime"
 	"slices"
 
+	"github.com/headroom/headroom/host/internal/solvers/checked"
 	"github.com/headroom/headroom/sdk"
 )
 
@@ -126,7 +127,7 @@ func disagree(a, b Run) bool {
 	if a.Objective == nil || b.Objective == nil {
 		return false
 	}
-	return math.Abs(*a.Objective-*b.Objective) > 2*residualTolerance*max(1, math.Abs(*a.Objective))
+	return math.Abs(*a.Objective-*b.Objective) > 2*checked.ResidualTolerance*max(1, math.Abs(*a.Objective))
 }
 
 // Disputes names the programs on which verified answers differ. Small residuals
