@@ -30,6 +30,9 @@ const (
 // d digits are off by a share δ = 5·10⁻ᵈ at most. By Gershgorin's theorem, adding δ·Σⱼ|Rᵢⱼ| to each Rᵢᵢ
 // outweighs that. The sum must have a Cholesky factorisation, which is sought in minimum-degree order.
 func (p *Program) CheckConvex(ctx context.Context) error {
+	if len(p.Hessian) == 0 {
+		return nil
+	}
 	m, err := correlationForm(p)
 	if err != nil {
 		return err

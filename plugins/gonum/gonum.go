@@ -9,6 +9,7 @@ package gonum
 
 import (
 	"context"
+	"errors"
 
 	"github.com/headroom/headroom/sdk"
 )
@@ -27,8 +28,9 @@ const (
 	optimality              = 1e-12 // a multiplier below this share of the gradient is zero
 	loosestOptimal          = 1e-7  // what that may grow to when multipliers prove to be noise
 	smallestPivot           = 1e-11 // a constraint that a unit step changes by less does not block it
-	convexity               = 1e-7  // the share of the Hessian by which an eigenvalue may be negative
-	stallsBeforeRandomPivot = 30    // steps without progress before pricing turns random
+	leastSlope              = 1e-8  // the share of its own terms by which the objective must fall along a ray
+	stallsBeforePerturbing  = 20    // steps without progress before the bounds are widened
+	stallsBeforeRandomPivot = 30    // and before pricing turns random, where they already are
 )
 
 // New returns the solver.
@@ -44,10 +46,14 @@ func New() sdk.Solver {
 }
 
 func solve(ctx context.Context, p *sdk.Program) sdk.Solution {
-	scaled := scale(p)
-	if !scaled.convex() {
-		return sdk.Solution{Status: sdk.Unsupported, Message: "the objective is not convex"}
+	err := p.CheckConvex(ctx)
+	if errors.Is(err, sdk.ErrNotConvex) {
+		return sdk.Solution{Status: sdk.Unsupported, Message: err.Error()}
 	}
+	if err != nil {
+		return sdk.Solution{Status: sdk.Failed, Message: err.Error()}
+	}
+	scaled := scale(p)
 	for k, lower := range scaled.lower {
 		if lower > scaled.upper[k] {
 			return sdk.Solution{Status: sdk.Infeasible}

@@ -116,3 +116,39 @@ func TestSidesOfABillion(t *testing.T) {
 		t.Errorf("rows that contradict each other far from zero are %s", s.Status)
 	}
 }
+
+func TestSmallNumbersKeepTheirStatus(t *testing.T) {
+	inf := math.Inf(1)
+	for _, size := range []float64{1e-5, 1e-7, 1e-11} {
+		p := sdk.Program{Cost: []float64{-size, 1}, Lower: []float64{0, 0}, Upper: []float64{inf, inf}}
+		p.Rows = []sdk.Row{{Index: []int{0, 1}, Value: []float64{1, 1}, Upper: inf}}
+		if s := solve(t.Context(), &p); s.Status != sdk.Unbounded {
+			t.Errorf("a ray of slope %g is %s", -size, s.Status)
+		}
+		p.Rows = append(p.Rows, p.Rows[0])
+		p.Rows[0].Lower = 2 * size
+		p.Rows[1].Upper = size
+		if s := solve(t.Context(), &p); s.Status != sdk.Infeasible {
+			t.Errorf("rows that are %g apart are %s", size, s.Status)
+		}
+	}
+}
+
+// Hundreds of rows meet at the start. They all hold at x = 1, which is also the best that the bounds allow.
+func TestAVeryDegenerateVertexIsLeft(t *testing.T) {
+	const variables, rows = 60, 600
+	random := rand.New(rand.NewPCG(1, 5))
+	var p sdk.Program
+	for range variables {
+		p.AddVariable(-1, 0, 1)
+	}
+	for range rows {
+		row := sdk.Row{Index: random.Perm(variables)[:8], Upper: math.Inf(1)}
+		row.Value = []float64{1, 2, 3, 4, -1, -2, -3, -3.9}
+		p.Rows = append(p.Rows, row)
+	}
+	checkOptimum(t, 1, p, -variables)
+	if s := solve(t.Context(), &p); s.Iterations > rows {
+		t.Errorf("it took %d iterations", s.Iterations)
+	}
+}

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/headroom/headroom/sdk"
 )
@@ -30,6 +30,7 @@ func scale(p *sdk.Program) *program {
 		n: n, cost: make([]float64, n), hessian: slices.Clone(p.Hessian), rows: slices.Clone(p.Rows),
 		lower: make([]float64, size), upper: make([]float64, size), factor: equilibrate(p),
 	}
+	magnify(p, s.factor)
 	var largest float64
 	for j, f := range s.factor[:n] {
 		s.cost[j] = p.Cost[j] * f
@@ -91,6 +92,37 @@ func equilibrate(p *sdk.Program) []float64 {
 	return factor
 }
 
+// magnify changes the unit of all variables if no constraint takes them as far as 1 from zero.
+// The tolerances are absolute, and would swallow such a program.
+func magnify(p *sdk.Program, factor []float64) {
+	n := len(p.Cost)
+	var forced, widest float64
+	note := func(lower, upper float64) {
+		forced = max(forced, lower, -upper)
+		for _, bound := range []float64{lower, upper} {
+			if !math.IsInf(bound, 0) {
+				widest = max(widest, math.Abs(bound))
+			}
+		}
+	}
+	for j, f := range factor[:n] {
+		note(p.Lower[j]/f, p.Upper[j]/f)
+	}
+	for i, f := range factor[n:] {
+		note(p.Rows[i].Lower*f, p.Rows[i].Upper*f)
+	}
+	// A side that is mere rounding must not make the widest bound huge.
+	gain := max(1, inversePower(max(forced, widest/magnifiedBound), 1))
+	if forced == 0 {
+		gain = max(1, inversePower(widest, 1))
+	}
+	floats.Scale(1/gain, factor[:n])
+	floats.Scale(gain, factor[n:])
+}
+
+// magnifiedBound is the largest that magnify makes a bound.
+const magnifiedBound = 1 << 12
+
 // inversePower is a power of two near v^(−1/root), or 1 for zero.
 func inversePower(v float64, root int) float64 {
 	_, exponent := math.Frexp(v)
@@ -107,39 +139,6 @@ func (p *program) unscale(value, multiplier []float64) (x, duals []float64) {
 		duals[i] = multiplier[p.n+i] * p.factor[p.n+i] / p.objective
 	}
 	return x, duals
-}
-
-// convex factors the Hessian's correlation form, which no scaling of variables changes.
-func (p *program) convex() bool {
-	diagonal := make([]float64, p.n)
-	coupled := false
-	for _, e := range p.hessian {
-		if e.Row != e.Column {
-			coupled = coupled || e.Value != 0
-			continue
-		}
-		if e.Value < 0 {
-			return false
-		}
-		diagonal[e.Row] = e.Value
-	}
-	if !coupled {
-		return true
-	}
-	h := mat.NewSymDense(p.n, nil)
-	for _, e := range p.hessian {
-		if e.Value == 0 {
-			continue
-		}
-		if diagonal[e.Row] == 0 || diagonal[e.Column] == 0 {
-			return false
-		}
-		h.SetSym(e.Row, e.Column, e.Value/math.Sqrt(diagonal[e.Row])/math.Sqrt(diagonal[e.Column]))
-	}
-	for j := range p.n {
-		h.SetSym(j, j, 1+convexity*float64(p.n))
-	}
-	return new(mat.Cholesky).Factorize(h)
 }
 
 // addCurvature adds H·x to sum, and the terms' magnitudes to size unless that is nil.

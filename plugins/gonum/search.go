@@ -25,18 +25,20 @@ const (
 // search is the state of one solve. Its slices are indexed by constraint.
 type search struct {
 	basis
-	side       []side
-	value      []float64 // x, then the rows' activities
-	slack      []float64 // how far each bound may be crossed
-	change     []float64 // of value, along the direction
-	multiplier []float64
-	gradient   []float64
-	size       []float64 // of the gradient's terms
-	passes     []stop
-	edges      edges
+	side         []side
+	value        []float64 // x, then the rows' activities
+	slack        []float64 // how far each bound may be crossed
+	change       []float64 // of value, along the direction
+	multiplier   []float64
+	gradient     []float64
+	size         []float64 // of the gradient's terms
+	passes       []stop
+	edges        edges
+	perturbation perturbation
 
 	restoring              bool // minimising the sum of violations, not the objective
 	feasibility, threshold float64
+	largestSize            float64 // of the gradient's terms so far
 	iterations, stalls     int
 	random                 rand.PCG
 }
@@ -75,9 +77,20 @@ func newSearch(p *program) *search {
 	return s
 }
 
-// run alternates between restoring feasibility and minimising. Once is the
-// rule; it goes round again only if removing the drift uncovers a violation.
+// run solves the program, and solves on from there if that took wider bounds. What is infeasible
+// within those is infeasible.
 func (s *search) run(ctx context.Context) (sdk.Status, string) {
+	for {
+		status, message := s.alternate(ctx)
+		if status == sdk.Infeasible || status == sdk.Failed || !s.unperturb() {
+			return status, message
+		}
+	}
+}
+
+// alternate goes between restoring feasibility and minimising. Once is the
+// rule; it goes round again only if removing the drift uncovers a violation.
+func (s *search) alternate(ctx context.Context) (sdk.Status, string) {
 	limit := 1000 + 100*len(s.lower)
 	for round := range 40 {
 		s.restoring = s.measure()
@@ -119,6 +132,9 @@ func (s *search) descend(ctx context.Context, limit int) sdk.Status {
 		if s.iterations > limit || ctx.Err() != nil {
 			return sdk.Failed
 		}
+		if s.stalls > stallsBeforePerturbing {
+			s.perturb()
+		}
 		violated := s.measure()
 		if s.restoring && !violated {
 			return sdk.Optimal
@@ -140,7 +156,7 @@ func (s *search) descend(ctx context.Context, limit int) sdk.Status {
 		longest, slope := s.setDirection()
 		stop := s.ratioTest(longest, slope)
 		if math.IsInf(stop.step, 1) {
-			if !s.restoring && -slope > loosestOptimal*noise {
+			if !s.restoring && s.falls(noise) {
 				return sdk.Unbounded
 			}
 			// The slope was rounding error: stay, and take such multipliers for zero.
@@ -167,6 +183,20 @@ func (s *search) descend(ctx context.Context, limit int) sdk.Status {
 		stationary = stop.constraint < 0 || len(s.z) == 0
 		dropped = -1
 	}
+}
+
+// falls reports whether the objective's slope along the direction is more than rounding. It goes by the
+// terms of the variables that move, so that a large cost elsewhere does not hide a small one here.
+func (s *search) falls(noise float64) bool {
+	var slope, terms float64
+	for j, change := range s.change[:s.n] {
+		if math.Abs(change) > loosestOptimal {
+			slope += change * s.gradient[j]
+			terms += math.Abs(change) * s.size[j]
+		}
+	}
+	whole := floats.Dot(s.change[:s.n], s.gradient)
+	return -whole > loosestOptimal*noise || -max(slope, whole) > leastSlope*terms+optimality*noise
 }
 
 // measure refreshes the activities and reports whether any bound is crossed.
@@ -210,7 +240,10 @@ func (s *search) differentiate() float64 {
 			s.size[j] = math.Abs(c)
 		}
 		s.addCurvature(s.gradient, s.size, s.value)
-		return floats.Norm(s.size, math.Inf(1))
+		// At a minimum of zero the terms vanish too, and the search would chase their rounding for ever.
+		size := floats.Norm(s.size, math.Inf(1))
+		s.largestSize = max(s.largestSize, size)
+		return max(size, rounding*s.largestSize)
 	}
 	for j := range s.gradient {
 		s.gradient[j] = s.violation(j)
