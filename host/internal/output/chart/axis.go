@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"cmp"
 	"math"
 	"strconv"
 
@@ -16,18 +17,18 @@ func styleAxis(a *plot.Axis, logarithmic bool) {
 	a.Color = ink
 	a.Tick.Color = ink
 	if a.Min > a.Max {
-		a.Min, a.Max = 1, 1
+		a.Min = coordinate(1, logarithmic)
+		a.Max = a.Min
 	}
-	if size := max(math.Abs(a.Min), math.Abs(a.Max)); a.Max-a.Min <= 1e-9*size {
-		if size == 0 {
-			size = 10
-		}
-		a.Min, a.Max = a.Min-size/10, a.Max+size/10
-	}
+	size := max(math.Abs(a.Min), math.Abs(a.Max))
 	a.Tick.Marker = plot.TickerFunc(evenTicks)
 	if logarithmic {
-		a.Scale = logScale{}
-		a.Tick.Marker = plot.TickerFunc(logTicks)
+		size = 0.5
+		a.Tick.Marker = plot.TickerFunc(ticksOfLogarithms)
+	}
+	if a.Max-a.Min <= 1e-9*size {
+		room := cmp.Or(size, 10) / 10
+		a.Min, a.Max = a.Min-room, a.Max+room
 	}
 }
 
@@ -74,13 +75,21 @@ func logTicks(low, high float64) (ticks []plot.Tick) {
 	return ticks
 }
 
-// logScale mends the library's, which looks for an axis's label at the
-// arithmetic mean of its ends and leaves a blank band beside the plot to fit it.
-type logScale struct{}
-
-func (logScale) Normalize(low, high, x float64) float64 {
-	if x == 0.5*(low+high) {
-		return 0.5
+// coordinate is where a value lies along an axis. A logarithmic axis is a linear one of logarithms,
+// because the library's own scale misplaces the axis's label and leaves a blank band to fit it.
+func coordinate(v float64, logarithmic bool) float64 {
+	if logarithmic {
+		return math.Log10(v)
 	}
-	return plot.LogScale{}.Normalize(low, high, x)
+	return v
+}
+
+// ticksOfLogarithms marks round values on an axis that holds their logarithms.
+func ticksOfLogarithms(low, high float64) []plot.Tick {
+	const hair = 1e-12 // keeps a tick at the very end from being lost to rounding
+	ticks := logTicks(math.Pow(10, low-hair), math.Pow(10, high+hair))
+	for i := range ticks {
+		ticks[i].Value = min(max(math.Log10(ticks[i].Value), low), high)
+	}
+	return ticks
 }

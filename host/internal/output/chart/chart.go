@@ -140,7 +140,7 @@ func (c Chart) build() (p *plot.Plot, legend []entry) {
 		}
 	}
 	if c.YRange != nil {
-		p.Y.Min, p.Y.Max = c.YRange[0], c.YRange[1]
+		p.Y.Min, p.Y.Max = coordinate(c.YRange[0], c.LogY), coordinate(c.YRange[1], c.LogY)
 	}
 	styleAxis(&p.X, c.LogX)
 	styleAxis(&p.Y, c.LogY)
@@ -170,7 +170,7 @@ func (c Chart) points(s Series) (points plotter.XYs) {
 			y = -y
 		}
 		if math.Abs(x)+math.Abs(y) < math.MaxFloat64 && (x > 0 || !c.LogX) && (y > 0 || !c.LogY) {
-			points = append(points, plotter.XY{X: x, Y: y})
+			points = append(points, plotter.XY{X: coordinate(x, c.LogX), Y: coordinate(y, c.LogY)})
 		}
 	}
 	return points
@@ -255,5 +255,7 @@ func (c Chart) Locator() func(x, y float64) (left, top float64) {
 	height, area := c.layout(len(legend))
 	data := p.DataCanvas(draw.Canvas{Canvas: vgsvg.New(width, height), Rectangle: area})
 	toX, toY := p.Transforms(&data)
-	return func(x, y float64) (float64, float64) { return float64(toX(x) / width), float64(1 - toY(y)/height) }
+	return func(x, y float64) (float64, float64) {
+		return float64(toX(coordinate(x, c.LogX)) / width), float64(1 - toY(coordinate(y, c.LogY))/height)
+	}
 }
