@@ -16,6 +16,7 @@ import (
 	"github.com/headroom/headroom/host/internal/reserve/problem"
 	"github.com/headroom/headroom/host/internal/solvers/compare"
 	"github.com/headroom/headroom/host/internal/solvers/launch"
+	"github.com/headroom/headroom/host/internal/solvers/mps"
 )
 
 // CompareOptions describe a solver study: solvers × formulations × instances.
@@ -31,7 +32,7 @@ type CompareOptions struct {
 	Balance Balance
 
 	Solvers      []string // names or paths; by default every installed one
-	Formulations []string // "cuts" by default
+	Formulations []string // among "cuts", "kelley" and "full"; "cuts" by default
 	Repeats      int      // of each run, whose median time is reported; 3
 	Shard        [2]int   // do only part I of N of the instances; I may count from 0 or from 1
 
@@ -79,7 +80,8 @@ func newComparison(runs []compare.Run, warnings []string) *Comparison {
 	return c
 }
 
-// Compare runs a solver study, and verifies every answer. A crash or a time-out is a run's status, and no error.
+// Compare runs a solver study, and verifies every answer.
+// A crash, a time-out or a file that cannot be read is a run's status, and no error.
 func Compare(ctx context.Context, o CompareOptions) (*Comparison, error) {
 	s, err := o.study()
 	if err != nil {
@@ -134,8 +136,8 @@ func (o CompareOptions) study() (compare.Study, error) {
 		s.Formulations = []string{"cuts"}
 	}
 	for _, name := range s.Formulations {
-		c.require(name == "cuts" || name == "full", "{Formulations} %q must be among cuts and full",
-			strings.Join(s.Formulations, ","))
+		c.require(slices.Contains([]string{"cuts", "kelley", "full"}, name),
+			"{Formulations} %q must be among cuts, kelley and full", strings.Join(s.Formulations, ","))
 	}
 	if len(s.Solvers) == 0 {
 		for _, l := range s.Plugins.All(launch.SolverKind) {
@@ -171,13 +173,21 @@ type instances struct {
 
 func (in *instances) gather(ctx context.Context) error {
 	in.Read.Digest = true
+	var refusal error // the first of a file that was read, but gave no problem
 	for _, path := range in.Files {
-		d, err := (&reader{ReadOptions: in.Read, programs: true}).readFiles(ctx, []string{path})
-		if err != nil {
-			return err
+		if in.has(path) {
+			continue
 		}
-		if err := in.add(ctx, path, d.digests[0][1], d); err != nil {
-			return err
+		d, err := (&reader{ReadOptions: in.Read, programs: true}).readFiles(ctx, []string{path})
+		if err == nil {
+			err = in.add(ctx, path, d.digests[0][1], d)
+			refusal = cmp.Or(refusal, err)
+		}
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if err != nil {
+			in.addFailed(path, err)
 		}
 	}
 	for _, size := range in.Generate {
@@ -190,25 +200,42 @@ func (in *instances) gather(ctx context.Context) error {
 			}
 		}
 	}
-	return nil
+	if slices.ContainsFunc(in.all, func(i *compare.Instance) bool { return i.Err == nil }) {
+		return nil
+	}
+	return refusal // options that suit no instance are a mistake in the call
+}
+
+// addFailed keeps a file's place in the study. Its fingerprint is the error's, so that a mended file is run anew.
+func (in *instances) addFailed(path string, err error) {
+	in.warnings = append(in.warnings, fmt.Sprintf("%v; the study goes on without %s", err, path))
+	in.all = append(in.all, &compare.Instance{
+		Name: path, Fingerprint: fingerprint(err.Error()), IsProgram: mps.IsFile(path, nil), Err: err,
+	})
 }
 
 func (in *instances) add(ctx context.Context, name, digest string, d *Data) error {
-	if slices.ContainsFunc(in.all, func(other *compare.Instance) bool { return other.Name == name }) {
+	if in.has(name) {
 		return nil
 	}
 	in.warnings = append(in.warnings, d.Warnings...)
-	instance := &compare.Instance{Name: name, File: d.program}
+	instance := &compare.Instance{Name: name, File: d.program, IsProgram: d.program != nil}
 	if d.program == nil {
 		if err := in.model(ctx, instance, d); err != nil {
 			return err
 		}
 		digest += in.settings()
 	}
-	instance.Fingerprint = fmt.Sprintf("%.8x", sha256.Sum256([]byte(digest)))
+	instance.Fingerprint = fingerprint(digest)
 	in.all = append(in.all, instance)
 	return nil
 }
+
+func (in *instances) has(name string) bool {
+	return slices.ContainsFunc(in.all, func(other *compare.Instance) bool { return other.Name == name })
+}
+
+func fingerprint(text string) string { return fmt.Sprintf("%.8x", sha256.Sum256([]byte(text))) }
 
 // model settles an instance's sets once, so that every solver gets the same model.
 func (in *instances) model(ctx context.Context, instance *compare.Instance, d *Data) error {

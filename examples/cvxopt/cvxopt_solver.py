@@ -133,13 +133,17 @@ def has_falling_ray(p: Program, seconds_left: Callable[[], float]) -> bool:
 
     curved = p.hessian[p.hessian.getnnz(axis=1) > 0]
     zeros = np.zeros(curved.shape[0])
+    # The unit of cost is the largest cost of a variable that is free to lower the objective.
+    gain = np.abs(p.cost[np.isinf(np.where(p.cost > 0, p.lower, p.upper))]).max(initial=0)
+    if gain == 0:
+        return False
     rays = Program(
-        p.cost, np.maximum(recession(p.lower), -1), np.minimum(recession(p.upper), 1),
+        p.cost / gain, np.maximum(recession(p.lower), -1), np.minimum(recession(p.upper), 1),
         vstack([p.matrix, curved], format="csr"),
         np.concatenate([recession(p.row_lower), zeros]), np.concatenate([recession(p.row_upper), zeros]),
         csr_matrix(p.hessian.shape))
     steepest = minimise(rays, seconds_left)
-    return bool(steepest["status"] == OPTIMAL and p.cost @ steepest["x"] < -1e-6 * np.abs(p.cost).max())
+    return bool(steepest["status"] == OPTIMAL and p.cost @ steepest["x"] < -1e-6 * gain)
 
 
 def solve(p: Program, seconds_left: Callable[[], float]) -> Solution:

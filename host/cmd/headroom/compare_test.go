@@ -2,6 +2,7 @@ package main
 
 import (
 	"math"
+	"os"
 	"os/exec"
 	"regexp"
 	"strconv"
@@ -26,6 +27,74 @@ func TestCompareVerifiesEveryStatus(t *testing.T) {
 			run.near("objective", 2, 1e-9)
 		}
 	}
+}
+
+func TestAwkwardProgramsGetTheirListedAnswers(t *testing.T) {
+	u := newUser(t)
+	text, err := os.ReadFile(harness.Root("testdata", "programs", "optima.csv"))
+	u.must(err)
+	for _, line := range strings.Fields(string(text))[1:] {
+		row := strings.Split(line, ",")
+		run := u.json("compare --solvers gonum", harness.Root("testdata", "programs", row[0])).count("runs", 1)[0]
+		run.is("status", row[1])
+		if want, err := strconv.ParseFloat(row[2], 64); err == nil {
+			run.near("objective", want, 1e-9)
+		}
+	}
+	_, stderr := u.run(0, "compare --solvers gonum", harness.Root("testdata", "programs", "two-bound-sets.mps"))
+	u.says(stderr, `line 11: BOUNDS holds a second set, "b2"`)
+}
+
+func TestHardPublishedProgramsAreVerified(t *testing.T) {
+	u := newPatientUser(t)
+	for name, status := range map[string]string{
+		"klein2.mps": "infeasible", "klein3.mps": "infeasible", "cplex2.mps": "infeasible", "VALUES.QPS": "optimal",
+	} {
+		files := harness.Outside(t, "reference/large-programs/"+name+".gz")
+		run := u.json("compare --solvers gonum --repeats 1", files...).count("runs", 1)[0]
+		run.is("status", status)
+		if status == "optimal" {
+			run.near("objective", -1.3966211, 1e-6)
+		}
+	}
+}
+
+func TestAnUnreadableFileIsARowAndIsRunOnceMended(t *testing.T) {
+	u := newUser(t)
+	u.write("cut.mps", tinyLP[:30])
+	u.write("words.csv", "need\n1\nlots\n")
+	u.write("lp.mps", tinyLP)
+	const study = "compare cut.mps absent.mps words.csv lp.mps --solvers gonum --out study.jsonl"
+	r := u.json(study)
+	runs := r.count("runs", 4)
+	for i, cause := range []string{"cut.mps line", "cannot open absent.mps", `"lots" is not a number`} {
+		runs[i].is("status", "failed")
+		u.says(runs[i].at("message").value.(string), cause)
+	}
+	runs[3].is("status", "optimal")
+	r.count("summary", 1)[0].near("success_rate", 1, 0)
+	u.write("cut.mps", tinyLP)
+	u.json(study).count("runs", 4)[0].is("status", "optimal")
+	u.run(0, "compare absent.mps --solvers gonum --profile empty.svg")
+	// Options that suit no instance are still a mistake.
+	u.write("good.csv", "need\n1\n2\n3\n")
+	u.run(2, "compare good.csv --solvers gonum --candidates nonesuch")
+}
+
+func TestKelleyTakesTheSolverMoreRoundsToTheSameOptimum(t *testing.T) {
+	r := newUser(t).json("compare --generate 4x500 --solvers gonum --formulations cuts,kelley --repeats 1")
+	runs := r.count("runs", 2)
+	runs[1].near("objective", runs[0].number("objective"), 1e-8)
+	if cuts, kelley := runs[0].number("rounds"), runs[1].number("rounds"); kelley < 2*cuts {
+		t.Errorf("kelley takes %g rounds, and cuts %g", kelley, cuts)
+	}
+}
+
+func TestASolverGivenByPathIsShownByName(t *testing.T) {
+	u := newUser(t)
+	u.write("lp.mps", tinyLP)
+	u.rogue("solver", "wrong")
+	u.json("compare lp.mps --solvers ./headroom-solver-wrong").count("runs", 1)[0].is("solver", "wrong")
 }
 
 func TestALiarACrashOrAHangIsARowAndTheStudyGoesOn(t *testing.T) {

@@ -61,15 +61,20 @@ func TestTheThirdPartyFitter(t *testing.T) {
 	u.json("fit pareto.csv --plugin-dir . --candidates gpd:above=0.7,lognormal").near("candidates gpd:above=0.7 tail_index", 3, 0.05)
 }
 
-func TestTheSolverInPython(t *testing.T) {
-	u, directory := newPatientUser(t), harness.Root("examples", "highs")
-	if exec.Command("/usr/bin/python3", "-c", "import scipy, grpc, google.protobuf").Run() != nil {
-		harness.Lack(t, "/usr/bin/python3 with SciPy, grpcio and protobuf")
-	}
-	u.json("plugins check highs", "--plugin-dir", directory).is("passed", true)
-	u.write("lp.mps", tinyLP)
-	for i, run := range u.json("compare lp.mps --solvers highs --formulations cuts,full", flat, "--plugin-dir", directory).count("runs", 3) {
-		run.is("verified", true)
-		run.near("objective", []float64{2, flatObjective, flatObjective}[i], 1e-6)
+func TestTheSolversInPython(t *testing.T) {
+	for name, library := range map[string]string{"highs": "scipy", "cvxopt": "cvxopt"} {
+		t.Run(name, func(t *testing.T) {
+			u, directory := newPatientUser(t), harness.Root("examples", name)
+			if exec.Command("/usr/bin/python3", "-c", "import scipy, grpc, google.protobuf, "+library).Run() != nil {
+				harness.Lack(t, "/usr/bin/python3 with SciPy, grpcio, protobuf and "+library)
+			}
+			u.json("plugins check "+name, "--plugin-dir", directory).is("passed", true)
+			u.write("lp.mps", tinyLP)
+			r := u.json("compare lp.mps --formulations cuts,kelley,full --solvers "+name, flat, "--plugin-dir", directory)
+			for i, run := range r.count("runs", 4) {
+				run.is("verified", true)
+				run.near("objective", []float64{2, flatObjective}[min(i, 1)], 1e-6)
+			}
+		})
 	}
 }

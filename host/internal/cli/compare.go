@@ -17,10 +17,11 @@ func (c *call) compareCommand() *cli.Command {
 		Name: "compare", Usage: "Which solver is right, and how fast?", ArgsUsage: "[INPUT...]",
 		Description: "Runs solvers × formulations × instances, and verifies every answer. " +
 			"Each input is one instance: a history, a problem file, or an MPS or QPS file.\n" +
-			"A crash or a time-out is a row, and the study goes on.",
+			"A crash, a time-out or an unreadable file is a row, and the study goes on.",
 		Flags: slices.Concat(problemFlags(), decisionFlags("step", "at"), formatFlag(), category("Study",
 			option("solvers", "", "`NAMES` or paths with commas between them (default: every installed solver)"),
-			option("formulations", "cuts", "`NAMES` among cuts and full"),
+			option("formulations", "cuts", "`NAMES` among cuts (the host picks the cuts), "+
+				"kelley (the solver's answers find them) and full (the paper's program)"),
 			repeatable("generate", "add a synthetic problem of `KxN`: K candidates of N values; may be repeated"),
 			option("instances", "1", "generate `N` problems of each size, from --seed on"),
 			option("repeats", "3", "time each run `N` times, and report the median"),
@@ -28,7 +29,7 @@ func (c *call) compareCommand() *cli.Command {
 			option("shard", "", "do only part `I/N` of the instances; I may count from 0 or from 1"),
 			toggle("merge", "run nothing, and report on the results files given as inputs"),
 			option("profile", "", "draw the performance profile in `FILE` (.svg, .png or .pdf)"))),
-	}, "headroom compare --generate 3x40 --instances 5 --solvers gonum,exact --formulations cuts,full --out "+
+	}, "headroom compare --generate 3x40 --instances 5 --solvers gonum,exact --formulations kelley,full --out "+
 		"study.jsonl --profile profile.svg", c.compare)
 }
 

@@ -49,10 +49,18 @@ func Compare(runs []compare.Run, summaries []compare.Summary) Result {
 			}
 			said := map[[2]string]bool{}
 			for _, r := range runs {
-				if key := [2]string{r.Solver, r.Message}; r.Message != "" && !said[key] {
-					said[key] = true
+				key := [2]string{r.Solver, r.Message}
+				if r.Unreadable {
+					key[0] = ""
+				}
+				switch {
+				case r.Message == "" || said[key]:
+				case r.Unreadable:
+					p.Fact(r.Status, "%s is left out of the summary: %s", r.Instance, r.Message)
+				default:
 					p.Fact(r.Status, "%s, first on %s (%s): %s", r.Solver, r.Instance, r.Formulation, r.Message)
 				}
+				said[key] = true
 			}
 		},
 	}

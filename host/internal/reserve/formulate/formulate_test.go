@@ -3,6 +3,7 @@ package formulate
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/headroom/headroom/host/internal/goal"
@@ -63,7 +64,7 @@ func solve(t *testing.T, p sdk.Program) []float64 {
 func TestEveryFormulationReachesTheMinimum(t *testing.T) {
 	forEachExample(t, func(t *testing.T, e example) {
 		optimum := e.model.At(e.model.Optimum(e.goal, e.model.Efficient))
-		for _, formulation := range []Formulation{Cuts, Full} {
+		for _, formulation := range []Formulation{Cuts, Kelley, Full} {
 			for _, quadratic := range []bool{true, false} {
 				what := fmt.Sprintf("%s with squares %t", formulation, quadratic)
 				task := NewBuilder(e.model, formulation, quadratic).Start(e.goal, optimum)
@@ -74,6 +75,21 @@ func TestEveryFormulationReachesTheMinimum(t *testing.T) {
 				}
 				harness.Near(t, what, e.value(task.Point.Capacity), e.minimum, 1e-7)
 			}
+		}
+	})
+}
+
+func TestKelleysCutsComeFromTheSolversAnswersAlone(t *testing.T) {
+	forEachExample(t, func(t *testing.T, e example) {
+		optimum := e.model.At(e.model.Optimum(e.goal, e.model.Efficient))
+		task := NewBuilder(e.model, Kelley, true).Start(e.goal, optimum)
+		var answers []model.Point
+		for done := false; !done; answers = append(answers, task.Point) {
+			p := task.Program()
+			if !slices.Equal(task.cuts, answers) {
+				t.Fatalf("the cuts are at %v after the answers %v", task.cuts, answers)
+			}
+			done = task.Take(solve(t, p))
 		}
 	})
 }

@@ -16,9 +16,11 @@ type Formulation string
 
 // The formulations, by the names that users give.
 const (
-	// Cuts is a master program of seven variables, to which tangents of the
-	// objectives are added until it is exact at its own optimum.
-	// This is Kelley's cutting-plane method (1960).
+	// Kelley is a master program of seven variables, to which the objectives' tangents at each of the
+	// solver's answers are added until it is exact at its own optimum (Kelley, 1960). It starts with none.
+	Kelley Formulation = "kelley"
+	// Cuts is Kelley with a head start: the host keeps a pool of tangents, and sends the
+	// two that surround the optimum. So the solver has little left to find.
 	Cuts Formulation = "cuts"
 	// Full is the paper's epigraph program, with a variable for every value.
 	Full Formulation = "full"
@@ -29,7 +31,7 @@ const firstCuts = 256
 // tangentSpacing is how near a tangent must be for a square to count as exact.
 const tangentSpacing = 2e-6
 
-// Builder makes the programs of one model. Its goals share one pool of cuts.
+// Builder makes the programs of one model. Under [Cuts] its goals share one pool of cuts.
 type Builder struct {
 	frame
 	formulation Formulation
@@ -42,6 +44,9 @@ type Builder struct {
 func NewBuilder(m *model.Model, formulation Formulation, quadratic bool) *Builder {
 	b := &Builder{frame: newFrame(m, magnification), formulation: formulation, quadratic: quadratic}
 	b.window = model.Interval{Low: max(0, m.Efficient.Low-b.width), High: min(m.MaxCapacity, m.Efficient.High+b.width)}
+	if formulation != Cuts {
+		return b
+	}
 	// A cut costs a thousandth of a round trip, so the pool starts with some.
 	for k := range firstCuts {
 		b.pool = append(b.pool, m.At(b.window.Low+(b.window.High-b.window.Low)*float64(k)/firstCuts))
@@ -88,9 +93,13 @@ func (b *Builder) Width() float64 { return b.width }
 func (t *Task) Program() sdk.Program {
 	b := t.builder
 	var p sdk.Program
-	if b.formulation == Full {
+	switch b.formulation {
+	case Full:
 		p = b.full(t.Goal, nil)
-	} else {
+	case Kelley:
+		t.cuts = append(t.cuts[:0], t.iterates...)
+		p = b.master(t.Goal, t.cuts)
+	default:
 		// Of the whole pool only the two cuts around this goal's optimum can bind.
 		i := sort.Search(len(b.pool), func(i int) bool { return b.Trend(t.Goal, b.pool[i]) >= 0 })
 		t.cuts = append(t.cuts[:0], t.iterates...)
@@ -157,7 +166,7 @@ func (t *Task) Take(x []float64) (done bool) {
 	t.Point = b.At(model.Interval{High: b.MaxCapacity}.Clamp(b.toCapacity(x[capacityVariable])))
 	t.iterates = append(t.iterates, t.Point)
 	for j := range 3 {
-		if b.formulation == Cuts && needs(t.Goal, j) && !t.onCut(j) {
+		if b.formulation != Full && needs(t.Goal, j) && !t.onCut(j) {
 			return false
 		}
 		if t.Linearised && t.Goal.Weights[j] > 0 && !t.onTangent(j) {
@@ -185,6 +194,9 @@ func (t *Task) onCut(j int) bool {
 
 // Share adds the tasks' latest answers to the pool.
 func (b *Builder) Share(tasks []*Task) {
+	if b.formulation != Cuts {
+		return
+	}
 	for _, t := range tasks {
 		b.pool = append(b.pool, t.Point)
 	}

@@ -33,6 +33,9 @@ type Instance struct {
 	Model       *model.Model
 	Goals       []goal.Goal // the last is the one reported
 	File        *mps.File
+	IsProgram   bool
+	// Err says why the instance could not be made. Its runs then fail without a solver being started.
+	Err error
 }
 
 // Run is one solver in one formulation on one instance. Times are medians of the repeats.
@@ -51,6 +54,8 @@ type Run struct {
 	// Error is the objective's gap to the exact optimum, or a program's largest residual.
 	Error   *float64 `json:"error,omitempty"`
 	Message string   `json:"message,omitempty"`
+	// Unreadable says that the instance is at fault, and not the solver.
+	Unreadable bool `json:"unreadable,omitempty"`
 
 	Repeats       int     `json:"repeats"`
 	Timeout       float64 `json:"timeout_seconds"`
@@ -105,6 +110,7 @@ func (s Study) Plan(instances []*Instance) (jobs []Job, err error) {
 			return other != name && (found.Name == l.Name || other == l.Name)
 		}
 		if !slices.ContainsFunc(s.Solvers, sameName) {
+			solvers[i].Solver = l.Name
 		}
 	}
 	for k, instance := range instances {
@@ -113,7 +119,7 @@ func (s Study) Plan(instances []*Instance) (jobs []Job, err error) {
 			continue
 		}
 		formulations := s.Formulations
-		if instance.File != nil {
+		if instance.IsProgram {
 			formulations = []string{AsWritten}
 		}
 		for i, run := range solvers {
@@ -143,6 +149,12 @@ func (r Run) key() [4]string { return [4]string{r.Instance, r.Fingerprint, r.Sol
 // Do makes a run. Whatever the solver does becomes a row; only an interruption is an error.
 func (s Study) Do(ctx context.Context, j Job) (Run, error) {
 	run := j.Run
+	if j.instance.Err != nil {
+		run.Status = "failed"
+		run.Message = j.instance.Err.Error()
+		run.Unreadable = true
+		return run, ctx.Err()
+	}
 	run.SolverVersion = sdk.BuildVersion()
 	engine, err := s.engine(j)
 	var info sdk.SolverInfo
@@ -172,6 +184,7 @@ func (s Study) Do(ctx context.Context, j Job) (Run, error) {
 	run.Message = err.Error()
 	run.Objective = nil
 	run.Capacity = nil
+	run.Error = nil
 	switch {
 	case errors.Is(err, checked.ErrUnsupported):
 		run.Status = "unsupported"

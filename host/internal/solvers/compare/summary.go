@@ -69,9 +69,10 @@ type Summary struct {
 	Ratios []float64 `json:"performance_ratios"`
 }
 
-// Summarise keeps the order in which solvers first appear.
+// Summarise keeps the order in which solvers first appear. It leaves out instances that could not be read.
 func Summarise(runs []Run) (summaries []Summary) {
 	const tick = 1e-7 // below the clock's resolution
+	runs = slices.DeleteFunc(slices.Clone(runs), func(r Run) bool { return r.Unreadable })
 	best := map[[2]string]float64{}
 	for _, r := range runs {
 		instance := [2]string{r.Instance, r.Fingerprint}
