@@ -47,8 +47,10 @@ func start(t *testing.T, solver string, formulation formulate.Formulation) Engin
 }
 
 func everyEngine(t *testing.T, test func(t *testing.T, e Engine)) {
-	for _, pair := range [][2]string{{"exact", "cuts"}, {"gonum", "cuts"}, {"clp", "cuts"}, {"gonum", "full"}, {"clp", "full"},
-		{"gonum", "kelley"}, {"clp", "kelley"}} {
+	for _, pair := range [][2]string{
+		{"exact", "cuts"}, {"gonum", "cuts"}, {"clp", "cuts"}, {"gonum", "full"}, {"clp", "full"},
+		{"gonum", "kelley"}, {"clp", "kelley"},
+	} {
 		t.Run(pair[0]+"-"+pair[1], func(t *testing.T) {
 			t.Parallel()
 			test(t, start(t, pair[0], formulate.Formulation(pair[1])))

@@ -166,7 +166,7 @@ func (s Study) Do(ctx context.Context, j Job) (Run, error) {
 	for err == nil && len(wallTimes) < s.Repeats {
 		limited, cancel := context.WithTimeout(ctx, s.Plugins.Timeout)
 		if j.instance.File != nil {
-			err = solveProgram(limited, engine, info, j.instance.File, &run)
+			err = solveProgram(ctx, limited, engine, info, j.instance.File, &run)
 		} else {
 			err = solveModel(limited, engine, j.instance, &run)
 		}

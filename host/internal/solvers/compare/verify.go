@@ -11,8 +11,9 @@ import (
 	"github.com/headroom/headroom/sdk"
 )
 
-// solveProgram times one call, and then has its status proved.
-func solveProgram(ctx context.Context, e policy.Engine, info sdk.SolverInfo, f *mps.File, run *Run) error {
+// solveProgram times one call, and then has its status proved. The solver's calls end with the limited context.
+// The host's own check of an optimum does not, so a slow check cannot count as the solver's time-out.
+func solveProgram(ctx, limited context.Context, e policy.Engine, info sdk.SolverInfo, f *mps.File, run *Run) error {
 	p := &f.Program
 	if e.Solver == nil {
 		return fmt.Errorf("%w: the exact method solves reservation problems only", checked.ErrUnsupported)
@@ -22,7 +23,7 @@ func solveProgram(ctx context.Context, e policy.Engine, info sdk.SolverInfo, f *
 	}
 	run.Work = checked.Work{}
 	start := time.Now()
-	solutions, err := checked.Call(ctx, e.Solver, info, []sdk.Program{*p}, &run.Work)
+	solutions, err := checked.Call(limited, e.Solver, info, []sdk.Program{*p}, &run.Work)
 	run.Seconds = time.Since(start).Seconds()
 	if err != nil {
 		return err
@@ -33,9 +34,9 @@ func solveProgram(ctx context.Context, e policy.Engine, info sdk.SolverInfo, f *
 	case sdk.Optimal:
 		err = verifyOptimum(ctx, f, s, run)
 	case sdk.Infeasible:
-		err = checked.ProveInfeasible(ctx, e.Solver, info, p)
+		err = checked.ProveInfeasible(limited, e.Solver, info, p)
 	case sdk.Unbounded:
-		err = checked.ProveUnbounded(ctx, e.Solver, info, p)
+		err = checked.ProveUnbounded(limited, e.Solver, info, p)
 	case sdk.Unsupported:
 		return fmt.Errorf("%w: %.300s", checked.ErrUnsupported, s.Message)
 	default:
