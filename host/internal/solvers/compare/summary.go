@@ -9,6 +9,7 @@ import (
 	"runtime"
 	"slices"
 
+	"github.com/headroom/headroom/host/internal/solvers/checked"
 	"github.com/headroom/headroom/sdk"
 )
 
@@ -68,9 +69,10 @@ type Summary struct {
 	Ratios []float64 `json:"performance_ratios"`
 }
 
-// Summarise keeps the order in which solvers first appear.
+// Summarise keeps the order in which solvers first appear. It leaves out instances that could not be read.
 func Summarise(runs []Run) (summaries []Summary) {
 	const tick = 1e-7 // below the clock's resolution
+	runs = slices.DeleteFunc(slices.Clone(runs), func(r Run) bool { return r.Unreadable })
 	best := map[[2]string]float64{}
 	for _, r := range runs {
 		instance := [2]string{r.Instance, r.Fingerprint}
@@ -126,7 +128,7 @@ func disagree(a, b Run) bool {
 	if a.Objective == nil || b.Objective == nil {
 		return false
 	}
-	return math.Abs(*a.Objective-*b.Objective) > 2*residualTolerance*max(1, math.Abs(*a.Objective))
+	return math.Abs(*a.Objective-*b.Objective) > 2*checked.ResidualTolerance*max(1, math.Abs(*a.Objective))
 }
 
 // Disputes names the programs on which verified answers differ. Small residuals
