@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/laws/ambiguity"
 	"github.com/headroom/headroom/host/internal/output/render"
@@ -221,7 +222,11 @@ func (in *instances) add(ctx context.Context, name, digest string, d *Data) erro
 	in.warnings = append(in.warnings, d.Warnings...)
 	instance := &compare.Instance{Name: name, File: d.program, IsProgram: d.program != nil}
 	if d.program == nil {
-		if err := in.model(ctx, instance, d); err != nil {
+		build := in.model
+		if d.auction != nil {
+			build = in.auction
+		}
+		if err := build(ctx, instance, d); err != nil {
 			return err
 		}
 		digest += in.settings()
@@ -257,6 +262,17 @@ func (in *instances) model(ctx context.Context, instance *compare.Instance, d *D
 		return fmt.Errorf("%s: %w", instance.Name, err)
 	}
 	instance.Model, instance.Goals = g.Model, s.Preferences.All(g.Model)
+	return nil
+}
+
+// auction asks for the continuous problem, which is the solver's part.
+func (in *instances) auction(ctx context.Context, instance *compare.Instance, d *Data) error {
+	a, err := NewAuction(ctx, d, AuctionOptions{Cost: in.Problem.Cost, Alpha: in.Problem.Alpha})
+	if err != nil {
+		return err
+	}
+	instance.Auction = offer.NewModel(a.problem, a.tick)
+	instance.Balance = in.Balance.balance(new(checks))
 	return nil
 }
 

@@ -5,7 +5,9 @@ import (
 	"context"
 	"time"
 
+	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/base/fault"
+	"github.com/headroom/headroom/host/internal/input/market"
 	"github.com/headroom/headroom/host/internal/input/series"
 	"github.com/headroom/headroom/host/internal/output/render"
 	"github.com/headroom/headroom/host/internal/reserve/problem"
@@ -18,12 +20,14 @@ type Kind string
 
 // The kinds of file.
 const (
-	History     Kind = "history"      // calls, with or without their times
-	ProblemFile Kind = "problem file" // economics and candidates, as [Problem.Save] writes them
-	Program     Kind = "program"      // MPS or QPS, which only [Compare] takes
+	History        Kind = "history"         // calls, with or without their times
+	ProblemFile    Kind = "problem file"    // economics and candidates, as [Problem.Save] writes them
+	AuctionResults Kind = "auction results" // prices, which only [ReadAuctions] reads
+	AuctionProblem Kind = "auction problem" // a day's scenarios, as [Auction.Save] writes them
+	Program        Kind = "program"         // MPS or QPS, which only [Compare] takes
 )
 
-// Data is what was read: a history or a problem file.
+// Data is what was read: a history, auction results or a problem file.
 type Data struct {
 	Kind     Kind
 	Unit     string // of a history's calls, if its file names one
@@ -34,6 +38,8 @@ type Data struct {
 	history  *series.History
 	file     *problem.File
 	fileName string
+	results  *market.Results
+	auction  *offer.Problem
 	program  *mps.File
 	digests  [][2]string // paths and SHA-256 sums
 }
@@ -64,6 +70,9 @@ func (d *Data) needHistory(what string) error {
 }
 
 func (d *Data) source(o series.Options) *render.Source {
+	if d.results != nil {
+		return &render.Source{Results: &d.results.Summary}
+	}
 	if d.history == nil {
 		return &render.Source{ProblemFile: d.fileName}
 	}

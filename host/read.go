@@ -14,9 +14,11 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/base/journal"
 	"github.com/headroom/headroom/host/internal/base/option"
+	"github.com/headroom/headroom/host/internal/input/market"
 	"github.com/headroom/headroom/host/internal/input/series"
 	"github.com/headroom/headroom/host/internal/input/table"
 	"github.com/headroom/headroom/host/internal/reserve/problem"
@@ -50,6 +52,9 @@ type ReadOptions struct {
 	// which are joined to the history on time, and then in the history. Numbers and words both work.
 	Features, FeatureFiles []string `json:",omitempty"`
 
+	// PriceUnit says whether an auction's price per MW is for an "hour" or for the "block". By default its column tells.
+	PriceUnit string `json:",omitempty"`
+
 	// Digest also takes each file's SHA-256, which a report shows.
 	Digest bool
 	// Accept, if set, hears what each file is before it is read, and can refuse it.
@@ -62,6 +67,7 @@ func (o ReadOptions) Validate() error {
 	c.oneOf("{Opportunity}", o.Opportunity, "price-weighted", "volume", "up", "down")
 	c.oneOf("{TimeMarks}", o.TimeMarks, "start", "end")
 	c.oneOf("{DateOrder}", o.DateOrder, "dmy", "mdy", "ymd")
+	c.oneOf("{PriceUnit}", o.PriceUnit, market.PerHour, market.PerBlock)
 	c.oneOf("{Missing}", o.Missing, "drop", "zero")
 	c.oneOf("{Negative}", o.Negative, "abs", "zero", "drop")
 	c.require(o.Decimal == 0 || o.Decimal == '.' || o.Decimal == ',', "{Decimal} %q must be a point or a comma",
@@ -113,6 +119,7 @@ type reader struct {
 	features bool // the file at hand is one of features
 	alone    bool // there is one file
 	loader   series.Loader
+	market   *market.Loader // set if the files are auction results
 	data     Data
 }
 
@@ -133,6 +140,9 @@ func (r *reader) read(ctx context.Context, addAll func() error) (*Data, error) {
 		}
 		if err == nil && r.data.Kind == History {
 			err = r.finishHistory()
+		}
+		if err == nil && r.data.Kind == AuctionResults {
+			r.data.results, err = r.market.Results()
 		}
 	}()
 	select {
@@ -221,7 +231,7 @@ func (r *reader) add(ctx context.Context, path, name string, stream io.Reader) e
 
 // kindOf tells what a file is from its first bytes.
 func (r *reader) kindOf(path string, file *table.Input) (Kind, error) {
-	isProgram := mps.IsFile(path, file.Head)
+	isProgram, isAuction := mps.IsFile(path, file.Head), offer.IsFile(file)
 	switch {
 	case journal.Begins(file.Head, compare.JournalKind):
 		return "", fault.Input("%s holds the results of a solver study; report on it with `headroom compare {Merge}`",
@@ -230,10 +240,16 @@ func (r *reader) kindOf(path string, file *table.Input) (Kind, error) {
 		return "", fault.Input("%s is an MPS or QPS program, which only `compare` reads", file.Name)
 	case isProgram:
 		return Program, nil
-	case !problem.IsFile(file):
+	case !isAuction && !problem.IsFile(file) && r.market != nil:
+		return AuctionResults, nil
+	case !isAuction && !problem.IsFile(file):
 		return History, nil
 	case !r.alone:
 		return "", fault.Input("%s is a problem file, which must be the only input", file.Name)
+	case isAuction:
+		return AuctionProblem, nil
+	case r.market != nil:
+		return "", fault.Input("%s is a problem of one capacity, which `solve` decides; a bid needs auction results", file.Name)
 	}
 	return ProblemFile, nil
 }
@@ -256,6 +272,11 @@ func (r *reader) decode(path string, file *table.Input) error {
 		if err == nil {
 			r.data.Warnings = append(r.data.Warnings, r.data.program.Warnings...)
 		}
+	case AuctionResults:
+		err = r.market.Add(file)
+	case AuctionProblem:
+		r.data.fileName = file.Name
+		r.data.auction, err = offer.Read(file, standardTerms())
 	case ProblemFile:
 		r.data.fileName = file.Name
 		r.data.file, err = problem.Read(file)

@@ -6,6 +6,7 @@ import (
 	"io"
 	"time"
 
+	"github.com/headroom/headroom/host/internal/input/market"
 	"github.com/headroom/headroom/host/internal/input/series"
 	"github.com/headroom/headroom/host/internal/input/table"
 	"github.com/headroom/headroom/host/internal/output/atomicfile"
@@ -15,7 +16,9 @@ import (
 type SampleOptions struct {
 	Days  int           // from the start of 2024; 365
 	Every time.Duration // the length of an interval, which must divide an hour; 15 minutes
-	Seed  *uint64       // 1
+	// Auctions writes the results of daily auctions instead, for which Every does not count.
+	Auctions bool
+	Seed     *uint64 // 1
 }
 
 // Validate reports the first thing wrong with the options.
@@ -41,5 +44,10 @@ func WriteSample(ctx context.Context, w io.Writer, o SampleOptions) error {
 		return err
 	}
 	days, step := o.size()
-	return series.WriteSample(atomicfile.Cancellable(ctx, w), days, step, *cmp.Or(o.Seed, new(uint64(1))))
+	w = atomicfile.Cancellable(ctx, w)
+	seed := *cmp.Or(o.Seed, new(uint64(1)))
+	if o.Auctions {
+		return market.WriteSample(w, days, seed)
+	}
+	return series.WriteSample(w, days, step, seed)
 }

@@ -95,7 +95,8 @@ func (c *call) commands(only string) (commands []*cli.Command) {
 		name  string
 		build func() *cli.Command
 	}{
-		{"solve", c.solveCommand}, {"describe", c.describeCommand}, {"fit", c.fitCommand}, {"frontier", c.frontierCommand},
+		{"solve", c.solveCommand},
+		{"bid", c.bidCommand}, {"describe", c.describeCommand}, {"fit", c.fitCommand}, {"frontier", c.frontierCommand},
 		{"sensitivity", c.sensitivityCommand}, {"backtest", c.backtestCommand}, {"report", c.reportCommand}, {"compare", c.compareCommand},
 		{"export", c.exportCommand}, {"fetch", c.fetchCommand}, {"sample", c.sampleCommand}, {"plugins", c.pluginsCommand}, {"generate", c.generateCommand},
 	} {

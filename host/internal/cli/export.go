@@ -6,6 +6,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/headroom/headroom/host"
+	"github.com/headroom/headroom/host/internal/base/fault"
 )
 
 func (c *call) exportCommand() *cli.Command {
@@ -25,6 +26,9 @@ func (c *call) export() error {
 	if err != nil {
 		return err
 	}
+	if in.data.Kind == host.AuctionProblem {
+		return c.exportAuction(in.data, o, out)
+	}
 	p, err := c.problem(in, "")
 	if err != nil {
 		return err
@@ -36,6 +40,31 @@ func (c *call) export() error {
 	if err := c.noteSources(p); err != nil {
 		return err
 	}
+	return c.saveProgram(program, out)
+}
+
+func (c *call) exportAuction(data *host.Data, o host.SolveOptions, out string) error {
+	for _, name := range []string{"revenue", "salvage", "penalty", "max-capacity", "support"} {
+		if c.given(name) {
+			return fault.Input("--%s does not apply to an auction problem", name)
+		}
+	}
+	auction, err := host.NewAuction(c.ctx, data, c.auctionOptions())
+	if err != nil {
+		return err
+	}
+	bid, err := host.SolveBid(c.ctx, auction, host.BidOptions{Balance: o.Balance, Step: new(0.0), Solver: o.Solver})
+	if err != nil {
+		return err
+	}
+	program, err := bid.Export()
+	if err != nil {
+		return err
+	}
+	return c.saveProgram(program, out)
+}
+
+func (c *call) saveProgram(program *host.Export, out string) error {
 	for _, note := range program.Notes {
 		c.note("%s", note)
 	}

@@ -11,8 +11,10 @@ import (
 )
 
 // files are the command's arguments, with the patterns that a shell left alone expanded.
-func (c *call) files() (names []string) {
-	for _, name := range c.parsed.Args().Slice() {
+func (c *call) files() []string { return expand(c.parsed.Args().Slice()) }
+
+func expand(patterns []string) (names []string) {
+	for _, name := range patterns {
 		matches, _ := filepath.Glob(name)
 		if _, err := os.Stat(name); err == nil || len(matches) == 0 {
 			matches = []string{name}
@@ -45,9 +47,11 @@ func (c *call) load(n needs) (input, error) {
 	o.Digest = n.digests
 	o.Accept = func(name string, kind host.Kind) error {
 		switch {
+		case kind == host.AuctionProblem && c.parsed.Command.Name != "export":
+			return fault.Input("%s is an auction problem, which `bid` decides", name)
 		case kind == host.ProblemFile && n.history:
 			return fault.Input("%s is a problem file, and `%s` needs a history", name, c.parsed.Command.Name)
-		case kind == host.ProblemFile:
+		case kind != host.History:
 			return c.refuseReadingFlags(name)
 		case c.text("candidates") == "": // this command fits nothing
 			return nil

@@ -18,6 +18,7 @@ func (c *call) sampleCommand() *cli.Command {
 		Flags: []cli.Flag{
 			option("days", "365", "`N` days from the start of 2024"),
 			option("every", "15m", "`DURATION` of an interval, which must divide an hour"),
+			toggle("auctions", "write the results of daily auctions, for the command bid, instead of activations"),
 			option("seed", "1", "`N` seeds the history"),
 			option("out", "", "write to `FILE` (default: standard output)"),
 		},
@@ -26,9 +27,10 @@ func (c *call) sampleCommand() *cli.Command {
 
 func (c *call) sample() error {
 	o := host.SampleOptions{
-		Days:  c.count("days", 1, 36_500),
-		Every: c.duration("every"),
-		Seed:  cmp.Or(c.seed(), new(uint64(1))),
+		Days:     c.count("days", 1, 36_500),
+		Every:    c.duration("every"),
+		Auctions: c.parsed.Bool("auctions"),
+		Seed:     cmp.Or(c.seed(), new(uint64(1))),
 	}
 	out := c.output("out")
 	c.check(o.Validate())

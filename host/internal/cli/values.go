@@ -83,6 +83,8 @@ var choices = map[string][]string{
 	"missing":       {"drop", "zero"},
 	"negative":      {"", "abs", "zero", "drop"},
 	"opportunity":   {"", "price-weighted", "volume", "up", "down"},
+	"payment":       {"", "pay-as-bid", "pay-as-cleared"},
+	"price-unit":    {"", "hour", "block"},
 	"period":        {"interval", "day", "week"},
 	"scalarization": {"quadratic", "weighted-sum", "chebyshev"},
 	"scale":         {"nadir", "range", "D1,D2,D3"},

@@ -55,16 +55,10 @@ func backtestGrid(b *study.Backtest) Grid {
 	g := Grid{Header: strings.Fields(`name mean_capacity mean_profit cvar regret unmet idle
 		profit_vs_normal profit_low profit_high cvar_vs_normal cvar_low cvar_high
 		promised_profit promised_cvar mismatch_cost waste`)}
-	cells := func(d study.Difference) []any {
-		if d.Interval == nil {
-			return []any{d.Value, nil, nil}
-		}
-		return []any{d.Value, d.Interval[0], d.Interval[1]}
-	}
 	for _, s := range b.Scores {
 		against := make([]any, 6)
 		if d := s.AgainstNormal; d != nil {
-			against = append(cells(d.Profit), cells(d.CVaR)...)
+			against = append(intervalCells(d.Profit), intervalCells(d.CVaR)...)
 		}
 		g.Add(slices.Concat(
 			[]any{s.Name, s.Capacity, s.Profit, s.CVaR, s.Regret, s.Unmet, s.Idle},
@@ -72,6 +66,13 @@ func backtestGrid(b *study.Backtest) Grid {
 			[]any{s.PromisedProfit, s.PromisedCVaR, s.MismatchCost, s.Waste})...)
 	}
 	return g
+}
+
+func intervalCells(d study.Difference) []any {
+	if d.Interval == nil {
+		return []any{d.Value, nil, nil}
+	}
+	return []any{d.Value, d.Interval[0], d.Interval[1]}
 }
 
 // Decisions has a row for each test observation, with the capacity that each policy had reserved for it.

@@ -217,13 +217,9 @@ func (p painter) schedule() []Figure {
 		}
 		return s
 	}
-	band := func(name string, style chart.Style, low, high int) chart.Series {
-		s := steps(name, style, func(e study.Entry) float64 { return e.Fan[high] })
+	fan := func(name string, style chart.Style, low, high int) chart.Series {
 		below := steps(name, style, func(e study.Entry) float64 { return e.Fan[low] })
-		slices.Reverse(below.X)
-		slices.Reverse(below.Y)
-		s.X, s.Y = append(s.X, below.X...), append(s.Y, below.Y...)
-		return s
+		return band(name, style, below.X, below.Y, steps(name, style, func(e study.Entry) float64 { return e.Fan[high] }).Y)
 	}
 	capacity := func(name string) func(study.Entry) float64 {
 		return func(e study.Entry) float64 { return e.Policy(name).Capacity }
@@ -236,8 +232,8 @@ func (p painter) schedule() []Figure {
 		X:     "hours since midnight",
 		Y:     p.volume("capacity and call"),
 		Series: []chart.Series{
-			band("90% of calls", chart.PaleBand, 0, 4),
-			band("50% of calls", chart.Band, 1, 3),
+			fan("90% of calls", chart.PaleBand, 0, 4),
+			fan("50% of calls", chart.Band, 1, 3),
 			steps("median call", chart.Plain, func(e study.Entry) float64 { return e.Fan[2] }),
 			fixed,
 			reserve,

@@ -6,15 +6,17 @@ import (
 	"time"
 
 	"github.com/headroom/headroom/host/internal/base/option"
+	"github.com/headroom/headroom/host/internal/input/market"
 	"github.com/headroom/headroom/host/internal/input/series"
 	"github.com/headroom/headroom/host/internal/reserve/problem"
 	"github.com/headroom/headroom/host/internal/reserve/study"
 )
 
-// Source is what was read: a history, or else a problem file.
+// Source is what was read: a history, auction results, or else a problem file.
 type Source struct {
 	Summary     *series.Summary
 	Series      series.Options
+	Results     *market.Summary
 	ProblemFile string
 }
 
@@ -31,7 +33,9 @@ func (s Source) Reading(r Result, warnings []string) Result {
 		},
 		Fields: func() Object {
 			var input any = s.Summary
-			if s.Summary == nil {
+			if s.Results != nil {
+				input = s.Results
+			} else if s.Summary == nil {
 				input = Object{{"files", []string{s.ProblemFile}}, {"form", "problem file"}}
 			}
 			return append(r.Fields(), Field{"input", input}, Field{"warnings", append([]string{}, warnings...)})
@@ -41,23 +45,23 @@ func (s Source) Reading(r Result, warnings []string) Result {
 
 // Facts says what was read.
 func (s Source) Facts(p *Page) {
+	if s.Results != nil {
+		resultFacts(p, s.Results)
+		return
+	}
 	r := s.Summary
 	if r == nil {
 		p.Fact("Read", "%s (problem file)", s.ProblemFile)
 		return
 	}
-	files := strings.Join(r.Files, ", ")
 	form := r.Form
-	if len(r.Files) > 2 {
-		files = fmt.Sprintf("%s and %d more files", r.Files[0], len(r.Files)-1)
-	}
 	if r.Layout != "" {
 		form = r.Layout + "'s layout, " + form
 	}
 	if r.Synthetic {
 		form = "SYNTHETIC data in " + form
 	}
-	p.Fact("Read", "%s (%s)", files, form)
+	p.Fact("Read", "%s (%s)", someFiles(r.Files), form)
 	var columns []string
 	for _, c := range r.Columns {
 		column := fmt.Sprintf("%s %q", c.Role, c.Name)
@@ -239,4 +243,11 @@ var periodTitles = map[series.Period]string{
 	series.Interval: "each interval",
 	series.Day:      "daily peak",
 	series.Week:     "weekly peak",
+}
+
+func someFiles(files []string) string {
+	if len(files) > 2 {
+		return fmt.Sprintf("%s and %d more files", files[0], len(files)-1)
+	}
+	return strings.Join(files, ", ")
 }

@@ -45,19 +45,8 @@ type picture struct {
 func Report(w io.Writer, s study.Study, r *study.Report, source Source, provenance Provenance) error {
 	paint := newPainter(r)
 	t := r.Table
-	var sections []section
-	var err error
-	add := func(id, title string, lead func(*Page), figures []Figure, rest func(*Page)) *section {
-		s := section{ID: id, Title: title, Lead: blocks(lead), Rest: blocks(rest)}
-		for _, f := range figures {
-			var svg bytes.Buffer
-			err = cmp.Or(err, f.Write(&svg, "svg"))
-			start := max(0, bytes.Index(svg.Bytes(), []byte("<svg"))) // after the XML prologue
-			s.Pictures = append(s.Pictures, picture{f.Title, template.HTML(svg.Bytes()[start:])})
-		}
-		sections = append(sections, s)
-		return &sections[len(sections)-1]
-	}
+	var d document
+	add := d.add
 	title, heading := strings.TrimSuffix(headline(t), "."), "Recommendation"
 	if r.Day != nil {
 		title, heading = dayHeadline(r.Day), "One capacity for all hours"
@@ -95,15 +84,37 @@ func Report(w io.Writer, s study.Study, r *study.Report, source Source, provenan
 			paint.backtest(), func(p *Page) { backtestTables(p, r.Backtest) })
 	}
 	add("repeat", "Repeat it", provenance.facts, nil, nil)
-	if err != nil {
-		return err
-	}
 	var warnings []string
 	if r.Backtest != nil {
 		warnings = cautions(r.Backtest)
 	}
+	return d.write(w, title, warnings)
+}
+
+// document gathers a page's sections, and keeps the first chart that could not be drawn.
+type document struct {
+	sections []section
+	err      error
+}
+
+func (d *document) add(id, title string, lead func(*Page), figures []Figure, rest func(*Page)) *section {
+	s := section{ID: id, Title: title, Lead: blocks(lead), Rest: blocks(rest)}
+	for _, f := range figures {
+		var svg bytes.Buffer
+		d.err = cmp.Or(d.err, f.Write(&svg, "svg"))
+		start := max(0, bytes.Index(svg.Bytes(), []byte("<svg"))) // after the XML prologue
+		s.Pictures = append(s.Pictures, picture{f.Title, template.HTML(svg.Bytes()[start:])})
+	}
+	d.sections = append(d.sections, s)
+	return &d.sections[len(d.sections)-1]
+}
+
+func (d *document) write(w io.Writer, headline string, cautions []string) error {
+	if d.err != nil {
+		return d.err
+	}
 	return template.Must(template.New("report").Parse(reportHTML)).Execute(w, map[string]any{
-		"Headline": Line(title), "Sections": sections, "Cautions": warnings,
+		"Headline": Line(headline), "Sections": d.sections, "Cautions": cautions,
 		"CSS": template.CSS(reportCSS), "JS": template.JS(reportJS),
 	})
 }

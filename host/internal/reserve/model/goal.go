@@ -3,6 +3,7 @@ package model
 import (
 	"math"
 
+	"github.com/headroom/headroom/host/internal/base/numeric"
 	"github.com/headroom/headroom/host/internal/goal"
 )
 
@@ -79,7 +80,7 @@ func (m *Model) BestMultiple(g goal.Goal, optimum, step float64) (q float64, fou
 	var best Point
 	below := math.Floor(optimum/step + 1e-9)
 	for _, count := range []float64{below, below + 1} {
-		capacity := multiple(count, step)
+		capacity := numeric.Multiple(count, step)
 		if capacity > m.MaxCapacity*(1+1e-12) {
 			continue
 		}
@@ -95,14 +96,6 @@ func (m *Model) BestMultiple(g goal.Goal, optimum, step float64) (q float64, fou
 		}
 	}
 	return best.Capacity, found
-}
-
-// multiple is count·step as a user would write it: 3 × 0.1 is 0.3.
-func multiple(count, step float64) float64 {
-	if inverse := math.Round(1 / step); inverse > 1 && math.Abs(inverse*step-1) < 1e-15 {
-		return count / inverse
-	}
-	return count * step
 }
 
 // Meets reports whether p is within slack of the goal's limits.

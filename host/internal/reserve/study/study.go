@@ -4,7 +4,6 @@ package study
 import (
 	"context"
 	"runtime"
-	"slices"
 
 	"golang.org/x/sync/errgroup"
 
@@ -38,11 +37,8 @@ type Bootstrap struct {
 	Seed       uint64  `json:"seed"`
 }
 
-// interval is Efron's percentile interval: it cuts (1 − confidence)/2 off each end of a sample, which it sorts.
 func (b Bootstrap) interval(sample []float64) [2]float64 {
-	slices.Sort(sample)
-	cut := min(int(float64(len(sample))*(1-b.Confidence)/2+numeric.Tie), (len(sample)-1)/2)
-	return [2]float64{sample[cut], sample[len(sample)-1-cut]}
+	return numeric.Interval(sample, b.Confidence)
 }
 
 // Each runs steps side by side, and stops at the first error.

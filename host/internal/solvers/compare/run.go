@@ -8,6 +8,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/headroom/headroom/host/internal/auction/offer"
+	"github.com/headroom/headroom/host/internal/auction/optimise"
 	"github.com/headroom/headroom/host/internal/base/journal"
 	"github.com/headroom/headroom/host/internal/goal"
 	"github.com/headroom/headroom/host/internal/reserve/formulate"
@@ -25,7 +27,7 @@ const JournalKind = "run"
 // AsWritten stands for the formulation of an MPS file.
 const AsWritten = "mps"
 
-// Instance is a reservation problem with its goals, or else a program.
+// Instance is a reservation problem with its goals, an auction problem, or else a program.
 type Instance struct {
 	Name string
 	// Fingerprint tells instances of one name apart, by their data and settings.
@@ -34,6 +36,8 @@ type Instance struct {
 	Goals       []goal.Goal // the last is the one reported
 	File        *mps.File
 	IsProgram   bool
+	Auction     *offer.Model
+	Balance     goal.Balance // of an auction
 	// Err says why the instance could not be made. Its runs then fail without a solver being started.
 	Err error
 }
@@ -165,9 +169,12 @@ func (s Study) Do(ctx context.Context, j Job) (Run, error) {
 	var wallTimes, solverTimes []float64
 	for err == nil && len(wallTimes) < s.Repeats {
 		limited, cancel := context.WithTimeout(ctx, s.Plugins.Timeout)
-		if j.instance.File != nil {
+		switch {
+		case j.instance.File != nil:
 			err = solveProgram(ctx, limited, engine, info, j.instance.File, &run)
-		} else {
+		case j.instance.Auction != nil:
+			err = solveAuction(limited, engine, j.instance, &run)
+		default:
 			err = solveModel(limited, engine, j.instance, &run)
 		}
 		cancel()
@@ -226,6 +233,26 @@ func solveModel(ctx context.Context, engine policy.Engine, instance *Instance, r
 	run.Objective = new(instance.Goals[len(answers)-1].Value(last.Rise))
 	run.Capacity = &last.Capacity
 	run.Error = &last.Gap
+	return nil
+}
+
+// solveAuction generates rungs and rows from the solver's own answers, unless the formulation is full.
+func solveAuction(ctx context.Context, engine policy.Engine, instance *Instance, run *Run) error {
+	if engine.Solver == nil {
+		return fmt.Errorf("%w: the exact method finds one capacity only", checked.ErrUnsupported)
+	}
+	start := time.Now()
+	options := optimise.Options{Balance: instance.Balance, Full: engine.Formulation == formulate.Full}
+	result, err := optimise.Solve(ctx, engine.Solver, instance.Auction, options)
+	run.Seconds = time.Since(start).Seconds()
+	if err != nil {
+		return err
+	}
+	compromise := result.Policies[optimise.Compromise]
+	run.Work = result.Work
+	run.Status = sdk.Optimal.String()
+	run.Objective = &compromise.Objective
+	run.Error = &compromise.Gap
 	return nil
 }
 

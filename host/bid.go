@@ -1,0 +1,175 @@
+package host
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/headroom/headroom/host/internal/auction/offer"
+	"github.com/headroom/headroom/host/internal/auction/optimise"
+	"github.com/headroom/headroom/host/internal/base/fault"
+	"github.com/headroom/headroom/host/internal/base/option"
+	"github.com/headroom/headroom/host/internal/goal"
+	"github.com/headroom/headroom/host/internal/input/series"
+	"github.com/headroom/headroom/host/internal/output/render"
+	"github.com/headroom/headroom/host/internal/solvers/mps"
+	"github.com/headroom/headroom/sdk"
+)
+
+// BidOptions say how a day's offers are chosen, and by which solver.
+type BidOptions struct {
+	Balance
+	Step *float64 // offers are whole multiples of it, in MW; 1, or 0 for any size
+	// Solver may be your own, or one from [Plugins.Solver]. By default it is the bundled gonum solver.
+	Solver sdk.Solver
+	// Formulation is "cuts", which adds rungs and rows as they matter, or "full", which needs a sparse solver.
+	Formulation string
+}
+
+// Validate reports the first thing wrong with the options.
+func (o BidOptions) Validate() error {
+	_, err := o.options()
+	return err
+}
+
+func (o BidOptions) options() (optimise.Options, error) {
+	var c checks
+	options := optimise.Options{Balance: o.balance(&c), Step: *cmp.Or(o.Step, new(1.0)), Full: o.Formulation == "full"}
+	c.require(options.Step == 0 || options.Step >= 1e-6 && options.Step <= 1e9, "{Step} %g must be zero, or from 1e-6 to 1e9", options.Step)
+	c.oneOf("{Formulation}", o.Formulation, "cuts", "full")
+	_, isExact := o.Solver.(exact)
+	c.require(!isExact, "the exact method finds one capacity only; a bid needs a {Solver} such as gonum or ipm")
+	return options, c.err
+}
+
+// Offer is so many MW in one product, at a price per MW and hour.
+type Offer struct {
+	Product, Direction string
+	Price, Capacity    float64
+}
+
+func offers(p *offer.Problem, all []offer.Offer) (plain []Offer) {
+	for _, o := range all {
+		product := p.Products[o.Product]
+		plain = append(plain, Offer{product.Name, product.Direction, o.Price, o.Capacity})
+	}
+	return plain
+}
+
+// BidPolicy is a day's offers, and the day's worst cases over all candidates.
+type BidPolicy struct {
+	Name                                string // "profit", "cvar", "regret" or "compromise"
+	Offers                              []Offer
+	WorstProfit, WorstCVaR, WorstRegret float64
+	// Gap is the most by which the offers, before they were rounded to whole steps, can miss the least Objective.
+	Objective, Gap float64
+}
+
+// Bid is the recommended offers for a day, beside the other policies.
+type Bid struct {
+	BidPolicy // the compromise
+	Policies  []BidPolicy
+	// PerMW and PerMWh are what one more of each would add to the day's highest worst-case profit.
+	PerMW, PerMWh float64
+	shown
+
+	auction *Auction
+	bid     *render.Bid
+}
+
+// SolveBid finds the offers, and certifies them from both sides.
+func SolveBid(ctx context.Context, a *Auction, o BidOptions) (*Bid, error) {
+	options, err := o.options()
+	if err := cmp.Or(a.check(), err, ctx.Err()); err != nil {
+		return nil, err
+	}
+	solver, name, err := named(ctx, o.Solver)
+	if err != nil {
+		return nil, public(err)
+	}
+	bid := &render.Bid{Solver: name, Products: a.products, Assumed: slices.Clone(a.Assumed), Tick: a.tick}
+	if o.Step == nil {
+		bid.Assumed = append(bid.Assumed, option.Text("{Step} 1 MW for each offer"))
+	}
+	bid.Result, err = optimise.Solve(ctx, solver, offer.NewModel(a.problem, a.tick), options)
+	if err == nil {
+		bid.Worth, err = optimise.Enlarge(ctx, solver, bid.Result, a.tick)
+	}
+	if err != nil {
+		return nil, public(err)
+	}
+	result := &Bid{PerMW: bid.Worth.PerMW, PerMWh: bid.Worth.PerMWh, auction: a, bid: bid}
+	for _, p := range bid.Policies {
+		result.Policies = append(result.Policies, BidPolicy{
+			Name:        p.Name,
+			Offers:      offers(a.problem, p.Offers),
+			WorstProfit: 0 - p.Objectives[goal.Loss],
+			WorstCVaR:   p.Objectives[goal.CVaR],
+			WorstRegret: p.Objectives[goal.Regret],
+			Objective:   p.Objective,
+			Gap:         p.Gap,
+		})
+	}
+	result.BidPolicy = result.Policies[optimise.Compromise]
+	result.shown = shown{
+		result:   always(bid.Render()),
+		source:   a.data.source(series.Options{}),
+		warnings: slices.Concat(a.data.Warnings, a.Warnings),
+	}
+	return result, nil
+}
+
+// check refuses a bid that this package did not make.
+func (b *Bid) check() error {
+	if b == nil || b.bid == nil {
+		return fault.Input("there is no bid; it comes from SolveBid")
+	}
+	return nil
+}
+
+// SaveOffers writes the compromise's offers as CSV, under the market's product names. Nothing is submitted.
+func (b *Bid) SaveOffers(w io.Writer) error {
+	if err := b.check(); err != nil {
+		return err
+	}
+	return Write(w, shown{result: always(b.bid.Offers())}, WriteOptions{Format: "csv"})
+}
+
+// Export is the compromise's whole program, for any other solver.
+// Its optimal value is the compromise's objective before rounding, and its columns offer_PRODUCT_at_PRICE are MW.
+func (b *Bid) Export() (*Export, error) {
+	if err := b.check(); err != nil {
+		return nil, err
+	}
+	r := b.bid.Result
+	e := &Export{Objective: r.UnroundedObjective()}
+	e.Notes = []string{fmt.Sprintf("The %s compromise of a day's offers, in any size. Its certified optimum is %.12g.",
+		r.Goal.Scalarization, e.Objective)}
+	if r.Synthetic {
+		e.Notes = append(e.Notes, "The data are synthetic.")
+	}
+	program, columns := optimise.Export(r)
+	e.file = mps.File{Name: "headroom", Program: program, Columns: columns, Comments: slices.Clone(e.Notes)}
+	for row := range program.Rows {
+		e.file.Rows = append(e.file.Rows, fmt.Sprint("row_", row+1))
+	}
+	return e, nil
+}
+
+// WriteHTML writes one page that works offline. The backtest may be nil.
+func (b *Bid) WriteHTML(w io.Writer, backtest *BidBacktest, p Provenance) error {
+	if err := b.check(); err != nil {
+		return err
+	}
+	var past *render.BidBacktest
+	if backtest != nil {
+		past = backtest.backtest
+	}
+	if p.Warnings == nil {
+		p.Warnings = b.warnings
+	}
+	provenance := render.Provenance{Command: p.Command, Digests: b.auction.data.digests, Versions: p.Versions, Warnings: p.Warnings}
+	return b.bid.Report(w, past, *b.source, provenance)
+}

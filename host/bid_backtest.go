@@ -1,0 +1,167 @@
+package host
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"time"
+
+	"github.com/headroom/headroom/host/internal/auction/forecast"
+	"github.com/headroom/headroom/host/internal/auction/replay"
+	"github.com/headroom/headroom/host/internal/base/fault"
+	"github.com/headroom/headroom/host/internal/base/numeric"
+	"github.com/headroom/headroom/host/internal/input/market"
+	"github.com/headroom/headroom/host/internal/input/series"
+	"github.com/headroom/headroom/host/internal/input/table"
+	"github.com/headroom/headroom/host/internal/output/render"
+)
+
+// Activations are a market's calls in both directions, through which awards are replayed.
+type Activations struct{ up, down *series.History }
+
+// ReadActivations reads histories that have upward and downward volumes. Standard input cannot be one of them.
+func ReadActivations(ctx context.Context, o ReadOptions, paths ...string) (*Activations, error) {
+	if slices.Contains(paths, "-") {
+		return nil, fault.Input("{Activations} must be files, since each is read once for each direction")
+	}
+	var histories []*series.History
+	for _, o.Opportunity = range []string{"up", "down"} {
+		d, err := Read(ctx, o, paths...)
+		if err == nil {
+			err = d.needHistory("a replay")
+		}
+		if err != nil {
+			return nil, err
+		}
+		histories = append(histories, d.history)
+	}
+	return &Activations{histories[0], histories[1]}, nil
+}
+
+// BidBacktestOptions say which days are bid, and how.
+type BidBacktestOptions struct {
+	Auction AuctionOptions // its For is not used
+	Bid     BidOptions
+	// From is the first day to bid. By default it is 28 days before the end, or as early as the history allows.
+	From time.Time
+	// Activations, if set, add the delivery. Depth is the MW of cheaper energy bids that are called first.
+	Activations *Activations
+	Depth       float64
+	Bootstrap   // its BlockDays is 7 by default
+	Progress    Progress
+}
+
+// BidBacktest is how the policies did on days that they had not seen.
+type BidBacktest struct {
+	Scores   []BidScore
+	Days     []BidDay
+	Warnings []string
+	shown
+
+	backtest *render.BidBacktest
+}
+
+// BidScore is a policy's record. Beside the solved ones there are "yesterday", "scaled-yesterday" and "hindsight".
+type BidScore struct {
+	Policy       string
+	Profit       float64 // in all
+	CVaR         float64 // of the daily losses
+	AwardedShare float64
+	// With activations: the MWh delivered and not delivered, the full cycles, and the days that fell short.
+	Delivered, Undelivered, Cycles float64
+	ShortDays                      []string
+}
+
+// BidDay is each policy's offers and profit on one day.
+type BidDay struct {
+	Date    string
+	Offers  map[string][]Offer
+	Profits map[string]float64
+}
+
+// ErrNoDays marks results that are long enough for a bid, but leave no day to test on.
+var ErrNoDays = fault.Sentinel("the results leave no day to test on")
+
+// RunBidBacktest bids each day from earlier days only, and settles the offers at the day's prices.
+func RunBidBacktest(ctx context.Context, d *Data, o BidBacktestOptions) (*BidBacktest, error) {
+	var c checks
+	recipe, assumed, badAuction := o.Auction.recipe(d)
+	options, badBid := o.Bid.options()
+	o.BlockDays = cmp.Or(o.BlockDays, 7)
+	bootstrap := o.bootstrap(&c, 0)
+	c.require(o.Depth >= 0 && o.Depth <= numeric.MaxValue, "{Depth} %g must be zero or more MW", o.Depth)
+	if err := cmp.Or(badAuction, badBid, c.err); err != nil {
+		return nil, err
+	}
+	if d.results == nil {
+		return nil, fault.Input("a backtest needs auction results, and %s is a problem file: %w", d.fileName, ErrNoDays)
+	}
+	from, err := o.firstDay(d.results)
+	if err != nil {
+		return nil, err
+	}
+	var calls []replay.Call
+	if o.Activations != nil {
+		calls, err = replay.Calls(o.Activations.up, o.Activations.down, d.results.Zone)
+		if err != nil {
+			return nil, err
+		}
+	}
+	solver, name, err := named(ctx, o.Bid.Solver)
+	if err != nil {
+		return nil, public(err)
+	}
+	record, err := replay.Backtest{
+		Recipe:     recipe,
+		Options:    options,
+		Solver:     solver,
+		Resamples:  bootstrap.Resamples,
+		Confidence: bootstrap.Confidence,
+		BlockDays:  bootstrap.BlockDays,
+		Done:       o.Progress.orSilent()("days", int((d.results.Next()-from)/table.Day)),
+	}.Run(ctx, d.results, from)
+	if err == nil && o.Activations != nil {
+		err = record.Deliver(calls, o.Depth)
+	}
+	if err != nil {
+		return nil, public(err)
+	}
+	if o.Activations != nil && o.Activations.up.Summary.Unit == "" {
+		assumed = append(assumed, "the activations name no unit, and are taken to be MW")
+	}
+	past := &render.BidBacktest{Record: record, Solver: name, Assumed: assumed, Depth: o.Depth}
+	b := newBidBacktest(past)
+	b.shown = shown{result: always(past.Render()), source: d.source(series.Options{}), warnings: slices.Concat(d.Warnings, b.Warnings)}
+	return b, nil
+}
+
+func (o BidBacktestOptions) firstDay(results *market.Results) (int64, error) {
+	if !o.From.IsZero() {
+		return series.Wall(o.From), nil
+	}
+	if len(results.Days) <= forecast.LeastDays {
+		return 0, ErrNoDays
+	}
+	return results.Days[max(forecast.LeastDays, len(results.Days)-28)].Date, nil
+}
+
+func newBidBacktest(past *render.BidBacktest) *BidBacktest {
+	b := &BidBacktest{Warnings: slices.Clone(past.Warnings), backtest: past}
+	for _, s := range past.Scores {
+		score := BidScore{Policy: s.Name, Profit: s.Profit, CVaR: s.CVaR, AwardedShare: s.AwardedShare}
+		if d := s.Delivery; d != nil {
+			score.Delivered, score.Undelivered, score.Cycles = d.Up+d.Down, d.Undelivered, d.Cycles
+			score.ShortDays = slices.Clone(d.ShortDays)
+		}
+		b.Scores = append(b.Scores, score)
+	}
+	for _, day := range past.Days {
+		plain := BidDay{Date: day.Problem.Date, Offers: map[string][]Offer{}, Profits: map[string]float64{}}
+		for policy, name := range replay.Names {
+			plain.Offers[name] = offers(day.Problem, day.Offers[policy])
+			plain.Profits[name] = day.Profits[policy]
+		}
+		b.Days = append(b.Days, plain)
+	}
+	return b
+}

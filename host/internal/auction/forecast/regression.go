@@ -1,0 +1,55 @@
+package forecast
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+)
+
+const (
+	rounds = 6
+	// leastResidual smooths the pinball loss near zero, which bounds the weights.
+	leastResidual = 0.02
+	// ridge counts like so many observations that say that a coefficient is zero.
+	ridge = 0.5
+)
+
+// quantileRegression fits the first rows of x to y, and returns the fitted quantile of every row.
+// It is iteratively reweighted least squares (Schlossmacher, 1973), at O(rows·inputs²) a round.
+func quantileRegression(x *mat.Dense, y []float64, level float64) []float64 {
+	rows, inputs := x.Dims()
+	fitted := mat.NewVecDense(rows, nil)
+	// Inputs lie along the rows here, so that each product is one long dot product.
+	plain := mat.DenseCopyOf(x.Slice(0, len(y), 0, inputs).T())
+	weights := slices.Repeat([]float64{1}, len(y))
+	weighted := make([]float64, len(y))
+	for range rounds {
+		normal := mat.NewSymDense(inputs, nil)
+		right := mat.NewVecDense(inputs, nil)
+		for i := range inputs {
+			floats.MulTo(weighted, weights, plain.RawRowView(i))
+			right.SetVec(i, floats.Dot(weighted, y))
+			for j := i; j < inputs; j++ {
+				normal.SetSym(i, j, floats.Dot(weighted, plain.RawRowView(j)))
+			}
+			normal.SetSym(i, i, normal.At(i, i)+ridge*stat.Mean(weights, nil))
+		}
+		// The ridge makes the matrix positive definite and well conditioned, so neither step can fail.
+		var factor mat.Cholesky
+		var coefficients mat.VecDense
+		factor.Factorize(normal)
+		_ = factor.SolveVecTo(&coefficients, right)
+		fitted.MulVec(x, &coefficients)
+		for n := range y {
+			residual := y[n] - fitted.AtVec(n)
+			weights[n] = level / max(math.Abs(residual), leastResidual)
+			if residual < 0 {
+				weights[n] *= (1 - level) / level
+			}
+		}
+	}
+	return fitted.RawVector().Data
+}

@@ -1,0 +1,63 @@
+package optimise
+
+import (
+	"context"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/headroom/headroom/host/internal/auction/offer"
+	"github.com/headroom/headroom/host/internal/goal"
+	"github.com/headroom/headroom/host/internal/solvers/checked"
+)
+
+// Worth is what a larger battery would add to the day's highest worst-case profit, with offers of any size.
+type Worth struct {
+	PerMW  float64 `json:"per_mw"`
+	PerMWh float64 `json:"per_mwh"`
+	// Binding lists "power" and "energy", if the continuous profit policy is at that limit in some block.
+	Binding []string `json:"binding"`
+}
+
+// Enlarge solves again with one more MW, and with one more MWh. A dual would not do:
+// where two limits bind together, neither alone earns anything.
+func Enlarge(ctx context.Context, plugin checked.Solver, r *Result, tick float64) (Worth, error) {
+	w := Worth{Binding: []string{}}
+	gain := func(power, energy float64) (float64, error) {
+		larger := *r.Problem
+		larger.Battery.Power += power
+		larger.Battery.Energy += energy
+		s, start, err := newSolver(ctx, plugin, offer.NewModel(&larger, tick), false)
+		if err != nil {
+			return 0, err
+		}
+		t := s.newTask(goal.Only(goal.Loss), [3]float64{goal.Loss: -s.unit}, start)
+		err = s.minimise(ctx, t)
+		if more := r.Least[goal.Loss] - t.score.Objectives[goal.Loss]; more > acceptedGap*s.unit {
+			return more, err
+		}
+		return 0, err
+	}
+	var group errgroup.Group
+	group.Go(func() (err error) {
+		w.PerMW, err = gain(1, 0)
+		return err
+	})
+	group.Go(func() (err error) {
+		w.PerMWh, err = gain(0, 1)
+		return err
+	})
+	totals := make([]float64, len(r.Products))
+	for _, o := range r.Policies[goal.Loss].continuous {
+		totals[o.Product] += o.Capacity
+	}
+	for _, name := range []string{"power", "energy"} {
+		binds := func(l offer.Limit) bool { return l.Energy == (name == "energy") && floats.Dot(l.Use, totals) > 1-1e-6 }
+		if slices.ContainsFunc(r.Model.Limits, binds) {
+			w.Binding = append(w.Binding, name)
+		}
+	}
+	err := group.Wait()
+	return w, err
+}

@@ -1,0 +1,185 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"io"
+	"slices"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/headroom/headroom/host"
+)
+
+func bidFlags() []cli.Flag {
+	// The other reading flags shape a history of calls, which auction results are not.
+	reading := slices.DeleteFunc(readingFlags(), func(f cli.Flag) bool {
+		return slices.Contains([]string{"opportunity", "multiply", "period", "hours"}, f.Names()[0])
+	})
+	return slices.Concat(
+		category("Battery (these override a problem file)",
+			option("power", "", "the battery's power in `MW`"),
+			option("energy", "", "the battery's energy in `MWH`"),
+			option("efficiency", "0.9", "`SHARE` of the energy that a round trip keeps"),
+			option("duration", "1", "`HOURS` for which an award must be deliverable"),
+			option("recharge", "0.25", "`SHARE` of an award that is kept free in the other direction, to recharge")),
+		category("Market",
+			option("for", "", "the delivery `DATE` (default: the day after the last result)"),
+			option("payment", "", "`RULE`: pay-as-bid or pay-as-cleared (default: the layout's)"),
+			option("cost", "0", "`AMOUNT` that a MW earns elsewhere in an hour"),
+			option("step", "1", "offers are whole multiples of `MW`; 0 for any size"),
+			option("tick", "0.01", "prices are whole multiples of `AMOUNT`"),
+			option("price-unit", "", "whether a price per MW is for an hour or for the block: `UNIT` (default: the column's)")),
+		category("Decision",
+			option("alpha", "0.9", "CVaR is the mean loss on the days beyond this `LEVEL`"),
+			option("candidates", "all,recent,like,fall", "`SPECS` with commas between them: all, recent:half-life=120, "+
+				"like:weight=2 and fall:by=0.05 reweight past days; any installed family is fitted to the price over its forecast"),
+			option("seed", "1", "`N` seeds every resampling")),
+		decisionFlags("step", "at"),
+		category("Replay",
+			option("backtest", "", "bid every day from `DATE` on, from earlier days only"),
+			repeatable("activations", "replay delivery through the calls in `FILE`, whose columns --up and --down "+
+				"then name; may be repeated, or be a quoted pattern"),
+			option("depth", "0", "`MW` of cheaper energy bids that are called first"),
+			option("resamples", "1000", "`N` resamples for the intervals"),
+			option("confidence", "0.95", "`LEVEL` of the intervals"),
+			option("block-days", "7", "resample runs of `N` days")),
+		category("Output",
+			option("out", "", "save the offers as a CSV `FILE`"),
+			option("problem-out", "", "save the auction problem as `FILE`"),
+			option("report", "", "write a page to `FILE`; without --backtest it replays the last four weeks")),
+		formatFlag(), solverFlags(), pluginFlags(), reading)
+}
+
+func (c *call) bidCommand() *cli.Command {
+	return c.command(cli.Command{
+		Name: "bid", Usage: "What should I offer in tomorrow's auction?", ArgsUsage: "INPUT...",
+		Description: "Reads auction results or one auction problem file, and prints a ladder of prices and MW for each product.\n" +
+			"Files of regelleistung.net and Energinet need no flags; for others, name the marginal prices with " +
+			"--up-price and --down-price. Nothing is submitted.",
+		Flags: bidFlags(),
+	}, "headroom bid auctions.csv --power 10 --energy 20", c.bid)
+}
+
+func (c *call) auctionOptions() host.AuctionOptions {
+	o := host.AuctionOptions{
+		Power:      c.positive("power"),
+		Energy:     c.positive("energy"),
+		Efficiency: c.number("efficiency"),
+		Duration:   c.number("duration"),
+		Recharge:   c.number("recharge"),
+		For:        c.date("for"),
+		Payment:    c.choice("payment"),
+		Cost:       c.number("cost"),
+		Tick:       c.number("tick"),
+		Alpha:      c.number("alpha"),
+		Seed:       c.seed(),
+		Plugins:    c.plugins,
+	}
+	if c.given("candidates") {
+		o.Candidates = c.text("candidates")
+	}
+	return o
+}
+
+// bidFiles are those that the command writes. An empty name stands for none.
+type bidFiles struct{ offers, problem, report string }
+
+func (c *call) bidFiles() bidFiles {
+	f := bidFiles{c.output("out"), c.output("problem-out"), c.output("report")}
+	names := slices.DeleteFunc([]string{f.offers, f.problem, f.report}, func(name string) bool { return name == "" })
+	slices.Sort(names)
+	if slices.Contains(names, "-") || len(slices.Compact(slices.Clone(names))) < len(names) {
+		c.fail("--out, --problem-out and --report each need a file of their own")
+	}
+	return f
+}
+
+func (c *call) bid() error {
+	files, read := c.bidFiles(), c.readOptions()
+	o := host.BidBacktestOptions{
+		Auction:   c.auctionOptions(),
+		Bid:       host.BidOptions{Balance: c.balance(), Step: c.number("step"), Formulation: c.choice("formulation")},
+		From:      c.date("backtest"),
+		Depth:     *cmp.Or(c.number("depth"), new(0.0)),
+		Bootstrap: c.bootstrap(),
+		Progress:  c.progress,
+	}
+	switch {
+	case len(c.files()) == 0:
+		c.fail("name the auction results to read; `headroom sample --auctions --out auctions.csv` makes some to try")
+	case c.given("activations") && !c.given("backtest") && files.report == "":
+		c.fail("--activations replays past days, so it needs --backtest DATE or --report")
+	case c.given("depth") && !c.given("activations"):
+		c.fail("--depth needs --activations")
+	}
+	c.check(o.Bid.Validate())
+	o.Bid.Solver = c.solver()
+	if c.err != nil {
+		return c.err
+	}
+	if c.given("activations") {
+		calls := host.ReadOptions{Up: read.Up, Down: read.Down, Zone: read.Zone, Missing: read.Missing, Negative: read.Negative}
+		read.Up, read.Down = "", ""
+		var err error
+		o.Activations, err = host.ReadActivations(c.ctx, calls, expand(c.parsed.StringSlice("activations"))...)
+		if err != nil {
+			return err
+		}
+	}
+	read.PriceUnit, read.Digest = c.choice("price-unit"), files.report != ""
+	data, err := host.ReadAuctions(c.ctx, read, c.files()...)
+	if err != nil {
+		return err
+	}
+	c.warnAll("", data.Warnings)
+	return c.bidOn(data, o, files)
+}
+
+// bidOn prints the backtest if one is asked for, and otherwise the bid. The files are always those of the bid.
+func (c *call) bidOn(data *host.Data, o host.BidBacktestOptions, files bidFiles) (err error) {
+	var bid *host.Bid
+	if !c.given("backtest") || files != (bidFiles{}) {
+		bid, err = c.solveBid(data, o, files)
+		if err != nil {
+			return err
+		}
+	}
+	var backtest *host.BidBacktest
+	if c.given("backtest") || files.report != "" {
+		backtest, err = host.RunBidBacktest(c.ctx, data, o)
+		switch {
+		case err == nil:
+			c.warnAll("", backtest.Warnings)
+		case c.given("backtest") || c.given("activations") || !errors.Is(err, host.ErrNoDays):
+			return err
+		}
+	}
+	if files.report != "" {
+		if err := c.save(files.report, func(w io.Writer) error { return bid.WriteHTML(w, backtest, c.provenance()) }); err != nil {
+			return err
+		}
+	}
+	if c.given("backtest") {
+		return c.printWithSources(backtest)
+	}
+	return c.printWithSources(bid)
+}
+
+func (c *call) solveBid(data *host.Data, o host.BidBacktestOptions, files bidFiles) (*host.Bid, error) {
+	auction, err := host.NewAuction(c.ctx, data, o.Auction)
+	if err != nil {
+		return nil, err
+	}
+	c.warnAll("", auction.Warnings)
+	if files.problem != "" {
+		if err := c.save(files.problem, auction.Save); err != nil {
+			return nil, err
+		}
+	}
+	bid, err := host.SolveBid(c.ctx, auction, o.Bid)
+	if err == nil && files.offers != "" {
+		err = c.save(files.offers, bid.SaveOffers)
+	}
+	return bid, err
+}

@@ -1,0 +1,128 @@
+// Package market reads the results of daily capacity auctions.
+package market
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/headroom/headroom/host/internal/input/series"
+	"github.com/headroom/headroom/host/internal/input/table"
+)
+
+// The directions of a product.
+const (
+	Up   = "up"
+	Down = "down"
+)
+
+// The payment rules.
+const (
+	PayAsBid     = "pay-as-bid"
+	PayAsCleared = "pay-as-cleared"
+)
+
+// Results are the prices of days that follow each other without a gap.
+type Results struct {
+	Days     []Day
+	Slots    int            // the blocks of an ordinary day
+	Zone     *time.Location // of the delivery days; nil if it is not known
+	Payment  string         // the layout's, or empty
+	Currency string         // empty if the files name none
+	Words    [2]string      // with which the names of upward and downward products begin
+	Summary  Summary
+}
+
+// Summary says what was read.
+type Summary struct {
+	Files     []string `json:"files"`
+	Layout    string   `json:"layout,omitempty"`
+	Columns   []string `json:"columns"`
+	Synthetic bool     `json:"synthetic"`
+	First     string   `json:"first"`
+	Last      string   `json:"last"`
+	Days      int      `json:"days"`
+	Notes     []string `json:"notes,omitempty"`
+}
+
+// Day is the prices of one delivery day, per MW and hour, in the order of [Results.Products].
+type Day struct {
+	Date     int64 // its local midnight
+	Marginal []float64
+	Average  []float64 // of the awarded bids; the marginal price where the files have none
+}
+
+// Product is one direction in one block of a given day.
+type Product struct {
+	Name, Direction string
+	Block           int // counted as the day's blocks pass
+	// Column is its place among the products of an ordinary day: the upward slots, and then the downward ones.
+	Column     int
+	Start, End time.Time
+}
+
+// Hours is the product's length.
+func (p Product) Hours() float64 { return p.End.Sub(p.Start).Hours() }
+
+// Products lists a day's upward products, and then its downward ones. When the clocks change,
+// a long block gains or loses the hour, and short ones are left out or come twice.
+func (r *Results) Products(date int64) (products []Product) {
+	length := table.Day / int64(r.Slots)
+	bounds := series.Instants([]int64{date, date + table.Day}, r.Zone)
+	for side, direction := range []string{Up, Down} {
+		seen := map[int]bool{}
+		for start, block := bounds[0], 0; start.Before(bounds[1]); block++ {
+			slot := int((series.Wall(start) - date) / length)
+			end := start.Add(time.Duration(length) * time.Millisecond)
+			if length > time.Hour.Milliseconds() {
+				end = series.Instants([]int64{date + int64(slot+1)*length}, r.Zone)[0]
+			}
+			name := r.Words[side] + "_" + clock(int64(slot)*length, length) + "_" + clock(int64(slot+1)*length, length)
+			if seen[slot] {
+				name += "_B"
+			}
+			seen[slot] = true
+			products = append(products, Product{name, direction, block, side*r.Slots + slot, start, end})
+			start = end
+		}
+	}
+	return products
+}
+
+// clock has minutes only for blocks that need them.
+func clock(milliseconds, length int64) string {
+	minutes := milliseconds / 60_000
+	if length%time.Hour.Milliseconds() == 0 {
+		return fmt.Sprintf("%02d", minutes/60)
+	}
+	return fmt.Sprintf("%02d%02d", minutes/60, minutes%60)
+}
+
+// Ordinary lays a day's prices out as those of an ordinary day. A slot
+// that came twice has its later price, and one that was left out has a neighbour's.
+func (r *Results) Ordinary(date int64, prices []float64) []float64 {
+	if len(prices) == 2*r.Slots {
+		return prices
+	}
+	columns := slices.Repeat([]float64{math.NaN()}, 2*r.Slots)
+	for j, p := range r.Products(date) {
+		columns[p.Column] = prices[j]
+	}
+	for column, price := range columns {
+		if math.IsNaN(price) {
+			columns[column] = prices[max(0, column-1)*len(prices)/len(columns)]
+		}
+	}
+	return columns
+}
+
+// Before is the results of the days before a date.
+func (r *Results) Before(date int64) *Results {
+	earlier := *r
+	earlier.Days = r.Days[:min(max((date-r.Days[0].Date)/table.Day, 0), int64(len(r.Days)))]
+	return &earlier
+}
+
+// Next is the day after the last result.
+func (r *Results) Next() int64 { return r.Days[len(r.Days)-1].Date + table.Day }

@@ -1,0 +1,159 @@
+package render
+
+import (
+	"cmp"
+	"io"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/headroom/headroom/host/internal/auction/offer"
+	"github.com/headroom/headroom/host/internal/auction/optimise"
+	"github.com/headroom/headroom/host/internal/auction/replay"
+	"github.com/headroom/headroom/host/internal/base/option"
+	"github.com/headroom/headroom/host/internal/input/market"
+	"github.com/headroom/headroom/host/internal/laws/discrete"
+	"github.com/headroom/headroom/host/internal/output/chart"
+)
+
+// Report writes one HTML file that needs nothing else. The backtest may be nil.
+func (b *Bid) Report(w io.Writer, past *BidBacktest, source Source, provenance Provenance) error {
+	var d document
+	d.add("offers", "Offers", b.reasons, []Figure{b.ladders(market.Up), b.ladders(market.Down)}, func(p *Page) {
+		b.offerTable(p)
+		b.policyTable(p)
+		b.facts(p)
+		for _, warning := range provenance.Warnings[:min(len(provenance.Warnings), 20)] {
+			p.Fact("Warning", "%s", warning)
+		}
+	})
+	if past == nil {
+		d.add("backtest", "Past days", say("There is no backtest: it needs more than four weeks of auction results."), nil, nil)
+	} else {
+		d.add("backtest", "Past days", past.verdict, past.money(), past.scoreTable)
+	}
+	if past == nil || past.Scores[optimise.Compromise].Delivery == nil {
+		d.add("delivery", "Delivery", say(option.Text("The state of charge needs a history of calls; give one with {Activations}.")), nil, nil)
+	} else {
+		d.add("delivery", "Delivery", nil, []Figure{past.charge()}, past.deliveryTable)
+	}
+	d.add("repeat", "Repeat it", func(p *Page) {
+		source.Facts(p)
+		provenance.facts(p)
+	}, nil, nil)
+	return d.write(w, b.headline(), nil)
+}
+
+func marked(p *offer.Problem, name string, c chart.Chart) Figure {
+	if p.Synthetic {
+		c.Title += " (synthetic data)"
+	}
+	return Figure{name, c}
+}
+
+// ladders draws one direction's offers over the fan of its marginal price, under the first candidate.
+func (b *Bid) ladders(direction string) Figure {
+	levels := []float64{0.1, 0.25, 0.5, 0.75, 0.9}
+	var x []float64
+	fan := make([][]float64, len(levels))
+	large := chart.Series{Name: "offer of half the MW or more", Style: chart.Dots, Look: new(5)}
+	small := chart.Series{Name: "smaller offer", Style: chart.Dots, Look: new(6)}
+	var hours float64
+	for j, product := range b.Problem.Products {
+		if product.Direction != direction {
+			continue
+		}
+		x = append(x, hours, hours+product.Hours)
+		prices := make([]float64, len(b.Scenarios))
+		for s, marginals := range b.Scenarios {
+			prices[s] = max(0, marginals[j])
+		}
+		law, _ := discrete.New(prices, b.Model.Weights[0]) // the problem is valid
+		for k, level := range levels {
+			fan[k] = append(fan[k], law.Quantile(level), law.Quantile(level))
+		}
+		offers := slices.DeleteFunc(slices.Clone(b.Policies[optimise.Compromise].Offers), func(o offer.Offer) bool { return o.Product != j })
+		var total float64
+		for _, o := range offers {
+			total += o.Capacity
+		}
+		for _, o := range offers {
+			dots := &small
+			if 2*o.Capacity >= total {
+				dots = &large
+			}
+			dots.X, dots.Y = append(dots.X, hours+product.Hours/2), append(dots.Y, o.Price)
+		}
+		hours += product.Hours
+	}
+	return marked(b.Problem, "offers-"+direction, chart.Chart{
+		Title: "Offers " + direction + ", over the forecast",
+		X:     "hours since midnight",
+		Y:     Line(priceUnit(b.Problem)),
+		Series: []chart.Series{
+			band("80% of marginal prices", chart.PaleBand, x, fan[0], fan[4]),
+			band("50% of marginal prices", chart.Band, x, fan[1], fan[3]),
+			{Name: "median", Style: chart.Plain, X: x, Y: fan[2]},
+			large,
+			small,
+		},
+	})
+}
+
+// band is the outline between two curves.
+func band(name string, style chart.Style, x, low, high []float64) chart.Series {
+	s := chart.Series{Name: name, Style: style, X: slices.Clone(x), Y: slices.Clone(high)}
+	for i := range slices.Backward(x) {
+		s.X, s.Y = append(s.X, x[i]), append(s.Y, low[i])
+	}
+	return s
+}
+
+// money draws the profit so far, and the lead over the scaled rule.
+func (b *BidBacktest) money() []Figure {
+	days := make([]float64, len(b.Days)+1)
+	for n := range days {
+		days[n] = float64(n)
+	}
+	soFar := func(name string) []float64 {
+		profits := append([]float64{0}, b.Profits(slices.Index(replay.Names, name))...)
+		return floats.CumSum(profits, profits)
+	}
+	x, y := "days from "+b.terms().Date, Line(cmp.Or(b.terms().Currency, "money"))
+	total := chart.Chart{Title: "Profit so far", X: x, Y: y}
+	lead := chart.Chart{Title: "Lead over scaled-yesterday", X: x, Y: y}
+	for look, name := range []string{"compromise", "profit", replay.Yesterday, replay.ScaledYesterday, replay.Hindsight} {
+		s := chart.Series{Name: name, X: days, Y: soFar(name), Look: &look}
+		total.Series = append(total.Series, s)
+		if name != replay.Hindsight {
+			s.Y = floats.SubTo(make([]float64, len(days)), s.Y, soFar(replay.ScaledYesterday))
+			lead.Series = append(lead.Series, s)
+		}
+	}
+	return []Figure{marked(b.terms(), "profit", total), marked(b.terms(), "lead", lead)}
+}
+
+// charge draws each day's range of the compromise's state of charge.
+func (b *BidBacktest) charge() Figure {
+	d := b.Scores[optimise.Compromise].Delivery
+	var x, low, high []float64
+	short := chart.Series{Name: "a day that fell short", Style: chart.Dots, Look: new(5)}
+	for _, c := range d.Charges {
+		x = append(x, float64(c.Day), float64(c.Day+1))
+		low, high = append(low, c.Low, c.Low), append(high, c.High, c.High)
+		if slices.Contains(d.ShortDays, b.Days[c.Day].Problem.Date) {
+			at := c.High
+			if c.Low == 0 {
+				at = 0
+			}
+			short.X, short.Y = append(short.X, float64(c.Day)+0.5), append(short.Y, at)
+		}
+	}
+	return marked(b.terms(), "charge", chart.Chart{
+		Title:  "The compromise's state of charge",
+		X:      "days from " + b.terms().Date,
+		Y:      "MWh",
+		YRange: &[2]float64{0, b.terms().Battery.Energy},
+		Series: []chart.Series{band("each day's range", chart.Band, x, low, high), short},
+	})
+}
