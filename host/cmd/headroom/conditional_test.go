@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"math/rand/v2"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -115,6 +116,7 @@ func TestBadFeaturesAreRefusedWithTheirName(t *testing.T) {
 	u := newUser(t)
 	u.writeWeather(20, unchanged)
 	u.write("copy.csv", strings.Replace(u.read("h.csv"), "call", "leak", 1))
+	u.write("kw.csv", regexp.MustCompile(`\.(\d{3})\d`).ReplaceAllString(u.read("copy.csv"), "$1"))
 	u.write("odd.csv", "date,same,twice\n2024-01-02,1,1\n2024-01-03,1,2\n2024-01-03,1,3\n")
 	u.write("utc.csv", "time,x\n2024-01-02T00:00Z,1\n2024-01-03T00:00Z,2\n")
 	for flags, want := range map[string]string{
@@ -126,6 +128,7 @@ func TestBadFeaturesAreRefusedWithTheirName(t *testing.T) {
 		"--features utc.csv --given x":                   "--timezone",
 		"--given call":                                   "the opportunity itself",
 		"--features copy.csv --given leak":               "the opportunity itself",
+		"--features kw.csv --given leak":                 "the opportunity itself",
 		"--for 2023-01-01":                               "nothing lies before --for 2023-01-01",
 		"--for 2024-01-20 --by month":                    "hour, block",
 		"--for 2024-01-20 --time none --column call":     "without times",
@@ -135,6 +138,15 @@ func TestBadFeaturesAreRefusedWithTheirName(t *testing.T) {
 		_, stderr := u.run(2, "solve h.csv "+flags)
 		u.says(stderr, want)
 	}
+}
+
+func TestAFeatureOfWhichThePastSaysLittleGetsAWarning(t *testing.T) {
+	u := newUser(t)
+	u.writeWeather(20, unchanged)
+	u.write("late.csv", "date,wind\n2024-01-19,3\n2024-01-20,9\n2024-01-21,9000\n")
+	stdout, stderr := u.run(0, "solve h.csv --features late.csv --given wind --by block --at 50")
+	u.says(stderr, "known for only 48 of the 480", "is 9000 at 2024-01-21 00:00, far outside its past range of 3 to 9")
+	u.says(stdout, "50 all day")
 }
 
 func TestTooLittleHistoryGivesTheUnconditionalAnswerAndSaysSo(t *testing.T) {

@@ -24,7 +24,7 @@ func (c *call) reportCommand() *cli.Command {
 			decisionFlags(),
 			solverFlags(),
 			sensitivityFlags(),
-			backtestFlags(), forFlag(), givenFlags(),
+			backtestFlags(), forFlag(), category(givenCategory, option("by", "", "in the day's schedule, hold one capacity for each `GROUP`: hour or block")), givenFlags(),
 			bootstrapFlags(),
 			category("Output",
 				option("out", "report.html", "write the page to `FILE`"),
@@ -40,6 +40,9 @@ func (c *call) report() error {
 		c.fail("--chart-format needs --charts DIR")
 	}
 	o := host.ReportOptions{Windows: c.windows(), SensitivityOptions: c.sensitivityOptions()}
+	if c.given("by") && !c.conditional() {
+		c.fail("in a report, --by applies to a day's schedule, so it needs --for or --given")
+	}
 	if c.conditional() {
 		o.Day = new(c.dayOptions())
 	}

@@ -8,6 +8,7 @@ import (
 	"io"
 	"regexp"
 	"slices"
+	"strconv"
 
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
@@ -63,11 +64,10 @@ func Read(in *table.Input, defaults Problem) (*Problem, error) {
 	}
 	f.Problem = defaults
 	decoder := jsontext.NewDecoder(bytes.NewReader(text))
-	refuseNull := json.UnmarshalFromFunc(func(d *jsontext.Decoder, _ *float64) error {
-		if d.PeekKind() == 'n' {
-			return errors.New("a number is needed")
-		}
-		return errors.ErrUnsupported
+	// A null would otherwise pass for zero.
+	refuseNull := json.UnmarshalFunc(func(text []byte, v *float64) (err error) {
+		*v, err = strconv.ParseFloat(string(text), 64)
+		return err
 	})
 	if err := json.UnmarshalDecode(decoder, &f, json.RejectUnknownMembers(true), json.WithUnmarshalers(refuseNull)); err != nil {
 		line := 1 + bytes.Count(text[:decoder.InputOffset()], []byte("\n"))

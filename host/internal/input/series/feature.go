@@ -7,6 +7,9 @@ import (
 	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/base/numeric"
 	"github.com/headroom/headroom/host/internal/input/table"
@@ -200,28 +203,46 @@ func (h *History) addTrack(name string, readings []reading, step int64) error {
 	}
 	h.tracks = append(h.tracks, t)
 	joined, _ := h.Features([]string{name}, Instants(h.Times, h.Zone), h.Length(Interval)) // it has just been added
-	known, equal := 0, 0
-	low, high := math.Inf(1), math.Inf(-1)
+	var values, calls []float64
 	for i, v := range joined[0].Values {
-		if math.IsNaN(v) {
-			continue
-		}
-		known++
-		low, high = min(low, v), max(high, v)
-		if t.Categories == nil && math.Abs(math.Abs(v)-h.Amounts[i]) <= 1e-9*h.Amounts[i] {
-			equal++
+		if !math.IsNaN(v) {
+			values, calls = append(values, v), append(calls, h.Amounts[i])
 		}
 	}
 	switch {
-	case known == 0:
+	case len(values) == 0:
 		return fault.Input("the feature %.120q has no value at any time of the history, which runs from %s to %s",
 			name, h.Summary.First, h.Summary.Last)
-	case low == high:
+	case slices.Min(values) == slices.Max(values):
 		return fault.Input("the feature %.120q is constant, so it tells no interval from another", name)
-	case equal == known:
+	case t.Categories == nil && isCopy(values, calls):
 		return errOwnFeature(name)
 	}
 	return nil
+}
+
+// isCopy reports whether values are the calls, perhaps rounded, with either sign, or in a unit that differs
+// by a power of ten or by the intervals in an hour. No forecast of many different calls is right to a hundredth.
+func isCopy(values, calls []float64) bool {
+	sizes := make([]float64, len(values))
+	for i, v := range values {
+		sizes[i] = math.Abs(v)
+	}
+	if slices.Equal(sizes, calls) {
+		return true
+	}
+	if len(slices.Compact(slices.Sorted(slices.Values(sizes)))) < 20 {
+		return false
+	}
+	factor := floats.Sum(sizes) / floats.Sum(calls)
+	for _, perHour := range []float64{1, 4, 0.25} {
+		unit := perHour * math.Pow(10, math.Round(math.Log10(factor/perHour)))
+		scaled := floats.ScaleTo(make([]float64, len(sizes)), 1/unit, sizes)
+		if floats.Distance(scaled, calls, 2) < 0.01*stat.PopStdDev(calls, nil)*math.Sqrt(float64(len(calls))) {
+			return true
+		}
+	}
+	return false
 }
 
 func errOwnFeature(name string) error {

@@ -16,9 +16,10 @@ import (
 
 // leafSizes are the least numbers of observations in a leaf. One forest serves them all:
 // for a larger size, a situation stops higher up in each tree.
-var leafSizes = []int{3, 6, 12, 24, 48, 96, 192, 384}
+var leafSizes = []int{2, 4, 8, 16, 32, 64, 128, 256}
 
 const (
+	dayShare       = 0.7     // on which a tree grows
 	mostCodes      = 128     // into which a number is cut
 	mostInTree     = 6000    // observations
 	forestBudget   = 400_000 // observations in all trees together, within the two counts below
@@ -34,7 +35,7 @@ const (
 // forest is a quantile regression forest (Meinshausen, 2006). An observation's weight is
 // the mean, over the trees, of one over the leaf's size where it shares the situation's leaf.
 //
-// Each tree grows on half of the days. Calls within a day depend on each other, so only
+// Each tree grows on a share of the days. Calls within a day depend on each other, so only
 // trees that lack an observation's whole day can judge it honestly.
 type forest struct {
 	inputs   []input
@@ -131,7 +132,7 @@ func growForest(ctx context.Context, past Past, history *discrete.Distribution, 
 	for i, call := range past.Calls {
 		labels[i] = min(call, limit)
 	}
-	size := min(len(past.Calls)/2, mostInTree)
+	size := min(int(dayShare*float64(len(past.Calls))), mostInTree)
 	f.trees = make([]*tree, min(max(forestBudget/size, fewestTrees), mostTrees))
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))

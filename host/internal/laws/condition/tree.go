@@ -52,9 +52,9 @@ type grower struct {
 func (f *forest) growTree(past Past, labels []float64, random *rand.Rand) *tree {
 	g := grower{tree: &tree{hasDay: make([]bool, past.Days()+1)}, codes: f.codes, labels: labels, random: random}
 	for day := range g.hasDay {
-		g.hasDay[day] = random.IntN(2) == 0
+		g.hasDay[day] = random.Float64() < dayShare
 	}
-	keep := 2 * mostInTree / float64(len(labels))
+	keep := mostInTree / dayShare / float64(len(labels))
 	for i, t := range past.Times {
 		if g.hasDay[max(0, dayNumber(t)-f.firstDay)] && (keep >= 1 || random.Float64() < keep) {
 			g.members = append(g.members, int32(i))
@@ -93,10 +93,13 @@ func (g *grower) rank(input int, category bool) (ranks [256]uint8) {
 	return ranks
 }
 
-// leastTries is the fewest cuts that are tried at a node.
-const leastTries = 6
+// How many cuts are tried at a node.
+const (
+	triesPerInput = 3
+	leastTries    = 12
+)
 
-// split tries a random cut of each input, and takes the one that leaves the least squared error.
+// split tries random cuts of each input, and takes the one that leaves the least squared error.
 func (g *grower) split(k int) {
 	n := g.nodes[k]
 	members := g.members[n.from:n.to]
@@ -104,7 +107,7 @@ func (g *grower) split(k int) {
 		return
 	}
 	var bestGain float64
-	for try := range max(len(g.codes), leastTries) {
+	for try := range max(triesPerInput*len(g.codes), leastTries) {
 		input := try % len(g.codes)
 		threshold := g.ranks[input][g.codes[input][members[g.random.IntN(len(members))]]]
 		// The drawn member may go to either side, or the highest of two values would never be cut off.

@@ -180,6 +180,18 @@ func learningTable(p *Page, l study.Learning) {
 
 func dayFacts(p *Page, s study.Study, d *study.Day) {
 	r, first := dayRounding(d), d.Entries[0]
+	for _, row := range first.Policies {
+		if !strings.HasPrefix(row.Name, policy.Given) {
+			continue
+		}
+		var theirs, ours float64
+		for _, e := range d.Entries {
+			theirs += e.Policy(row.Name).Profit / float64(len(d.Entries))
+			ours += e.Policy(policy.Compromise).Profit / float64(len(d.Entries))
+		}
+		p.Fact("Given", "%s all day has a mean worst profit of %s, and the schedule %s",
+			r.keeping(row.Capacity).amount(row.Capacity, d.Instance.Unit), r.money(theirs), r.money(ours))
+	}
 	p.Fact("Columns",
 		`"conditional" is the best for profit if the weights are right; "rests on" is the effective number of observations`)
 	p.Fact(

@@ -147,7 +147,7 @@ func before(h *series.History, asked series.Bound) (past *series.History, date i
 	return h.Between(h.Times[0], date), date, nil
 }
 
-// checkFeatures refuses a feature that the day lacks, and warns of a category that the past lacks.
+// checkFeatures refuses a feature that the day lacks, and warns where the past says little of its values.
 func (d *Day) checkFeatures(past []series.Feature, situations []condition.Situation) error {
 	for j, f := range past {
 		var unseen []string
@@ -166,6 +166,18 @@ func (d *Day) checkFeatures(past []series.Feature, situations []condition.Situat
 			return fault.Input("the feature %.120q is constant or missing before %s, "+
 				"so it tells no interval from another",
 				f.Name, series.FormatDate(d.Date))
+		}
+		if 2*len(known) < len(f.Values) {
+			d.Warnings = append(d.Warnings, fmt.Sprintf("the feature %.120q is known for only %d of the %d past calls, "+
+				"so little can be learnt of it", f.Name, len(known), len(f.Values)))
+		}
+		low, high := slices.Min(known), slices.Max(known)
+		far := slices.IndexFunc(situations, func(s condition.Situation) bool {
+			return s.Features[j] < low-(high-low)/2 || s.Features[j] > high+(high-low)/2
+		})
+		if far >= 0 && f.Categories == nil {
+			d.Warnings = append(d.Warnings, fmt.Sprintf("the feature %.120q is %.6g at %s, far outside its past range of %.6g to %.6g, "+
+				"so it counts as the nearer end; check its unit", f.Name, situations[far].Features[j], series.FormatTime(situations[far].Time), low, high))
 		}
 		if unseen != nil {
 			d.Warnings = append(d.Warnings, fmt.Sprintf("the feature %.120q has never been %s before, "+
