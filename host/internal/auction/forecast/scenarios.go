@@ -69,13 +69,28 @@ func (f *Forecast) smoothQuantiles() []float64 {
 	return quantiles
 }
 
+// Spikes are too rare and too large to be estimated, so errors are cut off at these levels. Where an offer
+// earns its own price, the optimiser would otherwise stake the battery on the one highest scenario.
+const (
+	highestAsBid     = 0.95
+	highestAsCleared = 0.995
+)
+
 // scenarios has one for each past day. It keeps that day's rank in each product, and takes the error at that rank.
-func (f *Forecast) scenarios(products []market.Product, quantiles []float64, tick float64) [][]float64 {
+func (f *Forecast) scenarios(payment string, products []market.Product, quantiles []float64, tick float64) [][]float64 {
+	at := func(level float64) float64 { return quantiles[int(level*float64(len(quantiles)))] }
+	highest := at(highestAsCleared)
+	if payment == market.PayAsBid {
+		highest = at(highestAsBid)
+	}
 	ranks := f.ranks()
 	scenarios := make([][]float64, len(f.errors))
 	for day := range scenarios {
 		for _, p := range products {
-			price := math.Exp(f.levels[p.Column]+f.scales[p.Column]*quantiles[ranks[p.Column][day]]) - f.offset
+			e := min(quantiles[ranks[p.Column][day]], highest)
+			// The day's scale widens the usual errors, and not the spikes above them.
+			usual := min(e, at(0.75))
+			price := math.Exp(f.levels[p.Column]+f.scales[p.Column]*usual+e-usual) - f.offset
 			scenarios[day] = append(scenarios[day], offer.Floor(min(max(price, 0), 1e9), tick))
 		}
 	}
@@ -103,14 +118,14 @@ func (f *Forecast) Fill(p *offer.Problem, products []market.Product, reweighting
 		add(spec.Text, weights)
 	}
 	if len(reweightings) > 0 {
-		p.Scenarios = f.scenarios(products, quantiles, tick)
+		p.Scenarios = f.scenarios(p.Payment, products, quantiles, tick)
 	}
 	for _, law := range laws {
 		add(law.Name, slices.Repeat([]float64{1}, days))
 		for rank := range quantiles {
 			quantiles[rank] = math.Log(law.Quantile((float64(rank) + 0.5) / float64(days)))
 		}
-		p.Scenarios = append(p.Scenarios, f.scenarios(products, quantiles, tick)...)
+		p.Scenarios = append(p.Scenarios, f.scenarios(p.Payment, products, quantiles, tick)...)
 	}
 	return nil
 }

@@ -68,9 +68,8 @@ type Score struct {
 	Profit       float64 `json:"profit"`        // in all
 	CVaR         float64 `json:"cvar"`          // of the daily losses
 	AwardedShare float64 `json:"awarded_share"` // of the MW·h offered
-	// The promises are the solved policies' worst cases: the profit in all, and the mean of the CVaRs.
+	// PromisedProfit is the sum of a solved policy's worst expected profits.
 	PromisedProfit *float64     `json:"promised_profit,omitempty"`
-	PromisedCVaR   *float64     `json:"promised_cvar,omitempty"`
 	Against        *Differences `json:"against_scaled_yesterday,omitempty"`
 	Delivery       *Delivery    `json:"delivery,omitempty"`
 }

@@ -88,10 +88,9 @@ func (r *Record) score(b Backtest) {
 			s.Against = &Differences{difference(totals, ruleTotals), difference(cvars, ruleCVaRs)}
 		}
 		if policy < len(optimise.Names) {
-			s.PromisedProfit, s.PromisedCVaR = new(0.0), new(0.0)
+			s.PromisedProfit = new(0.0)
 			for _, day := range r.Days {
 				*s.PromisedProfit -= day.Promised[policy].Objectives[goal.Loss]
-				*s.PromisedCVaR += day.Promised[policy].Objectives[goal.CVaR] / float64(len(r.Days))
 			}
 		}
 		r.Scores = append(r.Scores, s)

@@ -90,11 +90,11 @@ func (b *BidBacktest) verdict(p *Page) {
 func (b *BidBacktest) scoreTable(p *Page) {
 	money := b.cash()
 	r := rounding{moneyDecimals: money.decimals}
-	scores := Grid{Header: []string{"policy", "profit", "promised", "daily CVaR", "promised", "awarded"}}
+	scores := Grid{Header: []string{"policy", "profit", "promised", "daily CVaR", "awarded"}}
 	against := Grid{Header: []string{"policy", "profit (higher is better)", "daily CVaR (lower is better)"}}
 	for _, s := range b.Scores {
 		scores.Add(s.Name, money.of(s.Profit), optional(s.PromisedProfit, money.decimals),
-			money.of(s.CVaR), optional(s.PromisedCVaR, money.decimals), fixed(100*s.AwardedShare, 0)+"%")
+			money.of(s.CVaR), fixed(100*s.AwardedShare, 0)+"%")
 		if d := s.Against; d != nil {
 			against.Add(s.Name, r.difference(study.Difference(d.Profit)), r.difference(study.Difference(d.CVaR)))
 		}
