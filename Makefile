@@ -8,7 +8,7 @@ STATICCHECK = honnef.co/go/tools/cmd/staticcheck@v0.8.2
 .PHONY: build demo test run-tests race lint promises fuzz bench dist generate clean lean-tags clp-tag
 
 build: ## bin/headroom and every plugin that this machine can build
-	CGO_ENABLED=0 go build -tags $(LEAN) -o bin/ ./host/cmd/... ./plugins/gonum/cmd/... ./plugins/fitters/cmd/...
+	CGO_ENABLED=0 go build -tags $(LEAN) -o bin/ ./host/cmd/... ./plugins/gonum/cmd/... ./plugins/ipm/cmd/... ./plugins/fitters/cmd/...
 	@if [ -n "$(TAGS)" ]; then go build -tags $(LEAN),clp -o bin/ ./plugins/clp/cmd/...; else echo "CLP is not installed, so headroom-solver-clp is not built"; fi
 
 demo: build ## the main job on a synthetic history

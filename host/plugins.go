@@ -21,6 +21,7 @@ import (
 	"github.com/headroom/headroom/host/internal/solvers/scaffold"
 	"github.com/headroom/headroom/plugins/fitters"
 	"github.com/headroom/headroom/plugins/gonum"
+	"github.com/headroom/headroom/plugins/ipm"
 	"github.com/headroom/headroom/sdk"
 	"github.com/headroom/headroom/sdk/plugintest"
 )
@@ -31,10 +32,14 @@ func ServeBundled() {
 	if len(os.Args) != 4 || os.Args[1] != launch.ServeArgument {
 		return
 	}
-	if os.Args[2] == string(launch.SolverKind) {
-		sdk.ServeSolver(gonum.New())
-	} else {
+	kind, name := launch.Kind(os.Args[2]), os.Args[3]
+	switch {
+	case kind == launch.FitterKind:
 		sdk.ServeFitter(fitters.New())
+	case name == "ipm":
+		sdk.ServeSolver(ipm.New())
+	default:
+		sdk.ServeSolver(gonum.New())
 	}
 	os.Exit(0)
 }
@@ -68,7 +73,7 @@ func NewPlugins(o PluginOptions) (*Plugins, error) {
 		Warn:    o.Warn,
 	}
 	if o.Bundled {
-		pool.Bundled = map[launch.Kind][]string{launch.SolverKind: {"gonum"}, launch.FitterKind: {"nmvm"}}
+		pool.Bundled = map[launch.Kind][]string{launch.SolverKind: {"gonum", "ipm"}, launch.FitterKind: {"nmvm"}}
 	}
 	p := &Plugins{pool}
 	var c checks

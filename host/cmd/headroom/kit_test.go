@@ -11,7 +11,7 @@ import (
 )
 
 func TestOurOwnPluginsConformAsProcesses(t *testing.T) {
-	for _, name := range []string{"gonum", "nmvm", "clp"} {
+	for _, name := range []string{"gonum", "ipm", "nmvm", "clp"} {
 		t.Run(name, func(t *testing.T) {
 			u := newPatientUser(t)
 			if name == "clp" {

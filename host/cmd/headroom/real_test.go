@@ -103,9 +103,12 @@ func TestPublishedPrograms(t *testing.T) {
 	for _, row := range rows[1:] {
 		files = append(files, filepath.Join(filepath.Dir(optima), row[0]))
 	}
-	for i, run := range u.json("compare --solvers gonum,clp --repeats 1", files...).count("runs", 2*len(files)) {
-		row := rows[1+i/2]
-		if run.is("solver", []string{"gonum", "clp"}[i%2]); i%2 == 1 && strings.HasSuffix(row[0], ".QPS") {
+	solvers := []string{"gonum", "ipm", "clp"}
+	study := u.json("compare --repeats 1 --solvers "+strings.Join(solvers, ","), files...)
+	for i, run := range study.count("runs", len(solvers)*len(files)) {
+		row, solver := rows[1+i/len(solvers)], solvers[i%len(solvers)]
+		run.is("solver", solver)
+		if solver == "clp" && strings.HasSuffix(row[0], ".QPS") {
 			run.is("status", "unsupported")
 			continue
 		}

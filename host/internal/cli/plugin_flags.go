@@ -27,7 +27,7 @@ func pluginFlags() []cli.Flag {
 
 func solverFlags() []cli.Flag {
 	return category(pluginCategory,
-		option("solver", "gonum", "`SOLVER`: gonum, clp, exact, or another plugin's name or path"),
+		option("solver", "gonum", "`SOLVER`: gonum, ipm, clp, exact, or another plugin's name or path"),
 		option("formulation", "cuts", "`NAME`: cuts (small programs) or full (the paper's program)"))
 }
 

@@ -19,7 +19,7 @@ import (
 var programs string
 
 func TestMain(m *testing.M) {
-	plugins := []string{"./plugins/gonum/cmd/..."}
+	plugins := []string{"./plugins/gonum/cmd/...", "./plugins/ipm/cmd/..."}
 	if harness.HasCLP() {
 		plugins = append(plugins, "./plugins/clp/cmd/...")
 	}
@@ -47,7 +47,11 @@ func start(t *testing.T, solver string, formulation formulate.Formulation) Engin
 }
 
 func everyEngine(t *testing.T, test func(t *testing.T, e Engine)) {
-	for _, pair := range [][2]string{{"exact", "cuts"}, {"gonum", "cuts"}, {"clp", "cuts"}, {"gonum", "full"}, {"clp", "full"}} {
+	for _, pair := range [][2]string{
+		{"exact", "cuts"},
+		{"gonum", "cuts"}, {"ipm", "cuts"}, {"clp", "cuts"},
+		{"gonum", "full"}, {"ipm", "full"}, {"clp", "full"},
+	} {
 		t.Run(pair[0]+"-"+pair[1], func(t *testing.T) {
 			t.Parallel()
 			test(t, start(t, pair[0], formulate.Formulation(pair[1])))

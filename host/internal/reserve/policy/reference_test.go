@@ -100,7 +100,7 @@ func TestReferenceCases(t *testing.T) {
 }
 
 func TestFrontiersAgreeWithExactAtEveryWeight(t *testing.T) {
-	for _, solver := range []string{"gonum", "clp"} {
+	for _, solver := range []string{"gonum", "ipm", "clp"} {
 		t.Run(solver, func(t *testing.T) {
 			t.Parallel()
 			e := start(t, solver, "cuts")

@@ -41,7 +41,7 @@ func paper(limit float64, values ...float64) harness.Oracle {
 }
 
 func TestKnownAnswersOfSets(t *testing.T) {
-	for _, solver := range []string{"gonum", "clp", Exact} {
+	for _, solver := range []string{"gonum", "ipm", "clp", Exact} {
 		t.Run(solver, func(t *testing.T) {
 			e := start(t, solver, "cuts")
 			near := func(what string, got, want float64) { harness.Near(t, what, got, want, 1e-3*math.Abs(want)) }
@@ -163,6 +163,10 @@ func smallHistory(random *rand.Rand) harness.Oracle {
 
 func TestSetsMatchABruteForceLP(t *testing.T) {
 	const top = 120
+	sparseSolver := "ipm"
+	if harness.HasCLP() {
+		sparseSolver = "clp"
+	}
 	inf, self := math.Inf(1), func(x float64) float64 { return x }
 	spread := func(g *gridSet, mean, least, most float64) {
 		g.require(least*least, most*most, func(x float64) float64 { return (x - mean) * (x - mean) })
@@ -193,7 +197,7 @@ func TestSetsMatchABruteForceLP(t *testing.T) {
 	} {
 		t.Run(spec, func(t *testing.T) {
 			t.Parallel()
-			e, brute := start(t, "gonum", "cuts"), start(t, "clp", "cuts").Solver
+			e, brute := start(t, "gonum", "cuts"), start(t, sparseSolver, "cuts").Solver
 			for seed := range *trials / 20 {
 				random := rand.New(rand.NewPCG(seed, 8))
 				o, step := smallHistory(random), 1.0

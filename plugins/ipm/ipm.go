@@ -1,0 +1,108 @@
+// Package ipm is a sparse primal-dual interior-point solver for linear and convex quadratic programs.
+//
+// It follows Mehrotra's predictor-corrector method (1992) with Gondzio's centrality correctors (1996).
+// Each step is that of a proximal problem centred on the iterate, as in Friedlander and Orban (2012) and
+// Pougkakiotis and Gondzio (2021). That makes the Newton system quasi-definite, whatever the rank of the
+// rows or of the Hessian. An iteration costs one sparse LDLᵀ factorisation and a few solves with it.
+package ipm
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/headroom/headroom/plugins/ipm/internal/ldl"
+	"github.com/headroom/headroom/sdk"
+)
+
+// The largest program accepted. One whose factor would exceed MaxFactorEntries is refused too.
+const (
+	MaxVariables     = 2_000_000
+	MaxRows          = 2_000_000
+	MaxFactorEntries = ldl.MaxEntries
+)
+
+// Tolerances. An error is the largest of the [sdk.Residuals], of the program as given and as scaled.
+const (
+	targetError     = 1e-11 // ends the iterations
+	polishError     = 1e-7  // is small enough to guess which sides bind
+	polishGap       = 1e-10 // is a relative gap small enough for that, whatever the error
+	roundoff        = 1e-15 // the share of a number that may be rounding error
+	acceptableError = 1e-6  // is still optimal, where rounding allows no better
+	farkasMargin    = 1e-9  // the least share of its terms by which a contradiction must hold
+	farkasLeak      = 1e-6  // the share of that margin that unbounded variables may undo at their present size
+)
+
+// New returns the solver.
+func New() sdk.Solver {
+	info := sdk.SolverInfo{
+		Name:         "ipm",
+		Version:      sdk.BuildVersion(),
+		Quadratic:    true,
+		MaxVariables: MaxVariables,
+		MaxRows:      MaxRows,
+	}
+	return sdk.NewSolver(info, solve)
+}
+
+func solve(ctx context.Context, p *sdk.Program) sdk.Solution {
+	s := &solver{}
+	solution, err := s.solve(ctx, p)
+	switch {
+	case errors.Is(err, sdk.ErrNotConvex), errors.Is(err, ldl.ErrTooLarge):
+		solution = sdk.Solution{Status: sdk.Unsupported, Message: err.Error()}
+	case err != nil:
+		solution = sdk.Solution{Status: sdk.Failed, Message: err.Error()}
+	}
+	solution.Iterations = s.iterations
+	return solution
+}
+
+// solver counts the iterations spent on a program and on its auxiliary programs.
+type solver struct{ iterations int }
+
+func (s *solver) solve(ctx context.Context, p *sdk.Program) (sdk.Solution, error) {
+	if err := p.CheckConvex(ctx); err != nil {
+		return sdk.Solution{}, err
+	}
+	scaled, feasible := newProblem(p)
+	if !feasible {
+		return sdk.Solution{Status: sdk.Infeasible}, nil
+	}
+	best, err := s.minimise(ctx, scaled, true)
+	switch {
+	case err != nil:
+		return sdk.Solution{}, err
+	case best.Status == 0:
+		return sdk.Solution{}, fmt.Errorf("numerical trouble: the best point found has an error of %.2g", best.error)
+	}
+	return best.Solution, nil
+}
+
+// minimise runs the method under one strategy after another, until the program has a status.
+// If asked, it looks into the first failure, since the program may have no optimum.
+func (s *solver) minimise(ctx context.Context, p *problem, diagnose bool) (answer, error) {
+	system, err := newSystem(ctx, p)
+	if err != nil {
+		return answer{}, err
+	}
+	best := noAnswer()
+	for attempt, strategy := range strategies {
+		m := newMethod(p, system, strategy)
+		found, err := m.run(ctx)
+		s.iterations += m.iterations
+		if err != nil || found.Status != 0 {
+			return found, err
+		}
+		if found.error < best.error {
+			best = found
+		}
+		if diagnose && attempt == 0 {
+			status, err := s.diagnose(ctx, p)
+			if err != nil || status != 0 {
+				return answer{Solution: sdk.Solution{Status: status}}, err
+			}
+		}
+	}
+	return best, nil
+}

@@ -1,0 +1,90 @@
+package ipm
+
+import (
+	"context"
+	"slices"
+)
+
+// polish guesses which sides bind, and solves the optimality conditions with those as equalities and the
+// others left out. A right guess gives an answer exact to rounding. It replaces best if it is better.
+func (m *method) polish(ctx context.Context, best *answer) error {
+	const (
+		held   = 1e30 // on the diagonal, it keeps an unknown from moving
+		rounds = 2
+	)
+	if !(m.relativeGap() <= nearOptimal) {
+		return nil
+	}
+	n := len(m.x)
+	x, y := slices.Clone(m.x), slices.Clone(m.y)
+	binding, bound := m.guessBinding()
+	for k, binds := range binding {
+		m.barrier[k] = 0
+		switch {
+		case k < n && binds:
+			m.barrier[k] = held
+			x[k] = bound[k]
+		case k >= n && !binds:
+			m.barrier[k] = held
+			y[k-n] = 0
+		}
+	}
+	primalSize, dualSize := m.sizes()
+	if err := m.system.factorise(ctx, m.barrier, dualSize/primalSize); err != nil {
+		return err
+	}
+	m.system.dualTolerance = roundoff * dualSize
+	m.system.primalTolerance = roundoff * primalSize
+	for range rounds {
+		right := m.right
+		clear(right)
+		copy(right, m.Cost)
+		addHessianTimes(&m.Program, right, x)
+		for i := range m.Rows {
+			addRow(right, -y[i], &m.Rows[i])
+			right[n+i] = m.Rows[i].Dot(x) - bound[n+i]
+		}
+		for k, barrier := range m.barrier {
+			if barrier == held {
+				right[k] = 0
+			}
+		}
+		m.system.solve(m.unknown, right)
+		for k, change := range m.unknown {
+			switch {
+			case m.barrier[k] == held:
+			case k < n:
+				x[k] -= change
+			default:
+				y[k-n] += change
+			}
+		}
+		found := m.judge(x, y)
+		if !(found.error < best.error) {
+			break
+		}
+		*best = found
+		if best.error < 1e-13 {
+			break
+		}
+	}
+	return nil
+}
+
+// guessBinding says which entries of v are at a bound, and at which. A side binds if the last
+// step shrank its slack by a greater share than its multiplier (Tapia's indicator).
+func (m *method) guessBinding() (binding []bool, bound []float64) {
+	binding = make([]bool, len(m.v))
+	bound = make([]float64, len(m.v))
+	for _, i := range m.equalities {
+		binding[len(m.x)+i] = true
+		bound[len(m.x)+i] = m.Rows[i].Lower
+	}
+	for k, side := range m.sides {
+		if m.step.s[k]*m.z[k] < m.step.z[k]*m.s[k] {
+			binding[side.index] = true
+			bound[side.index] = side.bound
+		}
+	}
+	return binding, bound
+}

@@ -1,0 +1,90 @@
+package ipm
+
+import (
+	"math"
+
+	"github.com/headroom/headroom/sdk"
+)
+
+// problem is a program in the form that the method works on: reduced and scaled.
+type problem struct {
+	sdk.Program
+	original  *sdk.Program
+	reduction *reduction
+	scaling   scaling
+}
+
+// newProblem reports false if the reduction shows that the program is infeasible.
+func newProblem(original *sdk.Program) (p *problem, feasible bool) {
+	r, feasible := reduce(original)
+	if !feasible {
+		return nil, false
+	}
+	p = &problem{Program: r.program(), original: original, reduction: r}
+	p.scaling = scale(&p.Program)
+	return p, true
+}
+
+// answer is a point of the original program, with its error. Its status is zero while nothing is proved.
+type answer struct {
+	sdk.Solution
+	error float64
+}
+
+func noAnswer() answer { return answer{error: math.Inf(1)} }
+
+// judge turns a point of the scaled program into an answer. The scaled residuals count too,
+// because those of a program whose numbers are all tiny are small at any point.
+func (p *problem) judge(x, y []float64) answer {
+	point := sdk.Solution{X: make([]float64, len(x)), RowDuals: y}
+	for j, value := range x {
+		point.X[j] = min(max(value, p.Lower[j]), p.Upper[j])
+	}
+	scaled, err := p.Residuals(point)
+	if err != nil {
+		return noAnswer()
+	}
+	solution := p.reduction.restore(p.scaling.undo(point))
+	given, err := p.original.Residuals(solution)
+	if err != nil {
+		return noAnswer()
+	}
+	a := answer{solution, max(scaled.Max(), given.Max())}
+	if a.error <= acceptableError {
+		a.Status = sdk.Optimal
+	}
+	return a
+}
+
+// addHessianTimes adds Q·x to sum.
+func addHessianTimes(p *sdk.Program, sum, x []float64) {
+	for _, e := range p.Hessian {
+		sum[e.Row] += e.Value * x[e.Column]
+		if e.Row != e.Column {
+			sum[e.Column] += e.Value * x[e.Row]
+		}
+	}
+}
+
+// addRow adds a multiple of a row's coefficients to sum.
+func addRow(sum []float64, multiple float64, row *sdk.Row) {
+	values := row.Value[:len(row.Index)]
+	for k, j := range row.Index {
+		sum[j] += multiple * values[k]
+	}
+}
+
+func isEquality(row *sdk.Row) bool { return row.Lower == row.Upper }
+
+func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
+// largest is the infinity norm.
+func largest(v []float64) float64 {
+	var norm float64
+	for _, x := range v {
+		if math.Abs(x) > norm {
+			norm = math.Abs(x)
+		}
+	}
+	return norm
+}
