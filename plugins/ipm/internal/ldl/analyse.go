@@ -33,7 +33,8 @@ type Factor struct {
 	diagonal   []int32 // the address of each column's diagonal
 	thin       int
 	thinRows   lists
-	thinUpdate []int32 // for each pair of entries of each thin column, the address that their product lowers
+	thinByRow  []thinEntry // the same entries row by row, so that a solve sums in a register
+	thinUpdate []int32     // for each pair of entries of each thin column, the address that their product lowers
 	supernodes []supernode
 	owner      []int32 // the supernode of each column that is not thin
 
@@ -41,6 +42,7 @@ type Factor struct {
 	magnitude []float64 // for each pivot, the sum of its terms' magnitudes
 	work      []float64
 	slot      []int32 // the place of each row in the supernode that is being factorised
+	batch     batch
 	workers   []worker
 	cost      float64
 }
@@ -52,8 +54,12 @@ type supernode struct {
 	offset       int     // of block in values
 	block        []float64
 	updates      []update
-	cost         float64 // of the updates, in multiplications
+	batched      []update // from narrow supernodes that reach most of this one
+	cost         float64  // of the updates, in multiplications
 }
+
+// thinEntry places an entry of a thin column.
+type thinEntry struct{ row, column, address int32 }
 
 // update says that rows[from:to] of an earlier supernode are columns of this one.
 type update struct{ source, from, to int32 }
@@ -91,6 +97,7 @@ func Analyse(ctx context.Context, m Matrix) (*Factor, error) {
 	f.allocate()
 	f.findAddresses(place)
 	f.findUpdates()
+	f.transposeThin()
 	return f, nil
 }
 
@@ -219,9 +226,34 @@ func (f *Factor) findUpdates() {
 			for to < len(s.rows) && int(s.rows[to]) < target.first+target.width {
 				to++
 			}
-			target.updates = append(target.updates, update{int32(k), int32(from), int32(to)})
-			target.cost += float64(s.width) * float64(to-from) * float64(len(s.rows)-from)
+			u := update{int32(k), int32(from), int32(to)}
+			reach := (to - from) * (len(s.rows) - from)
+			if worthBatching(s.width, reach, len(target.block)) {
+				target.batched = append(target.batched, u)
+			} else {
+				target.updates = append(target.updates, u)
+			}
+			target.cost += float64(s.width) * float64(reach)
 			from = to
+		}
+	}
+}
+
+func (f *Factor) transposeThin() {
+	next := make([]int32, len(f.order)+1)
+	for _, row := range f.thinRows.items {
+		next[row+1]++
+	}
+	for i := range f.order {
+		next[i+1] += next[i]
+	}
+	f.thinByRow = make([]thinEntry, len(f.thinRows.items))
+	address := int32(f.thin)
+	for j := range int32(f.thin) {
+		for _, row := range f.thinRows.of(j) {
+			f.thinByRow[next[row]] = thinEntry{row, j, address}
+			next[row]++
+			address++
 		}
 	}
 }

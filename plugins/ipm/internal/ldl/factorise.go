@@ -77,6 +77,7 @@ func (f *Factor) eliminate(s *supernode) {
 		f.slot[row] = int32(k)
 	}
 	f.share(0, len(s.rows), s.cost, func(w *worker, from, to int) { f.gather(w, s, from, to) })
+	f.gatherBatched(s)
 	for k := range s.width {
 		row := s.block[k*s.width:][:k+1]
 		f.substitute(s, k, k)

@@ -3,6 +3,7 @@ package ldl
 import (
 	"context"
 	"math"
+	"slices"
 )
 
 // Precise is a factor in twice the working precision, at about ten times the cost.
@@ -87,7 +88,7 @@ func (p *Precise) gather(s *supernode) {
 	for k, row := range s.rows {
 		f.slot[row] = int32(k)
 	}
-	for _, u := range s.updates {
+	for _, u := range slices.Concat(s.updates, s.batched) {
 		source := &f.supernodes[u.source]
 		scaled := p.work[:source.width]
 		for c := int(u.from); c < int(u.to); c++ {

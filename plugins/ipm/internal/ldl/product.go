@@ -25,7 +25,7 @@ func (w *worker) load(source *supernode, u update, pivots []float64, firstColumn
 }
 
 // subtract lowers the target by the product of a block of L with the panel.
-// It also writes above the target's diagonal, where nothing is read.
+// It may also write above the target's diagonal, where nothing is read.
 func (w *worker) subtract(target *supernode, slot, rows []int32, block []float64, width int) {
 	targetRow := func(i int) []float64 { return target.block[int(slot[rows[i]])*target.width:][:target.width] }
 	columns := w.columns
@@ -33,7 +33,8 @@ func (w *worker) subtract(target *supernode, slot, rows []int32, block []float64
 	for ; i+4 <= len(rows); i += 4 {
 		t0, t1, t2, t3 := targetRow(i), targetRow(i+1), targetRow(i+2), targetRow(i+3)
 		four := block[i*width:][:4*width]
-		for c := 0; c < len(columns); c += 2 {
+		last := slot[rows[i+3]]
+		for c := 0; c < len(columns) && columns[c] <= last; c += 2 {
 			a0, a1, a2, a3, b0, b1, b2, b3 := fourByTwo(four, w.panel[c/2*width:][:width])
 			j := columns[c]
 			t0[j] -= a0

@@ -1,5 +1,7 @@
 package ldl
 
+import "gonum.org/v1/gonum/floats"
+
 // Solve sets x to the solution of K·x = b, for the K last factorised. The two may be one slice.
 func (f *Factor) Solve(x, b []float64) {
 	work := f.work
@@ -15,16 +17,16 @@ func (f *Factor) Solve(x, b []float64) {
 
 // forward solves with L·D in place.
 func (f *Factor) forward(x []float64) {
-	rows := f.thinRows.items
-	values := f.values[f.thin:][:len(rows)]
-	k := 0
-	for j, end := range f.thinRows.start[1:] {
-		known := x[j]
-		x[j] = known / f.pivot[j]
-		for ; k < end; k++ {
-			x[rows[k]] -= values[k] * known
+	entries, values := f.thinByRow, f.values
+	for k := 0; k < len(entries); {
+		row := entries[k].row
+		sum := x[row]
+		for ; k < len(entries) && entries[k].row == row; k++ {
+			sum -= values[entries[k].address] * x[entries[k].column]
 		}
+		x[row] = sum
 	}
+	floats.Div(x[:f.thin], f.pivot[:f.thin])
 	for k := range f.supernodes {
 		s := &f.supernodes[k]
 		own := x[s.first:][:s.width]
