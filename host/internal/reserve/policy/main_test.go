@@ -50,6 +50,7 @@ func everyEngine(t *testing.T, test func(t *testing.T, e Engine)) {
 	for _, pair := range [][2]string{
 		{"exact", "cuts"},
 		{"gonum", "cuts"}, {"ipm", "cuts"}, {"clp", "cuts"},
+		{"gonum", "kelley"}, {"ipm", "kelley"}, {"clp", "kelley"},
 		{"gonum", "full"}, {"ipm", "full"}, {"clp", "full"},
 	} {
 		t.Run(pair[0]+"-"+pair[1], func(t *testing.T) {
