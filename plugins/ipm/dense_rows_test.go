@@ -58,5 +58,3 @@ func BenchmarkDenseRows(b *testing.B) {
 		})
 	}
 }
-
-var inf = math.Inf(1)

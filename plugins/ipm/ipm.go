@@ -25,6 +25,7 @@ const (
 // Tolerances. An error is the largest of the [sdk.Residuals], of the program as given and as scaled.
 const (
 	targetError     = 1e-11 // ends the iterations
+	nearOptimal     = 1e-6  // is the relative gap from which iterates are judged as answers
 	polishError     = 1e-7  // is small enough to guess which sides bind
 	polishGap       = 1e-10 // is a relative gap small enough for that, whatever the error
 	roundoff        = 1e-15 // the share of a number that may be rounding error
@@ -73,6 +74,8 @@ func (s *solver) solve(ctx context.Context, p *sdk.Program) (sdk.Solution, error
 	switch {
 	case err != nil:
 		return sdk.Solution{}, err
+	case best.Status == 0 && !finite(best.error):
+		return sdk.Solution{}, errors.New("numerical trouble: it found no optimum, and no proof that there is none")
 	case best.Status == 0:
 		return sdk.Solution{}, fmt.Errorf("numerical trouble: the best point found has an error of %.2g", best.error)
 	}

@@ -9,11 +9,7 @@ import (
 	"github.com/headroom/headroom/sdk"
 )
 
-const (
-	maxIterations = 300
-	lastPatience  = 3    // the same, once an acceptable answer is at hand
-	nearOptimal   = 1e-6 // the relative gap from which iterates are judged as answers
-)
+const maxIterations = 300
 
 // side is a finite bound on a variable or on an inequality's activity: sign·(v[index] − bound) ≥ 0,
 // where v is x followed by A·x.
@@ -44,6 +40,7 @@ type method struct {
 	sides      []side
 	equalities []int
 	iterations int
+	progress
 
 	point
 	v                          []float64
@@ -53,19 +50,20 @@ type method struct {
 	centre                     float64 // σ·μ, the product that the step aims at
 	objective                  float64
 
-	step, trial      direction
-	barrier          []float64 // H and G of the Newton system
-	target           []float64 // the change that a direction is to make in each s·z
-	nextTarget       []float64
-	right, unknown   []float64
-	gradient, change []float64 // scratch, one for each entry of v
-	miss             float64   // the largest residual that refinement left in this iteration, over its tolerance
-	accurate         bool      // the factor needs no refinement in this iteration
+	step, trial    direction
+	barrier        []float64 // H and G of the Newton system
+	target         []float64 // the change that a direction is to make in each s·z
+	nextTarget     []float64
+	right, unknown []float64
+	gradient       []float64 // scratch, one for each entry of v
+	miss           float64   // the largest residual that refinement left in this iteration, over its tolerance
+	accurate       bool      // the factor needs no refinement in this iteration
 }
 
 func newMethod(p *problem, system *system, strategy strategy) *method {
 	n, rows := len(p.Cost), len(p.Rows)
 	m := &method{problem: p, system: system, strategy: strategy}
+	m.best = noAnswer()
 	m.sides = make([]side, 0, n+rows)
 	for j := range n {
 		m.addSides(j, p.Lower[j], p.Upper[j])
@@ -82,7 +80,7 @@ func newMethod(p *problem, system *system, strategy strategy) *method {
 	for _, vector := range []*[]float64{&m.sideResidual, &m.target, &m.nextTarget} {
 		*vector = make([]float64, len(m.sides))
 	}
-	for _, vector := range []*[]float64{&m.v, &m.barrier, &m.right, &m.unknown, &m.gradient, &m.change} {
+	for _, vector := range []*[]float64{&m.v, &m.barrier, &m.right, &m.unknown, &m.gradient} {
 		*vector = make([]float64, n+rows)
 	}
 	return m
@@ -111,29 +109,18 @@ func (m *method) run(ctx context.Context) (answer, error) {
 	if err := m.start(ctx); err != nil {
 		return answer{}, err
 	}
-	best := noAnswer()
-	polished := false
-	var progress progress
 	for ; m.iterations < maxIterations; m.iterations++ {
 		m.measure()
-		if m.relativeGap() <= nearOptimal {
-			if found := m.judge(m.x, m.y); found.error < best.error {
-				best = found
-			}
+		if err := m.review(ctx); err != nil {
+			return answer{}, err
 		}
-		if !polished && (best.error <= polishError || m.relativeGap() <= polishGap) {
-			polished = true
-			if err := m.polish(ctx, &best); err != nil {
-				return answer{}, err
-			}
+		if m.best.error <= targetError {
+			return m.best, nil
 		}
-		if best.error <= targetError {
-			return best, nil
-		}
-		if best.Status == 0 && m.provesInfeasible() {
+		if m.best.Status == 0 && m.provesInfeasible() {
 			return answer{Solution: sdk.Solution{Status: sdk.Infeasible}}, nil
 		}
-		if progress.stalled(m, best) {
+		if m.stalled() {
 			break
 		}
 		if err := m.factorise(ctx); err != nil {
@@ -142,12 +129,14 @@ func (m *method) run(ctx context.Context) (answer, error) {
 		m.predict()
 		m.correct()
 		m.recentre()
-		if !m.raisePrecision() {
-			m.advance()
+		if m.needsPrecision() {
+			m.system.raisePrecision()
+			continue
 		}
+		m.advance()
 	}
-	err := m.polish(ctx, &best)
-	return best, err
+	err := m.polish(ctx)
+	return m.best, err
 }
 
 // measure computes the residuals at the iterate.
@@ -196,39 +185,4 @@ func (m *method) measure() {
 
 func (m *method) relativeGap() float64 {
 	return m.mu * float64(len(m.sides)) / max(1, math.Abs(m.objective))
-}
-
-// progress watches the measures that a run must lower.
-type progress struct {
-	records [4]float64
-	idle    int
-}
-
-// stalled reports whether none of the measures has fallen well below its record for some time.
-func (p *progress) stalled(m *method, best answer) bool {
-	const (
-		fall             = 0.8
-		shortStep        = 0.02
-		shortStepPenalty = 2     // iterations
-		closedGap        = 1e-12 // lowering it further is no progress
-	)
-	if !finite(m.mu + m.objective + m.dualError) {
-		return true
-	}
-	measures := [...]float64{best.error, m.primalError, m.dualError, max(m.relativeGap(), closedGap)}
-	watched, limit := len(measures), m.strategy.patience
-	if best.Status != 0 {
-		watched, limit = 1, lastPatience
-	}
-	p.idle++
-	if min(m.step.primal, m.step.dual) < shortStep {
-		p.idle += shortStepPenalty
-	}
-	for k, measure := range measures[:watched] {
-		if m.iterations == 0 || measure < fall*p.records[k] {
-			p.records[k] = measure
-			p.idle = 0
-		}
-	}
-	return p.idle >= limit
 }

@@ -6,11 +6,12 @@ import (
 )
 
 // polish guesses which sides bind, and solves the optimality conditions with those as equalities and the
-// others left out. A right guess gives an answer exact to rounding. It replaces best if it is better.
-func (m *method) polish(ctx context.Context, best *answer) error {
+// others left out. A right guess gives an answer exact to rounding. It is kept only if it is the best.
+func (m *method) polish(ctx context.Context) error {
 	const (
 		held   = 1e30 // on the diagonal, it keeps an unknown from moving
 		rounds = 2
+		exact  = 1e-13 // an error that another round would not lower
 	)
 	if !(m.relativeGap() <= nearOptimal) {
 		return nil
@@ -59,12 +60,8 @@ func (m *method) polish(ctx context.Context, best *answer) error {
 				y[k-n] += change
 			}
 		}
-		found := m.judge(x, y)
-		if !(found.error < best.error) {
-			break
-		}
-		*best = found
-		if best.error < 1e-13 {
+		improved := m.consider(x, y)
+		if !improved || m.best.error <= exact {
 			break
 		}
 	}

@@ -37,15 +37,11 @@ func (m *method) factorise(ctx context.Context) error {
 	return m.system.factorise(ctx, m.barrier, dualSize/primalSize)
 }
 
-// raisePrecision turns to the precise factor if refinement has failed, and the strategy can afford it.
-func (m *method) raisePrecision() (raised bool) {
+// needsPrecision reports whether refinement has failed, and the strategy can afford the precise factor.
+func (m *method) needsPrecision() bool {
 	const harmlessMiss = 10
 	cost, _ := m.system.plain.Cost()
-	if m.miss <= harmlessMiss || m.system.isPrecise() || cost > m.strategy.preciseUpTo {
-		return false
-	}
-	m.system.factor = m.system.plain.Precise()
-	return true
+	return m.miss > harmlessMiss && !m.system.isPrecise() && cost <= m.strategy.preciseUpTo
 }
 
 // sizes are those of the variables and of the multipliers.
@@ -73,7 +69,7 @@ func (m *method) newton(d *direction, target []float64) {
 		m.system.factor.Solve(m.unknown, m.right)
 	} else {
 		before, after := m.system.solve(m.unknown, m.right)
-		m.accurate = before < 0.1
+		m.accurate = before < 0.1 // the iteration's other solves are much like this one
 		m.miss = max(m.miss, after)
 	}
 	// The unknowns are Δx and −Δy.

@@ -89,6 +89,8 @@ func newSystem(ctx context.Context, p *problem) (*system, error) {
 	return s, err
 }
 
+func (s *system) raisePrecision() { s.factor = s.plain.Precise() }
+
 func (s *system) isPrecise() bool { return s.factor != factor(s.plain) }
 
 // factorise takes H and G, end to end. The balance √(ρ/δ) should be the size of y over that of x,
