@@ -15,9 +15,12 @@ import (
 
 // realFiles finds operators' files, which are not part of the project. It is nil without them.
 func realFiles(pattern string) []string {
-	files, _ := filepath.Glob(filepath.Join(cmp.Or(os.Getenv("HEADROOM_TESTDATA"), "../shared"), "data", pattern))
+	files, _ := filepath.Glob(filepath.Join(testData(), "data", pattern))
 	return files
 }
+
+// testData is the folder of other people's data.
+func testData() string { return cmp.Or(os.Getenv("HEADROOM_TESTDATA"), "../shared") }
 
 // realSeries are the series on which a recommendation is judged.
 var realSeries = []struct{ name, files, opportunity string }{

@@ -16,11 +16,14 @@ import (
 
 var (
 	python = flag.String("python", "python3", "an interpreter with NumPy and pandas")
-	parts  = flag.String("parts", "speed,decisions", "the parts to run, with commas between them")
-	quick  = flag.Bool("quick", false, "leave out the clp command and the eight million rows")
+	parts  = flag.String("parts", "speed,decisions,full,programs", "the parts to run, with commas between them")
+	quick  = flag.Bool("quick", false, "leave out the clp command, the eight million rows and the peers of ipm")
 )
 
 const rounds = 9
+
+// sixFits gives a problem of the paper's size: six candidates of 5,000 values.
+const sixFits = "lognormal,regimes,regimes:shape=weibull,regimes:states=0.5/1/2,vg,gh"
 
 func main() {
 	flag.Parse()
@@ -43,7 +46,9 @@ type bench struct {
 
 // parts runs those that were asked for.
 func (b *bench) parts() error {
-	all := map[string]func(io.Writer) error{"speed": b.speed, "decisions": b.decisions}
+	all := map[string]func(io.Writer) error{
+		"speed": b.speed, "decisions": b.decisions, "full": b.fullProgram, "programs": b.largePrograms,
+	}
 	for name := range strings.SplitSeq(*parts, ",") {
 		if all[name] == nil {
 			return fmt.Errorf("there is no part called %q", name)
@@ -88,7 +93,6 @@ func (b *bench) speed(out io.Writer) error {
 	b.table = tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(b.table, "work\ttime\tagainst\ttime\tratio\ttarget\t")
 	history := b.write("history.csv", "sample", "--days", "731")
-	const sixFits = "lognormal,regimes,regimes:shape=weibull,regimes:states=0.5/1/2,vg,gh"
 	problem := b.write("problem.json", "fit", history, "--candidates", sixFits)
 	solve := headroom("solve", problem)
 	if !*quick {

@@ -1,0 +1,163 @@
+package main
+
+import (
+	"encoding/csv"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+)
+
+// study is the part of the JSON of `compare` that is judged.
+type study struct {
+	Runs    []run
+	Summary []struct {
+		Solver       string
+		Runs, Solved int
+		Seconds      float64 `json:"shifted_geometric_mean_seconds"`
+	}
+}
+
+type run struct {
+	Instance, Solver, Status, Message string
+	Objective                         float64
+	Verified                          bool
+}
+
+// compare runs each solver once on each file, with 30 s for each.
+func (b *bench) compare(solvers string, files ...string) (s study) {
+	if b.err != nil {
+		return s
+	}
+	command := headroom("compare", "--solvers", solvers, "--plugin-dir", filepath.Join("examples", "cvxopt"),
+		"--timeout", "30s", "--repeats", "1", "--format", "json")
+	output, err := exec.Command(command[0], append(command[1:], files...)...).Output()
+	if exit, failed := errors.AsType[*exec.ExitError](err); failed {
+		err = fmt.Errorf("%w\n%s", err, exit.Stderr)
+	}
+	if err == nil {
+		err = json.Unmarshal(output, &s)
+	}
+	if err != nil {
+		b.err = fmt.Errorf("%s: %w", strings.Join(command, " "), err)
+	}
+	return s
+}
+
+// collection is a set of public programs, with what ipm must reach on it.
+type collection struct {
+	name       string
+	leastShare float64 // solved and verified
+	peer       string
+	mostRatio  float64 // of the shifted geometric mean times, or 0 for no target
+	files      []string
+}
+
+// largePrograms runs the Maros-Meszaros QPs and the Netlib LPs.
+func (b *bench) largePrograms(out io.Writer) error {
+	directory := filepath.Join(testData(), "reference", "large-programs")
+	collections, optima, err := readCollections(directory)
+	if errors.Is(err, fs.ErrNotExist) {
+		_, err = fmt.Fprintf(out, "The public programs are left out, since they are not in %s.\n", directory)
+		return err
+	}
+	if err != nil {
+		return err
+	}
+	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "programs\tsolver\tverified\tmean time\tmeasured\ttarget\t")
+	var remarks []string
+	for _, c := range collections {
+		solvers := "ipm"
+		if !*quick {
+			solvers += "," + c.peer
+		}
+		s := b.compare(solvers, c.files...)
+		c.print(table, s)
+		remarks = append(remarks, s.remarks(optima)...)
+	}
+	if err := table.Flush(); err != nil {
+		return err
+	}
+	_, err = fmt.Fprint(out, strings.Join(remarks, ""))
+	return err
+}
+
+// readCollections sorts the files by kind, and returns the published optima by file name.
+func readCollections(directory string) ([]*collection, map[string]float64, error) {
+	path := filepath.Join(directory, "optima.csv")
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return nil, nil, err
+	}
+	reader := csv.NewReader(strings.NewReader(string(text)))
+	reader.FieldsPerRecord = 3
+	rows, err := reader.ReadAll()
+	if err != nil {
+		return nil, nil, fmt.Errorf("%s: %w", path, err)
+	}
+	qps := &collection{name: "QPs", leastShare: 0.94, peer: "cvxopt", mostRatio: 1}
+	lps := &collection{name: "LPs", leastShare: 0.97, peer: "clp", mostRatio: 2}
+	infeasible := &collection{name: "infeasible LPs", leastShare: 0.85, peer: "clp"}
+	optima := map[string]float64{}
+	for _, row := range rows[min(1, len(rows)):] {
+		file, status, objective := row[0], row[1], row[2]
+		c := infeasible
+		if status == "optimal" {
+			c = lps
+			if strings.Contains(file, ".QPS") {
+				c = qps
+			}
+			optima[file], err = strconv.ParseFloat(objective, 64)
+			if err != nil {
+				return nil, nil, fmt.Errorf("%s: the optimum of %s: %w", path, file, err)
+			}
+		}
+		c.files = append(c.files, filepath.Join(directory, file))
+	}
+	return []*collection{qps, lps, infeasible}, optima, nil
+}
+
+// print gives ipm's row with its share, and then its peer's with the ratio of their times.
+func (c *collection) print(table io.Writer, s study) {
+	for k, row := range s.Summary {
+		fmt.Fprintf(table, "%s\t%s\t%d of %d\t%.3f s\t", c.name, row.Solver, row.Solved, row.Runs, row.Seconds)
+		share := float64(row.Solved) / float64(row.Runs)
+		ratio := s.Summary[0].Seconds / row.Seconds
+		switch {
+		case k == 0:
+			fmt.Fprintf(table, "%.1f%%\tat least %.0f%%\t%s\n",
+				100*share, 100*c.leastShare, verdict(share >= c.leastShare))
+		case c.mostRatio > 0:
+			fmt.Fprintf(table, "ipm takes %.2fx\tat most %g\t%s\n", ratio, c.mostRatio, verdict(ratio <= c.mostRatio))
+		default:
+			fmt.Fprintf(table, "ipm takes %.2fx\t\t\n", ratio)
+		}
+	}
+}
+
+// remarks are the lines on what ipm left unverified, and on where it differs from the published answer.
+func (s study) remarks(optima map[string]float64) (lines []string) {
+	for _, r := range s.Runs {
+		file := filepath.Base(r.Instance)
+		optimum, feasible := optima[file]
+		switch {
+		case r.Solver != "ipm":
+		case !r.Verified:
+			lines = append(lines, fmt.Sprintf("%s: %s: %s\n", file, r.Status, r.Message))
+		case feasible != (r.Status == "optimal"):
+			lines = append(lines, fmt.Sprintf("%s: verified as %s, against the published status\n", file, r.Status))
+		case math.Abs(r.Objective-optimum) > 1e-6*max(1, math.Abs(optimum)):
+			lines = append(lines, fmt.Sprintf("%s: verified at %.8g, but published as %.8g\n", file, r.Objective, optimum))
+		}
+	}
+	return lines
+}
