@@ -66,13 +66,23 @@ func (s span) middle() float64 {
 }
 
 // balance is one pass of geometric scaling: each row, and then each column, is divided by its middle.
+// A row far longer than the rest, such as a mean over scenarios, says little of its columns' sizes and is left out.
 func (s *scaling) balance(p *sdk.Program) {
+	total := 0
+	for i := range p.Rows {
+		total += len(p.Rows[i].Index)
+	}
+	longRow := 100 + 10*total/max(1, len(p.Rows))
 	columns := make([]span, len(s.column))
 	for i := range p.Rows {
 		row := &p.Rows[i]
 		var entries span
 		for k, j := range row.Index {
 			entries.add(math.Abs(row.Value[k]) * s.column[j])
+		}
+		if len(row.Index) > longRow {
+			s.row[i] = 1 / entries.high
+			continue
 		}
 		s.row[i] = 1 / entries.middle()
 		for k, j := range row.Index {
