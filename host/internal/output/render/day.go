@@ -180,6 +180,18 @@ func learningTable(p *Page, l study.Learning) {
 
 func dayFacts(p *Page, s study.Study, d *study.Day) {
 	r, first := dayRounding(d), d.Entries[0]
+	for _, row := range first.Policies {
+		if !strings.HasPrefix(row.Name, policy.Given) {
+			continue
+		}
+		var theirs, ours float64
+		for _, e := range d.Entries {
+			theirs += e.Policy(row.Name).Profit / float64(len(d.Entries))
+			ours += e.Policy(policy.Compromise).Profit / float64(len(d.Entries))
+		}
+		p.Fact("Given", "%s all day has a mean worst profit of %s, and the schedule %s",
+			r.keeping(row.Capacity).amount(row.Capacity, d.Instance.Unit), r.money(theirs), r.money(ours))
+	}
 	p.Fact("Columns",
 		`"conditional" is the best for profit if the weights are right; "rests on" is the effective number of observations`)
 	p.Fact(
@@ -217,13 +229,9 @@ func (p painter) schedule() []Figure {
 		}
 		return s
 	}
-	band := func(name string, style chart.Style, low, high int) chart.Series {
-		s := steps(name, style, func(e study.Entry) float64 { return e.Fan[high] })
+	fan := func(name string, style chart.Style, low, high int) chart.Series {
 		below := steps(name, style, func(e study.Entry) float64 { return e.Fan[low] })
-		slices.Reverse(below.X)
-		slices.Reverse(below.Y)
-		s.X, s.Y = append(s.X, below.X...), append(s.Y, below.Y...)
-		return s
+		return band(name, style, below.X, below.Y, steps(name, style, func(e study.Entry) float64 { return e.Fan[high] }).Y)
 	}
 	capacity := func(name string) func(study.Entry) float64 {
 		return func(e study.Entry) float64 { return e.Policy(name).Capacity }
@@ -236,8 +244,8 @@ func (p painter) schedule() []Figure {
 		X:     "hours since midnight",
 		Y:     p.volume("capacity and call"),
 		Series: []chart.Series{
-			band("90% of calls", chart.PaleBand, 0, 4),
-			band("50% of calls", chart.Band, 1, 3),
+			fan("90% of calls", chart.PaleBand, 0, 4),
+			fan("50% of calls", chart.Band, 1, 3),
 			steps("median call", chart.Plain, func(e study.Entry) float64 { return e.Fan[2] }),
 			fixed,
 			reserve,

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/headroom/headroom/host/internal/auction/offer"
+	"github.com/headroom/headroom/host/internal/auction/optimise"
 	"github.com/headroom/headroom/host/internal/base/journal"
 	"github.com/headroom/headroom/host/internal/goal"
 	"github.com/headroom/headroom/host/internal/reserve/formulate"
@@ -25,7 +27,7 @@ const JournalKind = "run"
 // AsWritten stands for the formulation of an MPS file.
 const AsWritten = "mps"
 
-// Instance is a reservation problem with its goals, or else a program.
+// Instance is a reservation problem with its goals, an auction problem, or else a program.
 type Instance struct {
 	Name string
 	// Fingerprint tells instances of one name apart, by their data and settings.
@@ -33,6 +35,11 @@ type Instance struct {
 	Model       *model.Model
 	Goals       []goal.Goal // the last is the one reported
 	File        *mps.File
+	IsProgram   bool
+	Auction     *offer.Model
+	Balance     goal.Balance // of an auction
+	// Err says why the instance could not be made. Its runs then fail without a solver being started.
+	Err error
 }
 
 // Run is one solver in one formulation on one instance. Times are medians of the repeats.
@@ -51,6 +58,8 @@ type Run struct {
 	// Error is the objective's gap to the exact optimum, or a program's largest residual.
 	Error   *float64 `json:"error,omitempty"`
 	Message string   `json:"message,omitempty"`
+	// Unreadable says that the instance is at fault, and not the solver.
+	Unreadable bool `json:"unreadable,omitempty"`
 
 	Repeats       int     `json:"repeats"`
 	Timeout       float64 `json:"timeout_seconds"`
@@ -105,6 +114,7 @@ func (s Study) Plan(instances []*Instance) (jobs []Job, err error) {
 			return other != name && (found.Name == l.Name || other == l.Name)
 		}
 		if !slices.ContainsFunc(s.Solvers, sameName) {
+			solvers[i].Solver = l.Name
 		}
 	}
 	for k, instance := range instances {
@@ -113,7 +123,7 @@ func (s Study) Plan(instances []*Instance) (jobs []Job, err error) {
 			continue
 		}
 		formulations := s.Formulations
-		if instance.File != nil {
+		if instance.IsProgram {
 			formulations = []string{AsWritten}
 		}
 		for i, run := range solvers {
@@ -143,6 +153,12 @@ func (r Run) key() [4]string { return [4]string{r.Instance, r.Fingerprint, r.Sol
 // Do makes a run. Whatever the solver does becomes a row; only an interruption is an error.
 func (s Study) Do(ctx context.Context, j Job) (Run, error) {
 	run := j.Run
+	if j.instance.Err != nil {
+		run.Status = "failed"
+		run.Message = j.instance.Err.Error()
+		run.Unreadable = true
+		return run, ctx.Err()
+	}
 	run.SolverVersion = sdk.BuildVersion()
 	engine, err := s.engine(j)
 	var info sdk.SolverInfo
@@ -153,9 +169,12 @@ func (s Study) Do(ctx context.Context, j Job) (Run, error) {
 	var wallTimes, solverTimes []float64
 	for err == nil && len(wallTimes) < s.Repeats {
 		limited, cancel := context.WithTimeout(ctx, s.Plugins.Timeout)
-		if j.instance.File != nil {
-			err = solveProgram(limited, engine, info, j.instance.File, &run)
-		} else {
+		switch {
+		case j.instance.File != nil:
+			err = solveProgram(ctx, limited, engine, info, j.instance.File, &run)
+		case j.instance.Auction != nil:
+			err = solveAuction(limited, engine, j.instance, &run)
+		default:
 			err = solveModel(limited, engine, j.instance, &run)
 		}
 		cancel()
@@ -172,6 +191,7 @@ func (s Study) Do(ctx context.Context, j Job) (Run, error) {
 	run.Message = err.Error()
 	run.Objective = nil
 	run.Capacity = nil
+	run.Error = nil
 	switch {
 	case errors.Is(err, checked.ErrUnsupported):
 		run.Status = "unsupported"
@@ -213,6 +233,26 @@ func solveModel(ctx context.Context, engine policy.Engine, instance *Instance, r
 	run.Objective = new(instance.Goals[len(answers)-1].Value(last.Rise))
 	run.Capacity = &last.Capacity
 	run.Error = &last.Gap
+	return nil
+}
+
+// solveAuction generates rungs and rows from the solver's own answers, unless the formulation is full.
+func solveAuction(ctx context.Context, engine policy.Engine, instance *Instance, run *Run) error {
+	if engine.Solver == nil {
+		return fmt.Errorf("%w: the exact method finds one capacity only", checked.ErrUnsupported)
+	}
+	start := time.Now()
+	options := optimise.Options{Balance: instance.Balance, Full: engine.Formulation == formulate.Full}
+	result, err := optimise.Solve(ctx, engine.Solver, instance.Auction, options)
+	run.Seconds = time.Since(start).Seconds()
+	if err != nil {
+		return err
+	}
+	compromise := result.Policies[optimise.Compromise]
+	run.Work = result.Work
+	run.Status = sdk.Optimal.String()
+	run.Objective = &compromise.Objective
+	run.Error = &compromise.Gap
 	return nil
 }
 
