@@ -235,7 +235,7 @@ func TestWorkbookLimits(t *testing.T) {
 		{"limit of 1 MiB", "", "<row><c><v>" + strings.Repeat("1<!---->", 200_000) + "</v></c></row>"},
 		{"limit of 1 MiB", "<si>" + strings.Repeat("<r><t>a</t></r>", 100_000) + "</si>", one},
 		{"row is longer than the limit", long, "<row>" + shared + shared + "</row>"},
-		{"limit of 64 MiB", long, strings.Repeat("<row>"+shared+"</row>", 200)},
+		{"limit of 64 MiB", long, strings.Repeat("<row><c><v>1</v></c>"+shared+"</row>", 200)},
 		{"limit of 64 MiB", "", strings.Repeat(`<row><c r="BXX1"/></row>`, 40_000)},
 		{"nested deeper than the limit", "", strings.Repeat("<a>", 100)},
 		{"more shared texts than the limit", strings.Repeat("<si/>", maxSharedTexts+1), one},
