@@ -36,10 +36,10 @@ func TestLayoutsThatMislead(t *testing.T) {
 				r.is("input first", c.First)
 			}
 			for path, want := range map[string]*float64{
-				"input values":          c.Values,
-				"input gaps":            c.Gaps,
-				"periods interval mean": c.Mean,
-				"periods day count":     c.Days,
+				"periods interval count": c.Values,
+				"input gaps":             c.Gaps,
+				"periods interval mean":  c.Mean,
+				"periods day count":      c.Days,
 			} {
 				if want != nil {
 					r.near(path, *want, 1e-9)
