@@ -185,28 +185,41 @@ func (r *regimes) components(x []float64) (all components) {
 
 // logDensity returns the log density at y, and fills in each state's posterior probability.
 func (all components) logDensity(y float64, posterior []float64) float64 {
-	top := math.Inf(-1)
-	sum := 0.0
+	top, sum := all.weigh(y, posterior)
+	return top + math.Log(sum)
+}
+
+// weigh fills in each state's posterior probability at y. The density there is sum·exp(top).
+func (all components) weigh(y float64, posterior []float64) (top, sum float64) {
+	top = math.Inf(-1)
 	for j, c := range all {
 		posterior[j] = c.logHeight - (y-c.mean)*(y-c.mean)*c.precision
 		top = max(top, posterior[j])
 	}
 	for j := range all {
-		posterior[j] = math.Exp(posterior[j] - top)
+		if below := posterior[j] - top; below == 0 { // which spares one exponential
+			posterior[j] = 1
+		} else {
+			posterior[j] = math.Exp(below)
+		}
 		sum += posterior[j]
 	}
 	for j := range all {
 		posterior[j] /= sum
 	}
-	return top + math.Log(sum)
+	return top, sum
 }
 
-// step is one EM iteration (Dempster, Laird and Rubin, 1977). It returns the next point and the likelihood of this one.
-func (r *regimes) step(x []float64) (next []float64, likelihood float64) {
+// step is one EM iteration (Dempster, Laird and Rubin, 1977). It returns the next point and, if asked to score,
+// the likelihood of this one.
+func (r *regimes) step(x []float64, score bool) (next []float64, likelihood float64) {
 	all := r.components(x)
 	var posterior, mass, first, second [maxStates]float64 // moments about the present μ
 	for _, c := range r.cells {
-		likelihood += c.weight * all.logDensity(c.y, posterior[:])
+		top, sum := all.weigh(c.y, posterior[:])
+		if score {
+			likelihood += c.weight * (top + math.Log(sum))
+		}
 		for j := range all {
 			w, d := c.weight*posterior[j], c.y-x[0]
 			mass[j] += w
@@ -255,8 +268,8 @@ func (r *regimes) squarem(ctx context.Context, x []float64, cycles int) point {
 	previous := math.Inf(-1)
 	longest := 4.0
 	for cycle := 0; cycle < cycles && len(r.cells) > 0 && ctx.Err() == nil; cycle++ {
-		once, _ := r.step(x)
-		twice, plain := r.step(once)
+		once, _ := r.step(x, false)
+		twice, plain := r.step(once, true)
 		first := make([]float64, len(x))
 		second := make([]float64, len(x))
 		for i := range x {
@@ -267,7 +280,7 @@ func (r *regimes) squarem(ctx context.Context, x []float64, cycles int) point {
 		jump := slices.Clone(x)
 		floats.AddScaled(jump, 2*length, first)
 		floats.AddScaled(jump, length*length, second)
-		x, likelihood = r.step(jump)
+		x, likelihood = r.step(jump, true)
 		if !(likelihood >= plain) {
 			x = twice
 			likelihood = plain

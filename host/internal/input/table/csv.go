@@ -2,7 +2,6 @@ package table
 
 import (
 	"bytes"
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
@@ -10,9 +9,6 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"unicode/utf8"
-
-	"golang.org/x/text/encoding/charmap"
 
 	"github.com/headroom/headroom/host/internal/base/fault"
 )
@@ -72,63 +68,6 @@ func readCSV(in *Input, options Options, use func(part) error) error {
 // beginsQuoted reports whether most lines begin with a quote.
 func beginsQuoted(head []byte) bool {
 	return 2*bytes.Count(head, []byte("\n\"")) >= max(1, bytes.Count(head, []byte("\n")))
-}
-
-func records(name string, input io.Reader, separator rune) func() (record, error) {
-	budget := &limited{reader: input, err: errLongLine}
-	reader := csv.NewReader(budget)
-	reader.Comma = separator
-	reader.FieldsPerRecord = -1
-	reader.LazyQuotes = true
-	reader.ReuseRecord = true
-	reader.TrimLeadingSpace = separator != '\t'
-	line := 0
-	return func() (record, error) {
-		budget.left = MaxLineBytes
-		cells, err := reader.Read()
-		switch {
-		case err == io.EOF:
-			return record{}, err
-		case errors.Is(err, io.ErrUnexpectedEOF):
-			return record{}, fault.Input("%s ends too soon, after line %d; is it cut short?", name, line)
-		case err != nil:
-			return record{}, fault.Input("%s line %d: %w", name, line+1, err)
-		}
-		var column int
-		// In a lone column, pandas writes a missing value as "". Blank lines never get here.
-		line, column = reader.FieldPos(0)
-		if separator == noSeparator && cells[0] == "" && column == 1 {
-			cells[0] = "NA"
-		}
-		if len(cells) > MaxColumns {
-			return record{}, fault.Input("%s line %d: %d %w", name, line, len(cells), errWide)
-		}
-		for i, cell := range cells {
-			cells[i] = clean(cell)
-		}
-		return record{cells: cells, line: line}, nil
-	}
-}
-
-// clean decodes and trims a cell.
-func clean(cell string) string {
-	if !utf8.ValidString(cell) {
-		cell, _ = charmap.Windows1252.NewDecoder().String(cell)
-	}
-	// Most cells begin and end with printable ASCII that is no space or quote, and need no trimming.
-	if n := len(cell); n == 0 || cell[0] > '\'' && cell[0] < 0x7f && cell[n-1] > '"' && cell[n-1] < 0x7f {
-		return cell
-	}
-	// Joined files have a byte-order mark in the middle; spreadsheets guard text as ="…" or '….
-	cell = strings.TrimSpace(strings.Trim(cell, "\uFEFF\u200B\x1a"))
-	inner, quoted := strings.CutSuffix(cell, `"`)
-	if quoted && (strings.HasPrefix(inner, `"`) || strings.HasPrefix(inner, `="`)) {
-		return strings.TrimSpace(inner[strings.IndexByte(inner, '"')+1:])
-	}
-	if inner, guarded := strings.CutPrefix(cell, "'"); guarded {
-		return strings.TrimSuffix(inner, "'")
-	}
-	return cell
 }
 
 // sniff chooses the separator that gives the most rows one width.

@@ -88,7 +88,7 @@ func readJSON(in *Input, use func(part) error) error {
 				cells[places[key]], typed[places[key]] = current.values[i], current.typed[i]
 			}
 			current, more = pull()
-			return record{cells, count, typed}, nil
+			return record{cells: cells, line: count, typed: typed}, nil
 		}
 		records := part{
 			name:    list,

@@ -162,7 +162,7 @@ func (r *reader) readRows() error {
 
 // row takes a record as data, or else as one of the things that stand between data.
 func (r *reader) row(row record) error {
-	if filled(row.cells) == 0 {
+	if width(row.cells) == 0 {
 		return nil
 	}
 	count := len(r.Lines)
@@ -196,10 +196,8 @@ func (r *reader) data(row record) error {
 	if err := r.checkShape(row); err != nil {
 		return err
 	}
-	for i, want := range r.choice.Where {
-		if !matches(cell(row.cells, i), want) {
-			return nil
-		}
+	if len(r.choice.Where) > 0 && !r.letsThrough(row) {
+		return nil
 	}
 	if len(r.Lines) == MaxRows {
 		return fault.Input("%s has more rows than the limit of %d", r.Source, MaxRows)
@@ -260,6 +258,15 @@ func (r *reader) data(row record) error {
 	return nil
 }
 
+func (r *reader) letsThrough(row record) bool {
+	for i, want := range r.choice.Where {
+		if !matches(cell(row.cells, i), want) {
+			return false
+		}
+	}
+	return true
+}
+
 // checkShape refuses a row whose cells may have slid into other columns.
 func (r *reader) checkShape(row record) error {
 	separator := r.part.separator
@@ -267,10 +274,12 @@ func (r *reader) checkShape(row record) error {
 	if separator == 0 {
 		return nil
 	}
-	for _, text := range row.cells {
-		if i := strings.IndexByte(text, '\n'); i >= 0 && strings.Count(text[i:], string(separator)) >= want-1 {
-			return fault.Input("%s: a quote is left open, and swallows the lines below", r.Place(row.line))
-		}
+	holdsRows := func(text string) bool {
+		_, below, found := strings.Cut(text, "\n")
+		return found && strings.Count(below, string(separator)) >= want-1
+	}
+	if row.quoted && slices.ContainsFunc(row.cells, holdsRows) {
+		return fault.Input("%s: a quote is left open, and swallows the lines below", r.Place(row.line))
 	}
 	if len(row.cells) >= want && width(row.cells) <= want {
 		return nil

@@ -25,6 +25,9 @@ type stamp struct {
 	clock int64     // milliseconds
 	end   int64     // the clock at the end of a range
 
+	// afterDigits is how many bytes follow the cell's hh:mm or hh:mm:ss, of digitsLength bytes. See retime.
+	afterDigits, digitsLength int
+
 	isRange bool
 	isEnd   bool // the cell says that its hour is an end, as in "2024-03-15 HE01"
 
@@ -274,7 +277,36 @@ func (s *scanner) clock(st *stamp, iso bool) (hasSeconds bool) {
 	}
 	st.clock = clock
 	st.hasClock = true
+	if length := len(start.rest) - len(s.rest); !twelve {
+		st.afterDigits, st.digitsLength = len(s.rest), length
+	}
 	return hasSeconds
+}
+
+// retime turns the stamp of the cell old into that of cell, if they differ only in the digits of the time of day.
+// That holds of most neighbouring rows, and spares them the parsing.
+func (st *stamp) retime(old, cell string) bool {
+	if len(cell) != len(old) || st.isRange || st.digitsLength != len("hh:mm") && st.digitsLength != len("hh:mm:ss") {
+		return false
+	}
+	to := len(cell) - st.afterDigits
+	from := to - st.digitsLength
+	if cell[:from] != old[:from] || cell[to:] != old[to:] {
+		return false
+	}
+	var fields [3]int64 // hour, minute, second
+	for k, i := 0, from; i < to; k, i = k+1, i+3 {
+		tens, ones := cell[i]-'0', cell[i+1]-'0'
+		if tens > 5 || ones > 9 || k > 0 && (cell[i-1] != ':' || old[i-1] != ':') {
+			return false
+		}
+		fields[k] = int64(10*tens + ones)
+	}
+	if fields[0] > 23 {
+		return false
+	}
+	st.clock = 1000 * (3600*fields[0] + 60*fields[1] + fields[2])
+	return true
 }
 
 // zone reads an offset or a zone's name. A minus may also begin the end of a

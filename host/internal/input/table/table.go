@@ -93,6 +93,8 @@ type record struct {
 	cells []string
 	line  int
 	typed []bool // which cells the format itself holds as numbers; nil if none
+
+	quoted bool // a cell may hold line ends
 }
 
 func (r record) isTyped(i int) bool { return i < len(r.typed) && r.typed[i] }
@@ -259,7 +261,7 @@ func sample(next func() (record, error), count int) ([]record, error) {
 			return records, err
 		}
 		if filled(r.cells) > 0 {
-			records = append(records, record{slices.Clone(r.cells), r.line, slices.Clone(r.typed)})
+			records = append(records, record{slices.Clone(r.cells), r.line, slices.Clone(r.typed), r.quoted})
 		}
 	}
 	return records, nil

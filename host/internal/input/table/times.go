@@ -27,8 +27,17 @@ type timeParser struct {
 	yearFirstDays, yearLastDays daysSeen
 	periods                     []int16 // by row, where the time of day is an hour's or a period's number
 
-	cells  [4]string // the last row's, since dates and zones repeat
-	stamps [4]stamp
+	cells   [4]string // the last row's, since dates and zones repeat
+	stamps  [4]stamp
+	lastDay calendarDay
+}
+
+// calendarDay is a date as written, and its midnight when it is read in some order.
+type calendarDay struct {
+	date   [3]int
+	order  dateOrder
+	start  int64
+	exists bool
 }
 
 // pendingDate is a row that was read day first while the order was open.
@@ -65,8 +74,12 @@ func (c *timeParser) read(cells []string, row, line int) (t Time, blame int, err
 	var whole stamp
 	dateAt, period := 0, -1
 	for i, cell := range cells {
-		if slot := i % len(c.cells); cell != c.cells[slot] || cell == "" {
+		slot := i % len(c.cells)
+		if c.stamps[slot].retime(c.cells[slot], cell) {
+			c.cells[slot] = cell
+		} else if cell != c.cells[slot] || cell == "" {
 			st, ok := parseStamp(cell)
+			asWritten := ok
 			if !ok && i > 0 {
 				st, ok = timeOfDay(cell)
 			}
@@ -88,9 +101,12 @@ func (c *timeParser) read(cells []string, row, line int) (t Time, blame int, err
 					return t, i, errNoTime
 				}
 			}
+			if !asWritten {
+				st.digitsLength = 0 // its digits stand elsewhere in the cell
+			}
 			c.cells[slot], c.stamps[slot] = cell, st
 		}
-		st := c.stamps[i%len(c.cells)]
+		st := &c.stamps[slot]
 		if whole.order == noDate && st.order != noDate {
 			whole.date = st.date
 			whole.order = st.order
@@ -114,7 +130,7 @@ func (c *timeParser) read(cells []string, row, line int) (t Time, blame int, err
 			whole.hasOffset = true
 		}
 	}
-	t.Wall, err = c.day(whole, cells[dateAt], row, line)
+	t.Wall, err = c.day(&whole, cells[dateAt], row, line)
 	if err != nil {
 		return t, dateAt, err
 	}
@@ -177,7 +193,7 @@ func (c *timeParser) fromNumber(cell string, mayBeClock bool) (st stamp, ok bool
 }
 
 // day is the midnight that begins a stamp's date. It notes what the date shows of the file's order.
-func (c *timeParser) day(st stamp, cell string, row, line int) (int64, error) {
+func (c *timeParser) day(st *stamp, cell string, row, line int) (int64, error) {
 	order := st.order
 	if order == yearFirst && st.date[1] != st.date[2] {
 		c.yearFirstDays.add(st.date[2])
@@ -214,8 +230,11 @@ func (c *timeParser) day(st stamp, cell string, row, line int) (int64, error) {
 			}
 		}
 	}
-	wall, ok := st.start(order)
-	if !ok {
+	if last := &c.lastDay; last.date != st.date || last.order != order || !last.exists {
+		last.date, last.order = st.date, order
+		last.start, last.exists = st.start(order)
+	}
+	if !c.lastDay.exists {
 		return 0, option.Error("is no date of the calendar; if the order of day and month is the cause, " +
 			"set it with {DateOrder}")
 	}
@@ -223,7 +242,7 @@ func (c *timeParser) day(st stamp, cell string, row, line int) (int64, error) {
 	if last := len(c.pending) - 1; st.clock == Day && last >= 0 && c.pending[last].row == int32(row) {
 		c.pending[last].endsDay = true
 	}
-	return wall, nil
+	return c.lastDay.start, nil
 }
 
 func isLetter(r rune) bool { return r > '9' }
