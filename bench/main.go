@@ -77,7 +77,7 @@ func (b *bench) write(name string, args ...string) string {
 
 // row prints ours against theirs: as a speed-up if the target is a least one, and otherwise as a multiple.
 func (b *bench) row(work, against string, ours, theirs, least, most float64) {
-	ratio := fmt.Sprintf("%.1fx the time\tat most %g", ours/theirs, most)
+	ratio := fmt.Sprintf("%.2fx the time\tat most %g", ours/theirs, most)
 	met := ours/theirs <= most
 	if least > 0 {
 		ratio = fmt.Sprintf("%.1fx faster\tat least %g", theirs/ours, least)
@@ -107,14 +107,20 @@ func (b *bench) speed(out io.Writer) error {
 	t := b.interleave(3, []string{*python, filepath.Join("bench", "grid_search.py"), problem}, solve)
 	b.row("solve, 6 x 5,000 values", "NumPy over 5,001 capacities", t[1], t[0], 40, 0)
 
-	pandas := []string{*python, "-c", "import sys, pandas; pandas.read_csv(sys.argv[1])", history}
-	t = b.interleave(rounds, pandas, headroom("solve", history))
-	b.row("solve, 70,176 rows, six fits", "pandas reading the file", t[1], t[0], 1, 0)
+	pandas := func(file string) []string {
+		return []string{*python, "-c", "import sys, pandas; pandas.read_csv(sys.argv[1])", file}
+	}
+	t = b.interleave(rounds, pandas(history), headroom("solve", history))
+	b.row("solve, 70,176 rows", "pandas reading the file", t[1], t[0], 0, 0.4)
+
+	long := b.write("long.csv", "sample", "--days", "7310")
+	t = b.interleave(rounds, pandas(long), headroom("solve", long))
+	b.row("solve, 701,760 rows", "pandas reading the file", t[1], t[0], 0, 0.5)
 
 	t = b.interleave(rounds, headroom("frontier", problem, "--divisions", "100"), solve)
 	b.row("frontier, 5,151 weights", "one solve", t[0], t[1], 0, 30)
 
-	t = b.interleave(3, headroom("solve", b.write("long.csv", "sample", "--days", "7310")), headroom("solve", history))
+	t = b.interleave(3, headroom("solve", long), headroom("solve", history))
 	b.row("solve, 701,760 rows", "70,176 rows", t[0], t[1], 0, 12)
 
 	b.sets()

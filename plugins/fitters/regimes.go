@@ -194,7 +194,9 @@ func (all components) weigh(y float64, posterior []float64) (top, sum float64) {
 	top = math.Inf(-1)
 	for j, c := range all {
 		posterior[j] = c.logHeight - (y-c.mean)*(y-c.mean)*c.precision
-		top = max(top, posterior[j])
+		if posterior[j] > top {
+			top = posterior[j]
+		}
 	}
 	for j := range all {
 		if below := posterior[j] - top; below == 0 { // which spares one exponential
@@ -204,8 +206,9 @@ func (all components) weigh(y float64, posterior []float64) (top, sum float64) {
 		}
 		sum += posterior[j]
 	}
+	scale := 1 / sum
 	for j := range all {
-		posterior[j] /= sum
+		posterior[j] *= scale
 	}
 	return top, sum
 }

@@ -89,6 +89,9 @@ func parseStamp(cell string) (st stamp, ok bool) {
 		return stamp{half: half[0]}, true
 	}
 	s.date(&st)
+	if st.order == noDate {
+		st.date = [3]int{}
+	}
 	iso, afterDate := false, s.rest
 	if st.order != noDate {
 		iso = s.skip("T")

@@ -7,7 +7,9 @@ func (d *Distribution) Thin(cells int) (thinned *Distribution, moved float64) {
 	if n <= cells {
 		return d, 0
 	}
-	var values, weights []float64
+	// Appending would copy long slices several times. The tails' short runs add a few cells.
+	room := n/(n/cells+1) + 4096
+	values, weights := make([]float64, 0, room), make([]float64, 0, room)
 	for from := 0; from < n; {
 		// Runs are short in the tails, where values lie far apart.
 		to := from + min(n/cells+1, 1+min(from, n-1-from)/256)
