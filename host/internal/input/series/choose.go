@@ -122,7 +122,9 @@ func (r Reading) pick(h header) (choice table.Choice, err error) {
 		return choice, err
 	}
 	m.times, choice.Time = h.inspectTimes(choice.Time)
-	m.times.clerical = m.times.clerical && r.Time == ""
+	if r.Time != "" {
+		m.times.clerical, m.times.rival = false, ""
+	}
 	for k, role := range m.roles {
 		if m.long && k > 0 {
 			break

@@ -21,6 +21,9 @@ func unstackDirections(t *table.Table, m *meaning) error {
 	if len(m.roles) == 0 {
 		return fault.Input("%s has no row of the direction %s; see {Opportunity}", t.Source, wanted)
 	}
+	if err := checkOneSeries(t, directions); err != nil {
+		return err
+	}
 	type interval struct {
 		time table.Time
 		pass int // counts the rows of one time and direction: autumn repeats an hour
@@ -67,6 +70,28 @@ func unstackDirections(t *table.Table, m *meaning) error {
 	t.Times = gather(t.Times, firsts)
 	t.Periods = gather(t.Periods, firsts)
 	t.Lines = gather(t.Lines, firsts)
+	return nil
+}
+
+// checkOneSeries refuses stacked series, of which one's upward volume might be paired with another's downward one.
+func checkOneSeries(t *table.Table, directions []role) error {
+	values := t.Columns[0].Values
+	firsts := [2]map[table.Time]int{{}, {}}
+	for row, at := range t.Times {
+		if math.IsNaN(values[row]) {
+			continue
+		}
+		first, seen := firsts[directions[row]][at]
+		if !seen {
+			firsts[directions[row]][at] = row
+			continue
+		}
+		ours, theirs := int(t.Lines[first]), int(t.Lines[row])
+		if stacked := t.Apart(ours, t, theirs); stacked != "" && values[first] != values[row] {
+			return fault.Input("%s and %s give conflicting values for %s; %s",
+				t.Place(ours), t.Place(theirs), FormatTime(at.Wall), chooseOne(stacked))
+		}
+	}
 	return nil
 }
 

@@ -16,7 +16,7 @@ func (all siblings) toStarts(marks string, period int64) error {
 	stated := cmp.Or(marks, all[0].statedMarks())
 	ends := stated == "end"
 	if all[0].Periods != nil {
-		period = cmp.Or(period, all[0].facts().step)
+		period = cmp.Or(all[0].PeriodLength, period, all[0].facts().step)
 		// Periods that are named by their ends count from 1, and only a 0 among them is a clock's reading.
 		first, err := all.placePeriods(ends, period)
 		if err != nil || !ends || first == 1 {

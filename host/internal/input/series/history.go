@@ -140,7 +140,8 @@ func (l *Loader) placeAll() error {
 		if p.Times != nil {
 			alike := siblings(slices.DeleteFunc(slices.Clone(l.parts[i:]), func(other *part) bool {
 				return !slices.Equal(foldAll(other.Time), foldAll(p.Time)) ||
-					(other.Periods == nil) != (p.Periods == nil) || other.statedMarks() != p.statedMarks()
+					(other.Periods == nil) != (p.Periods == nil) || other.PeriodLength != p.PeriodLength ||
+					other.statedMarks() != p.statedMarks()
 			}))
 			if err := alike.toStarts(l.Marks, l.TimeStep.Milliseconds()); err != nil {
 				return err

@@ -65,8 +65,8 @@ var layouts = []layout{
 	},
 	{
 		operator:      "ENTSO-E",
-		time:          []string{"ISP*|MTU*"},
-		volume:        "Activated|Activated Volume|Activated Energy|Activated Quantity",
+		time:          []string{"ISP*|MTU*|Time Interval*|Balancing Time Unit*"},
+		volume:        "Activated|Activated [*|Activated Volume|Activated Energy|Activated Quantity",
 		direction:     "Direction",
 		reserveColumn: "Reserve Type",
 	},

@@ -14,6 +14,7 @@ type timeFacts struct {
 	step     int64  // the length of numbered periods, or zero
 	zone     string // a zone that the cells name, such as CET/CEST
 	clerical bool   // the times may be those of bidding or publishing
+	rival    string // another column that may hold the time of delivery
 }
 
 // inspectTimes also returns the columns to read, which are fewer if a range only explains the time beside it.
@@ -24,6 +25,11 @@ func (h header) inspectTimes(places []int) (timeFacts, []int) {
 	}
 	first := places[0]
 	facts.clerical = h.isClerical(first)
+	facts.rival = h.rival(first)
+	if end := h.datedEnd(places); end >= 0 {
+		facts.marks = "end"
+		return facts, slices.Concat([]int{first, end}, places[2:])
+	}
 	if cells := h.examples(first); len(cells) > 0 {
 		if _, zone, there := strings.Cut(cells[0], "("); there && strings.Contains(zone, "T/") {
 			facts.zone = zone
@@ -48,6 +54,27 @@ func (h header) inspectTimes(places []int) (timeFacts, []int) {
 		places = slices.DeleteFunc(places, func(i int) bool { return i != first && h.Kinds[i] != table.Zone })
 	}
 	return facts, places
+}
+
+// datedEnd is a column with the ends of the chosen ranges, if the date beside them is that of the end, or else −1.
+// That shows where the range up to midnight has the next day's date.
+func (h header) datedEnd(places []int) int {
+	if len(places) < 2 || !h.mostly(places[1], isRange) {
+		return -1
+	}
+	dates, ranges := h.examples(places[0]), h.examples(places[1])
+	early := false
+	for row := 1; row < min(len(dates), len(ranges)); row++ {
+		before, _ := table.InspectTime(ranges[row-1])
+		t, _ := table.InspectTime(ranges[row])
+		early = early || t.IsRange && t.End%table.Day == 0 && before.End == t.Clock && dates[row] != dates[row-1]
+	}
+	for i, kind := range h.Kinds {
+		if early && kind == table.Clock && h.sameClocks(i, places[1], func(t table.TimeCell) int64 { return t.End }) {
+			return i
+		}
+	}
+	return -1
 }
 
 // marksBeside tells which end of its interval a stamp is from a range beside it, or from a column of ends.
@@ -175,8 +202,11 @@ func (p *part) showsEnds() bool {
 	if before, ok := table.ParseLocal(m.layout.endsBefore); ok {
 		return s.first.Wall < before
 	}
-	// NYISO marks ends in real time and starts a day ahead, and the file of a day under way stops short.
-	if s.beginsLate() && slices.Contains(p.Header, "Time Stamp") && slices.Contains(p.Header, "PTID") {
+	// NYISO marks ends in real time and starts in its hourly files. AEMO's dashboard spells its column out.
+	isNYISO := slices.Contains(p.Header, "Time Stamp") && slices.Contains(p.Header, "PTID")
+	isAEMO := len(p.Time) == 1 && bare(table.Fold(p.Time[0])) == "settlementdate"
+	inRealTime := s.step > 0 && s.step < hour && s.first.Wall%table.Day != 0
+	if isNYISO && s.beginsLate() || (isNYISO || isAEMO) && inRealTime {
 		return true
 	}
 	p.mayBeEnds = m.layout.operator == "" && s.beginsLate() && s.last.Wall-s.first.Wall > table.Day/2

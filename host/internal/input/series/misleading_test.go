@@ -12,13 +12,14 @@ import (
 )
 
 // hourly writes 15 March 2024, whose hours have the values 1 to 24. In a row, {n} is that value, {h} and {e} are
-// the hours at which it starts and ends, and {start} and {end} are those times in full.
+// the hours at which it starts and ends, {start} and {end} are those times in full, and {unix} is the start.
 func hourly(header string, rows ...string) string {
 	file := header + "\n"
 	for h := range 24 {
 		start := march(15).Add(time.Duration(h) * time.Hour)
 		fill := strings.NewReplacer(
 			"{n}", fmt.Sprint(h+1), "{h}", fmt.Sprintf("%02d", h), "{e}", fmt.Sprintf("%02d", h+1),
+			"{unix}", fmt.Sprint(start.Unix()),
 			"{start}", start.Format("2006-01-02 15:04"), "{end}", start.Add(time.Hour).Format("2006-01-02 15:04"))
 		for _, row := range rows {
 			file += fill.Replace(row) + "\n"
@@ -68,6 +69,20 @@ var hourForms = [][2]string{
 	{"date,time", "2024-03-15,{e}00"},
 	{"Year,Month,Day,Hour", "2024,3,15,{n}"},
 	{"date,product", "2024-03-15,aFRR_{h}_{e}"},
+	{"date,product", "2024-03-15,{h}_{e}_POS"},
+	{"date,product", "2024-03-15,Block {h}h-{e}h"},
+	{"date,product", "2024-03-15,aFRR+ ({h}:00 - {e}:00)"},
+	{"date,hour", "2024-03-15,{n}h"},
+	{"Data,Ora", "20240315,{n}"},
+	{"t", "20240315 {h}00"},
+	{"t", "20240315-{h}00"},
+	{"t", "20240315_{h}0000"},
+	{"t", "15.03.2024. {h}:00"},
+	{"t", "15.03.2024 kl. {h}:00"},
+	{"t", "{unix}000"},
+	{"t", "{unix}000000000"},
+	{"Stamp,t", "2024-03-14 08:00,{start}"},
+	{"Stamp,t", "2024-03-14 {h}:{e}:07,{start}"},
 	{"date,product", "2024-03-15,NEGPOS_{h}00_{e}00"},
 }
 
@@ -129,6 +144,41 @@ func TestEndsAreNotAssumed(t *testing.T) {
 	same(t, clock(h), []string{"2024-03-05 10:00", "2024-03-05 10:15", "2025-03-05 10:15", "2025-03-05 10:30"})
 }
 
+func TestOperatorsThatMarkEndsInPartOfADay(t *testing.T) {
+	for _, header := range []string{"Time Stamp,PTID,mw", "Settlement Date,price,mw"} {
+		file := header + "\n2024-03-15 10:05,7,1\n2024-03-15 10:10,7,2\n"
+		same(t, clock(mustLoad(t, Reading{Column: "mw"}, file)), []string{"2024-03-15 10:00", "2024-03-15 10:05"})
+	}
+}
+
+func TestADateMayBeThatOfTheEnd(t *testing.T) {
+	for _, last := range []string{"2024-03-15", "2024-03-16"} {
+		file := "date,time,range,mw\n2024-03-15,23:00,22:00-23:00,1\n" + last + ",00:00,23:00-00:00,2\n"
+		same(t, clock(mustLoad(t, Reading{}, file)), []string{"2024-03-15 22:00", "2024-03-15 23:00"})
+	}
+}
+
+func TestQuartersOfANumberedHour(t *testing.T) {
+	const header = "date,Delivery Hour,Delivery Interval,mw"
+	for _, hour := range []string{"{n}", "{h}"} {
+		day := "2024-03-15," + hour
+		h := mustLoad(t, Reading{}, hourly(header, day+",1,0", day+",2,0", day+",3,{n}", day+",4,0"))
+		same(t, []any{len(h.Amounts), clock(h)[42], h.Amounts[42]}, []any{96, "2024-03-15 10:30", 11.0})
+	}
+	_, err := load(Reading{}, header+"\n2024-03-15,7,1,5\n2024-03-15,7,2,5\n")
+	harness.Says(t, err, "fill no day")
+}
+
+func TestADoubtBetweenTwoTimesIsNoted(t *testing.T) {
+	h := mustLoad(t, Reading{}, hourly("a,b,mw", "{start},2024-03-14 {h}:00,{n}"))
+	same(t, h.Summary.Notes, []string{"a.csv: \"a\" is taken for the time of delivery, and not \"b\"; see `Time`"})
+}
+
+func TestSmallRangesAreNoHours(t *testing.T) {
+	_, err := load(Reading{}, "date,size,mw\n2024-03-15,1-2,5\n2024-03-15,3-4,6\n")
+	harness.Says(t, err, "size=1-2")
+}
+
 func TestATotalIsNoValue(t *testing.T) {
 	for _, total := range []string{"Summa,300", "Yhteensä:,300", "Jumlah,300", "Total 2024,300", "Rata-rata,12.5", ",300"} {
 		file := hourly("time,mw", "{start},{n}") + total + "\n"
@@ -136,6 +186,10 @@ func TestATotalIsNoValue(t *testing.T) {
 		same(t, len(mustLoad(t, Reading{Time: "none", Column: "mw"}, file).Amounts), 24)
 	}
 	same(t, len(mustLoad(t, Reading{Column: "mw"}, hourly("id,mw", "{n},{n}")+"Jumlah,300\n").Amounts), 24)
+	for _, total := range []string{"2024-03-15,Total,300", "2024,,300"} {
+		file := hourly("date,hour,mw", "2024-03-15,{n},{n}") + total
+		same(t, len(mustLoad(t, Reading{Time: "none", Column: "mw"}, file).Amounts), 24)
+	}
 	_, err := load(Reading{}, "time,mw\n2024-03-15,1\nJumlah,7\n2024-03-16,2\n")
 	harness.Says(t, err, "line 3", "stands among the data")
 }
@@ -173,6 +227,10 @@ func TestLongForm(t *testing.T) {
 	wantHours(t, mustLoad(t, Reading{Where: []string{"Direction=up"}}, file))
 	same(t, mustLoad(t, Reading{}, file).Amounts[2], 103)
 	same(t, mustLoad(t, Reading{Where: []string{"Reserve Type=mFRR"}}, file).Amounts[2], 500)
+
+	// One area's upward volume must not be paired with the other's downward one.
+	const header = "MTU (UTC),Area,Direction,Activated [17.1.E] (MW)"
+	wantHours(t, follow(t, Reading{}, hourly(header, span+"N,Up,{n}", span+"S,Up,99", span+"S,Down,7")))
 }
 
 func TestHeadersAndLinesAsProgramsWriteThem(t *testing.T) {
@@ -183,12 +241,16 @@ func TestHeadersAndLinesAsProgramsWriteThem(t *testing.T) {
 		hourly(`"","time","mw"`, `"{n}",{start},{n}`),
 		hourly("time,mw,BZN|DE", "{start},{n}") + hourly("time,mw,BZN|DE", "{start},{n}"),
 		hourly("time,area,mw", "{start},BZN|NO1,{n}"),
+		hourly(`"time","mw"`, `"1{h}7",{start},{n}`),
 		hourly(`"time,mw"`, `"{start},{n}"`),
 		hourly(`"time;mw"`, `"{start};{n},0"`),
 		hourly(`time,mw;;`, `"""{start}"",{n}";;`),
 	} {
 		t.Run(file[:40], func(t *testing.T) { wantHours(t, mustLoad(t, Reading{}, file)) })
 	}
+	partly := strings.Replace(hourly("time,mw,note", `"{start},{n},""a,b"""`), `"2024-03-15 00:00,1,""a,b"""`,
+		strings.Repeat("2024-03-15 00:00,1,c\n", 30), 1)
+	wantHours(t, mustLoad(t, Reading{}, partly))
 	for _, file := range []string{hourly("id,mw", "{n},{n},5"), hourly("id,time,mw", "{start},{n}")} {
 		_, err := load(Reading{Column: "mw"}, file)
 		harness.Says(t, err, "cells but the header has")
@@ -201,6 +263,7 @@ func TestAReportsTablesAreChosenByName(t *testing.T) {
 	_, err := load(Reading{Column: "MW"}, file)
 	harness.Says(t, err, "DISPATCH_B", "`Sheet` NAME")
 	wantHours(t, mustLoad(t, Reading{Column: "MW", Options: table.Options{Sheet: "DISPATCH_B"}}, file))
+	same(t, mustLoad(t, Reading{Column: "X"}, file+file).Summary.Repeats, 24)
 }
 
 func TestJSONOfPandasAndOfParents(t *testing.T) {
@@ -210,6 +273,9 @@ func TestJSONOfPandasAndOfParents(t *testing.T) {
 	for _, file := range []string{
 		`{"mw":{` + list(`"{start}":{n}`) + `}}`,
 		`{` + list(`"{start}":{n}`) + `}`,
+		`{"columns":["mw"],"index":[` + list(`{unix}000`) + `],"data":[` + list(`[{n}]`) + `]}`,
+		`[{"date":"2024-03-15","hours":[` + list(`{"hour":{n},"mw":{n}}`) + `]}]`,
+		`[` + list(`{"t":"{start}","mw":{n}}`) + `,{"t":"Total","mw":300}]`,
 		`{` + list(`"{start}":{"mw":{n}}`) + `}`,
 		`{"time":{` + list(`"{n}":"{start}"`) + `},"mw":{` + list(`"{n}":{n}`) + `}}`,
 	} {

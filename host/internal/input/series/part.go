@@ -100,6 +100,9 @@ func noteDoubts(t *table.Table, m meaning) {
 	if m.times.clerical {
 		note("%.120q is taken for the time of delivery, for want of another; see {Time}", t.Time[0])
 	}
+	if m.times.rival != "" {
+		note("%.120q is taken for the time of delivery, and not %.120q; see {Time}", t.Time[0], m.times.rival)
+	}
 	if t.Times != nil {
 		return
 	}

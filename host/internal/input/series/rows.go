@@ -140,7 +140,7 @@ func (r *rows) conflict(i, j int) error {
 	written := offsets{zone: r.source(i).written}
 	stacked := r.source(i).Apart(int(r.lines[i]), r.source(j).Table, int(r.lines[j]))
 	if stacked != "" {
-		hint = option.Sprintf("it seems to hold several series, so choose one, as with {Where} %.120q", stacked)
+		hint = chooseOne(stacked)
 	} else if written.zone != nil && written.at(r.instants[i]-hour) < written.at(r.instants[i]) {
 		hint = option.Sprintf("clocks in %s go forward just then; if the file ignores summer time, "+
 			"use a fixed {Zone} such as Etc/GMT-1 (one hour east), or none", written.zone)
@@ -150,6 +150,11 @@ func (r *rows) conflict(i, j int) error {
 	}
 	return fault.Input("%s and %s give conflicting values for %s; %s",
 		r.source(i).Place(int(r.lines[i])), r.source(j).Place(int(r.lines[j])), FormatTime(r.wall(i)), hint)
+}
+
+// chooseOne is the advice for stacked series, of which one is where COLUMN=VALUE holds.
+func chooseOne(condition string) string {
+	return option.Sprintf("it seems to hold several series, so choose one, as with {Where} %.120q", condition)
 }
 
 // survey finds the period, the usual step between rows, and the gaps.

@@ -1,7 +1,6 @@
 package series
 
 import (
-	"maps"
 	"slices"
 	"strings"
 
@@ -15,11 +14,11 @@ var (
 	periodName = matcher(`^(time|time of day|uhrzeit|zeit|von|from|start|` +
 		`((trading|trade|delivery|settlement|opr|operating|market)[ _]?)?(hour|hr|period)` +
 		`([ _]?(end(ing)?|begin(ning)?|of[ _]day|number|no\.?))?|` +
-		`he|stunde|heure|hora|ora|uur|timme|tunti|godzina|hodina|periodo|sp|isp|mtu|pte|ptu|ptu[ _]?number)$`)
+		`he|stunde|heure|hora|ora|uur|timme|tunti|godzina|godz\.?|hodina|hod\.?|periodo|sp|isp|mtu|pte|ptu|ptu[ _]?number)$`)
 	endName = matcher(`(^|[^a-z])(end|ende|fin|to|bis|until)($|[^a-z])|^end`)
 	// clericalName is that of a time at which something was done about an interval, and not the interval's own.
 	clericalName = matcher(`publi|updat|creat|modif|changed|deadline|closure|submi|issue|download|export|fetch|` +
-		`retriev|ingest|insert|received|revis|generated|allocation|auction|tender|bidding|` +
+		`retriev|ingest|insert|received|revis|generated|posted|announc|julkais|allocation|auction|tender|bidding|` +
 		`veröffentl|erstell|geändert|aktualis|gebot|angebot|ausschreib|mise [àa] jour|` +
 		`(^|[^a-z])(gate|gct|bid|offer|order|run|as[ _]?of|stand)(time|date)?($|[^a-z])`)
 	deliveryName = matcher(`deliver|liefer|livraison|levering|leverans|erbring`)
@@ -28,6 +27,7 @@ var (
 		matcher(`^(month|mm|monat|mois|mes|mese|maand|månad)$`),
 		matcher(`^(day|dd|tag|jour|día|dia|giorno|dag)$`),
 	}
+	partName   = matcher(`^((delivery|trading|opr)[ _]?)?(interval|quarter|qh|viertelstunde|kwartier|cuarto|quarto)$`)
 	minuteName = matcher(`^(minute|min|minuto|minuut)$`)
 	// resemblesTime matches three numbers in a row with a year among them, or hours and minutes after some number.
 	resemblesTime = matcher(`(19|20)\d\d\D{1,3}\d\d?\D{1,3}\d\d?(\D|$)|(^|\D)\d\d?\D{1,3}\d\d?\D{1,3}(19|20)\d\d|` +
@@ -162,8 +162,12 @@ func (s timeSearch) all(holds func(i int) bool) []int {
 // best is the likeliest of the columns for which something holds, or −1.
 func (s timeSearch) best(holds func(i int) bool) int {
 	found := s.all(holds)
+	keepsBeat := s.finestBeat(slices.DeleteFunc(slices.Clone(found), func(i int) bool {
+		return len(found) < 2 || s.Kinds[i] != table.Stamp || s.isClerical(i)
+	}))
 	for _, preferred := range []func(i int) bool{
 		func(i int) bool { return !s.isClerical(i) },
+		func(i int) bool { return keepsBeat(i) || saysStart(s.folded[i]) || deliveryName(s.folded[i]) },
 		func(i int) bool { return !endName(s.folded[i]) || s.mostly(i, isRange) },
 		func(i int) bool { return !saysUTC(s.folded[i]) }, // of two zones, the local one gives the right days
 		func(i int) bool { return deliveryName(s.folded[i]) },
@@ -204,6 +208,9 @@ func (s timeSearch) columns() []int {
 	}
 	if within >= 0 {
 		places = append(places, within)
+		if part := s.partOfHour(within); part >= 0 && len(places) == 2 {
+			places = append(places, part)
+		}
 	}
 	if minutes := s.best(func(i int) bool { return minuteName(s.folded[i]) }); minutes >= 0 && len(places) == 4 {
 		places = append(places, minutes)
@@ -217,10 +224,13 @@ func (s timeSearch) columns() []int {
 // dayColumn is the column with the intervals' dates, or −1.
 func (s timeSearch) dayColumn() int {
 	stamp, date := s.ofKind(table.Stamp), s.ofKind(table.Date)
-	// A spreadsheet's dates are plain numbers, so only the name tells.
+	// A spreadsheet's dates are plain numbers, so only the name tells. Some other numbers tell by their form.
 	serial := -1
 	if len(s.where(func(i int, _ string) bool { return s.Kinds[i] == table.Number })) > 1 {
-		serial = s.best(func(i int) bool { return s.Kinds[i] == table.Number && dateName(s.folded[i]) })
+		serial = s.best(func(i int) bool { return s.Kinds[i] == table.Number && s.mostly(i, table.IsNumberedTime) })
+		if serial < 0 {
+			serial = s.best(func(i int) bool { return s.Kinds[i] == table.Number && dateName(s.folded[i]) })
+		}
 	}
 	if stamp >= 0 && date >= 0 && !s.isClerical(date) {
 		timeOfDay := s.ofKind(table.Clock) >= 0 || s.periodColumn([]int{date}) >= 0
@@ -231,9 +241,22 @@ func (s timeSearch) dayColumn() int {
 	}
 	found := slices.DeleteFunc([]int{stamp, date, serial}, func(i int) bool { return i < 0 })
 	if len(found) == 0 {
-		return -1
+		return s.inheritedDate()
 	}
 	return found[max(0, slices.IndexFunc(found, func(i int) bool { return !s.isClerical(i) }))]
+}
+
+// inheritedDate is a date that JSON records have from their parent, if they have a time of day to go with it, or −1.
+func (s timeSearch) inheritedDate() int {
+	isDate := func(cell string) bool {
+		t, ok := table.InspectTime(cell)
+		return ok && t.Clock == 0 && !t.IsRange && t.DateFields != [3]int{}
+	}
+	date := s.best(func(i int) bool { return strings.Contains(s.Names[i], "[].") && s.mostly(i, isDate) })
+	if date < 0 || s.ofKind(table.Clock) < 0 && s.periodColumn([]int{date}) < 0 {
+		return -1
+	}
+	return date
 }
 
 // onOtherDays reports whether two columns mostly differ in their dates.
@@ -270,71 +293,4 @@ func (s timeSearch) dateFields() (places []int) {
 		return nil
 	}
 	return places
-}
-
-// periodColumn is the column that places a row within its date other than by a clock, or −1.
-func (s timeSearch) periodColumn(date []int) int {
-	isPeriod := func(cell string) bool {
-		_, _, ok := table.PeriodIn(cell)
-		return ok
-	}
-	for _, fits := range []func(i int) bool{
-		func(i int) bool {
-			return periodName(unbracketed(s.folded[i])) && (s.Kinds[i] == table.Number || s.mostly(i, isPeriod))
-		},
-		func(i int) bool { return s.Kinds[i] == table.Text && (s.mostly(i, isRange) || s.labelledStep(i) > 0) },
-		func(i int) bool { return s.Kinds[i] == table.Number && s.countsThroughDays(i, date) },
-	} {
-		if place := s.best(func(i int) bool { return !slices.Contains(date, i) && fits(i) }); place >= 0 {
-			return place
-		}
-	}
-	return -1
-}
-
-// countsThroughDays reports whether a column, whatever its name, numbers the periods that fill each date.
-func (s timeSearch) countsThroughDays(place int, date []int) bool {
-	others := s.where(func(i int, _ string) bool {
-		return s.Kinds[i] == table.Number && i != place && !slices.Contains(date, i)
-	})
-	days, cells := s.examples(date[len(date)-1]), s.examples(place)
-	if len(others) == 0 || indexName(s.folded[place]) || len(days) != len(cells) {
-		return false
-	}
-	seen := map[int]bool{}
-	most := 0
-	for row, cell := range cells {
-		_, number, ok := table.PeriodIn(cell)
-		if !ok && strings.ContainsAny(days[row], "0123456789") { // and not a total or a header
-			return false
-		}
-		if ok && days[row] == days[0] {
-			seen[number] = true
-		}
-		most = max(most, number)
-	}
-	first := 1
-	if seen[0] {
-		first = 0
-	}
-	count := len(seen)
-	isRun := !slices.ContainsFunc(slices.Collect(maps.Keys(seen)), func(n int) bool { return n >= first+count })
-	return isRun && periodFilling(count) != 0 && most < first+count+count/12+1
-}
-
-// labelledStep is the length of a column's periods if their labels give it, as HE01 and POS_001 do, or else zero.
-func (h header) labelledStep(place int) int64 {
-	labelled := func(labels ...string) bool {
-		return h.mostly(place, func(cell string) bool {
-			label, _, ok := table.PeriodIn(cell)
-			return ok && slices.Contains(labels, strings.ToLower(strings.TrimRight(label, " _")))
-		})
-	}
-	switch {
-	case labelled("he", "hour", "hr", "hour ending"):
-		return hour
-	case labelled("pos", "neg", "negpos", "qh"):
-		return 15 * minute
-	}
-	return 0
 }

@@ -51,17 +51,19 @@ func (r *reader) alignHeader(rows []record, body int) {
 	}
 }
 
-// hasRowNames reports whether rows begin with the rising numbers that R writes under no name.
-// Without R's quotes, a cell too many may also come of a decimal comma.
+// hasRowNames reports whether rows begin with the distinct numbers that R writes under no name.
+// Without R's quotes they must count up, since a cell too many may also come of a decimal comma.
 func hasRowNames(rows []record, p part) bool {
 	last := 0
+	seen := map[int]bool{}
 	hasPoint := false
 	for _, row := range rows {
 		number, err := strconv.Atoi(row.cells[0])
-		if err != nil || number <= last || !p.quotedFirst && number != last+1 {
+		if err != nil || number < 1 || seen[number] || !p.quotedFirst && number != last+1 {
 			return false
 		}
 		last = number
+		seen[number] = true
 		hasPoint = hasPoint || slices.ContainsFunc(row.cells, func(text string) bool {
 			return strings.Contains(text, ".") && kindOf(text) == Number
 		})

@@ -139,8 +139,9 @@ func (a *archive) chooseMembers(files []*zip.File) []*zip.File {
 func isDocumentation(name string) bool {
 	base := strings.ToLower(path.Base(name))
 	stem, _, _ := strings.Cut(base, ".")
-	return slices.Contains([]string{"readme", "license", "licence", "copying", "notice", "disclaimer"}, stem) ||
-		slices.Contains([]string{".pdf", ".md", ".html", ".htm", ".doc", ".docx", ".png", ".jpg", ".xsd"}, path.Ext(base))
+	stems := []string{"readme", "license", "licence", "copying", "notice", "disclaimer", "metadata", "manifest", "thumbs"}
+	endings := []string{".pdf", ".md", ".html", ".htm", ".doc", ".docx", ".png", ".jpg", ".xsd", ".ini"}
+	return slices.Contains(stems, stem) || slices.Contains(endings, path.Ext(base))
 }
 
 func (a *archive) open(f *zip.File) (*Input, error) {

@@ -56,6 +56,9 @@ type columnSet struct {
 	columns []*column
 	names   *column // the list named "columns"
 	held    int     // bytes
+
+	index   *column // the list named "index"
+	indexed int     // how many rows have taken their entry of it
 }
 
 func (s *columnSet) add(it item) error {
@@ -71,6 +74,9 @@ func (s *columnSet) add(it item) error {
 	if c.name == "columns" || strings.HasSuffix(c.name, ".columns") {
 		s.names = c
 	}
+	if c.name == "index" {
+		s.index = c
+	}
 	s.held += len(it.values[0]) + len(it.index) + 5
 	switch {
 	case s.held > maxHeldBytes:
@@ -82,8 +88,9 @@ func (s *columnSet) add(it item) error {
 	return nil
 }
 
-// nameFields gives the fields of a row that is a plain list their names from the list named "columns".
-func (s *columnSet) nameFields(it item) {
+// nameFields gives the fields of a row that is a plain list their names from the list named "columns",
+// and the row its entry of the list named "index".
+func (s *columnSet) nameFields(it *item) {
 	if s.names == nil || parent(s.names.path) != parent(it.list) {
 		return
 	}
@@ -92,6 +99,10 @@ func (s *columnSet) nameFields(it item) {
 		if err == nil && place >= 1 && place <= len(s.names.typed) {
 			it.keys[i] = s.names.values.at(place - 1)
 		}
+	}
+	if s.index != nil && parent(s.index.path) == parent(it.list) && s.indexed < len(s.index.typed) {
+		it.add(indexName(s.index.values.at(0), it.keys), s.index.values.at(s.indexed), false)
+		s.indexed++
 	}
 }
 
@@ -114,7 +125,7 @@ func joinColumns(items iter.Seq[item], fail func(error)) iter.Seq[item] {
 		var set columnSet
 		for it := range items {
 			if !it.scalar {
-				set.nameFields(it)
+				set.nameFields(&it)
 				if !yield(it) {
 					return
 				}
@@ -122,6 +133,9 @@ func joinColumns(items iter.Seq[item], fail func(error)) iter.Seq[item] {
 				fail(err)
 				return
 			}
+		}
+		if set.indexed > 0 {
+			set.columns = slices.DeleteFunc(set.columns, func(c *column) bool { return c == set.index })
 		}
 		for len(set.columns) > 0 {
 			table := set.takeTable()

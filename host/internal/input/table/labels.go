@@ -117,13 +117,14 @@ func (t *Table) stacked() string {
 	return ""
 }
 
-// matches reports whether a cell is what a filter wants. A closing * stands for any text.
+// matches reports whether a cell is what a filter wants. One * stands for any text.
 func matches(text, want string) bool {
 	if text == want {
 		return true
 	}
-	if prefix, wild := strings.CutSuffix(want, "*"); wild {
-		return strings.HasPrefix(Fold(text), Fold(prefix))
+	if prefix, suffix, wild := strings.Cut(want, "*"); wild {
+		rest, begins := strings.CutPrefix(Fold(text), Fold(prefix))
+		return begins && strings.HasSuffix(rest, Fold(suffix))
 	}
 	return Fold(text) == Fold(want)
 }

@@ -74,16 +74,13 @@ func (r *reader) skipNote(row record, notData error) error {
 
 	isComment := strings.HasPrefix(first, "#") && !isMissing(first) && !strings.HasSuffix(first, "!")
 	extendsHeader := r.fresh && len(r.Time) > 0 && !isData(cells) && filled(cells) > 1
-	totalForTime := slices.ContainsFunc(slices.Concat(r.choice.Time, r.keys), func(i int) bool {
-		return totalRow().MatchString(cell(cells, i))
-	})
 	// A total in an unknown language, or without a label, can only close a table.
 	closes := !r.fresh && r.summarises(row)
 	amongNumbers := slices.ContainsFunc(r.choice.Numbers, func(i int) bool { return cell(cells, i) == first })
 	mostlyEmpty := r.noNumbers(cells) && 2*filled(cells) <= columns || filled(cells) == 1
 	shortText := len(cells) < columns && !isData(cells)
 	switch {
-	case isComment, extendsHeader, totalForTime:
+	case isComment, extendsHeader, r.hasTotalForTime(row):
 	case closes && !totalRow().MatchString(first):
 		if r.stray.line == 0 {
 			r.stray = note

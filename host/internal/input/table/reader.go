@@ -170,7 +170,13 @@ func (r *reader) row(row record) error {
 	if err == nil && r.stray.line > 0 && len(r.Lines) > count {
 		return fault.Input("%s: %.60q stands among the data", r.Place(r.stray.line), r.stray.cells[0])
 	}
-	if err == nil || r.part.names != nil || r.damaged {
+	switch {
+	case err == nil, r.damaged:
+		return err
+	case r.part.names != nil && r.hasTotalForTime(row):
+		r.skip(record{cells: slices.Clone(row.cells), line: row.line})
+		return nil
+	case r.part.names != nil:
 		return err
 	}
 	return r.nonDataRow(row, err)

@@ -24,6 +24,13 @@ func (in *Input) isReport() bool {
 	return (in.starts("C,") || in.starts("I,")) && reportStart().Match(in.Head)
 }
 
+// isOneReportTable reports whether all are the same table, of reports that were joined into one file.
+func isOneReportTable(tables []*Table) bool {
+	return !slices.ContainsFunc(tables, func(t *Table) bool {
+		return t.Form != ReportForm || t.Source != tables[0].Source
+	})
+}
+
 // report reads one table of a report after the other.
 type report struct {
 	name   string

@@ -21,10 +21,12 @@ func unquote(line []byte) (inner []byte, ok bool) {
 
 // isRequoted reports whether a spreadsheet took each line for one cell, and so saved it in quotes.
 // Most lines then hold a separator, and so does one that names the columns.
+// Some spreadsheets quote only the lines that hold quotes of their own.
 func isRequoted(head []byte) bool {
 	const sampled = 200
-	lines, quoted := 0, 0
+	lines, quoted, nested := 0, 0, 0
 	named := false
+	commas := 0 // in the first line
 	for line := range bytes.Lines(head) {
 		inner, ok := unquote(line)
 		inner = bytes.TrimRight(inner, ";\r\n")
@@ -34,17 +36,22 @@ func isRequoted(head []byte) bool {
 		parted := bytes.ContainsAny(inner, separators[:4]) && kindOf(string(inner)) == Text
 		if lines == 0 {
 			named = parted && (ok || !bytes.ContainsAny(inner, `";`))
+			commas = bytes.Count(inner, []byte(","))
 		}
 		if ok && parted {
 			quoted++
-			named = named || bytes.Contains(inner, []byte(`"`))
+			hasQuotes := bytes.Contains(inner, []byte(`"`))
+			named = named || hasQuotes
+			if hasQuotes && commas > 0 && bytes.Count(inner, []byte(",")) >= commas {
+				nested++
+			}
 		}
 		lines++
 		if lines == sampled {
 			break
 		}
 	}
-	return named && 2*quoted > lines
+	return named && (2*quoted > lines || nested > 1)
 }
 
 // unquoter is a reader with each line unquoted.

@@ -96,7 +96,7 @@ func parseStamp(cell string) (st stamp, ok bool) {
 	if st.order != noDate {
 		iso = s.skip("T")
 		if !iso {
-			s.skipAny(blanks + ",_")
+			iso = s.skipToClock()
 		}
 	}
 	if st.order != noDate && !iso {
@@ -129,6 +129,22 @@ func parseStamp(cell string) (st stamp, ok bool) {
 		}
 	}
 	return st, false
+}
+
+// skipToClock passes what may stand after a date. It reports whether a time without colons follows, as in 1430.
+func (s *scanner) skipToClock() (isCompact bool) {
+	if len(s.rest) == len("-hhmm") || len(s.rest) == len("-hhmmss") {
+		if strings.Contains(" _-", s.rest[:1]) && digits(s.rest[1:]) {
+			s.rest = s.rest[1:]
+			return true
+		}
+	}
+	s.skip(". ")
+	s.skipAny(blanks + ",_")
+	for _, word := range []string{"at ", "um ", "à ", "om ", "kl. ", "kl ", "klo "} {
+		s.skip(word)
+	}
+	return false
 }
 
 // skipJoint passes a slash or the like between a date and its time. Before another date it makes a range, and stays.

@@ -70,6 +70,9 @@ type Table struct {
 	Times   []Time     // nil without time columns
 	// Where a day's periods are numbered, Times are midnights, and Periods has the numbers, or NoPeriod.
 	Periods []int16
+	// PeriodLength is in milliseconds, if the periods were numbered within their hours, and otherwise zero.
+	PeriodLength int64
+
 	Ends    bool   // days run to 24:00 and have no 00:00, so the times are those of the intervals' ends
 	Stacked string // COLUMN=VALUE for a column that seems to tell several series apart
 	Lines   []int32
@@ -214,7 +217,7 @@ func (c *collector) result() ([]*Table, error) {
 		}
 	}
 	switch {
-	case len(tables) == 1, len(tables) > 1 && c.options.Sheet != "":
+	case len(tables) == 1, len(tables) > 1 && (c.options.Sheet != "" || isOneReportTable(tables)):
 		return tables, nil
 	case len(tables) > 1:
 		var sources []string

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -26,6 +27,7 @@ type timeParser struct {
 	saysEnds                    bool // whether a cell has called its hour an end
 	yearFirstDays, yearLastDays daysSeen
 	periods                     []int16 // by row, where the time of day is an hour's or a period's number
+	withinHours                 bool    // the periods are numbered within their hours
 
 	cells   [4]string // the last row's, since dates and zones repeat
 	stamps  [4]stamp
@@ -72,7 +74,7 @@ func (c *timeParser) read(cells []string, row, line int) (t Time, blame int, err
 		cells = fromFields(cells)
 	}
 	var whole stamp
-	dateAt, period := 0, -1
+	dateAt, periodAt, period := 0, 0, -1
 	for i, cell := range cells {
 		slot := i % len(c.cells)
 		if c.stamps[slot].retime(c.cells[slot], cell) {
@@ -89,8 +91,14 @@ func (c *timeParser) read(cells []string, row, line int) (t Time, blame int, err
 			}
 			if isPeriod {
 				if period >= 0 {
-					return t, i, errors.New("is a second number within the day; " +
-						"only one column may number the day's hours or periods")
+					if period > 25 || number < 1 || number > 12 || i != periodAt+1 {
+						return t, i, errors.New("is a second number within the day, " +
+							"but no period from 1 to 12 of the hour before it")
+					}
+					number += period * hourParts
+					c.withinHours = true
+				} else {
+					periodAt = i
 				}
 				period = number
 				continue
@@ -180,6 +188,12 @@ func (c *timeParser) fromNumber(cell string, mayBeClock bool) (st stamp, ok bool
 		st.hasOffset = true
 	case v >= 3e11 && v < 5e12: // milliseconds
 		moment = time.UnixMilli(int64(v))
+		st.hasOffset = true
+	case v >= 3e14 && v < 5e15: // microseconds
+		moment = time.UnixMilli(int64(math.Round(v / 1e3)))
+		st.hasOffset = true
+	case v >= 3e17 && v < 5e18: // nanoseconds
+		moment = time.UnixMilli(int64(math.Round(v / 1e6)))
 		st.hasOffset = true
 	default:
 		return st, false
@@ -273,6 +287,9 @@ func (c *timeParser) finish(t *Table) error {
 	t.Periods = c.periods
 	if t.Periods != nil {
 		t.Periods = padPeriods(t.Periods, len(t.Times))
+	}
+	if c.withinHours && slices.ContainsFunc(t.Periods, func(n int16) bool { return n != NoPeriod }) {
+		return t.countThroughDays()
 	}
 	return nil
 }

@@ -39,6 +39,13 @@ func keyColumns(h Header, choice Choice) (places []int) {
 	return places
 }
 
+// hasTotalForTime reports whether a row says "total" or the like where the others are placed.
+func (r *reader) hasTotalForTime(row record) bool {
+	return slices.ContainsFunc(slices.Concat(r.choice.Time, r.keys), func(i int) bool {
+		return totalRow().MatchString(cell(row.cells, i))
+	})
+}
+
 // summarises reports whether a row of a table read without times is a total or the like.
 // It shows by its label, by a word where the table has its first time, or by a sum that has no key.
 func (r *reader) summarises(row record) bool {
@@ -50,9 +57,16 @@ func (r *reader) summarises(row record) bool {
 	if !filtered && !slices.Contains(r.choice.Numbers, first) && isTotalWord(row.cells[first]) {
 		return true
 	}
+	for i, kind := range r.header.Kinds {
+		if kind == Number && !slices.Contains(r.choice.Numbers, i) && isTotalWord(cell(row.cells, i)) {
+			return true
+		}
+	}
 	for k, i := range r.keys {
 		key := cell(row.cells, i)
 		switch {
+		case k == 0 && r.header.Kinds[i] != Number && len(key) == len("2024") && digits(key) && r.holdsSum(row):
+			return true
 		case key != "" && key[0] <= '9':
 		case totalRow().MatchString(key):
 			return true
