@@ -5,7 +5,7 @@ import (
 	"io"
 )
 
-// A zip archive or a workbook may unpack to maxRatio times its size, or to freeBytes if that is more.
+// A gzip file, a zip archive or a workbook may unpack to maxRatio times its size, or to freeBytes if that is more.
 // Real ones stay far below, and so a small file cannot take minutes.
 const (
 	maxRatio  = 200
@@ -33,6 +33,20 @@ func (a *allowance) take(size int64) error {
 	}
 	return limitError("it unpacks to more than the limit of %d MiB for a file of its size; unpack it, or save it as CSV",
 		a.limit>>20)
+}
+
+// earning raises an allowance by the ratio as a gzip stream, whose size is not known ahead, is read.
+type earning struct {
+	reader    io.Reader
+	allowance *allowance
+	stored    int64
+}
+
+func (e *earning) Read(p []byte) (int, error) {
+	n, err := e.reader.Read(p)
+	e.stored += int64(n)
+	e.allowance.limit = min(MaxBytes, max(freeBytes, maxRatio*e.stored))
+	return n, err
 }
 
 // metered takes what it reads from an allowance.

@@ -192,6 +192,10 @@ func TestArchiveRefusals(t *testing.T) {
 	}
 }
 
+func TestGzipUnpacksWithinItsRatio(t *testing.T) {
+	wantRefusal(t, gzipText("MW\n1\n"+strings.Repeat(strings.Repeat(" ", 9999)+"\n", 7000)), "limit of 64 MiB")
+}
+
 func TestOpenedInputOpensAgain(t *testing.T) {
 	wide := "\xff\xfe"
 	for _, b := range []byte(strings.Replace(marketDocument(marketSeries("A01", "A01", 1, 5)), "?>", ` encoding="UTF-16"?>`, 1)) {
@@ -238,6 +242,7 @@ func TestWorkbookLimits(t *testing.T) {
 		{"limit of 64 MiB", long, strings.Repeat("<row><c><v>1</v></c>"+shared+"</row>", 200)},
 		{"limit of 64 MiB", "", strings.Repeat(`<row><c r="BXX1"/></row>`, 40_000)},
 		{"nested deeper than the limit", "", strings.Repeat("<a>", 100)},
+		{"without a row or a value", "", "<row>" + strings.Repeat("<c/>", maxIdleElements)},
 		{"more shared texts than the limit", strings.Repeat("<si/>", maxSharedTexts+1), one},
 		{"more rows than the limit", "", strings.Repeat("<row/>", maxSheetRows)},
 	} {

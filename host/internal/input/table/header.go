@@ -16,6 +16,8 @@ const (
 	headerRows  = 60 // the header must be among the first so many
 	kindRows    = 50
 	exampleRows = 250
+
+	longestValue = 400 // of a number or a time; the largest float, written in full, has 309 digits
 )
 
 // Fold makes names equal that differ only in case, spacing and Unicode form.
@@ -47,6 +49,9 @@ func unitIn(pattern *regexp.Regexp, text string) string {
 }
 
 func kindOf(cell string) Kind {
+	if len(cell) > longestValue {
+		return Text
+	}
 	if isMissing(cell) || isNaN(cell) {
 		return Empty
 	}
@@ -114,14 +119,15 @@ func kinds(rows []record, count int) []Kind {
 	return found
 }
 
-// examples are the first cells of each column.
+// examples are the first cells of each column. Long texts are cut.
 func examples(rows []record, count int) [][]string {
 	rows = rows[:min(len(rows), exampleRows)]
 	columns := make([][]string, count)
 	for i := range columns {
 		columns[i] = make([]string, len(rows))
 		for k, row := range rows {
-			columns[i][k] = cell(row.cells, i)
+			text := cell(row.cells, i)
+			columns[i][k] = text[:min(len(text), longestValue+1)]
 		}
 	}
 	return columns

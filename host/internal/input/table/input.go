@@ -65,7 +65,11 @@ func (in *Input) open(raw io.Reader) error {
 		return err
 	}
 	if in.starts("\x1f\x8b") {
-		unpacked, err := gzip.NewReader(in.Reader)
+		var packed io.Reader = in.Reader
+		if in.depth == 0 {
+			packed = &earning{reader: packed, allowance: in.allowance}
+		}
+		unpacked, err := gzip.NewReader(packed)
 		if err != nil {
 			return in.unreadable(err)
 		}

@@ -45,7 +45,7 @@ const (
 	maxLists       = 50_000
 )
 
-var errLongValue = fmt.Errorf("a value is longer than the limit of %d MiB", MaxLineBytes>>20)
+var errLongValue = limitError("a value is longer than the limit of %d MiB", MaxLineBytes>>20)
 
 // readJSON offers each list of records in the file as a part.
 func readJSON(in *Input, use func(part) error) error {
@@ -166,7 +166,11 @@ func (w *walker) explain(name string) error {
 		return fault.Input("%s is not valid JSON at byte %d, after %d records: %v",
 			name, syntax.ByteOffset, w.emitted, syntax.Err)
 	}
-	return fault.Input("%s, after %d records: %w", name, w.emitted, w.err)
+	cause := w.err
+	if limit, is := errors.AsType[overLimit](cause); is {
+		cause = limit // without the decoder's preface
+	}
+	return fault.Input("%s, after %d records: %w", name, w.emitted, cause)
 }
 
 func (w *walker) peek() jsontext.Kind {

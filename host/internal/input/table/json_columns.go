@@ -82,6 +82,8 @@ func (s *columnSet) add(it item) error {
 	case s.held > maxHeldBytes:
 		return fmt.Errorf("its lists of plain values hold more than the limit of %d MiB; "+
 			"save the table as CSV or as a list of records", maxHeldBytes>>20)
+	case len(c.typed) > MaxRows:
+		return fmt.Errorf("a list has more values than the limit of %d", MaxRows)
 	case len(s.columns) > MaxColumns:
 		return fmt.Errorf("it has more lists of plain values than the limit of %d", MaxColumns)
 	}

@@ -172,6 +172,7 @@ func (d *documentReader) readPeriod() error {
 func (d *documentReader) readPoint() error {
 	line := d.line()
 	content := fields{}
+	d.progress()
 	d.limitElement()
 	if err := d.readElement(content, ""); err != nil {
 		return err

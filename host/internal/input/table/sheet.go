@@ -96,6 +96,7 @@ func (s *sheetReader) next() (record, error) {
 func (s *sheetReader) endRow() error {
 	const shortText = 256
 	s.merges.fill(&s.row)
+	s.tokens.progress()
 	s.count++
 	if s.count > maxSheetRows {
 		return limitError("the sheet has more rows than the limit of %d; save it as CSV", maxSheetRows)

@@ -35,6 +35,7 @@ func (b *workbook) addText(tokens *xmlTokens) error {
 	if len(b.texts) == maxSharedTexts {
 		return limitError("it has more shared texts than the limit of %d; save it as CSV", maxSharedTexts)
 	}
+	tokens.progress()
 	tokens.limitElement()
 	text, err := richText(tokens)
 	b.texts = append(b.texts, text)

@@ -10,7 +10,11 @@ import (
 	"golang.org/x/text/encoding/charmap"
 )
 
+// maxIdleElements bounds the time and memory that markup without data can take.
+const maxIdleElements = 1 << 21
+
 var (
+	errIdleXML = limitError("more elements than the limit of %d stand together without a row or a value", maxIdleElements)
 	errLongXML = limitError("a cell, a text or a tag is longer than the limit of %d MiB", MaxLineBytes>>20)
 	errDeepXML = limitError("the XML is nested deeper than the limit of %d", MaxDepth)
 )
@@ -20,6 +24,7 @@ type xmlTokens struct {
 	decoder *xml.Decoder
 	source  *xmlSource
 	depth   int
+	idle    int // elements since the last call of progress
 	// While the depth is at least this, all tokens count as one. It is 0 if they do not.
 	wholeDepth int
 }
@@ -40,6 +45,7 @@ func (x *xmlTokens) Token() (xml.Token, error) {
 	switch token.(type) {
 	case xml.StartElement:
 		x.depth++
+		x.idle++
 	case xml.EndElement:
 		x.depth--
 	}
@@ -52,8 +58,14 @@ func (x *xmlTokens) Token() (xml.Token, error) {
 	if x.depth > MaxDepth {
 		return nil, errDeepXML
 	}
+	if x.idle > maxIdleElements {
+		return nil, errIdleXML
+	}
 	return token, err
 }
+
+// progress says that the elements so far have given something that has a limit of its own, such as a row.
+func (x *xmlTokens) progress() { x.idle = 0 }
 
 // limitElement applies the limit on a token to all of the element that has just begun.
 func (x *xmlTokens) limitElement() { x.wholeDepth = x.depth }
