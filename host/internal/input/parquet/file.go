@@ -1,7 +1,9 @@
 // Package parquet reads the rows of a Parquet file as text, within limits on time and memory.
 //
-// It uses parquet-go's packages for the format and the encodings, but not its top package. That one
-// allocates whatever a file declares, and its set-up would slow every start of the program.
+// The metadata and the values are decoded by parquet-go's packages format, thrift and encoding. Its own page reader
+// is not used, because it allocates whatever a page declares: under a cap of 3 GB, files of 100 bytes end it with
+// "out of memory", which no program can recover from. So this package walks the pages itself, and checks each
+// declared size and count before a decoder sees it.
 package parquet
 
 import (

@@ -242,6 +242,7 @@ func TestHeadersAndLinesAsProgramsWriteThem(t *testing.T) {
 		hourly("time,mw,BZN|DE", "{start},{n}") + hourly("time,mw,BZN|DE", "{start},{n}"),
 		hourly("time,area,mw", "{start},BZN|NO1,{n}"),
 		hourly(`"time","mw"`, `"1{h}7",{start},{n}`),
+		hourly("time,mw\n,-", "{start},{n}"),
 		hourly(`"time,mw"`, `"{start},{n}"`),
 		hourly(`"time;mw"`, `"{start};{n},0"`),
 		hourly(`time,mw;;`, `"""{start}"",{n}";;`),
@@ -264,6 +265,8 @@ func TestAReportsTablesAreChosenByName(t *testing.T) {
 	harness.Says(t, err, "DISPATCH_B", "`Sheet` NAME")
 	wantHours(t, mustLoad(t, Reading{Column: "MW", Options: table.Options{Sheet: "DISPATCH_B"}}, file))
 	same(t, mustLoad(t, Reading{Column: "X"}, file+file).Summary.Repeats, 24)
+	resaved := "Dispatch\n" + strings.ReplaceAll(file, ",", "; ")
+	wantHours(t, mustLoad(t, Reading{Column: "MW", Options: table.Options{Sheet: "DISPATCH_B"}}, resaved))
 }
 
 func TestJSONOfPandasAndOfParents(t *testing.T) {

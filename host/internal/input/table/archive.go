@@ -169,7 +169,7 @@ func (a *archive) readMember(f *zip.File) error {
 	if err != nil {
 		return a.withAdvice(err)
 	}
-	if a.options.namesSheet() && !member.isZip() && !member.IsJSON() {
+	if a.options.namesSheet() && !member.isZip() && !member.IsJSON() && !member.isReport() {
 		return fault.Input("%s has no file %q; it has %s", a.input.Name, a.options.Sheet, List(a.members))
 	}
 	if member.isXML() {

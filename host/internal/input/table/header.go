@@ -236,8 +236,25 @@ func (s headerSearch) singleRow(i int) (Header, bool) {
 	if i > s.body && kindOf(h.Names[slices.Concat(choice.Numbers, choice.Words)[0]]) != Text {
 		return h, false
 	}
+	if i == s.body && isPlace(h.Names[slices.Concat(choice.Numbers, choice.Words)[0]], h.Names) {
+		return h, false
+	}
 	// A group's name must not stand for the first of its columns.
 	return h, s.groupedNamesAt(i+1) == nil
+}
+
+// isPlace reports whether a name that was found in a row of data is rather a column's number,
+// and equals a value by chance. A row that counts up does name its columns.
+func isPlace(name string, row []string) bool {
+	place, err := strconv.Atoi(name)
+	if err != nil || place < 1 || place > len(row) {
+		return false
+	}
+	if slices.ContainsFunc(row, func(text string) bool { return kindOf(text) == Text }) && kindOf(row[0]) <= Number {
+		return false
+	}
+	at := slices.Index(row, name)
+	return cell(row, at+1) != strconv.Itoa(place+1) && (at == 0 || row[at-1] != strconv.Itoa(place-1))
 }
 
 // doubleRow accepts row i with the groups above it, if the two belong together or the chooser knows the names.

@@ -79,8 +79,9 @@ func (r *reader) skipNote(row record, notData error) error {
 	amongNumbers := slices.ContainsFunc(r.choice.Numbers, func(i int) bool { return cell(cells, i) == first })
 	mostlyEmpty := r.noNumbers(cells) && 2*filled(cells) <= columns || filled(cells) == 1
 	shortText := len(cells) < columns && !isData(cells)
+	holdsNothing := r.fresh && !slices.ContainsFunc(cells, func(c string) bool { return !isMissing(c) })
 	switch {
-	case isComment, extendsHeader, r.hasTotalForTime(row):
+	case isComment, holdsNothing, extendsHeader, r.hasTotalForTime(row):
 	case closes && !totalRow().MatchString(first):
 		if r.stray.line == 0 {
 			r.stray = note

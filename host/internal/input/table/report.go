@@ -1,11 +1,10 @@
 package table
 
 import (
+	"bytes"
 	"io"
-	"regexp"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/headroom/headroom/host/internal/base/fault"
 )
@@ -16,12 +15,26 @@ const ReportForm = "AEMO report"
 
 const reportPrefix = 4 // the cells before a table's own
 
-var reportStart = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`\A(C,.*\s+)*I,\w+,\w*,\d+,.*\s+[CID],`)
-})
+// reportSeparator is that of a report, or zero if the file is none. A spreadsheet may have changed it.
+func (in *Input) reportSeparator() rune {
+	if !bytes.Contains(in.Head, []byte("I")) {
+		return 0
+	}
+	for _, separator := range ",;\t" {
+		rows, _ := sample(records(in.Name, bytes.NewReader(in.Head), separator), 20) // the reading reports a fault
+		i := slices.IndexFunc(rows, func(row record) bool { return isReportHeader(row.cells) })
+		if i >= 0 && i+1 < len(rows) && slices.Contains([]string{"C", "I", "D"}, rows[i+1].cells[0]) {
+			return separator
+		}
+	}
+	return 0
+}
 
-func (in *Input) isReport() bool {
-	return (in.starts("C,") || in.starts("I,")) && reportStart().Match(in.Head)
+func (in *Input) isReport() bool { return in.reportSeparator() != 0 }
+
+func isReportHeader(cells []string) bool {
+	return width(cells) > reportPrefix && cells[0] == "I" && cells[1] != "" && cells[3] != "" && digits(cells[3]) &&
+		!isData(cells[reportPrefix:])
 }
 
 // isOneReportTable reports whether all are the same table, of reports that were joined into one file.
@@ -41,7 +54,8 @@ type report struct {
 
 // readReport offers each table as a part.
 func readReport(in *Input, use func(part) error) error {
-	r := &report{name: in.Name, rows: records(in.Name, in, ',')}
+	separator := in.reportSeparator()
+	r := &report{name: in.Name, rows: records(in.Name, in, separator)}
 	for range maxLists {
 		for !r.ended {
 			if _, err := r.next(); err != nil && err != io.EOF {
@@ -59,8 +73,8 @@ func readReport(in *Input, use func(part) error) error {
 			rowWord:   "line",
 			next:      r.next,
 			names:     func() []string { return names },
-			separator: ',',
-			point:     true,
+			separator: separator,
+			point:     separator == ',',
 		})
 		if err != nil {
 			return err
@@ -80,7 +94,8 @@ func (r *report) next() (record, error) {
 		case row.cells[0] == "C", filled(row.cells) == 0, slices.Equal(row.cells, r.header):
 		case row.cells[0] == "I" && width(row.cells) > reportPrefix:
 			r.header, r.ended = slices.Clone(row.cells), true
-		case row.cells[0] == "D" && r.header != nil && cell(row.cells, 2) == r.header[2]:
+		case r.header == nil: // a title
+		case row.cells[0] == "D" && cell(row.cells, 2) == r.header[2]:
 			row.cells = row.cells[:max(width(row.cells), min(len(row.cells), width(r.header)))]
 			return row, nil
 		default:

@@ -57,6 +57,9 @@ func (r *reader) summarises(row record) bool {
 	if !filtered && !slices.Contains(r.choice.Numbers, first) && isTotalWord(row.cells[first]) {
 		return true
 	}
+	if r.hasNumberedLabels() && isWord(row.cells[0]) && r.holdsSum(row) {
+		return true
+	}
 	for i, kind := range r.header.Kinds {
 		if kind == Number && !slices.Contains(r.choice.Numbers, i) && isTotalWord(cell(row.cells, i)) {
 			return true
@@ -77,6 +80,12 @@ func (r *reader) summarises(row record) bool {
 		}
 	}
 	return false
+}
+
+// hasNumberedLabels reports whether the first column is text with digits, such as times in an unknown form.
+func (r *reader) hasNumberedLabels() bool {
+	h := r.header
+	return h.Kinds[0] == Text && len(h.Examples) > 0 && strings.ContainsAny(cell(h.Examples[0], 0), "0123456789")
 }
 
 // holdsSum reports whether a row's first value is the sum of those above it, of which several are not zero.
