@@ -139,7 +139,10 @@ func (f *File) addColumn(name string, element format.SchemaElement, outer field,
 	}
 	f.Names = append(f.Names, name)
 	f.IsNumber = append(f.IsNumber, isNumber)
-	f.columns = append(f.columns, &column{file: f, leaf: f.leaves - 1, element: element, level: outer.level, text: text})
+	f.columns = append(
+		f.columns,
+		&column{file: f, leaf: f.leaves - 1, element: element, level: outer.level, text: text},
+	)
 	return nil
 }
 

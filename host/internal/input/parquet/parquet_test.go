@@ -104,7 +104,9 @@ func TestTypes(t *testing.T) {
 		Price   *price  `parquet:"price,optional"`
 	}
 	noon := time.Date(2024, 7, 1, 12, 0, 0, 0, time.UTC)
-	rows := []row{{noon.UnixMicro(), noon.UnixNano() - 1, 19905, []int32{1, 2}, -1234, [2]byte{0xff, 0x85}, 4e9, &price{0.1}}}
+	rows := []row{
+		{noon.UnixMicro(), noon.UnixNano() - 1, 19905, []int32{1, 2}, -1234, [2]byte{0xff, 0x85}, 4e9, &price{0.1}},
+	}
 	const names = "local|instant|day|cents|wide|count|price.Up"
 	const rest = "|2024-07-01|-12.34|-12.3|4000000000|0.1"
 	wantLines(t, write(t, rows), names, "2024-07-01 12:00:00|2024-07-01 12:00:00Z"+rest)
@@ -130,7 +132,14 @@ func withFooter(pages, footer []byte) []byte {
 }
 
 // onePage is a file of one required INT32 column whose page says what the test wants.
-func onePage(t *testing.T, rows int64, codec format.CompressionCodec, e format.Encoding, size int32, body string) []byte {
+func onePage(
+	t *testing.T,
+	rows int64,
+	codec format.CompressionCodec,
+	e format.Encoding,
+	size int32,
+	body string,
+) []byte {
 	t.Helper()
 	marshal := func(v any) []byte {
 		encoded, err := thrift.Marshal(new(thrift.CompactProtocol), v)

@@ -114,7 +114,10 @@ func TestStackedAreasAreRefusedWithAdviceThatWorks(t *testing.T) {
 			header, north, south := form[0]+",area,mw", form[1]+",N,{n}", form[1]+",S,99"
 			wantHours(t, follow(t, Reading{Column: "mw"}, hourly(header, north, south)))
 			// The second area begins beyond the rows that are sampled.
-			wantHours(t, follow(t, Reading{Column: "mw"}, strings.Repeat(hourly(header, north), 12)+hourly(header, south)))
+			wantHours(
+				t,
+				follow(t, Reading{Column: "mw"}, strings.Repeat(hourly(header, north), 12)+hourly(header, south)),
+			)
 		})
 	}
 }

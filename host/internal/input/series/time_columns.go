@@ -202,7 +202,9 @@ func (s timeSearch) columns() []int {
 			return nil
 		}
 	}
-	within := s.best(func(i int) bool { return s.Kinds[i] == table.Clock && (!s.isClerical(i) || s.isClerical(places[0])) })
+	within := s.best(
+		func(i int) bool { return s.Kinds[i] == table.Clock && (!s.isClerical(i) || s.isClerical(places[0])) },
+	)
 	if within < 0 && (len(places) > 1 || s.Kinds[day] != table.Stamp || s.onlyMidnights(day)) {
 		within = s.periodColumn(places)
 	}

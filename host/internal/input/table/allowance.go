@@ -31,8 +31,10 @@ func (a *allowance) take(size int64) error {
 	case a.limit == MaxBytes:
 		return limitError("it unpacks to more than the limit of %d GiB", MaxBytes>>30)
 	}
-	return limitError("it unpacks to more than the limit of %d MiB for a file of its size; unpack it, or save it as CSV",
-		a.limit>>20)
+	return limitError(
+		"it unpacks to more than the limit of %d MiB for a file of its size; unpack it, or save it as CSV",
+		a.limit>>20,
+	)
 }
 
 // earning raises an allowance by the ratio as a gzip stream, whose size is not known ahead, is read.

@@ -59,7 +59,10 @@ func (c *collector) readZip() ([]*Table, error) {
 			return c.finish(readWorkbook(c.input, files, strings.ToLower(f.Name), c.options.Sheet, c.add))
 		}
 	}
-	if slices.ContainsFunc(files, func(f *zip.File) bool { return f.Name == "[Content_Types].xml" || f.Name == "mimetype" }) {
+	if slices.ContainsFunc(
+		files,
+		func(f *zip.File) bool { return f.Name == "[Content_Types].xml" || f.Name == "mimetype" },
+	) {
 		return nil, fault.Input("%s is an office document but no xlsx workbook; save it as .xlsx or CSV", c.input.Name)
 	}
 	a := &archive{input: c.input, options: c.options, choose: c.choose}
@@ -139,7 +142,17 @@ func (a *archive) chooseMembers(files []*zip.File) []*zip.File {
 func isDocumentation(name string) bool {
 	base := strings.ToLower(path.Base(name))
 	stem, _, _ := strings.Cut(base, ".")
-	stems := []string{"readme", "license", "licence", "copying", "notice", "disclaimer", "metadata", "manifest", "thumbs"}
+	stems := []string{
+		"readme",
+		"license",
+		"licence",
+		"copying",
+		"notice",
+		"disclaimer",
+		"metadata",
+		"manifest",
+		"thumbs",
+	}
 	endings := []string{".pdf", ".md", ".html", ".htm", ".doc", ".docx", ".png", ".jpg", ".xsd", ".ini"}
 	return slices.Contains(stems, stem) || slices.Contains(endings, path.Ext(base))
 }

@@ -136,7 +136,14 @@ func TestMarketDocuments(t *testing.T) {
 		t.Errorf("two kinds of reserve are told apart by %q", got)
 	}
 	changed := func(pairs ...string) string { return marketDocument(strings.NewReplacer(pairs...).Replace(up)) }
-	months := changed("2025-01-10T00:00Z", "2024-12-31T23:00Z", "2025-01-10T01:00Z", "2025-03-31T22:00Z", "PT15M", "P1M")
+	months := changed(
+		"2025-01-10T00:00Z",
+		"2024-12-31T23:00Z",
+		"2025-01-10T01:00Z",
+		"2025-03-31T22:00Z",
+		"PT15M",
+		"P1M",
+	)
 	times := mustRead(t, months, Options{}).Times
 	if len(times) != 3 || times[2].Wall != time.Date(2025, 2, 28, 23, 0, 0, 0, time.UTC).UnixMilli() {
 		t.Error("three months start at", times)
@@ -165,7 +172,10 @@ func TestArchiveHoldsEveryForm(t *testing.T) {
 	wantColumns(t, archive, Options{}, "MW[1] MW[2] MW[3] MW[4 NaN] MW[5] MW[6]")
 	wantColumns(t, archive, Options{Sheet: "2.JSON"}, "MW[2]")
 	wantColumns(t, archive, Options{Sheet: "*.csv*"}, "MW[1] MW[3]")
-	if notes := fmt.Sprint(mustRead(t, zipped(t, "a", "MW\n1\n", "a.pdf", "%PDF"), Options{}).Notes); !strings.Contains(notes, "a.pdf") {
+	if notes := fmt.Sprint(mustRead(t, zipped(t, "a", "MW\n1\n", "a.pdf", "%PDF"), Options{}).Notes); !strings.Contains(
+		notes,
+		"a.pdf",
+	) {
 		t.Error("the skipped file is not noted:", notes)
 	}
 	wantError(t, archive, Options{Sheet: "7.csv"}, `no file "7.csv"; it has "1.csv"`)

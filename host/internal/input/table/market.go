@@ -70,7 +70,11 @@ func (m *marketDocuments) add(in *Input) error {
 		return fault.Input("%s line %d: %w", in.Name, d.line(), err)
 	}
 	if len(m.values) == before {
-		return fault.Input("%s holds no values; its reason is %q", in.Name, cmp.Or(d.document["Reason/text"], "not given"))
+		return fault.Input(
+			"%s holds no values; its reason is %q",
+			in.Name,
+			cmp.Or(d.document["Reason/text"], "not given"),
+		)
 	}
 	return nil
 }

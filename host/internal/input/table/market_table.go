@@ -216,7 +216,11 @@ func (m *marketDocuments) part(source string) part {
 	}
 	next := func() (record, error) {
 		if len(labels) > maxMarketFields {
-			return record{}, fault.Input("%s: its series have more fields than the limit of %d", source, maxMarketFields)
+			return record{}, fault.Input(
+				"%s: its series have more fields than the limit of %d",
+				source,
+				maxMarketFields,
+			)
 		}
 		if len(m.values) == 0 {
 			return record{}, io.EOF
@@ -239,7 +243,13 @@ func (m *marketDocuments) part(source string) part {
 		}
 		return row, nil
 	}
-	return part{form: "ENTSO-E's XML", rowWord: "line", next: next, names: func() []string { return names }, point: true}
+	return part{
+		form:    "ENTSO-E's XML",
+		rowWord: "line",
+		next:    next,
+		names:   func() []string { return names },
+		point:   true,
+	}
 }
 
 func sameFigure(a, b string) bool {

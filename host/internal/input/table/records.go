@@ -13,7 +13,7 @@ import (
 )
 
 // csvRecords leaves lines with quotes to encoding/csv. The others need only be cut at each separator,
-// which is several times faster.
+// which is faster.
 type csvRecords struct {
 	name      string
 	separator rune

@@ -12,7 +12,23 @@ import (
 
 func TestRecordsAgreeWithEncodingCSV(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	pieces := []string{"a", "12", ";", ";", "\t", " ", "\n", "\n", "\r\n", "\r", "é", "\xe9", "'", `"b;` + "\n" + `c"`, `"`}
+	pieces := []string{
+		"a",
+		"12",
+		";",
+		";",
+		"\t",
+		" ",
+		"\n",
+		"\n",
+		"\r\n",
+		"\r",
+		"é",
+		"\xe9",
+		"'",
+		`"b;` + "\n" + `c"`,
+		`"`,
+	}
 	for trial := range 300 {
 		var text strings.Builder
 		length := 60

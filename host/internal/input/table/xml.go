@@ -14,7 +14,10 @@ import (
 const maxIdleElements = 1 << 21
 
 var (
-	errIdleXML = limitError("more elements than the limit of %d stand together without a row or a value", maxIdleElements)
+	errIdleXML = limitError(
+		"more elements than the limit of %d stand together without a row or a value",
+		maxIdleElements,
+	)
 	errLongXML = limitError("a cell, a text or a tag is longer than the limit of %d MiB", MaxLineBytes>>20)
 	errDeepXML = limitError("the XML is nested deeper than the limit of %d", MaxDepth)
 )
