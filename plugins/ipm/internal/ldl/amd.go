@@ -21,11 +21,11 @@ type node struct {
 	elements int32 // how many of the list are elements
 	weight   int32 // how many original nodes a variable stands for
 	degree   int32 // of a variable, a bound on its external degree; of an element, its variables' weight
-	key      int32 // the degree under which a variable is filed
+	key      int32 // under which a variable is filed
 	outside  int32 // of an element, the weight of its variables outside the pivot's clique
 	seen     int32 // the last step that put a variable in the clique, or set an element's outside
 
-	previous, next int32 // among the variables of equal degree
+	previous, next int32 // among the variables of equal key
 	follower, last int32 // the chain of the nodes that are eliminated together with this one
 	hash, sameHash int32
 	state          nodeState
@@ -35,20 +35,20 @@ type node struct {
 // quotientGraph is the graph of a partly eliminated matrix, with its cliques left implicit.
 type quotientGraph struct {
 	nodes     []node
-	byDegree  []int32 // the first variable of each degree
+	byKey     []int32 // the first variable of each key
 	byHash    []int32
 	mark      []int
 	stamp     int
-	lowest    int32 // no variable has a lower degree
+	lowest    int32 // no variable has a lower key
 	remaining int32 // the weight of all variables
 	step      int32
 	clique    []int32
 }
 
-// minimumDegree returns a fill-reducing order of elimination. The method is that of Amestoy, Davis and Duff,
-// "An approximate minimum degree ordering algorithm" (1996). Dense nodes go last.
-// A node that waits comes after one of its neighbours, if it can.
-func minimumDegree(ctx context.Context, graph lists, waits []bool) ([]int32, error) {
+// minimumFill returns a fill-reducing order of elimination. The method is that of Amestoy, Davis and Duff,
+// "An approximate minimum degree ordering algorithm" (1996), but it picks the pivot of least approximate fill,
+// as Rothberg and Eisenstat (1998) do. Dense nodes go last. A node that waits comes after one of its neighbours, if it can.
+func minimumFill(ctx context.Context, graph lists, waits []bool) ([]int32, error) {
 	dense := denseNodes(graph)
 	g := newQuotientGraph(graph, dense, waits)
 	order := make([]int32, 0, len(g.nodes))
@@ -57,10 +57,10 @@ func minimumDegree(ctx context.Context, graph lists, waits []bool) ([]int32, err
 			return nil, ctx.Err()
 		}
 		g.step++
-		for g.byDegree[g.lowest] == none {
+		for g.byKey[g.lowest] == none {
 			g.lowest++
 		}
-		pivot := g.byDegree[g.lowest]
+		pivot := g.byKey[g.lowest]
 		g.formClique(pivot)
 		g.measureElements()
 		for _, i := range g.clique {
@@ -99,7 +99,7 @@ func newQuotientGraph(graph lists, dense []int32, waits []bool) *quotientGraph {
 	n := len(graph.start) - 1
 	g := &quotientGraph{
 		nodes:     make([]node, n),
-		byDegree:  filled(n+1, none),
+		byKey:     filled(n+1, none),
 		byHash:    filled(n, none),
 		mark:      make([]int, n),
 		remaining: int32(n - len(dense)),
@@ -116,24 +116,26 @@ func newQuotientGraph(graph lists, dense []int32, waits []bool) *quotientGraph {
 		}
 		list := slices.DeleteFunc(own.of(i), func(j int32) bool { return isDense[j] })
 		g.nodes[i] = node{list: list, weight: 1, degree: int32(len(list)), follower: none, last: i, waits: waits[i]}
-		g.enlist(i)
+		g.enlist(i, 0)
 	}
 	return g
 }
 
-// enlist files a variable under its degree.
-func (g *quotientGraph) enlist(i int32) {
+// enlist files a variable by the fill that it would cause. Of its d neighbours, c are joined already,
+// which leaves about (d² − c²)/2 new entries. The key is √(d² − c²), so that it is at most the degree.
+func (g *quotientGraph) enlist(i, joined int32) {
 	v := &g.nodes[i]
 	v.previous = none
-	v.key = v.degree
+	d, c := float64(v.degree), float64(joined)
+	v.key = int32(math.Sqrt(max(0, d*d-c*c)))
 	if v.waits && v.elements == 0 && v.degree > 0 {
 		v.key = int32(len(g.nodes))
 	}
-	v.next = g.byDegree[v.key]
+	v.next = g.byKey[v.key]
 	if v.next != none {
 		g.nodes[v.next].previous = i
 	}
-	g.byDegree[v.key] = i
+	g.byKey[v.key] = i
 	g.lowest = min(g.lowest, v.key)
 }
 
@@ -145,7 +147,7 @@ func (g *quotientGraph) delist(i int32) {
 	if v.previous != none {
 		g.nodes[v.previous].next = v.next
 	} else {
-		g.byDegree[v.key] = v.next
+		g.byKey[v.key] = v.next
 	}
 }
 
@@ -275,7 +277,7 @@ func (g *quotientGraph) mergeTwinsOf(i int32) {
 	}
 }
 
-// finishElement stores the clique, and files its variables under their new degrees.
+// finishElement stores the clique, and files its variables anew.
 func (g *quotientGraph) finishElement(pivot int32) {
 	p := &g.nodes[pivot]
 	p.list = p.list[:0]
@@ -289,6 +291,6 @@ func (g *quotientGraph) finishElement(pivot int32) {
 	for _, i := range p.list {
 		v := &g.nodes[i]
 		v.degree = min(v.degree+p.degree, g.remaining) - v.weight
-		g.enlist(i)
+		g.enlist(i, p.degree-v.weight)
 	}
 }

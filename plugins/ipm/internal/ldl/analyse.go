@@ -68,7 +68,7 @@ type update struct{ source, from, to int32 }
 func Analyse(ctx context.Context, m Matrix) (*Factor, error) {
 	n := len(m.Weak)
 	graph := adjacency(n, m.Entries)
-	order, err := minimumDegree(ctx, graph, m.Weak)
+	order, err := minimumFill(ctx, graph, m.Weak)
 	if err != nil {
 		return nil, err
 	}

@@ -114,7 +114,7 @@ func TestThePreciseFactorSurvivesATinyPivot(t *testing.T) {
 // fill counts the entries of L below the diagonal.
 func fill(t *testing.T, n int, entries []Entry) (count int) {
 	graph := adjacency(n, entries)
-	order, err := minimumDegree(t.Context(), graph, make([]bool, n))
+	order, err := minimumFill(t.Context(), graph, make([]bool, n))
 	if err != nil {
 		t.Fatal(err)
 	}
