@@ -83,28 +83,32 @@ func (s *solver) solve(ctx context.Context, p *sdk.Program) (sdk.Solution, error
 }
 
 // minimise runs the method under one strategy after another, until the program has a status.
-// If asked, it looks into the first failure, since the program may have no optimum.
+// If asked, it looks into the first doubtful answer, since the program may have no optimum.
 func (s *solver) minimise(ctx context.Context, p *problem, diagnose bool) (answer, error) {
 	system, err := newSystem(ctx, p)
 	if err != nil {
 		return answer{}, err
 	}
 	best := noAnswer()
-	for attempt, strategy := range strategies {
+	for _, strategy := range strategies {
 		m := newMethod(p, system, strategy)
 		found, err := m.run(ctx)
 		s.iterations += m.iterations
-		if err != nil || found.Status != 0 {
-			return found, err
+		if err != nil {
+			return answer{}, err
 		}
-		if found.error < best.error {
-			best = found
-		}
-		if diagnose && attempt == 0 {
+		if diagnose && found.doubtful() {
+			diagnose = false
 			status, err := s.diagnose(ctx, p)
 			if err != nil || status != 0 {
 				return answer{Solution: sdk.Solution{Status: status}}, err
 			}
+		}
+		if found.Status != 0 {
+			return found, nil
+		}
+		if found.error < best.error {
+			best = found
 		}
 	}
 	return best, nil

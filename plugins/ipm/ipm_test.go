@@ -103,7 +103,8 @@ func TestInfeasibleProgramsInAnyUnits(t *testing.T) {
 
 func TestUnboundedProgramsInAnyUnits(t *testing.T) {
 	for _, units := range unitChanges {
-		for seed := range uint64(trials / 3) {
+		// About one run in a hundred ends far along the ray, with residuals that look small.
+		for seed := range uint64(2 * trials) {
 			// Raising two new variables together changes no row, and gains 1 a unit.
 			p, _, random := randomProgram(seed)
 			up, down := p.AddVariable(1, 0, inf), p.AddVariable(-2, 0, inf)

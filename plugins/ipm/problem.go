@@ -29,9 +29,23 @@ func newProblem(original *sdk.Program) (p *problem, feasible bool) {
 type answer struct {
 	sdk.Solution
 	error float64
+	size  float64 // of x, as scaled
 }
 
 func noAnswer() answer { return answer{error: math.Inf(1)} }
+
+// doubtful reports whether the program may yet have no optimum. Residuals are relative to their terms,
+// so they can also be small at an iterate that has run off along a ray.
+func (a answer) doubtful() bool {
+	const (
+		runaway  = 1e6  // a size of x
+		harmless = 1e-3 // an absolute error, beside scaled costs near 1
+	)
+	if a.Status != sdk.Optimal {
+		return a.Status == 0
+	}
+	return a.size > runaway && a.size*max(a.error, roundoff) > harmless
+}
 
 // judge turns a point of the scaled program into an answer. The scaled residuals count too,
 // because those of a program whose numbers are all tiny are small at any point.
@@ -49,7 +63,7 @@ func (p *problem) judge(x, y []float64) answer {
 	if err != nil {
 		return noAnswer()
 	}
-	a := answer{solution, max(scaled.Max(), given.Max())}
+	a := answer{Solution: solution, error: max(scaled.Max(), given.Max()), size: largest(point.X)}
 	if a.error <= acceptableError {
 		a.Status = sdk.Optimal
 	}
