@@ -24,9 +24,11 @@ func (r *reader) line(text string) error {
 		return r.begin(strings.ToUpper(fields[0]), fields[1:])
 	}
 	// Fixed format allows spaces within names, which only the columns' places can tell.
-	fixed := fixedFields(text)
-	if !r.free && fixed != nil && len(fixed) < len(fields) && r.namesKnown(fixed) {
-		fields = fixed
+	if !r.free {
+		fixed := fixedFields(text)
+		if fixed != nil && len(fixed) < len(fields) && r.namesKnown(fixed) {
+			fields = fixed
+		}
 	}
 	return r.data(fields)
 }

@@ -33,8 +33,7 @@ type Factor struct {
 	diagonal   []int32 // the address of each column's diagonal
 	thin       int
 	thinRows   lists
-	thinByRow  []thinEntry // the same entries row by row, so that a solve sums in a register
-	thinUpdate []int32     // for each pair of entries of each thin column, the address that their product lowers
+	thinUpdate []int32 // for each pair of entries of each thin column, the address that their product lowers
 	supernodes []supernode
 	owner      []int32 // the supernode of each column that is not thin
 
@@ -57,9 +56,6 @@ type supernode struct {
 	batched      []update // from narrow supernodes that reach most of this one
 	cost         float64  // of the updates, in multiplications
 }
-
-// thinEntry places an entry of a thin column.
-type thinEntry struct{ row, column, address int32 }
 
 // update says that rows[from:to] of an earlier supernode are columns of this one.
 type update struct{ source, from, to int32 }
@@ -97,7 +93,6 @@ func Analyse(ctx context.Context, m Matrix) (*Factor, error) {
 	f.allocate()
 	f.findAddresses(place)
 	f.findUpdates()
-	f.transposeThin()
 	return f, nil
 }
 
@@ -235,25 +230,6 @@ func (f *Factor) findUpdates() {
 			}
 			target.cost += float64(s.width) * float64(reach)
 			from = to
-		}
-	}
-}
-
-func (f *Factor) transposeThin() {
-	next := make([]int32, len(f.order)+1)
-	for _, row := range f.thinRows.items {
-		next[row+1]++
-	}
-	for i := range f.order {
-		next[i+1] += next[i]
-	}
-	f.thinByRow = make([]thinEntry, len(f.thinRows.items))
-	address := int32(f.thin)
-	for j := range int32(f.thin) {
-		for _, row := range f.thinRows.of(j) {
-			f.thinByRow[next[row]] = thinEntry{row, j, address}
-			next[row]++
-			address++
 		}
 	}
 }

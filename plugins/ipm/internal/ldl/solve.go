@@ -1,7 +1,5 @@
 package ldl
 
-import "gonum.org/v1/gonum/floats"
-
 // Solve sets x to the solution of K·x = b, for the K last factorised. The two may be one slice.
 func (f *Factor) Solve(x, b []float64) {
 	work := f.work
@@ -17,16 +15,16 @@ func (f *Factor) Solve(x, b []float64) {
 
 // forward solves with L·D in place.
 func (f *Factor) forward(x []float64) {
-	entries, values := f.thinByRow, f.values
-	for k := 0; k < len(entries); {
-		row := entries[k].row
-		sum := x[row]
-		for ; k < len(entries) && entries[k].row == row; k++ {
-			sum -= values[entries[k].address] * x[entries[k].column]
+	start := f.thinRows.start
+	rows := f.thinRows.items
+	values := f.values[f.thin:][:len(rows)]
+	for j := range f.thin {
+		known := x[j]
+		for k := start[j]; k < start[j+1]; k++ {
+			x[rows[k]] -= values[k] * known
 		}
-		x[row] = sum
+		x[j] = known / f.pivot[j]
 	}
-	floats.Div(x[:f.thin], f.pivot[:f.thin])
 	for k := range f.supernodes {
 		s := &f.supernodes[k]
 		own := x[s.first:][:s.width]
