@@ -17,7 +17,7 @@ func (m *method) provesInfeasible() bool {
 // isFarkasRay reports whether y combines the rows into one, (Aᵀy)·x ≥ Σ y·bound, that no x within its bounds meets.
 // Coefficients of unbounded variables must vanish, or be so small that x would have to be huge.
 func (m *method) isFarkasRay(y []float64) bool {
-	combined := m.gradient[:len(m.x)]
+	combined := m.scratch[:len(m.x)]
 	clear(combined)
 	var gain, terms, violation float64
 	for i, multiplier := range y {

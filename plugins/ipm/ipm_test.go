@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"github.com/headroom/headroom/sdk"
@@ -189,6 +190,18 @@ func TestASaddleIsUnsupported(t *testing.T) {
 	}
 	if s := solve(t.Context(), &p); s.Status != sdk.Unsupported {
 		t.Errorf("got %s", s.Status)
+	}
+}
+
+func TestAProgramBeyondTheStatedSizeIsUnsupported(t *testing.T) {
+	zeros := make([]float64, MaxVariables+1)
+	wide := sdk.Program{Cost: zeros, Lower: zeros, Upper: zeros}
+	solutions, err := New().Solve(t.Context(), []sdk.Program{wide})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if s := solutions[0]; s.Status != sdk.Unsupported || !strings.Contains(s.Message, "2000000") {
+		t.Errorf("got %s (%s)", s.Status, s.Message)
 	}
 }
 

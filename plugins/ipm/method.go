@@ -43,19 +43,20 @@ type method struct {
 	progress
 
 	point
-	v                          []float64
+	v                          []float64 // x, and then A·x
 	dualResidual, sideResidual []float64
 	primalError, dualError     float64 // the residuals' largest entries
 	mu                         float64 // the mean of s·z
 	centre                     float64 // σ·μ, the product that the step aims at
 	objective                  float64
 
-	step, trial    direction
+	step, trial    direction // the best direction so far, and a corrector's attempt to better it
 	barrier        []float64 // H and G of the Newton system
 	target         []float64 // the change that a direction is to make in each s·z
-	nextTarget     []float64
-	right, unknown []float64
-	gradient       []float64 // scratch, one for each entry of v
+	nextTarget     []float64 // the trial's
+	right, unknown []float64 // of the Newton system
+	gradient       []float64 // the part of Σ sign·Δz that does not depend on Δv
+	scratch        []float64 // as long as v
 	miss           float64   // the largest residual that refinement left in this iteration, over its tolerance
 	accurate       bool      // the factor needs no refinement in this iteration
 }
@@ -80,7 +81,7 @@ func newMethod(p *problem, system *system, strategy strategy) *method {
 	for _, vector := range []*[]float64{&m.sideResidual, &m.target, &m.nextTarget} {
 		*vector = make([]float64, len(m.sides))
 	}
-	for _, vector := range []*[]float64{&m.v, &m.barrier, &m.right, &m.unknown, &m.gradient} {
+	for _, vector := range []*[]float64{&m.v, &m.barrier, &m.right, &m.unknown, &m.gradient, &m.scratch} {
 		*vector = make([]float64, n+rows)
 	}
 	return m
@@ -110,6 +111,7 @@ func (m *method) run(ctx context.Context) (answer, error) {
 		return answer{}, err
 	}
 	for ; m.iterations < maxIterations; m.iterations++ {
+		// Is the iterate optimal, or a proof of infeasibility, or stuck?
 		m.measure()
 		if err := m.review(ctx); err != nil {
 			return answer{}, err
@@ -123,15 +125,17 @@ func (m *method) run(ctx context.Context) (answer, error) {
 		if m.stalled() {
 			break
 		}
+
+		// One factorisation of the Newton system serves all the directions.
 		if err := m.factorise(ctx); err != nil {
 			return answer{}, err
 		}
-		m.predict()
-		m.correct()
-		m.recentre()
+		m.predict()  // straight at the optimum
+		m.correct()  // bent towards the central path
+		m.recentre() // and lengthened
 		if m.needsPrecision() {
 			m.system.raisePrecision()
-			continue
+			continue // from the same iterate
 		}
 		m.advance()
 	}
@@ -139,12 +143,21 @@ func (m *method) run(ctx context.Context) (answer, error) {
 	return m.best, err
 }
 
-// measure computes the residuals at the iterate.
+// measure computes the objective and the residuals at the iterate.
 func (m *method) measure() {
-	const negligible = 1e-9 // the share by which a slack may simply be moved to close its residual
 	n := len(m.x)
 	copy(m.v, m.x)
-	multiplier := m.gradient
+	for i := range m.Rows {
+		m.v[n+i] = m.Rows[i].Dot(m.x)
+	}
+	m.measureDual()
+	m.measurePrimal()
+	m.mu = floats.Dot(m.s, m.z) / float64(max(1, len(m.sides)))
+}
+
+func (m *method) measureDual() {
+	n := len(m.x)
+	multiplier := m.scratch
 	clear(multiplier)
 	for k, side := range m.sides {
 		multiplier[side.index] += side.sign * m.z[k]
@@ -154,17 +167,18 @@ func (m *method) measure() {
 	m.objective = floats.Dot(m.Cost, m.x) + floats.Dot(m.dualResidual, m.x)/2
 	floats.Add(m.dualResidual, m.Cost)
 	floats.Sub(m.dualResidual, multiplier[:n])
-	m.primalError = 0
 	for i := range m.Rows {
 		row := &m.Rows[i]
-		m.v[n+i] = row.Dot(m.x)
-		if isEquality(row) {
-			m.primalError = max(m.primalError, math.Abs(m.v[n+i]-row.Lower))
-		} else {
+		if !isEquality(row) {
 			m.y[i] = multiplier[n+i]
 		}
 		addRow(m.dualResidual, -m.y[i], row)
 	}
+	m.dualError = largest(m.dualResidual)
+}
+
+func (m *method) measurePrimal() {
+	const negligible = 1e-9 // the share by which a slack may simply be moved to close its residual
 	for k, side := range m.sides {
 		residual := side.sign*(m.v[side.index]-side.bound) - m.s[k]
 		size := math.Abs(residual)
@@ -178,9 +192,10 @@ func (m *method) measure() {
 		}
 		m.sideResidual[k] = residual
 	}
-	m.primalError = max(m.primalError, largest(m.sideResidual))
-	m.dualError = largest(m.dualResidual)
-	m.mu = floats.Dot(m.s, m.z) / float64(max(1, len(m.sides)))
+	m.primalError = largest(m.sideResidual)
+	for _, i := range m.equalities {
+		m.primalError = max(m.primalError, math.Abs(m.v[len(m.x)+i]-m.Rows[i].Lower))
+	}
 }
 
 func (m *method) relativeGap() float64 {

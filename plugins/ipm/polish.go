@@ -5,20 +5,42 @@ import (
 	"slices"
 )
 
+// held, on the diagonal of the Newton system, keeps an unknown from moving.
+const held = 1e30
+
 // polish guesses which sides bind, and solves the optimality conditions with those as equalities and the
 // others left out. A right guess gives an answer exact to rounding. It is kept only if it is the best.
 func (m *method) polish(ctx context.Context) error {
 	const (
-		held   = 1e30 // on the diagonal, it keeps an unknown from moving
 		rounds = 2
 		exact  = 1e-13 // an error that another round would not lower
 	)
 	if !(m.relativeGap() <= nearOptimal) {
 		return nil
 	}
-	n := len(m.x)
-	x, y := slices.Clone(m.x), slices.Clone(m.y)
 	binding, bound := m.guessBinding()
+	x, y := m.hold(binding, bound)
+	primalSize, dualSize := m.sizes()
+	if err := m.system.factorise(ctx, m.barrier, dualSize/primalSize); err != nil {
+		return err
+	}
+	m.system.dualTolerance = roundoff * dualSize
+	m.system.primalTolerance = roundoff * primalSize
+	for range rounds {
+		m.polishStep(x, y, bound)
+		improved := m.consider(x, y)
+		if !improved || m.best.error <= exact {
+			break
+		}
+	}
+	return nil
+}
+
+// hold sets the system's diagonal for a guess. It returns a copy of the iterate, with the binding
+// variables held at their bounds and the other rows' multipliers held at zero.
+func (m *method) hold(binding []bool, bound []float64) (x, y []float64) {
+	n := len(m.x)
+	x, y = slices.Clone(m.x), slices.Clone(m.y)
 	for k, binds := range binding {
 		m.barrier[k] = 0
 		switch {
@@ -30,42 +52,35 @@ func (m *method) polish(ctx context.Context) error {
 			y[k-n] = 0
 		}
 	}
-	primalSize, dualSize := m.sizes()
-	if err := m.system.factorise(ctx, m.barrier, dualSize/primalSize); err != nil {
-		return err
+	return x, y
+}
+
+// polishStep is a Newton step on c + Q·x − Aᵀy = 0 and A·x = bound, in the unknowns that are not held.
+func (m *method) polishStep(x, y, bound []float64) {
+	n := len(x)
+	right := m.right
+	clear(right)
+	copy(right, m.Cost)
+	addHessianTimes(&m.Program, right, x)
+	for i := range m.Rows {
+		addRow(right, -y[i], &m.Rows[i])
+		right[n+i] = m.Rows[i].Dot(x) - bound[n+i]
 	}
-	m.system.dualTolerance = roundoff * dualSize
-	m.system.primalTolerance = roundoff * primalSize
-	for range rounds {
-		right := m.right
-		clear(right)
-		copy(right, m.Cost)
-		addHessianTimes(&m.Program, right, x)
-		for i := range m.Rows {
-			addRow(right, -y[i], &m.Rows[i])
-			right[n+i] = m.Rows[i].Dot(x) - bound[n+i]
-		}
-		for k, barrier := range m.barrier {
-			if barrier == held {
-				right[k] = 0
-			}
-		}
-		m.system.solve(m.unknown, right)
-		for k, change := range m.unknown {
-			switch {
-			case m.barrier[k] == held:
-			case k < n:
-				x[k] -= change
-			default:
-				y[k-n] += change
-			}
-		}
-		improved := m.consider(x, y)
-		if !improved || m.best.error <= exact {
-			break
+	for k, barrier := range m.barrier {
+		if barrier == held {
+			right[k] = 0
 		}
 	}
-	return nil
+	m.system.solve(m.unknown, right)
+	for k, change := range m.unknown {
+		switch {
+		case m.barrier[k] == held:
+		case k < n:
+			x[k] -= change
+		default:
+			y[k-n] += change
+		}
+	}
 }
 
 // guessBinding says which entries of v are at a bound, and at which. A side binds if the last

@@ -35,10 +35,10 @@ func (m *method) consider(x, y []float64) (improved bool) {
 // stalled reports whether none of the measures has fallen well below its record for some time.
 func (m *method) stalled() bool {
 	const (
-		fall             = 0.8
-		lastPatience     = 3 // iterations, once an acceptable answer is at hand
-		shortStep        = 0.02
-		shortStepPenalty = 2     // iterations
+		fall             = 0.8   // of the record
+		lastPatience     = 3     // iterations, once an acceptable answer is at hand
+		shortStep        = 0.02  // of a full one
+		shortStepPenalty = 2     // iterations that such a step costs besides
 		closedGap        = 1e-12 // lowering it further is no progress
 	)
 	if !finite(m.mu + m.objective + m.dualError) {
@@ -46,7 +46,7 @@ func (m *method) stalled() bool {
 	}
 	measures := [...]float64{m.best.error, m.primalError, m.dualError, max(m.relativeGap(), closedGap)}
 	watched, patience := len(measures), m.strategy.patience
-	if m.best.Status != 0 {
+	if m.best.Status != 0 { // only a better answer is progress now
 		watched, patience = 1, lastPatience
 	}
 	m.idle++

@@ -107,6 +107,7 @@ func (r *reduction) reduceRow(i int) (feasible bool) {
 	case row.Lower > row.Upper, a.low > row.Upper+margin*a.lowNoise, a.high < row.Lower-margin*a.highNoise:
 		return false
 	case a.open == 0, a.low >= row.Lower && a.high <= row.Upper:
+		// It cannot bind.
 	case a.low >= row.Upper-a.lowNoise:
 		r.force(i, -1)
 	case a.high <= row.Lower+a.highNoise:

@@ -1,8 +1,6 @@
 package ipm
 
-import (
-	"context"
-)
+import "context"
 
 // start finds the first iterate in Mehrotra's way: two least-squares problems give a primal and a dual point,
 // whose slacks and multipliers are then shifted to be positive and of like products.
