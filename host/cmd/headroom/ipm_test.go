@@ -12,10 +12,9 @@ import (
 	"github.com/headroom/headroom/host/internal/harness"
 )
 
-// The benchmark runs the whole collection. This is every file up to a size, which is most of them.
-func TestIPMSolvesThePublicProgramsOfModestSize(t *testing.T) {
-	const largestFile = 40_000 // bytes, compressed
-	u, optima := newPatientUser(t), harness.Outside(t, "reference/large-programs/optima.csv")[0]
+// expectPublishedAnswers runs a solver on the files of a table of optima, up to a size in bytes.
+func expectPublishedAnswers(u *user, solver, table string, largestFile int64) {
+	optima := harness.Outside(u, table)[0]
 	text, err := os.ReadFile(optima)
 	u.must(err)
 	rows, err := csv.NewReader(strings.NewReader(string(text))).ReadAll()
@@ -32,9 +31,9 @@ func TestIPMSolvesThePublicProgramsOfModestSize(t *testing.T) {
 		}
 	}
 	if 2*len(files) < len(rows) {
-		t.Fatalf("only %d of %d files are small enough", len(files), len(rows)-1)
+		u.Fatalf("only %d of %d files are small enough", len(files), len(rows)-1)
 	}
-	for i, run := range u.json("compare --solvers ipm --repeats 1", files...).count("runs", len(files)) {
+	for i, run := range u.json("compare --repeats 1 --solvers "+solver, files...).count("runs", len(files)) {
 		status, objective := answers[i][1], answers[i][2]
 		run.is("verified", true)
 		run.is("status", status)
@@ -43,6 +42,18 @@ func TestIPMSolvesThePublicProgramsOfModestSize(t *testing.T) {
 			u.must(err)
 			run.near("objective", want, 1e-6*max(1, math.Abs(want)))
 		}
+	}
+}
+
+// The benchmark runs the whole collection. This is every file up to a size, which is most of them.
+func TestIPMSolvesThePublicProgramsOfModestSize(t *testing.T) {
+	expectPublishedAnswers(newPatientUser(t), "ipm", "reference/large-programs/optima.csv", 40_000)
+}
+
+func TestBundledSolversSolveFilesInEveryDialect(t *testing.T) {
+	u := newUser(t)
+	for _, solver := range []string{"gonum", "ipm"} {
+		expectPublishedAnswers(u, solver, "inputs/optima.csv", math.MaxInt64)
 	}
 }
 

@@ -163,10 +163,6 @@ func smallHistory(random *rand.Rand) harness.Oracle {
 
 func TestSetsMatchABruteForceLP(t *testing.T) {
 	const top = 120
-	sparseSolver := "ipm"
-	if harness.HasCLP() {
-		sparseSolver = "clp"
-	}
 	inf, self := math.Inf(1), func(x float64) float64 { return x }
 	spread := func(g *gridSet, mean, least, most float64) {
 		g.require(least*least, most*most, func(x float64) float64 { return (x - mean) * (x - mean) })
@@ -197,7 +193,7 @@ func TestSetsMatchABruteForceLP(t *testing.T) {
 	} {
 		t.Run(spec, func(t *testing.T) {
 			t.Parallel()
-			e, brute := start(t, "gonum", "cuts"), start(t, sparseSolver, "cuts").Solver
+			e, brute := start(t, "gonum", "cuts"), start(t, "ipm", "cuts").Solver
 			for seed := range *trials / 20 {
 				random := rand.New(rand.NewPCG(seed, 8))
 				o, step := smallHistory(random), 1.0
