@@ -1,6 +1,7 @@
 package ldl
 
 import (
+	"errors"
 	"math"
 	"math/rand/v2"
 	"runtime"
@@ -161,5 +162,22 @@ func TestAGridGetsLittleFill(t *testing.T) {
 	const dissection = 31 * k * k * 7 / 4
 	if got := fill(t, k*k, entries); got > dissection/2 {
 		t.Errorf("L has %d entries; want at most %d", got, dissection/2)
+	}
+}
+
+// Eliminating a star's hub first fills all n(n − 1)/2 places.
+func TestAFactorBeyondTheLimitIsRefused(t *testing.T) {
+	if testing.Short() {
+		t.Skip("not among the short tests")
+	}
+	n := int(math.Sqrt(2*MaxEntries)) + 2
+	order := make([]int32, n)
+	var entries []Entry
+	for i := int32(1); int(i) < n; i++ {
+		order[i] = i
+		entries = append(entries, Entry{Row: i})
+	}
+	if _, err := newTree(t.Context(), adjacency(n, entries), order); !errors.Is(err, ErrTooLarge) {
+		t.Errorf("got %v", err)
 	}
 }
