@@ -34,7 +34,8 @@ var ErrUnsupported = errors.New("the solver cannot take this program")
 
 // Unsupported is [ErrUnsupported] with its reason and advice.
 func Unsupported(reason error) error {
-	return fault.Input("%w: %v; try {Formulation} cuts, a smaller {Grid} or another {Solver}", ErrUnsupported, reason)
+	return fault.Input("%w: %v; try {Formulation} cuts, a smaller {Grid} or another {Solver}; "+
+		"the bundled one for large programs is ipm", ErrUnsupported, reason)
 }
 
 // Call sends a batch that the solver declares it can take, and adds to the work done.

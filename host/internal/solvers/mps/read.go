@@ -101,7 +101,20 @@ func read(name string, input io.Reader, l limits) (*File, error) {
 	if err := r.finish(); err != nil {
 		return nil, fault.Input("%s line %d: %v", name, number, err)
 	}
+	r.warnOfSequel(scanner)
 	return new(r.File), nil // a copy, so that the reader's tables can be freed
+}
+
+// warnOfSequel looks past ENDATA. Some writers put a Hessian there, without which the program is another one.
+func (r *reader) warnOfSequel(scanner *bufio.Scanner) {
+	for scanner.Scan() {
+		r.lineNumber++
+		text := strings.TrimSpace(scanner.Text())
+		if text != "" && text[0] != '*' && text[0] != '$' {
+			r.warn("what follows ENDATA is not read, from %.40q on", text)
+			return
+		}
+	}
 }
 
 func (r *reader) checkSize() error {
