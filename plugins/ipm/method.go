@@ -117,7 +117,7 @@ func (m *method) run(ctx context.Context) (answer, error) {
 			return answer{}, err
 		}
 		if m.best.error <= targetError {
-			return m.best, nil
+			break
 		}
 		if m.best.Status == 0 && m.provesInfeasible() {
 			return answer{Solution: sdk.Solution{Status: sdk.Infeasible}}, nil

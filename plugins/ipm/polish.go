@@ -13,9 +13,9 @@ const held = 1e30
 func (m *method) polish(ctx context.Context) error {
 	const (
 		rounds = 2
-		exact  = 1e-13 // an error that another round would not lower
+		exact  = 1e-13 // an error that polishing would not lower
 	)
-	if !(m.relativeGap() <= nearOptimal) {
+	if m.best.error <= exact || !(m.relativeGap() <= nearOptimal) {
 		return nil
 	}
 	binding, bound := m.guessBinding()
