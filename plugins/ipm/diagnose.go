@@ -14,8 +14,8 @@ func (m *method) provesInfeasible() bool {
 	return largest(m.y) > large && (m.isFarkasRay(m.y) || m.isFarkasRay(m.step.y))
 }
 
-// isFarkasRay reports whether y combines the rows into one, (Aᵀy)·x ≥ Σ y·bound, that no x within its bounds meets.
-// Coefficients of unbounded variables must vanish, or be so small that x would have to be huge.
+// isFarkasRay reports whether y combines the rows into one, (Aᵀy)·x ≥ Σ y·bound, that no x within its bounds
+// meets. Coefficients of unbounded variables must vanish, or be so small that x would have to be huge.
 func (m *method) isFarkasRay(y []float64) bool {
 	combined := m.scratch[:len(m.x)]
 	clear(combined)

@@ -33,8 +33,9 @@ func TestDialectsOfOneProgram(t *testing.T) {
 		"interleaved bounds": {
 			edited(" MI b y", " UP c x 9\n LO x 1\n FR c z\n MI b y"), `line 17: BOUNDS holds a second set, "c"`},
 		"a comment after the end": {text: example + "\n* the end\n"},
-		"a Hessian after the end": {example + "\nQUADOBJ\n x x 1\nENDATA\n", "line 24: what follows ENDATA is not read"},
-		"GLPK's constant":         {"* Format:     Free MPS\n" + edited("cost -5", "cost 5"), "constant is taken as 5"},
+		"a Hessian after the end": {
+			example + "\nQUADOBJ\n x x 1\nENDATA\n", "line 24: what follows ENDATA is not read"},
+		"GLPK's constant": {"* Format:     Free MPS\n" + edited("cost -5", "cost 5"), "constant is taken as 5"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			warnings := expectProgram(t, c.text, exampleProgram()).Warnings

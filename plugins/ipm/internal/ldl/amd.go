@@ -46,8 +46,9 @@ type quotientGraph struct {
 }
 
 // minimumFill returns a fill-reducing order of elimination. The method is that of Amestoy, Davis and Duff,
-// "An approximate minimum degree ordering algorithm" (1996), but it picks the pivot of least approximate fill,
-// as Rothberg and Eisenstat (1998) do. Dense nodes go last. A node that waits comes after one of its neighbours, if it can.
+// "An approximate minimum degree ordering algorithm" (1996), but it picks the pivot of least
+// approximate fill, as Rothberg and Eisenstat (1998) do. Dense nodes go last.
+// A node that waits comes after one of its neighbours, if it can.
 func minimumFill(ctx context.Context, graph lists, waits []bool) ([]int32, error) {
 	dense := denseNodes(graph)
 	g := newQuotientGraph(graph, dense, waits)
