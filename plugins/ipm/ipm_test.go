@@ -71,11 +71,17 @@ var unitChanges = []struct{ objective, size, spread float64 }{
 	{1, 1, 0}, {1, 1, 2}, {1e-8, 1, 0}, {1e-7, 1e-7, 1}, {1e6, 1, 0}, {1e6, 1e6, 0},
 }
 
-const trials = 150
+// trials is how many seeds a property gets. The short tests run under the race detector, which is slow.
+func trials() uint64 {
+	if testing.Short() {
+		return 15
+	}
+	return 150
+}
 
 func TestDegenerateProgramsInAnyUnits(t *testing.T) {
 	for _, units := range unitChanges {
-		for seed := range uint64(trials) {
+		for seed := range trials() {
 			p, want, random := randomProgram(seed)
 			changeUnits(&p, random, units.objective, units.size, units.spread)
 			expectOptimum(t, fmt.Sprint(units, seed), &p, want*units.objective, units.objective)
@@ -85,7 +91,7 @@ func TestDegenerateProgramsInAnyUnits(t *testing.T) {
 
 func TestInfeasibleProgramsInAnyUnits(t *testing.T) {
 	for _, units := range unitChanges {
-		for seed := range uint64(trials / 3) {
+		for seed := range trials() / 3 {
 			// No feasible point of an LP costs less than its optimum.
 			p, optimum, random := randomProgram(2 * seed)
 			cheaper := sdk.Row{Lower: -inf, Upper: optimum - 0.1}
@@ -105,7 +111,7 @@ func TestInfeasibleProgramsInAnyUnits(t *testing.T) {
 func TestUnboundedProgramsInAnyUnits(t *testing.T) {
 	for _, units := range unitChanges {
 		// About one run in a hundred ends far along the ray, with residuals that look small.
-		for seed := range uint64(2 * trials) {
+		for seed := range 2 * trials() {
 			// Raising two new variables together changes no row, and gains 1 a unit.
 			p, _, random := randomProgram(seed)
 			up, down := p.AddVariable(1, 0, inf), p.AddVariable(-2, 0, inf)
@@ -123,7 +129,7 @@ func TestUnboundedProgramsInAnyUnits(t *testing.T) {
 }
 
 func TestBoundsThatStandForInfinity(t *testing.T) {
-	for seed := range uint64(trials) {
+	for seed := range trials() {
 		p, want, _ := randomProgram(seed)
 		for j := range p.Cost {
 			p.Lower[j], p.Upper[j] = max(p.Lower[j], -1e9), min(p.Upper[j], 1e9)
@@ -207,7 +213,7 @@ func TestAProgramBeyondTheStatedSizeIsUnsupported(t *testing.T) {
 
 func TestExtremeNumbersGiveAStatusAndNoFalseOptimum(t *testing.T) {
 	extremes := []float64{math.MaxFloat64, 1e300, 1e150, 1e-150, 1e-300, math.SmallestNonzeroFloat64}
-	for seed := range uint64(trials) {
+	for seed := range trials() {
 		random := rand.New(rand.NewPCG(seed, 2))
 		p, _ := plugintest.RandomProgram(random, 6, 5, int(seed%2))
 		row := &p.Rows[0]

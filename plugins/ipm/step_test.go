@@ -8,8 +8,8 @@ import (
 )
 
 func TestCentralityCorrectorsLengthenSteps(t *testing.T) {
-	lengthened := 0
-	for seed := range uint64(trials) {
+	var lengthened uint64
+	for seed := range trials() {
 		given, _, _ := randomProgram(seed)
 		p, _ := newProblem(&given)
 		system, err := newSystem(t.Context(), p)
@@ -36,8 +36,8 @@ func TestCentralityCorrectorsLengthenSteps(t *testing.T) {
 			lengthened++
 		}
 	}
-	if lengthened < trials/4 {
-		t.Errorf("only %d of %d first steps were lengthened", lengthened, trials)
+	if lengthened < trials()/4 {
+		t.Errorf("only %d of %d first steps were lengthened", lengthened, trials())
 	}
 }
 
