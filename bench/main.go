@@ -16,7 +16,7 @@ import (
 
 var (
 	python = flag.String("python", "python3", "an interpreter with NumPy and pandas")
-	parts  = flag.String("parts", "speed,decisions,conditional,full,programs", "the parts to run, with commas between them")
+	parts  = flag.String("parts", "speed,decisions,conditional,auction,full,programs", "the parts to run, with commas between them")
 	quick  = flag.Bool("quick", false, "leave out the clp command, the eight million rows and the peers of ipm")
 )
 
@@ -50,6 +50,7 @@ func (b *bench) parts() error {
 		"speed":       b.speed,
 		"decisions":   b.decisions,
 		"conditional": b.conditional,
+		"auction":     b.auction,
 		"full":        b.fullProgram,
 		"programs":    b.largePrograms,
 	}

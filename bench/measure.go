@@ -24,6 +24,22 @@ func (b *bench) time(command []string) (seconds float64) {
 	return time.Since(start).Seconds()
 }
 
+func stopwatch(work func()) (seconds float64) {
+	start := time.Now()
+	work()
+	return time.Since(start).Seconds()
+}
+
+// median is the middle time of several runs.
+func (b *bench) median(command []string) float64 {
+	var times []float64
+	for range rounds {
+		times = append(times, b.time(command))
+	}
+	slices.Sort(times)
+	return times[rounds/2]
+}
+
 // interleave returns the median times of a slow command, run so many times, and of a
 // quick one that runs before and after each, so that both meet the same load.
 func (b *bench) interleave(count int, slow, quick []string) [2]float64 {

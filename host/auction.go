@@ -70,8 +70,8 @@ func (o AuctionOptions) recipe(d *Data) (r forecast.Recipe, assumed []string, er
 	} else {
 		terms.Payment = cmp.Or(d.results.Payment, terms.Payment)
 		terms.Currency, terms.Synthetic = d.results.Currency, d.results.Summary.Synthetic
-		assumed = o.assumptions(d.results)
 	}
+	assumed = o.assumptions(d)
 	b := &terms.Battery
 	b.Power, b.Energy = cmp.Or(o.Power, b.Power), cmp.Or(o.Energy, b.Energy)
 	b.Efficiency = *cmp.Or(o.Efficiency, &b.Efficiency)
@@ -86,19 +86,24 @@ func (o AuctionOptions) recipe(d *Data) (r forecast.Recipe, assumed []string, er
 	return r, assumed, cmp.Or(c.err, terms.ValidateTerms())
 }
 
-func (o AuctionOptions) assumptions(results *market.Results) (assumed []string) {
-	assume := func(stands bool, words string) {
-		if stands {
+// assumptions are the terms that neither the options nor the files give.
+func (o AuctionOptions) assumptions(d *Data) (assumed []string) {
+	assume := func(key string, unset bool, words string) {
+		if unset && (d.auction == nil || slices.Contains(d.auction.Omitted, key)) {
 			assumed = append(assumed, option.Text(words))
 		}
 	}
-	assume(o.Efficiency == nil, "{Efficiency} 0.9 for the round trip")
-	assume(o.Duration == nil, "{Duration} 1 hour of energy for each MW; check your prequalification rules")
-	assume(o.Recharge == nil, "{Recharge} 0.25 of each award kept free to recharge; we found no source for this figure")
-	assume(o.Cost == nil, "{Cost} 0: the battery earns nothing elsewhere, and delivery wears nothing")
-	assume(o.Alpha == nil, "{Alpha} 0.9: the CVaR is that of the worst tenth of days")
-	assume(o.Tick == nil, "{Tick} 0.01 for prices")
-	assume(o.Payment == "" && results.Payment == "", "{Payment} pay-as-bid, since the files do not tell")
+	assume("efficiency", o.Efficiency == nil, "{Efficiency} 0.9 for the round trip")
+	assume("duration", o.Duration == nil, "{Duration} 1 hour of energy for each MW; check your prequalification rules")
+	assume("recharge", o.Recharge == nil,
+		"{Recharge} 0.25 of each award kept free to recharge; we found no source for this figure")
+	assume("cost", o.Cost == nil, "{Cost} 0: the battery earns nothing elsewhere, and delivery wears nothing")
+	assume("alpha", o.Alpha == nil, "{Alpha} 0.9: the CVaR is that of the worst tenth of days")
+	assume("payment", o.Payment == "" && (d.results == nil || d.results.Payment == ""),
+		"{Payment} pay-as-bid, since the files do not tell")
+	if o.Tick == nil {
+		assumed = append(assumed, option.Text("{Tick} 0.01 for prices"))
+	}
 	return assumed
 }
 

@@ -3,6 +3,7 @@ package host
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 	"time"
 
@@ -10,6 +11,7 @@ import (
 	"github.com/headroom/headroom/host/internal/auction/replay"
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/base/numeric"
+	"github.com/headroom/headroom/host/internal/base/option"
 	"github.com/headroom/headroom/host/internal/input/market"
 	"github.com/headroom/headroom/host/internal/input/series"
 	"github.com/headroom/headroom/host/internal/input/table"
@@ -20,6 +22,7 @@ import (
 type Activations struct{ up, down *series.History }
 
 // ReadActivations reads histories that have upward and downward volumes. Standard input cannot be one of them.
+// Outside the operators' layouts, Up and Down name the columns, unless those are called "up" and "down".
 func ReadActivations(ctx context.Context, o ReadOptions, paths ...string) (*Activations, error) {
 	if slices.Contains(paths, "-") {
 		return nil, fault.Input("{Activations} must be files, since each is read once for each direction")
@@ -27,6 +30,15 @@ func ReadActivations(ctx context.Context, o ReadOptions, paths ...string) (*Acti
 	var histories []*series.History
 	for _, o.Opportunity = range []string{"up", "down"} {
 		d, err := Read(ctx, o, paths...)
+		if err != nil && o.Column+o.Up+o.Down == "" {
+			plain := o
+			plain.Up, plain.Down = "up", "down"
+			if named, unfit := Read(ctx, plain, paths...); unfit == nil {
+				d, err = named, nil
+			} else {
+				err = fmt.Errorf("%s: %w", option.Text("{Activations} need two columns of calls, which {Up} and {Down} name"), err)
+			}
+		}
 		if err == nil {
 			err = d.needHistory("a replay")
 		}

@@ -124,3 +124,26 @@ func ExampleSolveDay() {
 	fmt.Printf("%s: reserve %.0f\n", schedule.Entries[0].Start.Format(time.DateOnly), schedule.Entries[0].Capacity)
 	// Output: 2024-04-10: reserve 50
 }
+
+func ExampleSolveBid() {
+	ctx := context.Background()
+	// Auction results are read the same way, and then need the battery's Power and Energy.
+	data, err := host.ReadAuctions(ctx, host.ReadOptions{}, "../testdata/formats/auction-v1.json")
+	if err != nil {
+		log.Fatal(err)
+	}
+	auction, err := host.NewAuction(ctx, data, host.AuctionOptions{Power: 3})
+	if err != nil {
+		log.Fatal(err)
+	}
+	bid, err := host.SolveBid(ctx, auction, host.BidOptions{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, o := range bid.Offers {
+		fmt.Printf("%s: %g MW at %g\n", o.Product, o.Capacity, o.Price)
+	}
+	// Output:
+	// POS_00_04: 1 MW at 10
+	// POS_00_04: 2 MW at 30
+}

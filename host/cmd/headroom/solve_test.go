@@ -142,4 +142,7 @@ func TestFilesOfEveryReleasedFormatStillOpen(t *testing.T) {
 	r.near("policies best-fit capacity", math.Exp(1.5+0.5*0.6744897501960817), 1e-9)
 	runs := u.json("compare --merge", harness.Root("testdata", "formats", "study-v1.jsonl")).count("runs", 2)
 	runs[1].near("objective", flatObjective, 1e-9)
+	// Ten MW for four hours at 30 are awarded on one day of two.
+	r = u.json("bid", harness.Root("testdata", "formats", "auction-v1.json"))
+	r.near("policies profit worst_expected_profit", 600, 1e-9)
 }

@@ -97,6 +97,7 @@ func (c *call) bidFiles() bidFiles {
 
 func (c *call) bid() error {
 	files, read := c.bidFiles(), c.readOptions()
+	read.PriceUnit, read.Digest = c.choice("price-unit"), files.report != ""
 	o := host.BidBacktestOptions{
 		Auction:   c.auctionOptions(),
 		Bid:       host.BidOptions{Balance: c.balance(), Step: c.number("step"), Formulation: c.choice("formulation")},
@@ -127,7 +128,6 @@ func (c *call) bid() error {
 			return err
 		}
 	}
-	read.PriceUnit, read.Digest = c.choice("price-unit"), files.report != ""
 	data, err := host.ReadAuctions(c.ctx, read, c.files()...)
 	if err != nil {
 		return err

@@ -15,10 +15,12 @@ const (
 	leastResidual = 0.02
 	// ridge counts like so many observations that say that a coefficient is zero.
 	ridge = 0.5
+	// stride lengthens each round's step. Any stride below 2 still lowers the parabola, and so the loss.
+	stride = 1.9
 )
 
 // quantileRegression fits the first rows of x to y, and returns the fitted quantile of every row.
-// It is iteratively reweighted least squares (Schlossmacher, 1973), at O(rows·inputs²) a round.
+// Each round minimises a parabola that lies above the pinball loss (Hunter and Lange, 2000), at O(rows·inputs²).
 func quantileRegression(x *mat.Dense, y []float64, level float64) []float64 {
 	rows, inputs := x.Dims()
 	fitted := mat.NewVecDense(rows, nil)
@@ -26,12 +28,14 @@ func quantileRegression(x *mat.Dense, y []float64, level float64) []float64 {
 	plain := mat.DenseCopyOf(x.Slice(0, len(y), 0, inputs).T())
 	weights := slices.Repeat([]float64{1}, len(y))
 	weighted := make([]float64, len(y))
-	for range rounds {
+	targets := slices.Clone(y)
+	coefficients := mat.NewVecDense(inputs, nil)
+	for round := range rounds {
 		normal := mat.NewSymDense(inputs, nil)
 		right := mat.NewVecDense(inputs, nil)
 		for i := range inputs {
 			floats.MulTo(weighted, weights, plain.RawRowView(i))
-			right.SetVec(i, floats.Dot(weighted, y))
+			right.SetVec(i, floats.Dot(weighted, targets))
 			for j := i; j < inputs; j++ {
 				normal.SetSym(i, j, floats.Dot(weighted, plain.RawRowView(j)))
 			}
@@ -39,16 +43,20 @@ func quantileRegression(x *mat.Dense, y []float64, level float64) []float64 {
 		}
 		// The ridge makes the matrix positive definite and well conditioned, so neither step can fail.
 		var factor mat.Cholesky
-		var coefficients mat.VecDense
+		var lowest mat.VecDense
 		factor.Factorize(normal)
-		_ = factor.SolveVecTo(&coefficients, right)
-		fitted.MulVec(x, &coefficients)
+		_ = factor.SolveVecTo(&lowest, right)
+		length := stride
+		if round == 0 {
+			length = 1
+		}
+		lowest.SubVec(&lowest, coefficients)
+		coefficients.AddScaledVec(coefficients, length, &lowest)
+		fitted.MulVec(x, coefficients)
 		for n := range y {
-			residual := y[n] - fitted.AtVec(n)
-			weights[n] = level / max(math.Abs(residual), leastResidual)
-			if residual < 0 {
-				weights[n] *= (1 - level) / level
-			}
+			distance := math.Abs(y[n] - fitted.AtVec(n))
+			weights[n] = 1 / max(distance, leastResidual)
+			targets[n] = y[n] + (2*level-1)*distance
 		}
 	}
 	return fitted.RawVector().Data

@@ -82,7 +82,21 @@ func Read(in *table.Input, defaults Problem) (*Problem, error) {
 			f.Candidates[k].Weights = slices.Repeat([]float64{1}, len(f.Scenarios))
 		}
 	}
+	f.Omitted = omitted(text)
 	return &f.Problem, nil
+}
+
+// omitted lists the terms that a valid file leaves out.
+func omitted(text []byte) (keys []string) {
+	var top, battery map[string]jsontext.Value
+	_ = json.Unmarshal(text, &top)
+	_ = json.Unmarshal(top["battery"], &battery) // the battery may be left out whole
+	for _, key := range []string{"efficiency", "duration", "recharge", "cost", "alpha", "payment"} {
+		if top[key] == nil && battery[key] == nil {
+			keys = append(keys, key)
+		}
+	}
+	return keys
 }
 
 // explain words a decoding error without Go's types.

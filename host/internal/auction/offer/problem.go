@@ -48,6 +48,9 @@ type Problem struct {
 	Date      string `json:"date,omitempty"`
 	Currency  string `json:"currency,omitempty"`
 	Synthetic bool   `json:"synthetic,omitempty"`
+
+	// Omitted lists the keys that a file left to their defaults.
+	Omitted []string `json:"-"`
 }
 
 // Blocks lists the products' blocks, ascending.

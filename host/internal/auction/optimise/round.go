@@ -1,8 +1,8 @@
 package optimise
 
 import (
-	"cmp"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -10,7 +10,6 @@ import (
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/base/numeric"
 	"github.com/headroom/headroom/host/internal/goal"
-	"github.com/headroom/headroom/host/internal/input/market"
 )
 
 // How far the search for whole steps looks.
@@ -18,6 +17,9 @@ const (
 	stepsAround = 4  // each product's total may lie so many steps from the continuous one
 	rungsTried  = 4  // in each product, by each of two sets of prices
 	mostPasses  = 50 // of moving single steps
+
+	restarts    = 60    // for a goal without the CVaR
+	closeEnough = 0.003 // of the money at stake; a rounding that costs no more needs no restart
 )
 
 // round finds offers in whole steps near a task's continuous optimum. Each of a few sets of
@@ -26,16 +28,19 @@ func (s *solver) round(t *task, step float64) []offer.Offer {
 	var best *search
 	var tried [][]int
 	for _, weights := range append([][]float64{t.duals.scenarios}, s.Weights...) {
-		totals := s.totals(t, weights, step)
+		totals := s.totals(t, weights, step, func() bool { return false })
 		if slices.ContainsFunc(tried, func(other []int) bool { return slices.Equal(other, totals) }) {
 			continue
 		}
 		tried = append(tried, totals)
-		trial := s.newSearch(t, totals, step)
+		trial := s.newSearch(t, totals, step, t.amounts, t.duals.scenarios)
 		trial.descend()
 		if best == nil || trial.merit < best.merit {
 			best = trial
 		}
+	}
+	if !t.needs(goal.CVaR) {
+		best = s.restart(t, best, step)
 	}
 	amounts := map[offer.Rung]float64{}
 	for j, ladder := range best.steps {
@@ -48,69 +53,32 @@ func (s *solver) round(t *task, step float64) []offer.Offer {
 	return s.offers(amounts)
 }
 
-// choice is the steps up and down in one block, and the best way to reach it from the first block.
-type choice struct {
-	steps    [2]int
-	value    float64
-	previous *choice
-}
-
-// totals are the steps in each product that earn most at given prices. A block's
-// limits involve only its neighbours, so dynamic programming along the day finds them.
-func (s *solver) totals(t *task, weights []float64, step float64) []int {
-	continuous := make([]float64, len(s.Products))
-	for _, o := range s.offers(t.amounts) {
-		continuous[o.Product] += o.Capacity / step
-	}
-	blocks := s.Blocks()
-	products := make([][2]int, len(blocks)) // up and down, or −1
-	last := []*choice{{}}
-	for b, block := range blocks {
-		var ranges [2][]int
-		var values [2]float64
-		for side, direction := range []string{market.Up, market.Down} {
-			j := slices.IndexFunc(s.Products, func(p offer.Product) bool { return p.Block == block && p.Direction == direction })
-			products[b][side] = j
-			ranges[side] = []int{0}
-			if j < 0 || len(s.Ladders[j].Prices) == 0 {
-				continue
-			}
-			// A product that these prices ignore still earns something.
-			values[side] = slices.Max(s.Values(j, weights)) + 1e-12*s.unit
-			for n := max(1, int(continuous[j])-stepsAround); n <= int(continuous[j])+stepsAround; n++ {
-				ranges[side] = append(ranges[side], n)
+// restart helps a battery of few steps, whose best whole offers can lie far from the continuous ones.
+// Each start is the best offers under a random mix of the candidates.
+func (s *solver) restart(t *task, best *search, step float64) *search {
+	random := rand.New(rand.NewPCG(1, 1))
+	continuous := best.penalised(t.score)
+	for n := 0; n < restarts && (best.merit-continuous)*t.size > closeEnough*s.unit; n++ {
+		weights := make([]float64, len(s.Scenarios))
+		for _, candidate := range s.Weights {
+			floats.AddScaled(weights, random.ExpFloat64()*random.Float64(), candidate)
+		}
+		// Every other start rules out some totals, since the best ones need not be best under any mix.
+		ruledOut := func() bool { return n%2 == 1 && random.IntN(len(s.Products)+1) == 0 }
+		// Half of the starts keep some rungs of the continuous ladders.
+		kept := map[offer.Rung]float64{}
+		for _, r := range t.rungs {
+			if n%4 >= 2 && random.IntN(2) == 1 {
+				kept[r] = t.amounts[r]
 			}
 		}
-		last = s.extend(last, ranges, values, step, b > 0 && blocks[b-1] == block-1)
-	}
-	totals := make([]int, len(s.Products))
-	c := slices.MaxFunc(last, func(a, b *choice) int { return cmp.Compare(a.value, b.value) })
-	for _, pair := range slices.Backward(products) {
-		for side, j := range pair {
-			if j >= 0 {
-				totals[j] = c.steps[side]
-			}
-		}
-		c = c.previous
-	}
-	return totals
-}
-
-// extend lists the choices of the next block. Offering nothing always fits.
-func (s *solver) extend(last []*choice, ranges [2][]int, values [2]float64, step float64, adjacent bool) (next []*choice) {
-	slices.SortStableFunc(last, func(a, b *choice) int { return cmp.Compare(b.value, a.value) })
-	fits := func(up, down int) bool { return s.Battery.HasEnergy(float64(up)*step, float64(down)*step) }
-	for _, up := range ranges[0] {
-		for _, down := range ranges[1] {
-			if !fits(up, down) || !s.Battery.HasPower(float64(up)*step, float64(down)*step) {
-				continue
-			}
-			i := slices.IndexFunc(last, func(c *choice) bool { return !adjacent || fits(up, c.steps[1]) && fits(c.steps[0], down) })
-			value := last[i].value + values[0]*float64(up) + values[1]*float64(down)
-			next = append(next, &choice{[2]int{up, down}, value, last[i]})
+		trial := s.newSearch(t, s.totals(t, weights, step, ruledOut), step, kept, weights)
+		trial.descend()
+		if trial.merit < best.merit {
+			best = trial
 		}
 	}
-	return next
+	return best
 }
 
 // search moves single steps between the rungs of a product, for as long as that improves the goal.
@@ -123,8 +91,10 @@ type search struct {
 	merit   float64
 }
 
-// newSearch spreads each product's total as the continuous optimum spreads its MW.
-func (s *solver) newSearch(t *task, totals []int, step float64) *search {
+// newSearch spreads each product's total as some amounts are spread, or else puts it on the best rung at some prices.
+func (s *solver) newSearch(
+	t *task, totals []int, step float64, amounts map[offer.Rung]float64, weights []float64,
+) *search {
 	r := &search{solver: s, task: t, step: step, profits: make([]float64, len(s.Scenarios))}
 	for j, l := range s.Ladders {
 		r.steps = append(r.steps, make([]int, len(l.Prices)))
@@ -133,10 +103,10 @@ func (s *solver) newSearch(t *task, totals []int, step float64) *search {
 		}
 		shares := make([]float64, len(l.Prices))
 		for index := range shares {
-			shares[index] = t.amounts[offer.Rung{Product: j, Index: index}]
+			shares[index] = amounts[offer.Rung{Product: j, Index: index}]
 		}
 		if slices.Max(shares) == 0 {
-			shares[floats.MaxIdx(s.Values(j, t.duals.scenarios))] = 1
+			shares[floats.MaxIdx(s.Values(j, weights))] = 1
 		}
 		floats.CumSum(shares, shares)
 		placed := 0

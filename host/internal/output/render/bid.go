@@ -176,10 +176,14 @@ func (b *Bid) reasons(p *Page) {
 		p.Say("There is nothing to offer: no price in any scenario is above the cost, or the limits leave no room.")
 		return
 	}
-	p.Say("They balance profit, tail risk and regret. Under each of %s, the worst %s of days still earn %s on average (a CVaR of %s), "+
+	under := "each of " + count(len(b.Candidates), "candidate")
+	if len(b.Candidates) == 1 {
+		under = "the one candidate"
+	}
+	p.Say("They balance profit, tail risk and regret. Under %s, the worst %s of days still earn %s on average (a CVaR of %s), "+
 		"and at most %s is forgone by not knowing which is true (regret). Prices are in %s. "+
 		"The battery can deliver whichever offers are awarded. Headroom submits nothing.",
-		count(len(b.Candidates), "candidate"), percent(1-b.Alpha), money.amount(-c.Objectives[goal.CVaR]),
+		under, percent(1-b.Alpha), money.amount(-c.Objectives[goal.CVaR]),
 		money.of(c.Objectives[goal.CVaR]), money.amount(c.Objectives[goal.Regret]), priceUnit(b.Problem))
 }
 

@@ -1,0 +1,160 @@
+package forecast
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/headroom/headroom/host/internal/auction/offer"
+	"github.com/headroom/headroom/host/internal/harness"
+	"github.com/headroom/headroom/host/internal/input/market"
+	"github.com/headroom/headroom/host/internal/input/table"
+	"github.com/headroom/headroom/host/internal/laws/ambiguity"
+	"github.com/headroom/headroom/host/internal/laws/discrete"
+)
+
+// monday is 2024-01-01.
+const monday = 19723 * table.Day
+
+func results(days int, price func(day, product int) float64) *market.Results {
+	r := &market.Results{Slots: 3, Words: [2]string{"UP", "DOWN"}}
+	for day := range days {
+		var prices []float64
+		for product := range 6 {
+			prices = append(prices, price(day, product))
+		}
+		r.Days = append(r.Days, market.Day{Date: monday + int64(day)*table.Day, Marginal: prices, Average: prices})
+	}
+	return r
+}
+
+func recipe(candidates string) Recipe {
+	specs, err := ambiguity.Parse(candidates)
+	if err != nil {
+		panic(err)
+	}
+	battery := offer.Battery{Power: 1, Energy: 1, Efficiency: 1}
+	return Recipe{
+		Terms:      offer.Problem{Payment: market.PayAsBid, Alpha: 0.9, Battery: battery},
+		Candidates: ambiguity.Builder{Specs: specs},
+	}
+}
+
+func next(t *testing.T, r *market.Results, candidates string) *offer.Problem {
+	t.Helper()
+	p, _, err := recipe(candidates).Problem(t.Context(), r, r.Next())
+	if err != nil {
+		t.Fatal(err)
+	}
+	return p
+}
+
+func prices(p *offer.Problem, product int) (column []float64) {
+	for _, scenario := range p.Scenarios {
+		column = append(column, scenario[product])
+	}
+	return column
+}
+
+// noisy has prices of 10·(product + 1), doubled upward at weekends, under a lognormal shock for each direction.
+func noisy(days int) *market.Results {
+	random := rand.New(rand.NewPCG(1, 1))
+	var shock float64
+	return results(days, func(day, product int) float64 {
+		if product%3 == 0 {
+			shock = 0.2 * random.NormFloat64()
+		}
+		level := 10 * float64(product+1)
+		if day%7 >= 5 && product < 3 {
+			level *= 2
+		}
+		return level * math.Exp(shock+0.02*random.NormFloat64())
+	})
+}
+
+func TestScenariosFollowTheTrueLaw(t *testing.T) {
+	for days, weekend := range map[int]float64{7*60 + 2: 1, 7*60 + 5: 2} {
+		p := next(t, noisy(days), "all")
+		for product, level := range map[int]float64{1: 20 * weekend, 4: 50} {
+			sorted := slices.Sorted(slices.Values(prices(p, product)))
+			low, median := stat.Quantile(0.1, stat.Empirical, sorted, nil), stat.Quantile(0.5, stat.Empirical, sorted, nil)
+			harness.Near(t, "median", median/level, 1, 0.1)
+			harness.Near(t, "lowest tenth", low/median, math.Exp(-0.2*1.2816), 0.07)
+		}
+		harness.Near(t, "within a direction", stat.Correlation(prices(p, 0), prices(p, 2), nil), 1, 0.05)
+		harness.Near(t, "across directions", stat.Correlation(prices(p, 0), prices(p, 3), nil), 0, 0.15)
+	}
+}
+
+func TestPricesThatNeverMoveAreForeseen(t *testing.T) {
+	for _, price := range []float64{0, 0.07, 12.34, 5e6} {
+		r := results(LeastDays, func(int, int) float64 { return price })
+		for _, got := range slices.Concat(next(t, r, Default).Scenarios...) {
+			harness.Near(t, "price", got, price, 1e-9*max(price, 1))
+		}
+	}
+}
+
+func TestReweightings(t *testing.T) {
+	p := next(t, noisy(7*30+5), "all,recent:half-life=10,like:weight=3,fall:by=0.1")
+	last := len(p.Scenarios) - 1
+	recent, like, fall := p.Candidates[1].Weights, p.Candidates[2].Weights, p.Candidates[3].Weights
+	harness.Near(t, "ten days earlier", recent[last-10]/recent[last], 0.5, 1e-12)
+	// The bid is for a Saturday, so the last week ran from a Saturday to a Friday.
+	if got := like[last-6:]; !slices.Equal(got, []float64{3, 3, 1, 1, 1, 1, 1}) {
+		t.Errorf("like days: %v", got)
+	}
+	var change float64
+	for product := range 6 {
+		change += math.Log(stat.GeometricMean(prices(p, product), fall)/stat.GeometricMean(prices(p, product), nil)) / 6
+	}
+	harness.Near(t, "fall", math.Exp(change), 0.9, 0.02)
+}
+
+func TestAFamilyKeepsTheDaysRanks(t *testing.T) {
+	r := noisy(100)
+	p, law := recipe("all").Day(r, r.Next()), Law{"two", discrete.Empirical([]float64{0.5, 1})}
+	if err := New(r).Fill(p, r.Products(r.Next()), recipe("all").Candidates.Specs, []Law{law}, 0); err != nil {
+		t.Fatal(err)
+	}
+	days := len(p.Scenarios) / 2
+	own, fitted := prices(p, 4)[:days], prices(p, 4)[days:]
+	for rank, day := range offer.Ascending(own) {
+		if low := fitted[day] < slices.Max(fitted); low != (rank < days/2) {
+			t.Errorf("day %d has the rank %d and the price %g", day, rank, fitted[day])
+		}
+	}
+	if weights := p.Candidates[1].Weights; floats.Sum(weights[:days]) != 0 || slices.Min(weights[days:]) != 1 {
+		t.Errorf("the family's weights are %v", weights)
+	}
+}
+
+func TestQuantileRegressionFindsTheLine(t *testing.T) {
+	random := rand.New(rand.NewPCG(2, 2))
+	var x, y []float64
+	for range 5000 {
+		at := random.Float64()
+		x, y = append(x, 1, at), append(y, 3*at+random.ExpFloat64())
+	}
+	for _, level := range []float64{0.3, 0.5} {
+		fitted := quantileRegression(mat.NewDense(5001, 2, append(x, 1, 0.75)), y, level)
+		harness.Near(t, "quantile", fitted[5000], 2.25-math.Log(1-level), 0.08)
+	}
+}
+
+func TestDaysAndCandidatesThatCannotBeHad(t *testing.T) {
+	r := noisy(40)
+	for cause, date := range map[string]int64{"stale": r.Next() + table.Day, "27 days": monday + 27*table.Day} {
+		_, _, err := recipe("all").Problem(t.Context(), r, date)
+		harness.Says(t, err, cause)
+	}
+	for spec, cause := range map[string]string{"fall:by=2": "at most 0.9", "like:days=3": "no option", "band": "no candidate"} {
+		_, _, err := recipe(spec).Problem(t.Context(), r, r.Next())
+		harness.Says(t, err, spec, cause)
+	}
+}

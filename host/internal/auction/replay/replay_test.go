@@ -1,0 +1,136 @@
+package replay
+
+import (
+	"math"
+	"math/rand/v2"
+	"reflect"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/headroom/headroom/host/internal/auction/offer"
+	"github.com/headroom/headroom/host/internal/harness"
+	"github.com/headroom/headroom/host/internal/input/market"
+	"github.com/headroom/headroom/host/internal/input/table"
+)
+
+func TestEnergyIsConserved(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	var undelivered float64
+	for range 200 {
+		b := offer.Battery{
+			Power:      10,
+			Energy:     1 + 20*random.Float64(),
+			Efficiency: 0.5 + random.Float64()/2,
+			Duration:   random.Float64(),
+			Recharge:   random.Float64() / 2,
+		}
+		d := Delivery{Stored: b.Energy / 2}
+		var asked float64
+		for range 100 {
+			up, down := random.Float64(), random.Float64()
+			size := b.Most(up, down)
+			up, down = size*up, size*down
+			call := Call{Hours: 0.25, Up: 30 * random.Float64(), Down: 8 * random.Float64()}
+			before := d
+			d.step(b, up, down, call, 2)
+			asked += (min(up, max(0, call.Up-2)) + min(down, max(0, call.Down-2))) / 4
+			out, in := d.Up+d.Sold-before.Up-before.Sold, d.Down+d.Bought-before.Down-before.Bought
+			if d.Stored < 0 || d.Stored > b.Energy || max(in, out) > b.Power/4+1e-9 || d.Up < before.Up-1e-9 {
+				t.Fatalf("%+v went from %+v to %+v", b, before, d)
+			}
+		}
+		eta := math.Sqrt(b.Efficiency)
+		harness.Near(t, "charge", d.Stored, b.Energy/2+eta*(d.Down+d.Bought)-(d.Up+d.Sold)/eta, 1e-9)
+		harness.Near(t, "calls", d.Up+d.Down+d.Undelivered, asked, 1e-9)
+		undelivered += d.Undelivered
+	}
+	if undelivered == 0 {
+		t.Error("no trial ran the battery empty")
+	}
+}
+
+// flatDays have one block each way, with a marginal price of 8 and an average of 10.
+func flatDays(days int) *market.Results {
+	r := &market.Results{Slots: 1, Words: [2]string{"UP", "DOWN"}}
+	for day := range int64(days) {
+		r.Days = append(r.Days, market.Day{Date: day * table.Day, Marginal: []float64{8, 8}, Average: []float64{10, 10}})
+	}
+	return r
+}
+
+func terms() (b Backtest) {
+	b.Terms = offer.Problem{Payment: market.PayAsBid, Alpha: 0.9}
+	b.Terms.Battery = offer.Battery{Power: 10, Energy: 20, Efficiency: 0.81, Duration: 1, Recharge: 0.25}
+	b.Tick, b.Options.Step = 0.01, 1
+	b.Resamples, b.Confidence, b.BlockDays = 200, 0.95, 7
+	return b
+}
+
+func TestADayOfFullCallsByHand(t *testing.T) {
+	results := flatDays(1)
+	day := Day{Day: results.Days[0], Problem: terms().Day(results, 0), Products: results.Products(0)}
+	// The first offer is awarded, and the second is too dear.
+	day.Offers = [][]offer.Offer{{{Product: 0, Price: 8, Capacity: 10}, {Product: 1, Price: 9, Capacity: 10}}}
+	day.Problem.Battery.Recharge, day.Problem.Battery.Energy = 0, 40
+	r := Record{Days: []Day{day}, Scores: make([]Score, 1)}
+	// Half of the first call lies before the day.
+	calls := []Call{{Start: time.Unix(-3600, 0), Hours: 2, Up: 104, Down: 500}}
+	if err := r.Deliver(calls, 100); err != nil {
+		t.Fatal(err)
+	}
+	d := r.Scores[0].Delivery
+	target := (10/0.9 + 40) / 2
+	harness.Near(t, "up", d.Up, 4, 1e-12)
+	harness.Near(t, "down", d.Down, 0, 0)
+	harness.Near(t, "bought", d.Bought, (target-20)/0.9, 1e-12)
+	harness.Near(t, "charge", d.Stored, target-4/0.9, 1e-12)
+	harness.Near(t, "cycles", d.Cycles, 4/0.9/40, 1e-12)
+
+	// One call of ten hours asks for 100 MWh, and the battery holds only its target.
+	if err := r.Deliver([]Call{{Start: time.Unix(0, 0), Hours: 10, Up: 500}}, 100); err != nil {
+		t.Fatal(err)
+	}
+	d = r.Scores[0].Delivery
+	harness.Near(t, "undelivered", d.Undelivered, 100-0.9*target, 1e-12)
+	if !slices.Equal(d.ShortDays, []string{"1970-01-01"}) {
+		t.Errorf("short on %v", d.ShortDays)
+	}
+	harness.Says(t, r.Deliver([]Call{{Start: time.Unix(1e6, 0), Hours: 1}}, 0), "no interval")
+}
+
+func TestTheRules(t *testing.T) {
+	results := flatDays(40)
+	results.Days[39].Marginal = []float64{30, 5}
+	got := newRules(terms(), results, 30).offers(39)
+	both := func(up, down float64) []offer.Offer {
+		return []offer.Offer{{Product: 0, Price: up, Capacity: 8}, {Product: 1, Price: down, Capacity: 8}}
+	}
+	if want := [][]offer.Offer{both(10, 10), both(8, 8), both(30, 5)}; !reflect.DeepEqual(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+func TestDifferencesArePaired(t *testing.T) {
+	random := rand.New(rand.NewPCG(2, 2))
+	r := Record{}
+	// Every policy earns the day's own amount plus its place in the list.
+	for _, day := range random.Perm(70) {
+		d := Day{Offers: make([][]offer.Offer, len(Names))}
+		for policy := range Names {
+			d.Profits = append(d.Profits, float64(100*day+policy))
+		}
+		r.Days = append(r.Days, d)
+	}
+	r.score(terms())
+	s := r.Scores[0]
+	harness.Near(t, "profit", s.Profit, 100*69*70/2, 1e-9)
+	harness.Near(t, "CVaR", s.CVaR, -300, 1e-9)
+	for _, end := range []int{0, 1} {
+		harness.Near(t, "profit's interval", s.Against.Profit.Interval[end], -5*70, 1e-6)
+		harness.Near(t, "CVaR's interval", s.Against.CVaR.Interval[end], 5, 1e-6)
+	}
+	if !*s.Against.Profit.BeyondNoise {
+		t.Error("a sure difference is called noise")
+	}
+}
