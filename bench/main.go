@@ -16,8 +16,9 @@ import (
 
 var (
 	python = flag.String("python", "python3", "an interpreter with NumPy and pandas")
-	parts  = flag.String("parts", "speed,decisions,conditional,auction,full,programs", "the parts to run, with commas between them")
-	quick  = flag.Bool("quick", false, "leave out the clp command, the eight million rows and the peers of ipm")
+	parts  = flag.String("parts", "speed,decisions,conditional,auction,full,programs",
+		"the parts to run, with commas between them")
+	quick = flag.Bool("quick", false, "leave out the clp command, the eight million rows and the peers of ipm")
 )
 
 const rounds = 9

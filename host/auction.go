@@ -20,7 +20,8 @@ import (
 // ReadAuctions reads files as one history of auction results, or one auction problem file. Files of
 // regelleistung.net and Energinet need no options. For another table, UpPrice and DownPrice name the marginal prices.
 func ReadAuctions(ctx context.Context, o ReadOptions, paths ...string) (*Data, error) {
-	return (&reader{ReadOptions: o, market: &market.Loader{Reading: o.reading(), PriceUnit: o.PriceUnit}}).readFiles(ctx, paths)
+	r := reader{ReadOptions: o, market: &market.Loader{Reading: o.reading(), PriceUnit: o.PriceUnit}}
+	return r.readFiles(ctx, paths)
 }
 
 // standardTerms stand in for what neither the options nor a problem file give.
@@ -59,7 +60,8 @@ func (o AuctionOptions) recipe(d *Data) (r forecast.Recipe, assumed []string, er
 	if d == nil || d.results == nil && d.auction == nil {
 		return r, nil, fault.Input("a bid needs auction results or an auction problem; they come from ReadAuctions")
 	}
-	plain, err := ProblemOptions{Candidates: o.Candidates, Seed: o.Seed, Fitters: o.Fitters, Plugins: o.Plugins}.recipe()
+	shared := ProblemOptions{Candidates: o.Candidates, Seed: o.Seed, Fitters: o.Fitters, Plugins: o.Plugins}
+	plain, err := shared.recipe()
 	if err != nil {
 		return r, nil, err
 	}
@@ -144,8 +146,9 @@ func NewAuction(ctx context.Context, d *Data, o AuctionOptions) (*Auction, error
 		}
 		a.products = d.results.Products(date)
 		if o.For.IsZero() && !a.problem.Synthetic && a.products[0].Start.Before(time.Now()) {
-			a.Warnings = append(a.Warnings, fmt.Sprintf("the results are stale: they end on %s, so these offers are for %s, "+
-				"whose auction is over; add the latest results", d.results.Summary.Last, a.problem.Date))
+			a.Warnings = append(a.Warnings, fmt.Sprintf("the results are stale: they end on %s, "+
+				"so these offers are for %s, whose auction is over; add the latest results",
+				d.results.Summary.Last, a.problem.Date))
 		}
 	}
 	a.Date = a.problem.Date
@@ -169,7 +172,8 @@ func (o AuctionOptions) fromFile(recipe forecast.Recipe) (*offer.Problem, error)
 	for _, spec := range recipe.Candidates.Specs {
 		i := slices.IndexFunc(recipe.Terms.Candidates, func(c offer.Candidate) bool { return c.Name == spec.Text })
 		if i < 0 {
-			return nil, fault.Input("it has no candidate %q, and others can be made only from auction results", spec.Text)
+			return nil, fault.Input("it has no candidate %q, and others can be made only from auction results",
+				spec.Text)
 		}
 		p.Candidates = append(p.Candidates, recipe.Terms.Candidates[i])
 	}

@@ -37,7 +37,8 @@ func (o BidOptions) Validate() error {
 func (o BidOptions) options() (optimise.Options, error) {
 	var c checks
 	options := optimise.Options{Balance: o.balance(&c), Step: *cmp.Or(o.Step, new(1.0)), Full: o.Formulation == "full"}
-	c.require(options.Step == 0 || options.Step >= 1e-6 && options.Step <= 1e9, "{Step} %g must be zero, or from 1e-6 to 1e9", options.Step)
+	c.require(options.Step == 0 || options.Step >= 1e-6 && options.Step <= 1e9,
+		"{Step} %g must be zero, or from 1e-6 to 1e9", options.Step)
 	c.oneOf("{Formulation}", o.Formulation, "cuts", "full")
 	_, isExact := o.Solver.(exact)
 	c.require(!isExact, "the exact method finds one capacity only; a bid needs a {Solver} such as gonum or ipm")
@@ -170,6 +171,11 @@ func (b *Bid) WriteHTML(w io.Writer, backtest *BidBacktest, p Provenance) error 
 	if p.Warnings == nil {
 		p.Warnings = b.warnings
 	}
-	provenance := render.Provenance{Command: p.Command, Digests: b.auction.data.digests, Versions: p.Versions, Warnings: p.Warnings}
+	provenance := render.Provenance{
+		Command:  p.Command,
+		Digests:  b.auction.data.digests,
+		Versions: p.Versions,
+		Warnings: p.Warnings,
+	}
 	return b.bid.Report(w, past, *b.source, provenance)
 }

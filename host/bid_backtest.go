@@ -36,7 +36,8 @@ func ReadActivations(ctx context.Context, o ReadOptions, paths ...string) (*Acti
 			if named, unfit := Read(ctx, plain, paths...); unfit == nil {
 				d, err = named, nil
 			} else {
-				err = fmt.Errorf("%s: %w", option.Text("{Activations} need two columns of calls, which {Up} and {Down} name"), err)
+				advice := option.Text("{Activations} need two columns of calls, which {Up} and {Down} name")
+				err = fmt.Errorf("%s: %w", advice, err)
 			}
 		}
 		if err == nil {
@@ -143,7 +144,11 @@ func RunBidBacktest(ctx context.Context, d *Data, o BidBacktestOptions) (*BidBac
 	}
 	past := &render.BidBacktest{Record: record, Solver: name, Assumed: assumed, Depth: o.Depth}
 	b := newBidBacktest(past)
-	b.shown = shown{result: always(past.Render()), source: d.source(series.Options{}), warnings: slices.Concat(d.Warnings, b.Warnings)}
+	b.shown = shown{
+		result:   always(past.Render()),
+		source:   d.source(series.Options{}),
+		warnings: slices.Concat(d.Warnings, b.Warnings),
+	}
 	return b, nil
 }
 

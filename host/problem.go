@@ -71,7 +71,8 @@ func (o ProblemOptions) recipe() (problem.Recipe, error) {
 	r := problem.Recipe{
 		Series: o.options(&c),
 		Terms: problem.Terms{
-			Revenue: o.Revenue, Cost: o.Cost, Salvage: o.Salvage, Penalty: o.Penalty, Alpha: o.Alpha, MaxCapacity: o.MaxCapacity,
+			Revenue: o.Revenue, Cost: o.Cost, Salvage: o.Salvage, Penalty: o.Penalty, Alpha: o.Alpha,
+			MaxCapacity: o.MaxCapacity,
 		},
 		Candidates: ambiguity.Builder{
 			Grid:    cmp.Or(o.Grid, 5000),

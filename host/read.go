@@ -52,7 +52,8 @@ type ReadOptions struct {
 	// which are joined to the history on time, and then in the history. Numbers and words both work.
 	Features, FeatureFiles []string `json:",omitempty"`
 
-	// PriceUnit says whether an auction's price per MW is for an "hour" or for the "block". By default its column tells.
+	// PriceUnit says whether an auction's price per MW is for an "hour" or for the "block". By default its column
+	// tells.
 	PriceUnit string `json:",omitempty"`
 
 	// Digest also takes each file's SHA-256, which a report shows.
@@ -92,7 +93,8 @@ func (o ReadOptions) Validate() error {
 func (o ReadOptions) reading() series.Reading {
 	return series.Reading{
 		Options: table.Options{
-			Sheet: o.Sheet, Separator: o.Separator, Decimal: o.Decimal, DateOrder: o.DateOrder, NaNIsMissing: o.Missing != "",
+			Sheet: o.Sheet, Separator: o.Separator, Decimal: o.Decimal, DateOrder: o.DateOrder,
+			NaNIsMissing: o.Missing != "",
 		},
 		Column: o.Column, Up: o.Up, Down: o.Down, UpPrice: o.UpPrice, DownPrice: o.DownPrice,
 		Time: o.Time, Marks: o.TimeMarks, TimeStep: o.TimeStep, Zone: o.Zone, From: bound(o.From), To: bound(o.To),
@@ -249,7 +251,8 @@ func (r *reader) kindOf(path string, file *table.Input) (Kind, error) {
 	case isAuction:
 		return AuctionProblem, nil
 	case r.market != nil:
-		return "", fault.Input("%s is a problem of one capacity, which `solve` decides; a bid needs auction results", file.Name)
+		return "", fault.Input("%s is a problem of one capacity, which `solve` decides; a bid needs auction results",
+			file.Name)
 	}
 	return ProblemFile, nil
 }

@@ -38,7 +38,8 @@ func TestABidItsFilesAndItsProblemAgree(t *testing.T) {
 		t.Errorf("got %s, want %s", got, want)
 	}
 	again := u.json("bid day.json --solver ipm")
-	for _, figure := range []string{"policies profit unrounded worst_expected_profit", "policies cvar unrounded worst_cvar"} {
+	for _, figure := range []string{"policies profit unrounded worst_expected_profit",
+		"policies cvar unrounded worst_cvar"} {
 		again.near(figure, r.number(figure), 1e-4)
 	}
 	again.count("assumptions", 2)
@@ -119,7 +120,7 @@ func TestABidRefusesBadInput(t *testing.T) {
 	u := newBidder(t)
 	for flags, cause := range map[string]string{
 		"--power 0.5":                 "less than one --step of 1 MW",
-		"--energy 0.9":                "at most 0.8538 MW",
+		"--energy 0.9":                "at most 0.9487 MW",
 		"--for 2024-02-12":            "stale",
 		"--for 2024-01-20":            "19 days",
 		"--backtest 2024-03-01":       "no day to test",

@@ -96,9 +96,19 @@ func (c *call) commands(only string) (commands []*cli.Command) {
 		build func() *cli.Command
 	}{
 		{"solve", c.solveCommand},
-		{"bid", c.bidCommand}, {"describe", c.describeCommand}, {"fit", c.fitCommand}, {"frontier", c.frontierCommand},
-		{"sensitivity", c.sensitivityCommand}, {"backtest", c.backtestCommand}, {"report", c.reportCommand}, {"compare", c.compareCommand},
-		{"export", c.exportCommand}, {"fetch", c.fetchCommand}, {"sample", c.sampleCommand}, {"plugins", c.pluginsCommand}, {"generate", c.generateCommand},
+		{"bid", c.bidCommand},
+		{"describe", c.describeCommand},
+		{"fit", c.fitCommand},
+		{"frontier", c.frontierCommand},
+		{"sensitivity", c.sensitivityCommand},
+		{"backtest", c.backtestCommand},
+		{"report", c.reportCommand},
+		{"compare", c.compareCommand},
+		{"export", c.exportCommand},
+		{"fetch", c.fetchCommand},
+		{"sample", c.sampleCommand},
+		{"plugins", c.pluginsCommand},
+		{"generate", c.generateCommand},
 	} {
 		if entry.name == only || only == "" {
 			commands = append(commands, entry.build())

@@ -29,11 +29,13 @@ func bidFlags() []cli.Flag {
 			option("cost", "0", "`AMOUNT` that a MW earns elsewhere in an hour"),
 			option("step", "1", "offers are whole multiples of `MW`; 0 for any size"),
 			option("tick", "0.01", "prices are whole multiples of `AMOUNT`"),
-			option("price-unit", "", "whether a price per MW is for an hour or for the block: `UNIT` (default: the column's)")),
+			option("price-unit", "", "`UNIT` of a price per MW: hour or block (default: the column's)")),
 		category("Decision",
 			option("alpha", "0.9", "CVaR is the mean loss on the days beyond this `LEVEL`"),
-			option("candidates", "all,recent,like,fall", "`SPECS` with commas between them: all, recent:half-life=120, "+
-				"like:weight=2 and fall:by=0.05 reweight past days; any installed family is fitted to the price over its forecast"),
+			option("candidates", "all,recent,like,fall",
+				"`SPECS` with commas between them: all, recent:half-life=120, "+
+					"like:weight=2 and fall:by=0.05 reweight past days; "+
+					"any installed family is fitted to the price over its forecast"),
 			option("seed", "1", "`N` seeds every resampling")),
 		decisionFlags("step", "at"),
 		category("Replay",
@@ -54,7 +56,8 @@ func bidFlags() []cli.Flag {
 func (c *call) bidCommand() *cli.Command {
 	return c.command(cli.Command{
 		Name: "bid", Usage: "What should I offer in tomorrow's auction?", ArgsUsage: "INPUT...",
-		Description: "Reads auction results or one auction problem file, and prints a ladder of prices and MW for each product.\n" +
+		Description: "Reads auction results or one auction problem file, and prints a ladder of prices and MW for " +
+			"each product.\n" +
 			"Files of regelleistung.net and Energinet need no flags; for others, name the marginal prices with " +
 			"--up-price and --down-price. Nothing is submitted.",
 		Flags: bidFlags(),
@@ -120,7 +123,9 @@ func (c *call) bid() error {
 		return c.err
 	}
 	if c.given("activations") {
-		calls := host.ReadOptions{Up: read.Up, Down: read.Down, Zone: read.Zone, Missing: read.Missing, Negative: read.Negative}
+		calls := host.ReadOptions{
+			Up: read.Up, Down: read.Down, Zone: read.Zone, Missing: read.Missing, Negative: read.Negative,
+		}
 		read.Up, read.Down = "", ""
 		var err error
 		o.Activations, err = host.ReadActivations(c.ctx, calls, expand(c.parsed.StringSlice("activations"))...)
@@ -156,7 +161,8 @@ func (c *call) bidOn(data *host.Data, o host.BidBacktestOptions, files bidFiles)
 		}
 	}
 	if files.report != "" {
-		if err := c.save(files.report, func(w io.Writer) error { return bid.WriteHTML(w, backtest, c.provenance()) }); err != nil {
+		write := func(w io.Writer) error { return bid.WriteHTML(w, backtest, c.provenance()) }
+		if err := c.save(files.report, write); err != nil {
 			return err
 		}
 	}

@@ -82,7 +82,8 @@ func TestScenariosFollowTheTrueLaw(t *testing.T) {
 		p := next(t, noisy(days), "all")
 		for product, level := range map[int]float64{1: 20 * weekend, 4: 50} {
 			sorted := slices.Sorted(slices.Values(prices(p, product)))
-			low, median := stat.Quantile(0.1, stat.Empirical, sorted, nil), stat.Quantile(0.5, stat.Empirical, sorted, nil)
+			low := stat.Quantile(0.1, stat.Empirical, sorted, nil)
+			median := stat.Quantile(0.5, stat.Empirical, sorted, nil)
 			harness.Near(t, "median", median/level, 1, 0.1)
 			harness.Near(t, "lowest tenth", low/median, math.Exp(-0.2*1.2816), 0.07)
 		}
@@ -153,7 +154,8 @@ func TestDaysAndCandidatesThatCannotBeHad(t *testing.T) {
 		_, _, err := recipe("all").Problem(t.Context(), r, date)
 		harness.Says(t, err, cause)
 	}
-	for spec, cause := range map[string]string{"fall:by=2": "at most 0.9", "like:days=3": "no option", "band": "no candidate"} {
+	for spec, cause := range map[string]string{"fall:by=2": "at most 0.9", "like:days=3": "no option",
+		"band": "no candidate"} {
 		_, _, err := recipe(spec).Problem(t.Context(), r, r.Next())
 		harness.Says(t, err, spec, cause)
 	}

@@ -46,7 +46,9 @@ func (r Recipe) Day(results *market.Results, date int64) *offer.Problem {
 }
 
 // Problem is that of a date, from the results before it.
-func (r Recipe) Problem(ctx context.Context, results *market.Results, date int64) (p *offer.Problem, warnings []string, err error) {
+func (r Recipe) Problem(
+	ctx context.Context, results *market.Results, date int64,
+) (p *offer.Problem, warnings []string, err error) {
 	if err := CheckDate(results, date); err != nil {
 		return nil, nil, err
 	}
@@ -84,12 +86,15 @@ func (r Recipe) specs() (reweightings, families []ambiguity.Spec) {
 	return reweightings, families
 }
 
-// laws fits families to the price over its forecast. A day's errors depend on each other, so a day counts as one observation.
-func (r Recipe) laws(ctx context.Context, f *Forecast, families []ambiguity.Spec) (laws []Law, warnings []string, err error) {
+// laws fits families to the price over its forecast. A day's errors depend on each other, so a day counts as one
+// observation.
+func (r Recipe) laws(
+	ctx context.Context, f *Forecast, families []ambiguity.Spec,
+) (laws []Law, warnings []string, err error) {
 	for _, spec := range families {
 		if ambiguity.IsBuiltIn(spec.Name) && spec.Name != "stress" && spec.Name != ambiguity.Paper {
-			return nil, nil, fault.Input("candidate %s is no candidate for a bid; choose from %s and the fitters' families",
-				spec.Text, Default)
+			return nil, nil, fault.Input("candidate %s is no candidate for a bid; "+
+				"choose from %s and the fitters' families", spec.Text, Default)
 		}
 	}
 	r.Candidates.Specs = families

@@ -98,7 +98,9 @@ func (f *Forecast) scenarios(payment string, products []market.Product, quantile
 }
 
 // Fill gives a problem its scenarios, and a candidate for each reweighting and each law.
-func (f *Forecast) Fill(p *offer.Problem, products []market.Product, reweightings []ambiguity.Spec, laws []Law, tick float64) error {
+func (f *Forecast) Fill(
+	p *offer.Problem, products []market.Product, reweightings []ambiguity.Spec, laws []Law, tick float64,
+) error {
 	days := len(f.errors)
 	sets := len(laws)
 	if len(reweightings) > 0 {

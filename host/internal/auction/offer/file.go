@@ -25,7 +25,8 @@ const maxFileBytes = 32 << 20
 
 // IsFile tells an auction problem from other JSON.
 func IsFile(in *table.Input) bool {
-	if !in.IsJSON() || !bytes.Contains(in.Head, []byte(`"auction"`)) && !bytes.Contains(in.Head, []byte(`"scenarios"`)) {
+	hinted := bytes.Contains(in.Head, []byte(`"auction"`)) || bytes.Contains(in.Head, []byte(`"scenarios"`))
+	if !in.IsJSON() || !hinted {
 		return false
 	}
 	return regexp.MustCompile(`"kind"\s*:\s*"auction"|"scenarios"\s*:\s*\[\s*\[`).Match(in.Head)
@@ -69,7 +70,8 @@ func Read(in *table.Input, defaults Problem) (*Problem, error) {
 		*v, err = strconv.ParseFloat(string(text), 64)
 		return err
 	})
-	if err := json.UnmarshalDecode(decoder, &f, json.RejectUnknownMembers(true), json.WithUnmarshalers(refuseNull)); err != nil {
+	err = json.UnmarshalDecode(decoder, &f, json.RejectUnknownMembers(true), json.WithUnmarshalers(refuseNull))
+	if err != nil {
 		line := 1 + bytes.Count(text[:decoder.InputOffset()], []byte("\n"))
 		return nil, fault.Input("%s line %d: %s", in.Name, line, explain(err))
 	}

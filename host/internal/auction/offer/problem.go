@@ -87,7 +87,8 @@ func (p *Problem) Validate() error {
 	}
 	for _, size := range sizes {
 		if size.count == 0 || size.count > size.most {
-			return fault.Input("there are %d %s, and there must be from 1 to the limit of %d", size.count, size.what, size.most)
+			return fault.Input("there are %d %s, and there must be from 1 to the limit of %d", size.count, size.what,
+				size.most)
 		}
 	}
 	return cmp.Or(p.ValidateTerms(), p.validateProducts(), p.validateScenarios())
@@ -123,10 +124,12 @@ func (p *Problem) validateScenarios() error {
 	}
 	for _, c := range p.Candidates {
 		if len(c.Weights) != len(p.Scenarios) {
-			return fault.Input("candidate %.120q has %d weights for %d scenarios", c.Name, len(c.Weights), len(p.Scenarios))
+			return fault.Input("candidate %.120q has %d weights for %d scenarios", c.Name, len(c.Weights),
+				len(p.Scenarios))
 		}
 		if total := floats.Sum(c.Weights); !(slices.Min(c.Weights) >= 0 && total > 1e-300 && total < math.MaxFloat64) {
-			return fault.Input("candidate %.120q: its weights must be zero or more, with a positive and finite sum", c.Name)
+			return fault.Input("candidate %.120q: its weights must be zero or more, with a positive and finite sum",
+				c.Name)
 		}
 	}
 	return nil

@@ -163,7 +163,9 @@ func (s *solver) offers(amounts map[offer.Rung]float64) (offers []offer.Offer) {
 	for r, capacity := range amounts {
 		offers = append(offers, offer.Offer{Product: r.Product, Price: s.Price(r), Capacity: capacity})
 	}
-	slices.SortFunc(offers, func(a, b offer.Offer) int { return cmp.Or(a.Product-b.Product, cmp.Compare(a.Price, b.Price)) })
+	slices.SortFunc(offers, func(a, b offer.Offer) int {
+		return cmp.Or(a.Product-b.Product, cmp.Compare(a.Price, b.Price))
+	})
 	return offers
 }
 

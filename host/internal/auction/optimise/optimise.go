@@ -59,11 +59,13 @@ type Result struct {
 // Solve finds the best offers for each objective alone, and the compromise.
 func Solve(ctx context.Context, plugin checked.Solver, m *offer.Model, o Options) (*Result, error) {
 	if o.Step > 0 && slices.Max(m.Most) > 1e12*o.Step {
-		return nil, fault.Input("{Step} %g is too small to count a battery of %g MW in; use 0 for any size", o.Step, m.Battery.Power)
+		return nil, fault.Input("{Step} %g is too small to count a battery of %g MW in; use 0 for any size", o.Step,
+			m.Battery.Power)
 	}
 	if o.Step > slices.Max(m.Most)*(1+1e-12) {
 		return nil, fault.Input("a battery of %g MW and %g MWh can offer at most %.4g MW for %g h, "+
-			"which is less than one {Step} of %g MW", m.Battery.Power, m.Battery.Energy, slices.Max(m.Most), m.Battery.Duration, o.Step)
+			"which is less than one {Step} of %g MW", m.Battery.Power, m.Battery.Energy, slices.Max(m.Most),
+			m.Battery.Duration, o.Step)
 	}
 	s, start, err := newSolver(ctx, plugin, m, o.Full)
 	if err != nil {
@@ -93,8 +95,8 @@ func Solve(ctx context.Context, plugin checked.Solver, m *offer.Model, o Options
 			p.Objective = p.Objectives[i]
 		}
 		if t.excess(p.Score) > acceptedGap*s.unit {
-			return nil, fault.Input("%w: no offers in steps of %g MW were found that meet them, though smaller ones do; "+
-				"loosen a limit or use a smaller {Step}", goal.ErrLimits, o.Step)
+			return nil, fault.Input("%w: no offers in steps of %g MW were found that meet them, "+
+				"though smaller ones do; loosen a limit or use a smaller {Step}", goal.ErrLimits, o.Step)
 		}
 		r.Policies[i] = p
 	}

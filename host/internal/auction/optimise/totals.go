@@ -29,7 +29,9 @@ func (s *solver) totals(t *task, weights []float64, step float64, ruledOut func(
 		var ranges [2][]int
 		var values [2]float64
 		for side, direction := range []string{market.Up, market.Down} {
-			j := slices.IndexFunc(s.Products, func(p offer.Product) bool { return p.Block == block && p.Direction == direction })
+			j := slices.IndexFunc(s.Products, func(p offer.Product) bool {
+				return p.Block == block && p.Direction == direction
+			})
 			products[b][side] = j
 			ranges[side] = []int{0}
 			if j < 0 || len(s.Ladders[j].Prices) == 0 {
@@ -59,7 +61,9 @@ func (s *solver) totals(t *task, weights []float64, step float64, ruledOut func(
 }
 
 // extend lists the choices of the next block. Offering nothing always fits.
-func (s *solver) extend(last []*choice, ranges [2][]int, values [2]float64, step float64, adjacent bool) (next []*choice) {
+func (s *solver) extend(
+	last []*choice, ranges [2][]int, values [2]float64, step float64, adjacent bool,
+) (next []*choice) {
 	slices.SortStableFunc(last, func(a, b *choice) int { return cmp.Compare(b.value, a.value) })
 	fits := func(up, down int) bool { return s.Battery.HasEnergy(float64(up)*step, float64(down)*step) }
 	for _, up := range ranges[0] {
@@ -67,7 +71,9 @@ func (s *solver) extend(last []*choice, ranges [2][]int, values [2]float64, step
 			if !fits(up, down) || !s.Battery.HasPower(float64(up)*step, float64(down)*step) {
 				continue
 			}
-			i := slices.IndexFunc(last, func(c *choice) bool { return !adjacent || fits(up, c.steps[1]) && fits(c.steps[0], down) })
+			i := slices.IndexFunc(last, func(c *choice) bool {
+				return !adjacent || fits(up, c.steps[1]) && fits(c.steps[0], down)
+			})
 			value := last[i].value + values[0]*float64(up) + values[1]*float64(down)
 			next = append(next, &choice{[2]int{up, down}, value, last[i]})
 		}

@@ -53,7 +53,9 @@ func Enlarge(ctx context.Context, plugin checked.Solver, r *Result, tick float64
 		totals[o.Product] += o.Capacity
 	}
 	for _, name := range []string{"power", "energy"} {
-		binds := func(l offer.Limit) bool { return l.Energy == (name == "energy") && floats.Dot(l.Use, totals) > 1-1e-6 }
+		binds := func(l offer.Limit) bool {
+			return l.Energy == (name == "energy") && floats.Dot(l.Use, totals) > 1-1e-6
+		}
 		if slices.ContainsFunc(r.Model.Limits, binds) {
 			w.Binding = append(w.Binding, name)
 		}

@@ -77,7 +77,8 @@ type Score struct {
 // Run bids every day from a date on.
 func (b Backtest) Run(ctx context.Context, results *market.Results, from int64) (*Record, error) {
 	if from >= results.Next() {
-		return nil, fault.Input("there is no day to test from %s on; the results end on %s", series.FormatDate(from), results.Summary.Last)
+		return nil, fault.Input("there is no day to test from %s on; the results end on %s", series.FormatDate(from),
+			results.Summary.Last)
 	}
 	if err := forecast.CheckDate(results, from); err != nil {
 		return nil, err

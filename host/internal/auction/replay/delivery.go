@@ -27,7 +27,10 @@ func Calls(up, down *series.History, zone *time.Location) ([]Call, error) {
 		return nil, series.NeedsTimes("a replay")
 	}
 	hours := up.Summary.StepSeconds / 3600
-	toMW := map[string]float64{"": 1, "mw": 1, "kw": 1e-3, "gw": 1e3, "mwh": 1 / hours, "kwh": 1e-3 / hours, "gwh": 1e3 / hours}
+	toMW := map[string]float64{
+		"": 1, "mw": 1, "kw": 1e-3, "gw": 1e3,
+		"mwh": 1 / hours, "kwh": 1e-3 / hours, "gwh": 1e3 / hours,
+	}
 	factor, known := toMW[strings.ToLower(up.Summary.Unit)]
 	if !known || hours == 0 {
 		return nil, fault.Input("%s: activations need two or more times, and a unit of power or energy, not %q",
@@ -79,7 +82,8 @@ func (r *Record) Deliver(calls []Call, depth float64) error {
 		r.Scores[policy].Delivery = d
 	}
 	if days := r.Scores[0].Delivery.Days; days < len(r.Days) {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("the activations cover %d of the %d days, and only those are replayed", days, len(r.Days)))
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the activations cover %d of the %d days, and only those are "+
+			"replayed", days, len(r.Days)))
 	}
 	return nil
 }

@@ -54,7 +54,8 @@ func TestEnergyIsConserved(t *testing.T) {
 func flatDays(days int) *market.Results {
 	r := &market.Results{Slots: 1, Words: [2]string{"UP", "DOWN"}}
 	for day := range int64(days) {
-		r.Days = append(r.Days, market.Day{Date: day * table.Day, Marginal: []float64{8, 8}, Average: []float64{10, 10}})
+		d := market.Day{Date: day * table.Day, Marginal: []float64{8, 8}, Average: []float64{10, 10}}
+		r.Days = append(r.Days, d)
 	}
 	return r
 }

@@ -48,7 +48,8 @@ func (r rules) at(prices []float64, factor float64) (offers []offer.Offer) {
 	size := offer.Floor(r.Terms.Battery.Most(1, 1), r.Options.Step)
 	least := 0 - offer.Floor(-r.Terms.Cost, r.Tick)
 	for j := 0; j < len(prices) && size > 0; j++ {
-		offers = append(offers, offer.Offer{Product: j, Price: max(offer.Floor(factor*prices[j], r.Tick), least), Capacity: size})
+		price := max(offer.Floor(factor*prices[j], r.Tick), least)
+		offers = append(offers, offer.Offer{Product: j, Price: price, Capacity: size})
 	}
 	return offers
 }
@@ -60,5 +61,9 @@ func (r rules) offers(day int) [][]offer.Offer {
 		floats.Add(totals, r.earned[earlier])
 	}
 	prices := r.yesterday(day)
-	return [][]offer.Offer{r.at(prices, 1), r.at(prices, factor(floats.MaxIdx(totals))), r.at(r.results.Days[day].Marginal, 1)}
+	return [][]offer.Offer{
+		r.at(prices, 1),
+		r.at(prices, factor(floats.MaxIdx(totals))),
+		r.at(r.results.Days[day].Marginal, 1),
+	}
 }

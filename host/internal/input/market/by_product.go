@@ -95,7 +95,8 @@ func (l *Loader) product(name string, date int64) (key, error) {
 	hour := time.Hour.Milliseconds()
 	l.length = cmp.Or(l.length, (to-from)*hour)
 	if l.length <= 0 || (to-from)*hour != l.length || from*hour%l.length != 0 || to > 24 {
-		return key{}, fmt.Errorf("the product %s is no block of %g hours like the first one", name, float64(l.length/hour))
+		return key{}, fmt.Errorf("the product %s is no block of %g hours like the first one", name,
+			float64(l.length/hour))
 	}
 	k := key{start: series.Instants([]int64{date + from*hour}, l.results.Zone)[0].UnixMilli(), direction: Up}
 	if parts[1] == "NEG" {

@@ -94,7 +94,8 @@ func columnNamed(names []string, pattern string) int {
 func (l *Loader) setLayout(file, layout, payment string, words [2]string, zone string) error {
 	r := &l.results
 	if r.Words[0] != "" && r.Summary.Layout != layout {
-		return fault.Input("%s and %s have different layouts, so they are not one market's results", r.Summary.Files[0], file)
+		return fault.Input("%s and %s have different layouts, so they are not one market's results",
+			r.Summary.Files[0], file)
 	}
 	r.Summary.Layout, r.Payment, r.Words, r.Zone = layout, payment, words, l.Zone
 	if r.Zone == nil && zone != "" {
@@ -112,7 +113,8 @@ func (l *Loader) unitOf(file, column string) (perBlock bool, err error) {
 	currency := regexp.MustCompile(`EUR|€|CHF|GBP|USD|[NSD][OEK]K|PLN|CZK|HUF`).FindString(column)
 	currency = strings.Replace(currency, "€", "EUR", 1)
 	if currency != "" && r.Currency != "" && currency != r.Currency {
-		return false, fault.Input("%s, column %.120q: the currency changes from %s to %s", file, column, r.Currency, currency)
+		return false, fault.Input("%s, column %.120q: the currency changes from %s to %s", file, column, r.Currency,
+			currency)
 	}
 	r.Currency = cmp.Or(r.Currency, currency)
 	if l.PriceUnit != "" {
@@ -162,7 +164,8 @@ func (l *Loader) Results() (*Results, error) {
 		}
 	}
 	if l.length < 15*60_000 || table.Day%l.length != 0 {
-		return nil, fault.Input("the results come every %g minutes, but blocks must divide a day and last 15 minutes or more",
+		return nil, fault.Input("the results come every %g minutes, but blocks must divide a day and last 15 minutes "+
+			"or more",
 			float64(l.length)/60_000)
 	}
 	r.Slots = int(table.Day / l.length)
@@ -180,12 +183,15 @@ func (l *Loader) Results() (*Results, error) {
 			r.Days = append(r.Days, day)
 		case r.Summary.Layout != regelleistung && (date == first || date == last):
 			// A download by the hour may begin or end within a day.
-			r.Summary.Notes = append(r.Summary.Notes, series.FormatDate(date)+" is left out, since only part of it is there")
+			r.Summary.Notes = append(r.Summary.Notes, series.FormatDate(date)+" is left out, since only part of it "+
+				"is there")
 		case len(lacking) == len(day.Marginal):
-			return nil, fault.Input("there are no results for %s; add the file that has them, or begin after the gap with {From}",
+			return nil, fault.Input("there are no results for %s; add the file that has them, or begin after the gap "+
+				"with {From}",
 				series.FormatDate(date))
 		default:
-			return nil, fault.Input("%s has no price for the product %s; mend the file, or leave the day out with {From} or {To}",
+			return nil, fault.Input("%s has no price for the product %s; mend the file, or leave the day out with "+
+				"{From} or {To}",
 				series.FormatDate(date), lacking[0])
 		}
 	}

@@ -72,7 +72,12 @@ func (b *Bid) Offers() Result {
 
 func offerFields(p *offer.Problem, o offer.Offer) Object {
 	product := p.Products[o.Product]
-	return Object{{"product", product.Name}, {"direction", product.Direction}, {"price", o.Price}, {"capacity", o.Capacity}}
+	return Object{
+		{"product", product.Name},
+		{"direction", product.Direction},
+		{"price", o.Price},
+		{"capacity", o.Capacity},
+	}
 }
 
 func scoreFields(s offer.Score) Object {
@@ -102,7 +107,8 @@ func (b *Bid) fields() Object {
 		offers := []Object{}
 		for _, o := range p.Offers {
 			least, most := b.Chances(o)
-			offers = append(offers, append(offerFields(b.Problem, o), Field{"least_chance", least}, Field{"most_chance", most}))
+			offers = append(offers, append(offerFields(b.Problem, o), Field{"least_chance", least},
+				Field{"most_chance", most}))
 		}
 		var worst [3]string
 		for j, k := range p.Worst {
@@ -163,7 +169,8 @@ func (b *Bid) headline() string {
 	if date, err := time.Parse(time.DateOnly, b.Date); err == nil {
 		headline += " for " + date.Format("Monday 2006-01-02")
 	}
-	headline += ", to earn at least " + b.cash().amount(-b.Policies[optimise.Compromise].Objectives[goal.Loss]) + " on average"
+	profit := -b.Policies[optimise.Compromise].Objectives[goal.Loss]
+	headline += ", to earn at least " + b.cash().amount(profit) + " on average"
 	if b.Synthetic {
 		headline += " (synthetic data)"
 	}
@@ -180,7 +187,8 @@ func (b *Bid) reasons(p *Page) {
 	if len(b.Candidates) == 1 {
 		under = "the one candidate"
 	}
-	p.Say("They balance profit, tail risk and regret. Under %s, the worst %s of days still earn %s on average (a CVaR of %s), "+
+	p.Say("They balance profit, tail risk and regret. Under %s, "+
+		"the worst %s of days still earn %s on average (a CVaR of %s), "+
 		"and at most %s is forgone by not knowing which is true (regret). Prices are in %s. "+
 		"The battery can deliver whichever offers are awarded. Headroom submits nothing.",
 		under, percent(1-b.Alpha), money.amount(-c.Objectives[goal.CVaR]),
@@ -236,9 +244,11 @@ func (b *Bid) facts(p *Page) {
 		binding = "the limit is its " + strings.Join(b.Worth.Binding, " and its ")
 	}
 	p.Fact("Battery", "%s MW and %s MWh; %s. One more MW would earn %s on this day, and one more MWh %s.",
-		Number(b.Battery.Power), Number(b.Battery.Energy), binding, money.amount(b.Worth.PerMW), money.amount(b.Worth.PerMWh))
+		Number(b.Battery.Power), Number(b.Battery.Energy), binding, money.amount(b.Worth.PerMW),
+		money.amount(b.Worth.PerMWh))
 	if b.Step > 0 {
-		p.Fact("Rounding", "offers of any size, not in steps of %s MW, would have a worst profit of %s and a worst CVaR of %s",
+		p.Fact("Rounding", "offers of any size, not in steps of %s MW, would have a worst profit of %s and a worst "+
+			"CVaR of %s",
 			Number(b.Step), money.of(-c.Unrounded.Objectives[goal.Loss]), money.of(c.Unrounded.Objectives[goal.CVaR]))
 	}
 	var names []string

@@ -83,7 +83,8 @@ func (b *BidBacktest) verdict(p *Page) {
 	}
 	p.Say("Bid from earlier days only, the compromise earned %s in the %s from %s to %s%s. "+
 		"Against the rule scaled-yesterday, its profit was %s, and the CVaR of its daily losses %s.",
-		money.amount(c.Profit), count(len(b.Days), "day"), b.terms().Date, b.Days[len(b.Days)-1].Problem.Date, synthetic,
+		money.amount(c.Profit), count(len(b.Days), "day"), b.terms().Date, b.Days[len(b.Days)-1].Problem.Date,
+		synthetic,
 		r.comparison(study.Difference(c.Against.Profit)), r.comparison(study.Difference(c.Against.CVaR)))
 }
 
@@ -102,7 +103,8 @@ func (b *BidBacktest) scoreTable(p *Page) {
 	p.Table(scores)
 	p.Heading("Difference from scaled-yesterday, with " + percent(b.Confidence) + " intervals")
 	p.Table(against)
-	p.Fact("Rules", "yesterday asks yesterday's average price; scaled-yesterday that times the factor that earned most in "+
+	p.Fact("Rules", "yesterday asks yesterday's average price; scaled-yesterday that times the factor that earned "+
+		"most in "+
 		"the last 90 days; hindsight the marginal price. Each offers the largest equal size both ways.")
 	p.Fact("Intervals", "paired resamples of blocks of %s; with fewer than %d blocks they are too narrow",
 		count(b.BlockDays, "day"), replay.FewBlocks)
@@ -113,7 +115,8 @@ func (b *BidBacktest) deliveryTable(p *Page) {
 	if ours == nil {
 		return
 	}
-	p.Heading(fmt.Sprintf("Delivery on %s, behind %s MW of cheaper energy bids", count(ours.Days, "day"), Number(b.Depth)))
+	p.Heading(fmt.Sprintf("Delivery on %s, behind %s MW of cheaper energy bids", count(ours.Days, "day"),
+		Number(b.Depth)))
 	g := Grid{Header: []string{"policy", "MWh up", "MWh down", "cycles", "MWh not delivered", "days short"}}
 	for _, s := range b.Scores {
 		d := s.Delivery
@@ -125,5 +128,6 @@ func (b *BidBacktest) deliveryTable(p *Page) {
 	} else if len(days) > 0 {
 		p.Fact("Short", "the compromise fell short on %s", strings.Join(days, ", "))
 	}
-	p.Fact("Replay", "means over an interval hide peaks, so these figures are low; set your place in the merit order with {Depth}")
+	p.Fact("Replay", "means over an interval hide peaks, so these figures are low; set your place in the merit order "+
+		"with {Depth}")
 }

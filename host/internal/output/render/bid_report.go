@@ -28,12 +28,14 @@ func (b *Bid) Report(w io.Writer, past *BidBacktest, source Source, provenance P
 		}
 	})
 	if past == nil {
-		d.add("backtest", "Past days", say("There is no backtest: it needs more than four weeks of auction results."), nil, nil)
+		d.add("backtest", "Past days", say("There is no backtest: it needs more than four weeks of auction "+
+			"results."), nil, nil)
 	} else {
 		d.add("backtest", "Past days", past.verdict, past.money(), past.scoreTable)
 	}
 	if past == nil || past.Scores[optimise.Compromise].Delivery == nil {
-		d.add("delivery", "Delivery", say(option.Text("The state of charge needs a history of calls; give one with {Activations}.")), nil, nil)
+		d.add("delivery", "Delivery", say(option.Text("The state of charge needs a history of calls; give one with "+
+			"{Activations}.")), nil, nil)
 	} else {
 		d.add("delivery", "Delivery", nil, []Figure{past.charge()}, past.deliveryTable)
 	}
@@ -72,7 +74,9 @@ func (b *Bid) ladders(direction string) Figure {
 		for k, level := range levels {
 			fan[k] = append(fan[k], law.Quantile(level), law.Quantile(level))
 		}
-		offers := slices.DeleteFunc(slices.Clone(b.Policies[optimise.Compromise].Offers), func(o offer.Offer) bool { return o.Product != j })
+		offers := slices.DeleteFunc(slices.Clone(b.Policies[optimise.Compromise].Offers), func(o offer.Offer) bool {
+			return o.Product != j
+		})
 		var total float64
 		for _, o := range offers {
 			total += o.Capacity
@@ -122,7 +126,8 @@ func (b *BidBacktest) money() []Figure {
 	x, y := "days from "+b.terms().Date, Line(cmp.Or(b.terms().Currency, "money"))
 	total := chart.Chart{Title: "Profit so far", X: x, Y: y}
 	lead := chart.Chart{Title: "Lead over scaled-yesterday", X: x, Y: y}
-	for look, name := range []string{"compromise", "profit", replay.Yesterday, replay.ScaledYesterday, replay.Hindsight} {
+	for look, name := range []string{"compromise", "profit", replay.Yesterday, replay.ScaledYesterday,
+		replay.Hindsight} {
 		s := chart.Series{Name: name, X: days, Y: soFar(name), Look: &look}
 		total.Series = append(total.Series, s)
 		if name != replay.Hindsight {

@@ -192,8 +192,8 @@ func dayFacts(p *Page, s study.Study, d *study.Day) {
 		p.Fact("Given", "%s all day has a mean worst profit of %s, and the schedule %s",
 			r.keeping(row.Capacity).amount(row.Capacity, d.Instance.Unit), r.money(theirs), r.money(ours))
 	}
-	p.Fact("Columns",
-		`"conditional" is the best for profit if the weights are right; "rests on" is the effective number of observations`)
+	p.Fact("Columns", `"conditional" is the best for profit if the weights are right; `+
+		`"rests on" is the effective number of observations`)
 	p.Fact(
 		"All hours",
 		"without conditioning, the empirical rule reserves %s and the normal rule %s",
@@ -231,7 +231,8 @@ func (p painter) schedule() []Figure {
 	}
 	fan := func(name string, style chart.Style, low, high int) chart.Series {
 		below := steps(name, style, func(e study.Entry) float64 { return e.Fan[low] })
-		return band(name, style, below.X, below.Y, steps(name, style, func(e study.Entry) float64 { return e.Fan[high] }).Y)
+		above := steps(name, style, func(e study.Entry) float64 { return e.Fan[high] })
+		return band(name, style, below.X, below.Y, above.Y)
 	}
 	capacity := func(name string) func(study.Entry) float64 {
 		return func(e study.Entry) float64 { return e.Policy(name).Capacity }

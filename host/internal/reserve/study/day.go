@@ -168,7 +168,8 @@ func (d *Day) checkFeatures(past []series.Feature, situations []condition.Situat
 				f.Name, series.FormatDate(d.Date))
 		}
 		if 2*len(known) < len(f.Values) {
-			d.Warnings = append(d.Warnings, fmt.Sprintf("the feature %.120q is known for only %d of the %d past calls, "+
+			d.Warnings = append(d.Warnings, fmt.Sprintf("the feature %.120q is known for only "+
+				"%d of the %d past calls, "+
 				"so little can be learnt of it", f.Name, len(known), len(f.Values)))
 		}
 		low, high := slices.Min(known), slices.Max(known)
@@ -176,8 +177,10 @@ func (d *Day) checkFeatures(past []series.Feature, situations []condition.Situat
 			return s.Features[j] < low-(high-low)/2 || s.Features[j] > high+(high-low)/2
 		})
 		if far >= 0 && f.Categories == nil {
-			d.Warnings = append(d.Warnings, fmt.Sprintf("the feature %.120q is %.6g at %s, far outside its past range of %.6g to %.6g, "+
-				"so it counts as the nearer end; check its unit", f.Name, situations[far].Features[j], series.FormatTime(situations[far].Time), low, high))
+			d.Warnings = append(d.Warnings, fmt.Sprintf("the feature %.120q is %.6g at %s, far outside its past "+
+				"range of %.6g to %.6g, "+
+				"so it counts as the nearer end; check its unit", f.Name, situations[far].Features[j],
+				series.FormatTime(situations[far].Time), low, high))
 		}
 		if unseen != nil {
 			d.Warnings = append(d.Warnings, fmt.Sprintf("the feature %.120q has never been %s before, "+

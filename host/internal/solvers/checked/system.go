@@ -64,7 +64,9 @@ func miss(row *sdk.Row, v []float64, tolerance float64) (lack, relative float64)
 // largest error. An honest solver leaves noise where the answer is zero, and a row of nothing but noise has
 // an error near 1. So the guess is cleaned first. That cannot make a proof false, since the cleaned point is
 // what gets checked. Each part of the guess has a unit of its own.
-func (s system) solutionsNear(ctx context.Context, tolerance float64, parts ...[]float64) iter.Seq2[[]float64, float64] {
+func (s system) solutionsNear(
+	ctx context.Context, tolerance float64, parts ...[]float64,
+) iter.Seq2[[]float64, float64] {
 	return func(yield func([]float64, float64) bool) {
 		var previous []float64
 		for _, level := range noiseLevels {
