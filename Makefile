@@ -11,11 +11,13 @@ build: ## bin/headroom and every plugin that this machine can build
 	CGO_ENABLED=0 go build -tags $(LEAN) -o bin/ ./host/cmd/... ./plugins/gonum/cmd/... ./plugins/ipm/cmd/... ./plugins/fitters/cmd/...
 	@if [ -n "$(TAGS)" ]; then go build -tags $(LEAN),clp -o bin/ ./plugins/clp/cmd/...; else echo "CLP is not installed, so headroom-solver-clp is not built"; fi
 
-demo: build ## the main job on a synthetic history
+demo: build ## the main job on synthetic data: one capacity, and a battery's bid
 	@mkdir -p out
 	bin/headroom sample --out out/sample.csv
 	bin/headroom report out/sample.csv --out out/report.html 2>&1 | tail -n 1
 	bin/headroom solve out/sample.csv
+	bin/headroom sample --auctions --out out/auctions.csv
+	bin/headroom bid out/auctions.csv --power 10 --energy 20 --report out/bid.html
 
 test: ## installs what the tests need, and runs them
 	@scripts/install-packages test

@@ -43,6 +43,19 @@ func TestTheREADMEsCommands(t *testing.T) {
 	u.says(u.shell(string(regexp.MustCompile("(?s)```sh\n(.*?)```").FindSubmatch(text)[1])), "Reserve", "(synthetic data)", "wrote report.html")
 }
 
+func TestTheBiddingPagesCommandsAndFile(t *testing.T) {
+	u := newPatientUser(t)
+	text, err := os.ReadFile(harness.Root("docs", "bidding.md"))
+	u.must(err)
+	block := func(kind string) string {
+		return string(regexp.MustCompile("(?s)```" + kind + "\n(.*?)```").FindSubmatch(text)[1])
+	}
+	u.says(u.shell(block("sh")), "Offers for", "scaled-yesterday", "wrote bid.html")
+	u.write("day.json", block("json"))
+	// Four MW each way for eight hours: up at 6.2 for sure, and down at 9.5 for sure.
+	u.json("bid day.json").near("policies profit worst_expected_profit", 4*8*(6.2+9.5), 1e-9)
+}
+
 func TestEveryCommandsHelpHasAnExampleThatWorks(t *testing.T) {
 	u := newPatientUser(t)
 	u.run(0, "sample --days 130 --every 1h --out sample.csv")

@@ -78,6 +78,9 @@ func Read(in *table.Input, defaults Problem) (*Problem, error) {
 	if _, err := decoder.ReadToken(); err != io.EOF {
 		return nil, fault.Input("%s: something follows the problem's closing brace", in.Name)
 	}
+	for j, p := range f.Products {
+		f.Products[j].Name = cmp.Or(p.Name, fmt.Sprint(p.Direction, "-", p.Block))
+	}
 	for k, c := range f.Candidates {
 		f.Candidates[k].Name = cmp.Or(c.Name, fmt.Sprint("c", k+1))
 		if c.Weights == nil {

@@ -85,6 +85,12 @@ func TestAProblemComesBackFromItsFile(t *testing.T) {
 	}
 }
 
+func TestAProductWithoutANameGetsOne(t *testing.T) {
+	if p, err := read(strings.Replace(small, `"name": "d", `, "", 1)); err != nil || p.Products[1].Name != "down-0" {
+		t.Errorf("got %+v, %v", p, err)
+	}
+}
+
 func TestBadFilesNameTheCause(t *testing.T) {
 	for _, c := range [][3]string{
 		{`"version": 1`, `"version": 2`, "reads version 1"},

@@ -64,15 +64,16 @@ func (l *Loader) addByProduct(tables []*table.Table) error {
 		for row, name := range t.Words[0] {
 			p := price{marginal: t.Columns[0].Values[row], perBlock: perBlock, place: t.Place(int(t.Lines[row]))}
 			p.average = t.Columns[len(t.Columns)-1].Values[row]
-			if math.IsNaN(p.average) {
-				p.average = p.marginal
-			}
 			k, err := l.product(name, series.DayOf(t.Times[row].Wall))
 			if err != nil {
 				return fault.Input("%s: %w", p.place, err)
 			}
 			if math.IsNaN(p.marginal) {
 				continue
+			}
+			if math.IsNaN(p.average) {
+				p.average = p.marginal
+				l.note("where " + t.Source + " lacks an average price, the marginal price stands in for it")
 			}
 			if err := l.put(k, p); err != nil {
 				return err

@@ -73,6 +73,13 @@ func TestGermanResultsHoweverTheyWereSaved(t *testing.T) {
 	}
 }
 
+func TestAMissingAverageIsNoted(t *testing.T) {
+	r := mustLoad(t, Loader{}, strings.Replace(german("2024-05-12"), ";9.5;", ";;", 1))
+	if r.Days[0].Average[0] != 10.5 || len(r.Summary.Notes) != 1 {
+		t.Errorf("%+v", r)
+	}
+}
+
 func TestAPriceForTheBlockIsSpreadOverItsTrueHours(t *testing.T) {
 	for date, hours := range map[string]float64{"2021-03-28": 3, "2021-06-01": 4, "2021-10-31": 5} {
 		r := mustLoad(t, Loader{}, strings.ReplaceAll(german(date), "(EUR/MW)/h", "EUR/MW"))

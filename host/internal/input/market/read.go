@@ -131,11 +131,17 @@ func (l *Loader) unitOf(file, column string) (perBlock bool, err error) {
 		return false, fault.Input("%s, column %.120q: its unit of price is unknown; if it is money per MW, "+
 			"say with {PriceUnit} whether that is for an hour or for the block", file, column)
 	}
-	const note = "the prices name no unit, and are taken to be per MW and hour"
-	if r.Summary.Layout != energinet && !slices.Contains(r.Summary.Notes, note) {
-		r.Summary.Notes = append(r.Summary.Notes, note)
+	if r.Summary.Layout != energinet {
+		l.note("the prices name no unit, and are taken to be per MW and hour")
 	}
 	return false, nil
+}
+
+// note says something once.
+func (l *Loader) note(text string) {
+	if notes := &l.results.Summary.Notes; !slices.Contains(*notes, text) {
+		*notes = append(*notes, text)
+	}
 }
 
 // put counts a result that two files share once.

@@ -190,9 +190,10 @@ func (b *Bid) reasons(p *Page) {
 	p.Say("They balance profit, tail risk and regret. Under %s, "+
 		"the worst %s of days still earn %s on average (a CVaR of %s), "+
 		"and at most %s is forgone by not knowing which is true (regret). Prices are in %s. "+
-		"The battery can deliver whichever offers are awarded. Headroom submits nothing.",
+		"Whichever offers are awarded, the battery can deliver them for %s h. Headroom submits nothing.",
 		under, percent(1-b.Alpha), money.amount(-c.Objectives[goal.CVaR]),
-		money.of(c.Objectives[goal.CVaR]), money.amount(c.Objectives[goal.Regret]), priceUnit(b.Problem))
+		money.of(c.Objectives[goal.CVaR]), money.amount(c.Objectives[goal.Regret]), priceUnit(b.Problem),
+		Number(b.Battery.Duration))
 }
 
 func (b *Bid) offerTable(p *Page) {
