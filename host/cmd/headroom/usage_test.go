@@ -59,6 +59,7 @@ func TestTheBiddingPagesCommandsAndFile(t *testing.T) {
 func TestEveryCommandsHelpHasAnExampleThatWorks(t *testing.T) {
 	u := newPatientUser(t)
 	u.run(0, "sample --days 130 --every 1h --out sample.csv")
+	u.run(0, "sample --auctions --days 40 --out auctions.csv")
 	names := func(help string) (found []string) {
 		_, list, _ := strings.Cut(help, "COMMANDS:")
 		for _, match := range regexp.MustCompile(`(?m)^   ([a-z]+)  `).FindAllStringSubmatch(list, -1) {

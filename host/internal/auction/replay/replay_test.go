@@ -112,6 +112,14 @@ func TestTheRules(t *testing.T) {
 	}
 }
 
+func TestTheScaledRuleLearnsFromEarlierDaysOnly(t *testing.T) {
+	results := flatDays(3)
+	results.Days[1].Marginal, results.Days[2].Marginal = []float64{5, 5}, []float64{30, 30}
+	if got := newRules(terms(), results, 2).offers(2)[1][0].Price; got != 5 {
+		t.Errorf("it asks %g", got)
+	}
+}
+
 func TestDifferencesArePaired(t *testing.T) {
 	random := rand.New(rand.NewPCG(2, 2))
 	r := Record{}
