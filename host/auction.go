@@ -20,7 +20,8 @@ import (
 // ReadAuctions reads files as one history of auction results, or one auction problem file. Files of
 // regelleistung.net and Energinet need no options. For another table, UpPrice and DownPrice name the marginal prices.
 func ReadAuctions(ctx context.Context, o ReadOptions, paths ...string) (*Data, error) {
-	return (&reader{ReadOptions: o, market: &market.Loader{Reading: o.reading(), PriceUnit: o.PriceUnit}}).readFiles(ctx, paths)
+	r := reader{ReadOptions: o, market: &market.Loader{Reading: o.reading(), PriceUnit: o.PriceUnit}}
+	return r.readFiles(ctx, paths)
 }
 
 // standardTerms stand in for what neither the options nor a problem file give.
@@ -59,7 +60,8 @@ func (o AuctionOptions) recipe(d *Data) (r forecast.Recipe, assumed []string, er
 	if d == nil || d.results == nil && d.auction == nil {
 		return r, nil, fault.Input("a bid needs auction results or an auction problem; they come from ReadAuctions")
 	}
-	plain, err := ProblemOptions{Candidates: o.Candidates, Seed: o.Seed, Fitters: o.Fitters, Plugins: o.Plugins}.recipe()
+	shared := ProblemOptions{Candidates: o.Candidates, Seed: o.Seed, Fitters: o.Fitters, Plugins: o.Plugins}
+	plain, err := shared.recipe()
 	if err != nil {
 		return r, nil, err
 	}
@@ -70,8 +72,8 @@ func (o AuctionOptions) recipe(d *Data) (r forecast.Recipe, assumed []string, er
 	} else {
 		terms.Payment = cmp.Or(d.results.Payment, terms.Payment)
 		terms.Currency, terms.Synthetic = d.results.Currency, d.results.Summary.Synthetic
-		assumed = o.assumptions(d.results)
 	}
+	assumed = o.assumptions(d)
 	b := &terms.Battery
 	b.Power, b.Energy = cmp.Or(o.Power, b.Power), cmp.Or(o.Energy, b.Energy)
 	b.Efficiency = *cmp.Or(o.Efficiency, &b.Efficiency)
@@ -86,19 +88,24 @@ func (o AuctionOptions) recipe(d *Data) (r forecast.Recipe, assumed []string, er
 	return r, assumed, cmp.Or(c.err, terms.ValidateTerms())
 }
 
-func (o AuctionOptions) assumptions(results *market.Results) (assumed []string) {
-	assume := func(stands bool, words string) {
-		if stands {
+// assumptions are the terms that neither the options nor the files give.
+func (o AuctionOptions) assumptions(d *Data) (assumed []string) {
+	assume := func(key string, unset bool, words string) {
+		if unset && (d.auction == nil || slices.Contains(d.auction.Omitted, key)) {
 			assumed = append(assumed, option.Text(words))
 		}
 	}
-	assume(o.Efficiency == nil, "{Efficiency} 0.9 for the round trip")
-	assume(o.Duration == nil, "{Duration} 1 hour of energy for each MW; check your prequalification rules")
-	assume(o.Recharge == nil, "{Recharge} 0.25 of each award kept free to recharge; we found no source for this figure")
-	assume(o.Cost == nil, "{Cost} 0: the battery earns nothing elsewhere, and delivery wears nothing")
-	assume(o.Alpha == nil, "{Alpha} 0.9: the CVaR is that of the worst tenth of days")
-	assume(o.Tick == nil, "{Tick} 0.01 for prices")
-	assume(o.Payment == "" && results.Payment == "", "{Payment} pay-as-bid, since the files do not tell")
+	assume("efficiency", o.Efficiency == nil, "{Efficiency} 0.9 for the round trip")
+	assume("duration", o.Duration == nil, "{Duration} 1 hour of energy for each MW; check your prequalification rules")
+	assume("recharge", o.Recharge == nil,
+		"{Recharge} 0.25 of each award kept free to recharge; we found no source for this figure")
+	assume("cost", o.Cost == nil, "{Cost} 0: the battery earns nothing elsewhere, and delivery wears nothing")
+	assume("alpha", o.Alpha == nil, "{Alpha} 0.9: the CVaR is that of the worst tenth of days")
+	assume("payment", o.Payment == "" && (d.results == nil || d.results.Payment == ""),
+		"{Payment} pay-as-bid, since the files do not tell")
+	if o.Tick == nil {
+		assumed = append(assumed, option.Text("{Tick} 0.01 for prices"))
+	}
 	return assumed
 }
 
@@ -139,8 +146,9 @@ func NewAuction(ctx context.Context, d *Data, o AuctionOptions) (*Auction, error
 		}
 		a.products = d.results.Products(date)
 		if o.For.IsZero() && !a.problem.Synthetic && a.products[0].Start.Before(time.Now()) {
-			a.Warnings = append(a.Warnings, fmt.Sprintf("the results are stale: they end on %s, so these offers are for %s, "+
-				"whose auction is over; add the latest results", d.results.Summary.Last, a.problem.Date))
+			a.Warnings = append(a.Warnings, fmt.Sprintf("the results are stale: they end on %s, "+
+				"so these offers are for %s, whose auction is over; add the latest results",
+				d.results.Summary.Last, a.problem.Date))
 		}
 	}
 	a.Date = a.problem.Date
@@ -164,7 +172,8 @@ func (o AuctionOptions) fromFile(recipe forecast.Recipe) (*offer.Problem, error)
 	for _, spec := range recipe.Candidates.Specs {
 		i := slices.IndexFunc(recipe.Terms.Candidates, func(c offer.Candidate) bool { return c.Name == spec.Text })
 		if i < 0 {
-			return nil, fault.Input("it has no candidate %q, and others can be made only from auction results", spec.Text)
+			return nil, fault.Input("it has no candidate %q, and others can be made only from auction results",
+				spec.Text)
 		}
 		p.Candidates = append(p.Candidates, recipe.Terms.Candidates[i])
 	}
