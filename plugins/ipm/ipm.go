@@ -4,6 +4,9 @@
 // Each step is that of a proximal problem centred on the iterate, as in Friedlander and Orban (2012) and
 // Pougkakiotis and Gondzio (2021). That makes the Newton system quasi-definite, whatever the rank of the
 // rows or of the Hessian. An iteration costs one sparse LDLᵀ factorisation and a few solves with it.
+//
+// A program is reduced (reduce.go) and scaled (scale.go), and then the loop in method.go runs on it.
+// If that finds no optimum, diagnose.go decides whether there is one.
 package ipm
 
 import (
@@ -83,28 +86,32 @@ func (s *solver) solve(ctx context.Context, p *sdk.Program) (sdk.Solution, error
 }
 
 // minimise runs the method under one strategy after another, until the program has a status.
-// If asked, it looks into the first failure, since the program may have no optimum.
+// If asked, it looks into the first doubtful answer, since the program may have no optimum.
 func (s *solver) minimise(ctx context.Context, p *problem, diagnose bool) (answer, error) {
 	system, err := newSystem(ctx, p)
 	if err != nil {
 		return answer{}, err
 	}
 	best := noAnswer()
-	for attempt, strategy := range strategies {
+	for _, strategy := range strategies {
 		m := newMethod(p, system, strategy)
 		found, err := m.run(ctx)
 		s.iterations += m.iterations
-		if err != nil || found.Status != 0 {
-			return found, err
+		if err != nil {
+			return answer{}, err
 		}
-		if found.error < best.error {
-			best = found
-		}
-		if diagnose && attempt == 0 {
+		if diagnose && found.doubtful() {
+			diagnose = false
 			status, err := s.diagnose(ctx, p)
 			if err != nil || status != 0 {
 				return answer{Solution: sdk.Solution{Status: status}}, err
 			}
+		}
+		if found.Status != 0 {
+			return found, nil
+		}
+		if found.error < best.error {
+			best = found
 		}
 	}
 	return best, nil

@@ -25,7 +25,8 @@ const maxFileBytes = 32 << 20
 
 // IsFile tells an auction problem from other JSON.
 func IsFile(in *table.Input) bool {
-	if !in.IsJSON() || !bytes.Contains(in.Head, []byte(`"auction"`)) && !bytes.Contains(in.Head, []byte(`"scenarios"`)) {
+	hinted := bytes.Contains(in.Head, []byte(`"auction"`)) || bytes.Contains(in.Head, []byte(`"scenarios"`))
+	if !in.IsJSON() || !hinted {
 		return false
 	}
 	return regexp.MustCompile(`"kind"\s*:\s*"auction"|"scenarios"\s*:\s*\[\s*\[`).Match(in.Head)
@@ -69,12 +70,16 @@ func Read(in *table.Input, defaults Problem) (*Problem, error) {
 		*v, err = strconv.ParseFloat(string(text), 64)
 		return err
 	})
-	if err := json.UnmarshalDecode(decoder, &f, json.RejectUnknownMembers(true), json.WithUnmarshalers(refuseNull)); err != nil {
+	err = json.UnmarshalDecode(decoder, &f, json.RejectUnknownMembers(true), json.WithUnmarshalers(refuseNull))
+	if err != nil {
 		line := 1 + bytes.Count(text[:decoder.InputOffset()], []byte("\n"))
 		return nil, fault.Input("%s line %d: %s", in.Name, line, explain(err))
 	}
 	if _, err := decoder.ReadToken(); err != io.EOF {
 		return nil, fault.Input("%s: something follows the problem's closing brace", in.Name)
+	}
+	for j, p := range f.Products {
+		f.Products[j].Name = cmp.Or(p.Name, fmt.Sprint(p.Direction, "-", p.Block))
 	}
 	for k, c := range f.Candidates {
 		f.Candidates[k].Name = cmp.Or(c.Name, fmt.Sprint("c", k+1))
@@ -82,7 +87,21 @@ func Read(in *table.Input, defaults Problem) (*Problem, error) {
 			f.Candidates[k].Weights = slices.Repeat([]float64{1}, len(f.Scenarios))
 		}
 	}
+	f.Omitted = omitted(text)
 	return &f.Problem, nil
+}
+
+// omitted lists the terms that a valid file leaves out.
+func omitted(text []byte) (keys []string) {
+	var top, battery map[string]jsontext.Value
+	_ = json.Unmarshal(text, &top)
+	_ = json.Unmarshal(top["battery"], &battery) // the battery may be left out whole
+	for _, key := range []string{"efficiency", "duration", "recharge", "cost", "alpha", "payment"} {
+		if top[key] == nil && battery[key] == nil {
+			keys = append(keys, key)
+		}
+	}
+	return keys
 }
 
 // explain words a decoding error without Go's types.
