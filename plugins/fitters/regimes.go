@@ -63,7 +63,7 @@ func fitRegimesWithin(ctx context.Context, s *sample, mostCycles int) (estimate,
 	points := r.starts(s)
 	for _, stage := range []struct{ cycles, survivors int }{{min(12, mostCycles), 3}, {mostCycles, 1}} {
 		for i := range points {
-			points[i] = r.squarem(ctx, points[i].x, stage.cycles)
+			points[i] = r.climb(ctx, points[i].x, stage.cycles)
 		}
 		if err := ctx.Err(); err != nil {
 			return estimate{}, err
@@ -213,11 +213,13 @@ func (all components) weigh(y float64, posterior []float64) (top, sum float64) {
 	return top, sum
 }
 
-// step is one EM iteration (Dempster, Laird and Rubin, 1977). It returns the next point and, if asked to score,
-// the likelihood of this one.
-func (r *regimes) step(x []float64, score bool) (next []float64, likelihood float64) {
+// moments are each state's share of the cells, and its sums of y − μ and of (y − μ)².
+type moments struct{ mass, first, second [maxStates]float64 }
+
+// expect is the E step. If asked to score, it also returns the likelihood.
+func (r *regimes) expect(x []float64, score bool) (m moments, likelihood float64) {
 	all := r.components(x)
-	var posterior, mass, first, second [maxStates]float64 // moments about the present μ
+	var posterior [maxStates]float64
 	for _, c := range r.cells {
 		top, sum := all.weigh(c.y, posterior[:])
 		if score {
@@ -225,11 +227,19 @@ func (r *regimes) step(x []float64, score bool) (next []float64, likelihood floa
 		}
 		for j := range all {
 			w, d := c.weight*posterior[j], c.y-x[0]
-			mass[j] += w
-			first[j] += w * d
-			second[j] += w * d * d
+			m.mass[j] += w
+			m.first[j] += w * d
+			m.second[j] += w * d * d
 		}
 	}
+	return m, likelihood
+}
+
+// step is one EM iteration (Dempster, Laird and Rubin, 1977). It returns the next point and, if asked to score,
+// the likelihood of this one.
+func (r *regimes) step(x []float64, score bool) (next []float64, likelihood float64) {
+	m, likelihood := r.expect(x, score)
+	mass, first, second := m.mass, m.first, m.second
 	// The M step is least squares of y on 1 and z, with weights 1/z.
 	var meanZ, meanInverse, meanD, meanDOverZ, meanSquareOverZ float64
 	next = slices.Clone(x)
@@ -261,6 +271,16 @@ func (r *regimes) step(x []float64, score bool) (next []float64, likelihood floa
 	next[1] = gamma
 	next[2] = math.Log(r.sigma.or(max(math.Sqrt(max(0, variance)), r.leastSigma)))
 	return next, likelihood
+}
+
+// climb runs EM for at most so many cycles, and takes a shortcut if it is slow to settle.
+func (r *regimes) climb(ctx context.Context, x []float64, cycles int) point {
+	const patience = 20
+	p := r.squarem(ctx, x, min(cycles, patience))
+	if !p.exhausted || cycles <= patience || len(r.cells) == 0 {
+		return p
+	}
+	return r.squarem(ctx, r.shortcut(ctx, p.x), cycles-patience)
 }
 
 // squarem is EM with squared extrapolation (Varadhan and Roland, 2008): two steps

@@ -9,6 +9,9 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/diff/fd"
+	"gonum.org/v1/gonum/floats"
 )
 
 func readHistory(t *testing.T, name string) (values []float64) {
@@ -143,6 +146,23 @@ func TestAConvergedFitDoesNotWarn(t *testing.T) {
 			if fit, _ := mustFit(t, request(spec, history)); len(fit.Warnings) > 0 {
 				t.Errorf("%s on %d values warns %q", spec, count, fit.Warnings)
 			}
+		}
+	}
+}
+
+func TestTheShortcutsGradientIsTheLikelihoodsSlope(t *testing.T) {
+	s, err := newSample(request("regimes", draw(2000, 3, -0.3, 0.5, gammaOfMeanOne(2))))
+	if err != nil {
+		t.Fatal(err)
+	}
+	r := &regimes{states: s.states(), cells: s.cells()}
+	for _, start := range r.starts(s) {
+		gradient, unused := make([]float64, len(start.x)), make([]float64, len(start.x))
+		r.cost(start.x, gradient)
+		slope := fd.Gradient(nil, func(x []float64) float64 { return r.cost(x, unused) }, start.x,
+			&fd.Settings{Formula: fd.Central})
+		if !floats.EqualApprox(gradient, slope, 1e-6) {
+			t.Errorf("the gradient is %v, and the slope %v", gradient, slope)
 		}
 	}
 }

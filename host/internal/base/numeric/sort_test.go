@@ -12,6 +12,9 @@ func TestSortAgreesWithTheStandardSort(t *testing.T) {
 	values := make([]float64, 10_000)
 	for i := range values {
 		values[i] = float64(random.IntN(3)) * math.Exp(50*random.NormFloat64())
+		if i%4 == 0 { // these differ only in their last digits
+			values[i] = 1 + 1e-6*random.Float64()
+		}
 	}
 	want := slices.Sorted(slices.Values(values))
 	if Sort(values); !slices.Equal(values, want) {
