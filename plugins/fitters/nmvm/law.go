@@ -73,6 +73,7 @@ func (l Law) QuickLogDensity() func(y float64) float64 {
 	const spacing = 1.0 / 64 // in log χ
 	type node struct{ value, slope float64 }
 	pairs := map[int][2]node{}
+	atMu, slope := l.logDensity(l.Mu, 0), l.Gamma/(l.Sigma*l.Sigma) // the terms beside the table are linear in y
 	return func(y float64) float64 {
 		z := l.given(y)
 		place := math.Log(z.Chi) / spacing
@@ -90,7 +91,7 @@ func (l Law) QuickLogDensity() func(y float64) float64 {
 		}
 		t, rise := place-k, ends[1].value-ends[0].value
 		cubic := ends[0].value + t*rise + t*(1-t)*((1-t)*(ends[0].slope-rise)-t*(ends[1].slope-rise))
-		return l.logDensity(y, cubic-math.Sqrt(z.Chi*z.Psi))
+		return cubic - math.Sqrt(z.Chi*z.Psi) + atMu + (y-l.Mu)*slope
 	}
 }
 
