@@ -35,6 +35,9 @@ type page struct {
 	held      int64
 }
 
+// oldDictionary is PLAIN_DICTIONARY, which is deprecated for writing but fills many files.
+const oldDictionary format.Encoding = 2
+
 // bytesPerRow is what a decoded page may take beyond its unpacked size: a level, and an offset or a number.
 const bytesPerRow = 9
 
@@ -155,7 +158,7 @@ func (c *column) readRows(encoding format.Encoding, levels, data []byte, rows in
 	}
 	switch {
 	case present == 0:
-	case encoding == format.PlainDictionary || encoding == format.RLEDictionary:
+	case encoding == oldDictionary || encoding == format.RLEDictionary:
 		c.indices, err = decodeIndices(data, present)
 	default:
 		c.values, err = c.decode(encoding, data, present)
