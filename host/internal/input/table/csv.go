@@ -53,11 +53,15 @@ func readCSV(in *Input, options Options, use func(part) error) error {
 	// Blank lines at the top must not make a small file seem to have millions of rows.
 	lineBytes := max(4, float64(len(head))/float64(1+bytes.Count(head, []byte("\n"))))
 	rows := min(MaxRows, 1.1*float64(in.size)/lineBytes)
+	nextBlock := blocks(text, blockBytes)
+	if in.size > largeFileBytes {
+		nextBlock = ahead(blocks(text, largeBlockBytes))
+	}
 	return use(part{
 		rows:      int(rows),
 		form:      form,
 		rowWord:   "line",
-		next:      records(in.Name, text, separator),
+		next:      recordsIn(in.Name, nextBlock, separator),
 		separator: separator,
 		point:     separator == ',',
 

@@ -25,7 +25,11 @@ type csvRecords struct {
 
 // records returns the function that gives a CSV file's next record. Empty lines are skipped.
 func records(name string, input io.Reader, separator rune) func() (record, error) {
-	r := &csvRecords{name: name, separator: separator, lines: lineSource{input: input}}
+	return recordsIn(name, blocks(input, blockBytes), separator)
+}
+
+func recordsIn(name string, nextBlock func() block, separator rune) func() (record, error) {
+	r := &csvRecords{name: name, separator: separator, lines: lineSource{next: nextBlock}}
 	r.budget = limited{reader: &r.lines, err: errLongLine}
 	r.quoted = csv.NewReader(&r.budget)
 	r.quoted.Comma = separator

@@ -31,11 +31,7 @@ func TestRecordsAgreeWithEncodingCSV(t *testing.T) {
 	}
 	for trial := range 300 {
 		var text strings.Builder
-		length := 60
-		if trial%100 == 0 { // several blocks
-			length = 2 * blockBytes
-		}
-		for range length {
+		for range 60 {
 			text.WriteString(pieces[random.IntN(len(pieces)-trial%3)])
 		}
 		separator := rune(";\t"[trial%2])
@@ -44,7 +40,11 @@ func TestRecordsAgreeWithEncodingCSV(t *testing.T) {
 		standard.FieldsPerRecord = -1
 		standard.LazyQuotes = true
 		standard.TrimLeadingSpace = separator != '\t'
-		next := records("f", iotest.HalfReader(strings.NewReader(text.String())), separator)
+		nextBlock := blocks(iotest.HalfReader(strings.NewReader(text.String())), 1+random.IntN(40))
+		if trial%5 == 0 {
+			nextBlock = ahead(nextBlock)
+		}
+		next := recordsIn("f", nextBlock, separator)
 		for {
 			got, err := next()
 			want, wantErr := standard.Read()
