@@ -24,12 +24,6 @@ const (
 	maxRounds   = 200
 )
 
-// How much a round adds to a pool.
-const (
-	rungsInRound = 4   // for each product
-	tailMargin   = 1.3 // a candidate's worst scenarios, as a multiple of its tail's mass
-)
-
 // solver minimises goals on one model.
 type solver struct {
 	*offer.Model
@@ -50,6 +44,7 @@ type task struct {
 	pool
 	reach [3]float64 // about the largest deviations
 	size  float64    // about the largest value of the goal
+	drops []int      // how often each candidate has lost its rows
 
 	// The latest answer.
 	amounts map[offer.Rung]float64
@@ -61,7 +56,7 @@ type task struct {
 }
 
 func (s *solver) newTask(g goal.Goal, ideal [3]float64, start pool) *task {
-	t := &task{Goal: g, ideal: ideal, pool: start.clone()}
+	t := &task{Goal: g, ideal: ideal, pool: start.clone(), drops: make([]int, len(s.Weights))}
 	var rises [3]float64
 	for j := range t.reach {
 		// A scale stands for the objective's range, unless it is out of all proportion to the money.
@@ -123,7 +118,7 @@ func (s *solver) call(ctx context.Context, programs []*program) ([]sdk.Solution,
 	for i, p := range programs {
 		batch[i] = p.Program
 		if err := s.info.Admit(&batch[i]); err != nil {
-			return nil, fault.Input("%w: %v; try {Solver} ipm, or fewer candidates", checked.ErrUnsupported, err)
+			return nil, fault.Input("%w: %v; use {Solver} ipm", checked.ErrUnsupported, err)
 		}
 	}
 	solutions, err := checked.Call(ctx, s.plugin, s.info, batch, &s.work)
@@ -195,6 +190,9 @@ func (s *solver) take(t *task, p *program, solution sdk.Solution) (more bool, er
 		return false, nil
 	}
 	grew := s.addRungs(t, within(acceptedGap/10))
+	if !s.full {
+		t.dropIdleTails(p, solution.RowDuals)
+	}
 	grew = s.addTails(t, ascending) || grew
 	if t.Scalarization == goal.Quadratic && !s.info.Quadratic {
 		grew = t.addTangents(p, solution.X) || grew
@@ -204,86 +202,4 @@ func (s *solver) take(t *task, p *program, solution sdk.Solution) (more bool, er
 			"but its duals prove only %.9g", t.Value(rises), t.bound)
 	}
 	return grew, nil
-}
-
-// addRungs adds each product's rungs that would gain most. Near the end, a gain within the duals' noise is none.
-func (s *solver) addRungs(t *task, nearEnd bool) (grew bool) {
-	least := 1e-11 * t.size
-	if nearEnd {
-		least = 1e-9 * t.size
-	}
-	for j := range s.Products {
-		values := s.reducedValues(t.duals, j)
-		for _, r := range t.rungs {
-			if r.Product == j {
-				values[r.Index] = 0
-			}
-		}
-		for n := 0; n < rungsInRound && len(values) > 0; n++ {
-			index := floats.MaxIdx(values)
-			if values[index]*s.Most[j] <= least {
-				break
-			}
-			t.rungs = append(t.rungs, offer.Rung{Product: j, Index: index})
-			values[index] = 0
-			grew = true
-		}
-	}
-	return grew
-}
-
-// addTails gives rows to the worst scenarios of the candidate that has the worst CVaR, and of those with rows already.
-func (s *solver) addTails(t *task, ascending []int) (grew bool) {
-	if !t.needs(goal.CVaR) {
-		return false
-	}
-	for k, weights := range s.Weights {
-		if k != t.score.Worst[goal.CVaR] && len(t.tails[k]) == 0 {
-			continue
-		}
-		lacking := false
-		offer.Tail(weights, s.Alpha, ascending, func(scenario int, _ float64) {
-			lacking = lacking || !slices.Contains(t.tails[k], scenario)
-		})
-		if lacking {
-			t.addTail(s.Model, k, ascending)
-			grew = true
-		}
-	}
-	return grew
-}
-
-func (p *pool) addTail(m *offer.Model, candidate int, ascending []int) {
-	offer.Tail(m.Weights[candidate], max(0, 1-tailMargin*(1-m.Alpha)), ascending, func(scenario int, _ float64) {
-		if !slices.Contains(p.tails[candidate], scenario) {
-			p.tails[candidate] = append(p.tails[candidate], scenario)
-		}
-	})
-}
-
-// addTangents puts a fan of them around each deviation, a quarter as fine as the nearest one so far.
-func (t *task) addTangents(p *program, x []float64) (grew bool) {
-	const finest = 2e-5 // a square is then exact to 1e-10
-	for j, weight := range t.Weights {
-		if weight == 0 {
-			continue
-		}
-		at := x[p.deviations[j]]
-		below, above := 0.0, 2*at
-		for _, other := range t.tangents[j] {
-			if other < at-finest/4 {
-				below = max(below, other)
-			} else if other > at+finest/4 {
-				above = min(above, other)
-			}
-		}
-		if above-below <= 2*finest*max(1, at) {
-			continue
-		}
-		for k := 1.0; k < 8; k++ {
-			t.tangents[j] = append(t.tangents[j], below+(above-below)*k/8)
-		}
-		grew = true
-	}
-	return grew
 }

@@ -81,11 +81,16 @@ func Solve(ctx context.Context, plugin checked.Solver, m *offer.Model, o Options
 	if err != nil {
 		return nil, err
 	}
-	for i, t := range append(singles, compromise) {
+	tasks := append(singles, compromise)
+	var rounded []*search
+	if o.Step > 0 {
+		rounded = s.roundAll(tasks, o.Step)
+	}
+	for i, t := range tasks {
 		p := Policy{Name: Names[i], Offers: s.offers(t.amounts), Gap: t.gap, Unrounded: t.score}
 		p.continuous = p.Offers
 		if o.Step > 0 {
-			p.Offers = s.round(t, o.Step)
+			p.Offers = s.offers(rounded[i].amounts())
 		}
 		profits := m.Profits(p.Offers)
 		p.Score = m.Score(profits, s.best, offer.Ascending(profits))
@@ -148,14 +153,6 @@ func ceiling(m *offer.Model) (most float64) {
 	return most
 }
 
-func (p *pool) add(rungs ...offer.Rung) {
-	for _, r := range rungs {
-		if !slices.Contains(p.rungs, r) {
-			p.rungs = append(p.rungs, r)
-		}
-	}
-}
-
 // findBest solves for V*, and certifies it like any other answer.
 func (s *solver) findBest(ctx context.Context, bestRungs [][]offer.Rung) error {
 	programs := make([]*program, len(s.Weights))
@@ -182,92 +179,56 @@ func (s *solver) findBest(ctx context.Context, bestRungs [][]offer.Rung) error {
 	return nil
 }
 
-// seed adds safe rungs, and the tail of the candidate that is worst for them. A full pool gets everything.
-func (s *solver) seed(p *pool) {
-	if s.full {
-		p.rungs = nil
-		for j, l := range s.Ladders {
-			for index := range l.Prices {
-				p.rungs = append(p.rungs, offer.Rung{Product: j, Index: index})
-			}
-		}
-		for k, weights := range s.Weights {
-			for scenario, weight := range weights {
-				if weight > 0 {
-					p.tails[k] = append(p.tails[k], scenario)
-				}
-			}
-		}
-		return
-	}
-	profits := make([]float64, len(s.Scenarios))
-	for j, l := range s.Ladders {
-		for _, lost := range []float64{0.25, 0.5, 1, 2} {
-			if len(l.Prices) > 0 {
-				index := int(float64(len(l.Prices)-1) * max(0, 1-lost*(1-s.Alpha)))
-				p.add(offer.Rung{Product: j, Index: index})
-				s.AddEarnings(profits, offer.Rung{Product: j, Index: index}, s.Most[j])
-			}
-		}
-	}
-	ascending := offer.Ascending(profits)
-	p.addTail(s.Model, s.Score(profits, s.best, ascending).Worst[goal.CVaR], ascending)
-}
-
-// union pools the rungs that some tasks use or nearly use, and the rows that are near their tails.
-func (s *solver) union(tasks []*task) pool {
-	if s.full {
-		return tasks[0].pool
-	}
-	p := pool{tails: make([][]int, len(s.Weights))}
-	for _, t := range tasks {
-		for _, r := range t.rungs {
-			if t.amounts[r] > 0 {
-				p.add(r)
-			}
-		}
-		ascending := offer.Ascending(t.profits)
-		p.addTail(s.Model, t.score.Worst[goal.CVaR], ascending)
-	}
-	return p
-}
-
-// tieBreak is the weight with which the other two objectives choose among one objective's optima.
-const tieBreak = 1e-4
-
 // singles minimises each objective alone, and then makes its optimum efficient by the other two.
 func (s *solver) singles(ctx context.Context, start pool, ideal *[3]float64) ([]*task, error) {
-	var tasks, efficient []*task
+	var tasks []*task
 	floor := [3]float64{-s.unit, -s.unit, 0} // no objective is lower
 	for j := range 3 {
 		tasks = append(tasks, s.newTask(goal.Only(j), floor, start))
 	}
-	if err := s.minimise(ctx, tasks...); err != nil {
-		return nil, err
+	err := s.minimise(ctx, tasks...)
+	pending := []int{goal.Loss, goal.CVaR, goal.Regret}
+	for _, weight := range []float64{1e-4, 1e-6} {
+		if err == nil {
+			pending, err = s.breakTies(ctx, tasks, pending, weight)
+		}
 	}
 	for j, t := range tasks {
+		ideal[j] = t.score.Objectives[j]
+	}
+	return tasks, err
+}
+
+// breakTies gives the other two objectives a small weight. It returns the
+// objectives for which that weight was too large, because they rose.
+func (s *solver) breakTies(ctx context.Context, singles []*task, objectives []int, weight float64) ([]int, error) {
+	var efficient []*task
+	for _, j := range objectives {
 		g := goal.Only(j)
 		for other := range g.Weights {
-			g.Weights[other] = max(g.Weights[other], tieBreak)
+			g.Weights[other] = max(g.Weights[other], weight)
 		}
-		pool := t.pool
+		pool := singles[j].pool
 		if j != goal.CVaR {
-			pool = s.union(tasks[j : j+1])
+			pool = s.union(singles[j : j+1])
 		}
-		efficient = append(efficient, s.newTask(g, floor, pool))
+		efficient = append(efficient, s.newTask(g, singles[j].ideal, pool))
 	}
 	if err := s.minimise(ctx, efficient...); err != nil {
 		return nil, err
 	}
-	for j, t := range tasks {
-		better := efficient[j]
-		if rise := better.score.Objectives[j] - t.score.Objectives[j]; rise <= 100*aimedGap*s.unit {
-			t.amounts, t.profits, t.score, t.pool = better.amounts, better.profits, better.score, better.pool
-			t.gap = max(0, t.gap+rise)
+	var risen []int
+	for i, j := range objectives {
+		t, better := singles[j], efficient[i]
+		rise := better.score.Objectives[j] - t.score.Objectives[j]
+		if rise > 100*aimedGap*s.unit {
+			risen = append(risen, j)
+			continue
 		}
-		ideal[j] = t.score.Objectives[j]
+		t.amounts, t.profits, t.score, t.pool = better.amounts, better.profits, better.score, better.pool
+		t.gap = max(0, t.gap+rise)
 	}
-	return tasks, nil
+	return risen, nil
 }
 
 // scales are each objective's largest rise over the single optima, or up to offering nothing.

@@ -22,7 +22,13 @@ func TestOffersAreWholeOnTheTickAndDeliverableWhicheverAreAwarded(t *testing.T) 
 			p := randomProblem(random, 1+random.IntN(3), 1+random.IntN(30))
 			o := Options{Balance: goal.Even(), Step: []float64{0, 0.5, 1}[trial%3]}
 			o.Scalarization = []goal.Scalarization{goal.Quadratic, goal.WeightedSum, goal.Chebyshev}[trial/3%3]
-			for _, policy := range solve(t, plugin, p, o).Policies {
+			policies := solve(t, plugin, p, o).Policies
+			for _, policy := range policies {
+				for j, value := range policy.Objectives {
+					if value < policies[j].Objective-1e-3 {
+						t.Errorf("trial %d: %s beats %s at its own objective", trial, policy.Name, Names[j])
+					}
+				}
 				for _, offered := range policy.Offers {
 					harness.Near(t, "ticks", math.Remainder(offered.Price, 0.01), 0, 1e-9)
 					if offered.Capacity <= 0 || o.Step > 0 && math.Remainder(offered.Capacity, o.Step) != 0 {
@@ -100,8 +106,10 @@ func TestBruteForceInWholeMW(t *testing.T) {
 		if r.Least[goal.Loss] > least[0]+1e-7 || r.Least[goal.CVaR] > least[1]+1e-7 {
 			t.Errorf("trial %d: whole MW reach %v, which beats the continuous %v", trial, least, r.Least)
 		}
-		if got := r.Policies[goal.Loss].Objective; got > 0.99*least[0] {
-			t.Errorf("trial %d: whole MW lose %g, and brute force %g", trial, got, least[0])
+		for j, best := range least {
+			if got := r.Policies[j].Objective; got > 0.99*best+1e-9 {
+				t.Errorf("trial %d: in whole MW %s has %g, and brute force %g", trial, Names[j], got, best)
+			}
 		}
 	}
 }

@@ -11,21 +11,6 @@ import (
 	"github.com/headroom/headroom/sdk"
 )
 
-// pool is the part of the full program that has proved to matter.
-type pool struct {
-	rungs    []offer.Rung
-	tails    [][]int      // for each candidate, the scenarios that have a row in its CVaR
-	tangents [3][]float64 // where each square has one
-}
-
-func (p pool) clone() pool {
-	tails := make([][]int, len(p.tails))
-	for k := range tails {
-		tails[k] = slices.Clone(p.tails[k])
-	}
-	return pool{rungs: slices.Clone(p.rungs), tails: tails}
-}
-
 // program is a goal on a pool. With Π the profit in a scenario, in the unit of money, its rows are
 //
 //	limits     Σ use·x ≤ 1

@@ -1,14 +1,12 @@
 package optimise
 
 import (
-	"math"
 	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/headroom/headroom/host/internal/auction/offer"
-	"github.com/headroom/headroom/host/internal/base/numeric"
 	"github.com/headroom/headroom/host/internal/goal"
 )
 
@@ -18,13 +16,34 @@ const (
 	rungsTried  = 4  // in each product, by each of two sets of prices
 	mostPasses  = 50 // of moving single steps
 
-	restarts    = 60    // for a goal without the CVaR
-	closeEnough = 0.003 // of the money at stake; a rounding that costs no more needs no restart
+	restarts    = 60
+	fewPrices   = 1000  // a goal with the CVaR is restarted only up to so many, since each of its moves sorts the days
+	closeEnough = 0.003 // of the profit; a rounding that costs no more needs no restart
 )
+
+// roundAll rounds each task, and lets it take over another's offers where those serve its own goal better.
+func (s *solver) roundAll(tasks []*task, step float64) (rounded []*search) {
+	for _, t := range tasks {
+		rounded = append(rounded, s.round(t, step))
+	}
+	for pass, moved := 0, true; moved && pass < mostPasses; pass++ {
+		moved = false
+		for i, own := range rounded {
+			for _, other := range rounded {
+				if own.meritOf(other.profits) < rounded[i].merit-1e-12 {
+					rounded[i] = other.copyFor(own.task)
+					rounded[i].descend()
+					moved = true
+				}
+			}
+		}
+	}
+	return rounded
+}
 
 // round finds offers in whole steps near a task's continuous optimum. Each of a few sets of
 // prices on the scenarios gives totals and a first ladder, and a local search improves the best of those.
-func (s *solver) round(t *task, step float64) []offer.Offer {
+func (s *solver) round(t *task, step float64) *search {
 	var best *search
 	var tried [][]int
 	for _, weights := range append([][]float64{t.duals.scenarios}, s.Weights...) {
@@ -39,18 +58,10 @@ func (s *solver) round(t *task, step float64) []offer.Offer {
 			best = trial
 		}
 	}
-	if !t.needs(goal.CVaR) {
-		best = s.restart(t, best, step)
+	if t.needs(goal.CVaR) && len(s.Scenarios)*len(s.Products) > fewPrices {
+		return best
 	}
-	amounts := map[offer.Rung]float64{}
-	for j, ladder := range best.steps {
-		for index, count := range ladder {
-			if count > 0 {
-				amounts[offer.Rung{Product: j, Index: index}] = numeric.Multiple(float64(count), step)
-			}
-		}
-	}
-	return s.offers(amounts)
+	return s.restart(t, best, step)
 }
 
 // restart helps a battery of few steps, whose best whole offers can lie far from the continuous ones.
@@ -58,7 +69,8 @@ func (s *solver) round(t *task, step float64) []offer.Offer {
 func (s *solver) restart(t *task, best *search, step float64) *search {
 	random := rand.New(rand.NewPCG(1, 1))
 	continuous := best.penalised(t.score)
-	for n := 0; n < restarts && (best.merit-continuous)*t.size > closeEnough*s.unit; n++ {
+	enough := closeEnough * -t.score.Objectives[goal.Loss] / s.unit
+	for n := 0; n < restarts && best.merit > continuous+enough; n++ {
 		weights := make([]float64, len(s.Scenarios))
 		for _, candidate := range s.Weights {
 			floats.AddScaled(weights, random.ExpFloat64()*random.Float64(), candidate)
@@ -79,138 +91,4 @@ func (s *solver) restart(t *task, best *search, step float64) *search {
 		}
 	}
 	return best
-}
-
-// search moves single steps between the rungs of a product, for as long as that improves the goal.
-type search struct {
-	*solver
-	task    *task
-	step    float64
-	steps   [][]int // [product][rung]
-	profits []float64
-	merit   float64
-}
-
-// newSearch spreads each product's total as some amounts are spread, or else puts it on the best rung at some prices.
-func (s *solver) newSearch(
-	t *task, totals []int, step float64, amounts map[offer.Rung]float64, weights []float64,
-) *search {
-	r := &search{solver: s, task: t, step: step, profits: make([]float64, len(s.Scenarios))}
-	for j, l := range s.Ladders {
-		r.steps = append(r.steps, make([]int, len(l.Prices)))
-		if totals[j] == 0 {
-			continue
-		}
-		shares := make([]float64, len(l.Prices))
-		for index := range shares {
-			shares[index] = amounts[offer.Rung{Product: j, Index: index}]
-		}
-		if slices.Max(shares) == 0 {
-			shares[floats.MaxIdx(s.Values(j, weights))] = 1
-		}
-		floats.CumSum(shares, shares)
-		placed := 0
-		for index, below := range shares {
-			count := int(math.Round(below/shares[len(shares)-1]*float64(totals[j]))) - placed
-			if count > 0 {
-				r.steps[j][index] = count
-				s.AddEarnings(r.profits, offer.Rung{Product: j, Index: index}, float64(count)*step)
-			}
-			placed += count
-		}
-	}
-	r.merit = r.meritOf(r.profits)
-	return r
-}
-
-// order is nil where the CVaR plays no part, which spares the sorting.
-func (r *search) order(profits []float64) []int {
-	if !r.task.needs(goal.CVaR) {
-		return nil
-	}
-	return offer.Ascending(profits)
-}
-
-func (r *search) meritOf(profits []float64) float64 {
-	return r.penalised(r.Score(profits, r.best, r.order(profits)))
-}
-
-// penalised puts the limits before the goal.
-func (r *search) penalised(score offer.Score) float64 {
-	return r.task.Value(r.task.rises(score))/r.task.size + 1e6*r.task.excess(score)/r.unit
-}
-
-// slopes say how fast the merit falls with each scenario's profit.
-func (r *search) slopes() []float64 {
-	ascending := r.order(r.profits)
-	score := r.Score(r.profits, r.best, ascending)
-	slopes := make([]float64, len(r.profits))
-	for j, k := range score.Worst {
-		moved := score
-		moved.Objectives[j] += 1e-7 * r.unit
-		slope := r.penalised(moved) - r.penalised(score)
-		if j == goal.CVaR {
-			offer.Tail(r.Weights[k], r.Alpha, ascending, func(s int, share float64) { slopes[s] += slope * share })
-		} else {
-			floats.AddScaled(slopes, slope, r.Weights[k])
-		}
-	}
-	return slopes
-}
-
-func (r *search) descend() {
-	for pass, moved := 0, true; moved && pass < mostPasses; pass++ {
-		moved = false
-		slopes := r.slopes()
-		for j := range r.steps {
-			if r.improve(j, slopes) {
-				moved = true
-				slopes = r.slopes()
-			}
-		}
-	}
-}
-
-// improve makes the best move in one product, to a rung that looks good by the slopes or by the duals.
-func (r *search) improve(product int, slopes []float64) bool {
-	values := r.Values(product, slopes)
-	targets := slices.Concat(largest(values), largest(r.Values(product, r.task.duals.scenarios)))
-	slices.Sort(targets)
-	targets = slices.Compact(targets)
-	var best struct {
-		from, to int
-		profits  []float64
-	}
-	for from, count := range r.steps[product] {
-		for _, to := range targets {
-			// The goal is convex, so a move that its slopes do not favour cannot pay.
-			if count == 0 || values[to] <= values[from] {
-				continue
-			}
-			profits := slices.Clone(r.profits)
-			r.AddEarnings(profits, offer.Rung{Product: product, Index: from}, -r.step)
-			r.AddEarnings(profits, offer.Rung{Product: product, Index: to}, r.step)
-			if merit := r.meritOf(profits); merit < r.merit-1e-12 {
-				r.merit = merit
-				best.from, best.to, best.profits = from, to, profits
-			}
-		}
-	}
-	if best.profits == nil {
-		return false
-	}
-	r.steps[product][best.from]--
-	r.steps[product][best.to]++
-	r.profits = best.profits
-	return true
-}
-
-// largest lists the places of the few largest values.
-func largest(values []float64) (places []int) {
-	values = slices.Clone(values)
-	for range min(rungsTried, len(values)) {
-		places = append(places, floats.MaxIdx(values))
-		values[places[len(places)-1]] = math.Inf(-1)
-	}
-	return places
 }

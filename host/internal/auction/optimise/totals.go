@@ -39,7 +39,7 @@ func (s *solver) totals(t *task, weights []float64, step float64, ruledOut func(
 			}
 			// A product that these prices ignore still earns something.
 			values[side] = slices.Max(s.Values(j, weights)) + 1e-12*s.unit
-			for n := max(1, int(continuous[j])-stepsAround); n <= int(continuous[j])+stepsAround; n++ {
+			for _, n := range totalsTried(int(continuous[j]), int(s.Most[j]/step+1e-9)) {
 				if !ruledOut() {
 					ranges[side] = append(ranges[side], n)
 				}
@@ -58,6 +58,14 @@ func (s *solver) totals(t *task, weights []float64, step float64, ruledOut func(
 		c = c.previous
 	}
 	return totals
+}
+
+// totalsTried are those near the continuous one, and the most, which a tie may have passed over.
+func totalsTried(continuous, most int) (totals []int) {
+	for n := max(1, continuous-stepsAround); n <= continuous+stepsAround && n < most; n++ {
+		totals = append(totals, n)
+	}
+	return append(totals, most)
 }
 
 // extend lists the choices of the next block. Offering nothing always fits.
