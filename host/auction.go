@@ -145,7 +145,7 @@ func NewAuction(ctx context.Context, d *Data, o AuctionOptions) (*Auction, error
 			return nil, public(err)
 		}
 		a.products = d.results.Products(date)
-		if o.For.IsZero() && !a.problem.Synthetic && a.products[0].Start.Before(time.Now()) {
+		if o.For.IsZero() && !d.results.Cut && !a.problem.Synthetic && a.products[0].Start.Before(time.Now()) {
 			a.Warnings = append(a.Warnings, fmt.Sprintf("the results are stale: they end on %s, "+
 				"so these offers are for %s, whose auction is over; add the latest results",
 				d.results.Summary.Last, a.problem.Date))

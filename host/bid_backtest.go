@@ -93,7 +93,7 @@ type BidDay struct {
 }
 
 // ErrNoDays marks results that are long enough for a bid, but leave no day to test on.
-var ErrNoDays = fault.Sentinel("the results leave no day to test on")
+var ErrNoDays = fault.Sentinel("there is no day to test on")
 
 // RunBidBacktest bids each day from earlier days only, and settles the offers at the day's prices.
 func RunBidBacktest(ctx context.Context, d *Data, o BidBacktestOptions) (*BidBacktest, error) {
@@ -107,7 +107,7 @@ func RunBidBacktest(ctx context.Context, d *Data, o BidBacktestOptions) (*BidBac
 		return nil, err
 	}
 	if d.results == nil {
-		return nil, fault.Input("a backtest needs auction results, and %s is a problem file: %w", d.fileName, ErrNoDays)
+		return nil, fault.Input("%w: %s is a problem file, and a backtest needs auction results", ErrNoDays, d.fileName)
 	}
 	from, err := o.firstDay(d.results)
 	if err != nil {

@@ -4,6 +4,7 @@ import (
 	"encoding/csv"
 	"fmt"
 	"reflect"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -129,7 +130,7 @@ func TestABidRefusesBadInput(t *testing.T) {
 		"--solver exact":              "gonum or ipm",
 		"--depth 5":                   "--activations",
 		"--out a.csv --report a.csv":  "a file of their own",
-		"--candidates no-such-family": "no-such-family",
+		"--candidates no-such-family": "choose from all,recent,like,fall,lognormal",
 		"--price-unit fortnight":      "--price-unit",
 	} {
 		_, stderr := u.run(2, bidOnSample+flags)
@@ -139,6 +140,14 @@ func TestABidRefusesBadInput(t *testing.T) {
 	u.says(stderr, "--power", "--energy")
 	_, stderr = u.run(2, "solve", harness.Root("testdata", "auctions", "auction-01.problem.json"))
 	u.says(stderr, "bid")
+}
+
+func TestAGapAfterTheDayDoesNotStopItsBid(t *testing.T) {
+	u := newBidder(t)
+	u.write("auctions.csv", regexp.MustCompile("2024-02-06,.*\n").ReplaceAllString(u.read("auctions.csv"), ""))
+	u.json(bidOnSample+"--for 2024-02-06").is("date", "2024-02-06")
+	_, stderr := u.run(2, bidOnSample)
+	u.says(stderr, "no results for 2024-02-06")
 }
 
 func TestEnerginetNeedsNoFlags(t *testing.T) {

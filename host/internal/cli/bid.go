@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"io"
 	"slices"
 
@@ -47,7 +48,7 @@ func bidFlags() []cli.Flag {
 			option("confidence", "0.95", "`LEVEL` of the intervals"),
 			option("block-days", "7", "resample runs of `N` days")),
 		category("Output",
-			option("out", "", "save the offers as a CSV `FILE`"),
+			option("out", "", "save the offers for the delivery day, never a backtest's, as a CSV `FILE`"),
 			option("problem-out", "", "save the auction problem as `FILE`"),
 			option("report", "", "write a page to `FILE`; without --backtest it replays the last four weeks")),
 		formatFlag(), solverFlags(), pluginFlags(), reading)
@@ -133,7 +134,14 @@ func (c *call) bid() error {
 			return err
 		}
 	}
+	// Later results play no part in a day's bid, so gaps among them do no harm.
+	if day := o.Auction.For; !c.given("backtest") && read.To.IsZero() && day.After(read.From) {
+		read.To = day
+	}
 	data, err := host.ReadAuctions(c.ctx, read, c.files()...)
+	if err != nil && c.given("activations") && len(c.files()) > 1 {
+		return fmt.Errorf("%w. If that file holds calls, put the pattern after --activations in quotes", err)
+	}
 	if err != nil {
 		return err
 	}

@@ -95,7 +95,7 @@ func TestScenariosFollowTheTrueLaw(t *testing.T) {
 func TestPricesThatNeverMoveAreForeseen(t *testing.T) {
 	for _, price := range []float64{0, 0.07, 12.34, 5e6} {
 		r := results(LeastDays, func(int, int) float64 { return price })
-		for _, got := range slices.Concat(next(t, r, Default).Scenarios...) {
+		for _, got := range slices.Concat(next(t, r, "all,recent,like").Scenarios...) {
 			harness.Near(t, "price", got, price, 1e-9*max(price, 1))
 		}
 	}
@@ -115,6 +115,12 @@ func TestReweightings(t *testing.T) {
 		change += math.Log(stat.GeometricMean(prices(p, product), fall)/stat.GeometricMean(prices(p, product), nil)) / 6
 	}
 	harness.Near(t, "fall", math.Exp(change), 0.9, 0.02)
+}
+
+func TestAFallBeyondAllPastDaysLowersThePrices(t *testing.T) {
+	p := next(t, noisy(100), "fall:by=0.6,all")
+	all, fall := p.Candidates[0], p.Candidates[1]
+	harness.Near(t, fall.Name, stat.Mean(prices(p, 2), fall.Weights)/stat.Mean(prices(p, 2), all.Weights), 0.4, 1e-12)
 }
 
 func TestAFamilyKeepsTheDaysRanks(t *testing.T) {

@@ -2,6 +2,8 @@ package forecast
 
 import (
 	"context"
+	"errors"
+	"strings"
 
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/base/fault"
@@ -100,6 +102,10 @@ func (r Recipe) laws(
 	r.Candidates.Specs = families
 	history := ambiguity.History{Distribution: discrete.Empirical(f.Ratios()), Observations: float64(len(f.errors))}
 	a, err := r.Candidates.Build(ctx, history)
+	if unknown, is := errors.AsType[*ambiguity.UnknownFamily](err); is {
+		cause, _, _ := strings.Cut(err.Error(), "; ")
+		return nil, nil, fault.Input("%s; choose from %s,%s", cause, Default, strings.Join(unknown.Offered, ","))
+	}
 	if err != nil {
 		return nil, nil, err
 	}
@@ -108,5 +114,8 @@ func (r Recipe) laws(
 			laws = append(laws, Law{c.Name, c.Distribution})
 		}
 	}
-	return laws, a.Warnings, nil
+	for _, warning := range a.Warnings {
+		warnings = append(warnings, strings.ReplaceAll(warning, "of calls", "of prices over their forecasts"))
+	}
+	return laws, warnings, nil
 }

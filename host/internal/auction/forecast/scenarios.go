@@ -1,15 +1,10 @@
 package forecast
 
 import (
-	"fmt"
-	"maps"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/base/fault"
@@ -77,7 +72,10 @@ const (
 )
 
 // scenarios has one for each past day. It keeps that day's rank in each product, and takes the error at that rank.
-func (f *Forecast) scenarios(payment string, products []market.Product, quantiles []float64, tick float64) [][]float64 {
+// Every price is then multiplied by a factor.
+func (f *Forecast) scenarios(
+	payment string, products []market.Product, quantiles []float64, factor, tick float64,
+) [][]float64 {
 	at := func(level float64) float64 { return quantiles[int(level*float64(len(quantiles)))] }
 	highest := at(highestAsCleared)
 	if payment == market.PayAsBid {
@@ -91,7 +89,7 @@ func (f *Forecast) scenarios(payment string, products []market.Product, quantile
 			// The day's scale widens the usual errors, and not the spikes above them.
 			usual := min(e, at(0.75))
 			price := math.Exp(f.levels[p.Column]+f.scales[p.Column]*usual+e-usual) - f.offset
-			scenarios[day] = append(scenarios[day], offer.Floor(min(max(price, 0), 1e9), tick))
+			scenarios[day] = append(scenarios[day], offer.Floor(min(max(factor*price, 0), 1e9), tick))
 		}
 	}
 	return scenarios
@@ -102,108 +100,42 @@ func (f *Forecast) Fill(
 	p *offer.Problem, products []market.Product, reweightings []ambiguity.Spec, laws []Law, tick float64,
 ) error {
 	days := len(f.errors)
-	sets := len(laws)
-	if len(reweightings) > 0 {
-		sets++
-	}
+	// add gives a candidate the weights on the last scenarios so far.
 	add := func(name string, weights []float64) {
-		all := make([]float64, sets*days)
-		copy(all[len(p.Scenarios):], weights)
-		p.Candidates = append(p.Candidates, offer.Candidate{Name: name, Weights: all})
+		before := make([]float64, len(p.Scenarios)-days)
+		p.Candidates = append(p.Candidates, offer.Candidate{Name: name, Weights: append(before, weights...)})
 	}
+	equal := slices.Repeat([]float64{1}, days)
 	quantiles := f.smoothQuantiles()
+	if len(reweightings) > 0 {
+		p.Scenarios = f.scenarios(p.Payment, products, quantiles, 1, tick)
+	}
+	var deepFalls []ambiguity.Spec
 	for _, spec := range reweightings {
-		weights, err := f.reweight(spec, quantiles)
+		setting, err := settingOf(spec)
 		if err != nil {
 			return fault.Input("candidate %s: %w", spec.Text, err)
 		}
-		add(spec.Text, weights)
+		if weights := f.reweight(spec.Name, setting, quantiles); weights != nil {
+			add(spec.Text, weights)
+		} else {
+			deepFalls = append(deepFalls, spec)
+		}
 	}
-	if len(reweightings) > 0 {
-		p.Scenarios = f.scenarios(p.Payment, products, quantiles, tick)
+	for _, spec := range deepFalls {
+		share, _ := settingOf(spec) // it has been checked
+		p.Scenarios = append(p.Scenarios, f.scenarios(p.Payment, products, quantiles, 1-share, tick)...)
+		add(spec.Text, equal)
 	}
 	for _, law := range laws {
-		add(law.Name, slices.Repeat([]float64{1}, days))
 		for rank := range quantiles {
 			quantiles[rank] = math.Log(law.Quantile((float64(rank) + 0.5) / float64(days)))
 		}
-		p.Scenarios = append(p.Scenarios, f.scenarios(p.Payment, products, quantiles, tick)...)
+		p.Scenarios = append(p.Scenarios, f.scenarios(p.Payment, products, quantiles, 1, tick)...)
+		add(law.Name, equal)
+	}
+	for k, c := range p.Candidates {
+		p.Candidates[k].Weights = append(c.Weights, make([]float64, len(p.Scenarios)-len(c.Weights))...)
 	}
 	return nil
-}
-
-// reweightings are the candidates that keep the scenarios, each with its one option.
-var reweightings = map[string]struct {
-	option         string
-	fallback, most float64
-}{
-	"all":       {},
-	"empirical": {},
-	"recent":    {"half-life", 120, 1e6},
-	"like":      {"weight", 2, 1e6},
-	"fall":      {"by", 0.05, 0.9},
-}
-
-// IsReweighting reports whether a candidate's name is one of this package's, and no family of laws.
-func IsReweighting(name string) bool {
-	_, known := reweightings[name]
-	return known
-}
-
-func (f *Forecast) reweight(spec ambiguity.Spec, quantiles []float64) ([]float64, error) {
-	kind := reweightings[spec.Name]
-	setting := kind.fallback
-	for _, key := range slices.Sorted(maps.Keys(spec.Options)) {
-		if key != kind.option {
-			return nil, fmt.Errorf("%s has no option %q; it takes [%s]", spec.Name, key, kind.option)
-		}
-		v, err := strconv.ParseFloat(strings.TrimSuffix(spec.Options[key], "d"), 64)
-		if err != nil || !(v > 0 && v <= kind.most) {
-			return nil, fmt.Errorf("%s=%s must be a number above 0 and at most %g", key, spec.Options[key], kind.most)
-		}
-		setting = v
-	}
-	days := len(f.errors)
-	if spec.Name == "fall" {
-		return f.fall(setting, quantiles), nil
-	}
-	weights := slices.Repeat([]float64{1}, days)
-	for day := range weights {
-		if spec.Name == "recent" {
-			weights[day] = math.Exp2(-float64(days-1-day) / setting)
-		}
-		if spec.Name == "like" && (f.weekdays[day] >= 5) == (f.weekdays[days] >= 5) {
-			weights[day] = setting
-		}
-	}
-	return weights, nil
-}
-
-// fall tilts the weights exponentially towards the days whose prices came out low, until the typical
-// price is lower by a share. Of all weights that do so, these are the nearest to equal ones in relative entropy.
-func (f *Forecast) fall(share float64, quantiles []float64) []float64 {
-	ranks := f.ranks()
-	levels := make([]float64, len(f.errors))
-	for column := range ranks {
-		for day, rank := range ranks[column] {
-			levels[day] += quantiles[rank] / float64(len(ranks))
-		}
-	}
-	wanted := stat.Mean(levels, nil) + math.Log(1-share)
-	lowest := slices.Min(levels)
-	weights := make([]float64, len(levels))
-	// No tilt goes so far that a handful of days hold all the weight.
-	low, high := 0.0, 2/max(stat.StdDev(levels, nil), 1e-9)
-	for range 40 {
-		tilt := (low + high) / 2
-		for day, level := range levels {
-			weights[day] = math.Exp(-tilt * (level - lowest))
-		}
-		if stat.Mean(levels, weights) > wanted {
-			low = tilt
-		} else {
-			high = tilt
-		}
-	}
-	return weights
 }

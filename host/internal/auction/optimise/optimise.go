@@ -84,7 +84,9 @@ func Solve(ctx context.Context, plugin checked.Solver, m *offer.Model, o Options
 	tasks := append(singles, compromise)
 	var rounded []*search
 	if o.Step > 0 {
-		rounded = s.roundAll(tasks, o.Step)
+		if rounded, err = s.roundAll(ctx, tasks, o.Step); err != nil {
+			return nil, err
+		}
 	}
 	for i, t := range tasks {
 		p := Policy{Name: Names[i], Offers: s.offers(t.amounts), Gap: t.gap, Unrounded: t.score}

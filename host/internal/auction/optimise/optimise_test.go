@@ -114,6 +114,14 @@ func TestBruteForceInWholeMW(t *testing.T) {
 	}
 }
 
+// The candidates here differ so much that no mix of them has the best whole offers. SciPy's milp gave the optimum.
+func TestWholeOffersFarFromTheContinuousOnes(t *testing.T) {
+	everySolver(t, func(t *testing.T, plugin checked.Solver) {
+		r := solve(t, plugin, readProblem(t, "testdata/far-apart.json"), Options{Balance: goal.Even(), Step: 1})
+		harness.Near(t, "profit", -r.Policies[goal.Loss].Objective, 0.4935991, 0.002)
+	})
+}
+
 // twoDays has one MW, and a price of 10 or 30. With x MW at 30 and the rest at 10,
 // the mean profit is 10 + 5x and the bad day's 10 − 10x.
 func twoDays() *offer.Problem {
@@ -177,7 +185,7 @@ func (s spoilt) Solve(ctx context.Context, programs []sdk.Program) ([]sdk.Soluti
 
 func TestAFeasibleAnswerThatIsNotOptimalIsBlamed(t *testing.T) {
 	plugin := start(t, "gonum")
-	p, _ := readReference(t, harness.Root("testdata", "auctions", "auction-01.problem.json"))
+	p := readProblem(t, harness.Root("testdata", "auctions", "auction-01.problem.json"))
 	o := Options{Balance: goal.Even()}
 	// The battery loses a thousandth of its power, so each answer is feasible and a little too poor.
 	shrink := func(p *sdk.Program) {

@@ -23,22 +23,28 @@ type reference struct {
 	WholeProfit           float64 `json:"whole_mw_worst_profit"`
 }
 
-func readReference(t *testing.T, path string) (p *offer.Problem, want reference) {
-	must := func(err error) {
-		if err != nil {
-			t.Fatal(err)
-		}
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
 	}
+}
+
+func readProblem(t *testing.T, path string) *offer.Problem {
 	text, err := os.ReadFile(path)
-	must(err)
+	must(t, err)
 	in, err := table.Open(path, bytes.NewReader(text))
-	must(err)
-	p, err = offer.Read(in, offer.Problem{})
-	must(err)
-	text, err = os.ReadFile(strings.Replace(path, ".problem.", ".answer.", 1))
-	must(err)
-	must(json.Unmarshal(text, &want))
-	return p, want
+	must(t, err)
+	p, err := offer.Read(in, offer.Problem{})
+	must(t, err)
+	return p
+}
+
+func readReference(t *testing.T, path string) (p *offer.Problem, want reference) {
+	text, err := os.ReadFile(strings.Replace(path, ".problem.", ".answer.", 1))
+	must(t, err)
+	must(t, json.Unmarshal(text, &want))
+	return readProblem(t, path), want
 }
 
 func TestReferenceAnswers(t *testing.T) {

@@ -1,6 +1,7 @@
 package optimise
 
 import (
+	"context"
 	"math/rand/v2"
 	"slices"
 
@@ -17,14 +18,18 @@ const (
 	mostPasses  = 50 // of moving single steps
 
 	restarts    = 60
-	fewPrices   = 1000  // a goal with the CVaR is restarted only up to so many, since each of its moves sorts the days
+	fewPrices   = 1000  // in all scenarios together; a larger problem has no restarts
 	closeEnough = 0.003 // of the profit; a rounding that costs no more needs no restart
 )
 
 // roundAll rounds each task, and lets it take over another's offers where those serve its own goal better.
-func (s *solver) roundAll(tasks []*task, step float64) (rounded []*search) {
+func (s *solver) roundAll(ctx context.Context, tasks []*task, step float64) (rounded []*search, err error) {
 	for _, t := range tasks {
 		rounded = append(rounded, s.round(t, step))
+	}
+	rounded[goal.Loss], err = s.branch(ctx, rounded[goal.Loss])
+	if err != nil {
+		return nil, err
 	}
 	for pass, moved := 0, true; moved && pass < mostPasses; pass++ {
 		moved = false
@@ -38,7 +43,7 @@ func (s *solver) roundAll(tasks []*task, step float64) (rounded []*search) {
 			}
 		}
 	}
-	return rounded
+	return rounded, nil
 }
 
 // round finds offers in whole steps near a task's continuous optimum. Each of a few sets of
@@ -47,7 +52,7 @@ func (s *solver) round(t *task, step float64) *search {
 	var best *search
 	var tried [][]int
 	for _, weights := range append([][]float64{t.duals.scenarios}, s.Weights...) {
-		totals := s.totals(t, weights, step, func() bool { return false })
+		totals := s.totals(t.amounts, weights, step, nil)
 		if slices.ContainsFunc(tried, func(other []int) bool { return slices.Equal(other, totals) }) {
 			continue
 		}
@@ -58,7 +63,7 @@ func (s *solver) round(t *task, step float64) *search {
 			best = trial
 		}
 	}
-	if t.needs(goal.CVaR) && len(s.Scenarios)*len(s.Products) > fewPrices {
+	if len(s.Scenarios)*len(s.Products) > fewPrices {
 		return best
 	}
 	return s.restart(t, best, step)
@@ -84,7 +89,7 @@ func (s *solver) restart(t *task, best *search, step float64) *search {
 				kept[r] = t.amounts[r]
 			}
 		}
-		trial := s.newSearch(t, s.totals(t, weights, step, ruledOut), step, kept, weights)
+		trial := s.newSearch(t, s.totals(t.amounts, weights, step, ruledOut), step, kept, weights)
 		trial.descend()
 		if trial.merit < best.merit {
 			best = trial

@@ -8,6 +8,15 @@ import (
 	"github.com/headroom/headroom/host/internal/input/market"
 )
 
+// sizes are the MW in each product.
+func (s *solver) sizes(amounts map[offer.Rung]float64) []float64 {
+	sizes := make([]float64, len(s.Products))
+	for _, o := range s.offers(amounts) {
+		sizes[o.Product] += o.Capacity
+	}
+	return sizes
+}
+
 // choice is the steps up and down in one block, and the best way to reach it from the first block.
 type choice struct {
 	steps    [2]int
@@ -17,11 +26,9 @@ type choice struct {
 
 // totals are the steps in each product that earn most at given prices. A block's
 // limits involve only its neighbours, so dynamic programming along the day finds them.
-func (s *solver) totals(t *task, weights []float64, step float64, ruledOut func() bool) []int {
-	continuous := make([]float64, len(s.Products))
-	for _, o := range s.offers(t.amounts) {
-		continuous[o.Product] += o.Capacity / step
-	}
+// The totals lie near those of some amounts. If ruledOut is set, it may strike out each of them.
+func (s *solver) totals(amounts map[offer.Rung]float64, weights []float64, step float64, ruledOut func() bool) []int {
+	continuous := s.sizes(amounts)
 	blocks := s.Blocks()
 	products := make([][2]int, len(blocks)) // up and down, or −1
 	last := []*choice{{}}
@@ -39,8 +46,8 @@ func (s *solver) totals(t *task, weights []float64, step float64, ruledOut func(
 			}
 			// A product that these prices ignore still earns something.
 			values[side] = slices.Max(s.Values(j, weights)) + 1e-12*s.unit
-			for _, n := range totalsTried(int(continuous[j]), int(s.Most[j]/step+1e-9)) {
-				if !ruledOut() {
+			for _, n := range totalsTried(int(continuous[j]/step), int(s.Most[j]/step+1e-9)) {
+				if ruledOut == nil || !ruledOut() {
 					ranges[side] = append(ranges[side], n)
 				}
 			}

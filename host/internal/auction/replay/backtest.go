@@ -110,6 +110,10 @@ func (b Backtest) Run(ctx context.Context, results *market.Results, from int64) 
 			record.Warnings = append(record.Warnings, "for "+day.Problem.Date+": "+warning)
 		}
 	}
+	if least := b.Terms.Battery.Most(1, 1); offer.Floor(least, b.Options.Step) == 0 {
+		record.Warnings = append(record.Warnings, fmt.Sprintf("the three rules offer nothing, since the battery "+
+			"holds only %.3g MW both ways at once, which is less than a step", least))
+	}
 	record.score(b)
 	return record, nil
 }

@@ -24,7 +24,10 @@ func (l *Loader) addByBlock(file string, names []string, open func() (*table.Inp
 		columns = [2]string{cmp.Or(columns[0], names[up]), cmp.Or(columns[1], names[down])}
 		reading.Time = cmp.Or(reading.Time, names[utc])
 	}
-	if columns[0] == "" || columns[1] == "" {
+	if (columns[0] == "") != (columns[1] == "") {
+		return fault.Input("{UpPrice} and {DownPrice} go together, and only one of them is given")
+	}
+	if columns[0] == "" {
 		return fault.Input("%s is no result file of %s or %s; name its columns of marginal prices "+
 			"with {UpPrice} and {DownPrice}", file, regelleistung, energinet)
 	}
@@ -35,6 +38,8 @@ func (l *Loader) addByBlock(file string, names []string, open func() (*table.Inp
 	reading.From, reading.To = series.Bound{}, series.Bound{}
 	reading.Up, reading.Down, reading.UpPrice, reading.DownPrice = "", "", "", ""
 	reading.Zone = l.results.Zone
+	// No offer earns anything at a price below zero, just as at zero.
+	reading.Negative = "zero"
 	for side, column := range columns {
 		reading.Column = column
 		l.wide[side].Reading = reading
@@ -75,8 +80,8 @@ func (l *Loader) finishByBlock() error {
 				return err
 			}
 		}
-		if side == 0 {
-			r.Summary.Notes = append(r.Summary.Notes, h.Summary.Notes...)
+		for _, note := range h.Summary.Notes {
+			l.note(note)
 		}
 	}
 	return nil

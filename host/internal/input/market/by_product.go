@@ -27,6 +27,9 @@ func (l *Loader) chooseByProduct(h table.Header) (choice table.Choice, err error
 	} else if marginal < 0 {
 		marginal = columnNamed(h.Names, "total_marginal_capacity_price.*")
 	}
+	if marginal < 0 && l.Column != "" {
+		return choice, fmt.Errorf("there is no column %q; the columns are %s", l.Column, table.List(h.Names))
+	}
 	if marginal < 0 || l.Up+l.Down+l.UpPrice+l.DownPrice != "" {
 		return choice, option.Errorf("it has a row for each product, so name its one column of marginal prices "+
 			"with {Column}; the columns are %s", table.List(h.Names))
@@ -51,6 +54,9 @@ func (l *Loader) chooseByProduct(h table.Header) (choice table.Choice, err error
 }
 
 func (l *Loader) addByProduct(tables []*table.Table) error {
+	if l.blank == nil {
+		l.blank = map[int64]string{}
+	}
 	for _, t := range tables {
 		if err := l.setLayout(t.Source, regelleistung, PayAsBid, [2]string{"POS", "NEG"}, "Europe/Berlin"); err != nil {
 			return err
@@ -68,8 +74,14 @@ func (l *Loader) addByProduct(tables []*table.Table) error {
 			if err != nil {
 				return fault.Input("%s: %w", p.place, err)
 			}
-			if math.IsNaN(p.marginal) {
+			if math.IsNaN(p.marginal) && !l.MissingIsZero {
+				date := series.DayOf(t.Times[row].Wall)
+				l.blank[date] = cmp.Or(l.blank[date], p.place)
 				continue
+			}
+			if math.IsNaN(p.marginal) {
+				p.marginal, p.average = 0, 0
+				l.note("empty prices in " + t.Source + " are taken as zero")
 			}
 			if math.IsNaN(p.average) {
 				p.average = p.marginal

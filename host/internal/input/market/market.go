@@ -27,10 +27,12 @@ const (
 type Results struct {
 	Days     []Day
 	Slots    int            // the blocks of an ordinary day
+	Shift    int64          // from midnight to the start of a delivery day, in milliseconds; less than a block
 	Zone     *time.Location // of the delivery days; nil if it is not known
 	Payment  string         // the layout's, or empty
 	Currency string         // empty if the files name none
 	Words    [2]string      // with which the names of upward and downward products begin
+	Cut      bool           // later results were left out as asked
 	Summary  Summary
 }
 
@@ -69,6 +71,7 @@ func (p Product) Hours() float64 { return p.End.Sub(p.Start).Hours() }
 // a long block gains or loses the hour, and short ones are left out or come twice.
 func (r *Results) Products(date int64) (products []Product) {
 	length := table.Day / int64(r.Slots)
+	date += r.Shift
 	bounds := series.Instants([]int64{date, date + table.Day}, r.Zone)
 	for side, direction := range []string{Up, Down} {
 		seen := map[int]bool{}
@@ -78,7 +81,7 @@ func (r *Results) Products(date int64) (products []Product) {
 			if length > time.Hour.Milliseconds() {
 				end = series.Instants([]int64{date + int64(slot+1)*length}, r.Zone)[0]
 			}
-			name := r.Words[side] + "_" + clock(int64(slot)*length, length) + "_" + clock(int64(slot+1)*length, length)
+			name := r.Words[side] + "_" + r.clock(slot) + "_" + r.clock(slot+1)
 			if seen[slot] {
 				name += "_B"
 			}
@@ -90,10 +93,14 @@ func (r *Results) Products(date int64) (products []Product) {
 	return products
 }
 
-// clock has minutes only for blocks that need them.
-func clock(milliseconds, length int64) string {
-	minutes := milliseconds / 60_000
-	if length%time.Hour.Milliseconds() == 0 {
+// clock is the time at which a slot starts. It has minutes only for blocks that need them.
+func (r *Results) clock(slot int) string {
+	length := table.Day / int64(r.Slots)
+	minutes := (r.Shift + int64(slot)*length) / 60_000
+	if minutes < 0 || minutes > 24*60 {
+		minutes = (minutes + 24*60) % (24 * 60)
+	}
+	if hour := time.Hour.Milliseconds(); length%hour == 0 && r.Shift%hour == 0 {
 		return fmt.Sprintf("%02d", minutes/60)
 	}
 	return fmt.Sprintf("%02d%02d", minutes/60, minutes%60)

@@ -130,6 +130,39 @@ func TestAnyTableWithTheColumnFlags(t *testing.T) {
 	}
 }
 
+func TestADayMayBeginBeforeMidnightAndAPriceBeNegative(t *testing.T) {
+	text := "start,raise,lower\n2024-01-01 23:00,1,4\n2024-01-02 07:00,2,-5\n2024-01-02 15:00,3,6\n"
+	r := mustLoad(t, Loader{Reading: series.Reading{UpPrice: "raise", DownPrice: "lower"}}, text)
+	if r.Summary.First != "2024-01-02" || !reflect.DeepEqual(r.Days[0].Marginal, []float64{1, 2, 3, 4, 0, 6}) {
+		t.Errorf("%+v", r)
+	}
+	if first := r.Products(r.Days[0].Date)[0]; first.Name != "UP_23_07" || first.Start.Day() != 1 {
+		t.Errorf("%+v", first)
+	}
+	if notes := strings.Join(r.Summary.Notes, "; "); !strings.Contains(notes, "1 negative value") {
+		t.Errorf("the notes are %q", notes)
+	}
+}
+
+func TestBlocksThatMoveAskForTheZone(t *testing.T) {
+	text := "start,raise,lower\n"
+	for day, hour := range []int{23, 23, 23, 23, 22, 22, 22} {
+		text += fmt.Sprintf("2024-03-%d %d:00,1,2\n", day+20, hour)
+	}
+	_, err := load(Loader{Reading: series.Reading{UpPrice: "raise", DownPrice: "lower"}}, text)
+	harness.Says(t, err, "same times", "Zone")
+}
+
+func TestAnEmptyPriceMayMeanThatNothingWasBought(t *testing.T) {
+	text := strings.Replace(german("2024-05-12"), ";10.5;11.5\n", ";;\n", 1)
+	_, err := load(Loader{}, text)
+	harness.Says(t, err, "line 3", "Missing")
+	r := mustLoad(t, Loader{Reading: series.Reading{MissingIsZero: true}}, text)
+	if r.Days[0].Marginal[1] != 0 || len(r.Summary.Notes) != 1 {
+		t.Errorf("%+v", r)
+	}
+}
+
 func TestBadResultsNameTheCauseAndThePlace(t *testing.T) {
 	good := german("2024-05-12", "2024-05-13")
 	changed := func(old, new string) []string { return []string{strings.Replace(good, old, new, 1)} }

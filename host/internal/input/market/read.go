@@ -33,6 +33,7 @@ type Loader struct {
 
 	results Results
 	prices  map[key]price
+	blank   map[int64]string // the place of an empty price, by its date
 	length  int64            // of a block
 	wide    [2]series.Loader // up and down
 }
@@ -175,12 +176,16 @@ func (l *Loader) Results() (*Results, error) {
 			float64(l.length)/60_000)
 	}
 	r.Slots = int(table.Day / l.length)
+	if err := l.findShift(); err != nil {
+		return nil, err
+	}
 	first, last := int64(math.MaxInt64), int64(math.MinInt64)
 	for k := range l.prices {
-		date := series.DayOf(series.Wall(time.UnixMilli(k.start).In(cmp.Or(r.Zone, time.UTC))))
+		date := series.DayOf(l.wall(k) - r.Shift)
 		if (!l.From.Set || date >= l.From.Wall) && (!l.To.Set || date < l.To.Wall) {
 			first, last = min(first, date), max(last, date)
 		}
+		r.Cut = r.Cut || l.To.Set && date >= l.To.Wall
 	}
 	for date := first; date <= last; date += table.Day {
 		day, lacking := l.day(date)
@@ -191,6 +196,9 @@ func (l *Loader) Results() (*Results, error) {
 			// A download by the hour may begin or end within a day.
 			r.Summary.Notes = append(r.Summary.Notes, series.FormatDate(date)+" is left out, since only part of it "+
 				"is there")
+		case l.blank[date] != "":
+			return nil, fault.Input("%s: %s has no price for the product %s; if nothing was bought, "+
+				"use {Missing} zero", l.blank[date], series.FormatDate(date), lacking[0])
 		case len(lacking) == len(day.Marginal):
 			return nil, fault.Input("there are no results for %s; add the file that has them, or begin after the gap "+
 				"with {From}",
@@ -208,6 +216,29 @@ func (l *Loader) Results() (*Results, error) {
 	r.Summary.First = series.FormatDate(r.Days[0].Date)
 	r.Summary.Last = series.FormatDate(r.Days[len(r.Days)-1].Date)
 	return r, nil
+}
+
+func (l *Loader) wall(k key) int64 {
+	return series.Wall(time.UnixMilli(k.start).In(cmp.Or(l.results.Zone, time.UTC)))
+}
+
+// findShift begins the delivery day with the block that starts nearest to midnight, such as Britain's at 23:00.
+func (l *Loader) findShift() error {
+	counts := map[int64]int{}
+	for k := range l.prices {
+		wall := l.wall(k)
+		shift := (wall-series.DayOf(wall)+l.length/2)%l.length - l.length/2
+		counts[shift]++
+		if counts[shift] > counts[l.results.Shift] {
+			l.results.Shift = shift
+		}
+	}
+	// A block that would start in the hour that spring skips starts late.
+	if counts[l.results.Shift] < len(l.prices)-2-len(l.prices)/1000 {
+		return fault.Input("%s: the blocks do not start at the same times every day; if that is because "+
+			"the clocks change, name the market's zone with {Zone}", strings.Join(l.results.Summary.Files, ", "))
+	}
+	return nil
 }
 
 func (l *Loader) day(date int64) (day Day, lacking []string) {

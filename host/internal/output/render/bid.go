@@ -244,7 +244,8 @@ func (b *Bid) facts(p *Page) {
 	if len(b.Worth.Binding) > 0 {
 		binding = "the limit is its " + strings.Join(b.Worth.Binding, " and its ")
 	}
-	p.Fact("Battery", "%s MW and %s MWh; %s. One more MW would earn %s on this day, and one more MWh %s.",
+	p.Fact("Battery", "%s MW and %s MWh; %s. In offers of any size, "+
+		"one more MW would earn %s on this day, and one more MWh %s.",
 		Number(b.Battery.Power), Number(b.Battery.Energy), binding, money.amount(b.Worth.PerMW),
 		money.amount(b.Worth.PerMWh))
 	if b.Step > 0 {

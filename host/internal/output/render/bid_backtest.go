@@ -86,6 +86,10 @@ func (b *BidBacktest) verdict(p *Page) {
 		money.amount(c.Profit), count(len(b.Days), "day"), b.terms().Date, b.Days[len(b.Days)-1].Problem.Date,
 		synthetic,
 		r.comparison(study.Difference(c.Against.Profit)), r.comparison(study.Difference(c.Against.CVaR)))
+	if d := c.Delivery; d != nil && len(d.ShortDays) > 0 {
+		p.Say("In the replay it could not deliver %s MWh, on %d of %s, because calls ran the battery empty or full.",
+			fixed(d.Undelivered, 1), len(d.ShortDays), count(d.Days, "day"))
+	}
 }
 
 func (b *BidBacktest) scoreTable(p *Page) {
@@ -103,9 +107,9 @@ func (b *BidBacktest) scoreTable(p *Page) {
 	p.Table(scores)
 	p.Heading("Difference from scaled-yesterday, with " + percent(b.Confidence) + " intervals")
 	p.Table(against)
-	p.Fact("Rules", "yesterday asks yesterday's average price; scaled-yesterday that times the factor that earned "+
-		"most in "+
-		"the last 90 days; hindsight the marginal price. Each offers the largest equal size both ways.")
+	p.Fact("Rules", "yesterday asks yesterday's average price; scaled-yesterday that times the "+
+		"factor that earned most in the last 90 days; hindsight the marginal price. Each offers the largest equal "+
+		"size both ways.")
 	p.Fact("Intervals", "paired resamples of blocks of %s; with fewer than %d blocks they are too narrow",
 		count(b.BlockDays, "day"), replay.FewBlocks)
 }
