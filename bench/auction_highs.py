@@ -9,13 +9,15 @@ import time
 from typing import Any, Optional
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 from scipy.optimize import linprog
 
+Array = NDArray[Any]
 Terms = dict[str, Any]
 
 
-def earnings(problem: Terms) -> tuple[np.ndarray, np.ndarray]:
+def earnings(problem: Terms) -> tuple[Array, Array]:
     """What a MW on each rung earns in each scenario, and its product."""
     marginals = np.array(problem["scenarios"])
     columns, products = [], []
@@ -29,12 +31,12 @@ def earnings(problem: Terms) -> tuple[np.ndarray, np.ndarray]:
     return np.array(columns).T, np.array(products)
 
 
-def limits(problem: Terms) -> np.ndarray:
+def limits(problem: Terms) -> Array:
     """The battery's limits on the MW in each product, as rows at most 1."""
     battery, products = problem["battery"], problem["products"]
     eta = battery["efficiency"] ** 0.5
 
-    def pick(direction: str, block: int) -> np.ndarray:
+    def pick(direction: str, block: int) -> Array:
         return np.array([float(p["direction"] == direction
                                and p["block"] == block) for p in products])
 
@@ -63,13 +65,13 @@ class Programs:
             -linprog(-w @ self.earned, self.uses, np.ones(len(self.uses))).fun
             for w in self.weights])
 
-    def minimise(self, costs: np.ndarray) -> float:
+    def minimise(self, costs: Array) -> float:
         """The least weighted sum of worst loss, CVaR and regret."""
         candidates, scenarios = self.weights.shape
         rungs = self.earned.shape[1]
         each, one = sparse.eye(candidates), sparse.eye(scenarios)
 
-        def level(j: int) -> np.ndarray:
+        def level(j: int) -> Array:
             return -np.tile(np.eye(3)[j], (candidates, 1))
 
         blocks: list[list[Optional[Any]]] = [

@@ -177,26 +177,13 @@ func (s *search) descend(ctx context.Context, start []float64) descent {
 
 func (s *search) bfgs(ctx context.Context, start []float64, evaluations int) descent {
 	best := descent{x: start, cost: math.Inf(1)}
-	var last []float64
-	gradient := make([]float64, len(start))
-	evaluate := func(x []float64) float64 {
+	problem := withGradient(ctx, len(start), func(x, gradient []float64) float64 {
 		cost := s.cost(x, gradient)
-		last = slices.Clone(x)
 		if cost < best.cost {
-			best = descent{x: last, cost: cost, rough: floats.Norm(gradient, math.Inf(1)) > 1e-3}
+			best = descent{x: slices.Clone(x), cost: cost, rough: floats.Norm(gradient, math.Inf(1)) > 1e-3}
 		}
 		return cost
-	}
-	problem := optimize.Problem{
-		Func: evaluate,
-		Grad: func(into, x []float64) {
-			if !slices.Equal(x, last) {
-				evaluate(x)
-			}
-			copy(into, gradient)
-		},
-		Status: until(ctx),
-	}
+	})
 	// A failed line search is no error here: the best point so far is judged by its slope.
 	result, _ := optimize.Minimize(problem, start, &optimize.Settings{
 		GradientThreshold: 1e-7,
@@ -224,4 +211,24 @@ func (s *search) missedGain(ctx context.Context, end descent) float64 {
 	held := *s
 	held.mu = given{s.law(end.x).Mu, true}
 	return max(0, end.cost-held.bfgs(ctx, others, 30).cost)
+}
+
+// withGradient makes a problem of a cost that finds its gradient on the way, and so is asked once for each point.
+func withGradient(ctx context.Context, size int, cost func(x, gradient []float64) float64) optimize.Problem {
+	var last []float64
+	gradient := make([]float64, size)
+	evaluate := func(x []float64) float64 {
+		last = slices.Clone(x)
+		return cost(x, gradient)
+	}
+	return optimize.Problem{
+		Func: evaluate,
+		Grad: func(into, x []float64) {
+			if !slices.Equal(x, last) {
+				evaluate(x)
+			}
+			copy(into, gradient)
+		},
+		Status: until(ctx),
+	}
 }

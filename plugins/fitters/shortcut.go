@@ -12,26 +12,13 @@ import (
 // which BFGS follows in dozens. It returns the best point seen, for EM to go on from.
 func (r *regimes) shortcut(ctx context.Context, x []float64) []float64 {
 	best, leastCost := x, math.Inf(1)
-	gradient := make([]float64, len(x))
-	var last []float64
-	evaluate := func(x []float64) float64 {
+	problem := withGradient(ctx, len(x), func(x, gradient []float64) float64 {
 		cost := r.cost(x, gradient)
-		last = slices.Clone(x)
 		if cost < leastCost {
-			best, leastCost = last, cost
+			best, leastCost = slices.Clone(x), cost
 		}
 		return cost
-	}
-	problem := optimize.Problem{
-		Func: evaluate,
-		Grad: func(into, x []float64) {
-			if !slices.Equal(x, last) {
-				evaluate(x)
-			}
-			copy(into, gradient)
-		},
-		Status: until(ctx),
-	}
+	})
 	// A failed line search only ends the shortcut.
 	_, _ = optimize.Minimize(
 		problem,
