@@ -29,7 +29,7 @@ func TestFrontier(t *testing.T) {
 }
 
 func TestAFrontierOverASetAgreesWithSolve(t *testing.T) {
-	u := newUser(t)
+	u := newPatientUser(t)
 	const flags = " --candidates moments,band:width=0.1 --support 0:30"
 	for _, p := range u.json("frontier --divisions 2"+flags, flat).count("points", 6) {
 		w := p.list("weights")

@@ -183,6 +183,7 @@ func TestArchiveHoldsEveryForm(t *testing.T) {
 }
 
 func TestArchiveRefusals(t *testing.T) {
+	skipIfShort(t)
 	var many []string
 	for i := range maxMembers + 1 {
 		many = append(many, fmt.Sprint(i, "/"), "")
@@ -203,6 +204,7 @@ func TestArchiveRefusals(t *testing.T) {
 }
 
 func TestGzipUnpacksWithinItsRatio(t *testing.T) {
+	skipIfShort(t)
 	wantRefusal(t, gzipText("MW\n1\n"+strings.Repeat(strings.Repeat(" ", 9999)+"\n", 7000)), "limit of 64 MiB")
 }
 
@@ -241,6 +243,7 @@ func bareWorkbook(t *testing.T, texts, rows string) string {
 }
 
 func TestWorkbookLimits(t *testing.T) {
+	skipIfShort(t)
 	const one = "<row><c><v>1</v></c></row>"
 	long := "<si><t>" + strings.Repeat("x", 600_000) + "</t></si>"
 	const shared = `<c t="s"><v>0</v></c>`

@@ -25,6 +25,7 @@ func (e *endless) Read(p []byte) (int, error) {
 }
 
 func TestJSONWithoutEndMeetsALimit(t *testing.T) {
+	skipIfShort(t)
 	long := strings.Repeat("x", MaxLineBytes/2)
 	for _, c := range []struct {
 		start string
@@ -54,4 +55,11 @@ func TestAJSONValueMayFillItsLimitAndNoMore(t *testing.T) {
 	file := func(length int) string { return `[{"note":"` + strings.Repeat("x", length) + `","MW":1}]` }
 	wantValues(t, file(MaxLineBytes), Options{}, 1)
 	wantError(t, file(MaxLineBytes+1), Options{}, "a value is longer than the limit of 1 MiB")
+}
+
+// skipIfShort is for tests of large inputs, which the race detector would make slow and no more telling.
+func skipIfShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the input is large")
+	}
 }
