@@ -114,7 +114,7 @@ func (h header) find(name, wanted string) (place int, byNumber bool, err error) 
 	return 0, false, fmt.Errorf("there is no column %q for %s", name, option.Text(wanted))
 }
 
-var indexName = matcher(`^(|#|id|index|row|nr\.?|no\.?|unnamed: 0)$`)
+var indexName = matcher(`^(|#|id|index|_?row|nr\.?|no\.?|unnamed: 0)$`)
 
 // matcher compiles its pattern at the first use, which spares every start that reads no history.
 func matcher(pattern string) func(string) bool {

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"errors"
 	"fmt"
 	"iter"
 	"slices"
@@ -49,6 +50,13 @@ func indexName(key string, taken []string) string {
 		return ""
 	}
 	return "index"
+}
+
+var errIndexLevels = errors.New("its index has several levels; call reset_index() before to_json()")
+
+// isIndexTuple reports whether an item is an entry of a pandas MultiIndex, which is a list within the list "index".
+func isIndexTuple(it item) bool {
+	return !it.scalar && it.list == "index" && len(it.keys) > 1 && it.keys[0] == "1"
 }
 
 // columnSet holds the columns of a file until its end shows which stand side by side.
@@ -126,6 +134,10 @@ func joinColumns(items iter.Seq[item], fail func(error)) iter.Seq[item] {
 	return func(yield func(item) bool) {
 		var set columnSet
 		for it := range items {
+			if isIndexTuple(it) {
+				fail(errIndexLevels)
+				return
+			}
 			if !it.scalar {
 				set.nameFields(&it)
 				if !yield(it) {
