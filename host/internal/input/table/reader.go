@@ -32,10 +32,13 @@ type reader struct {
 	scratch  []string
 
 	keys      []int  // see keyColumns
+	finest    int    // see finestPlace
 	spareName string // the header's last cell, if the rows have none below it
 
 	sum           float64 // of the first column, so far as holdsSum has needed it
 	summed, terms int
+	closedSum     float64 // the part of sum that subtotals have covered
+	closedTerms   int
 }
 
 func newReader(source string, p part, options Options, choose Chooser) (*reader, error) {
@@ -104,6 +107,7 @@ func (r *reader) adopt(h Header, line int) error {
 	r.header = h
 	r.choice = choice
 	r.keys = keyColumns(h, choice)
+	r.finest = finestPlace(h, choice)
 	r.followLabels(h, choice)
 	r.fresh = true
 	r.stray = record{}
@@ -207,6 +211,9 @@ func (r *reader) data(row record) error {
 	}
 	if len(r.Lines) == MaxRows {
 		return fault.Input("%s has more rows than the limit of %d", r.Source, MaxRows)
+	}
+	if r.skipsSubtotal(row) {
+		return nil
 	}
 	if len(r.Time) == 0 && r.summarises(row) {
 		return fault.Input("%s: a total stands among the data", r.Place(row.line))

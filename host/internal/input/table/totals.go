@@ -93,14 +93,13 @@ func (r *reader) holdsSum(row record) bool {
 	if len(r.Columns) == 0 {
 		return false
 	}
-	values := r.Columns[0].Values
-	for ; r.summed < len(values); r.summed++ {
-		if v := values[r.summed]; v != 0 && !math.IsNaN(v) {
-			r.sum += v
-			r.terms++
-		}
-	}
+	r.addUp()
 	n, ok := parseNumber(cell(row.cells, r.choice.Numbers[0]))
-	near := func(v float64) bool { return math.Abs(v-r.sum) <= 1e-4*math.Abs(r.sum) } // the terms are rounded
-	return ok && r.terms > 1 && (near(n.value) || n.doubt != 0 && near(n.value/1000))
+	return ok && r.terms > 1 && n.isNear(r.sum)
+}
+
+// isNear reports whether a number may be a sum whose terms were rounded, whichever its decimal mark.
+func (n number) isNear(sum float64) bool {
+	near := func(v float64) bool { return math.Abs(v-sum) <= 1e-4*math.Abs(sum) }
+	return near(n.value) || n.doubt != 0 && near(n.value/1000)
 }
