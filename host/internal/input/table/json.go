@@ -145,6 +145,9 @@ func (w *walker) run(yield func(item) bool, lines bool) {
 		var top item
 		before := w.emitted
 		w.value(&top, "", "", lines, lines)
+		if w.emitted == before && !lines && hasTupleKeys(&top) {
+			w.fail(errIndexLevels)
+		}
 		if w.emitted == before && len(top.keys) > 0 {
 			w.emit(top)
 		}
@@ -321,6 +324,8 @@ func (w *walker) scalar(path, key, index string) {
 func (w *walker) add(into *item, key, value string, typed bool) {
 	into.add(key, value, typed)
 	switch {
+	case len(into.keys) > MaxColumns && hasTupleKeys(into):
+		w.fail(errIndexLevels)
 	case len(into.keys) > MaxColumns:
 		w.fail(fmt.Errorf("a record has more fields than the limit of %d; expected a list of records, "+
 			"as pandas writes with orient=\"records\"", MaxColumns))

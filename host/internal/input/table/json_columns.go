@@ -59,6 +59,16 @@ func isIndexTuple(it item) bool {
 	return !it.scalar && it.list == "index" && len(it.keys) > 1 && it.keys[0] == "1"
 }
 
+// hasTupleKeys reports whether a record's fields are named by a pandas MultiIndex, as in "mw.(1, 'N')".
+func hasTupleKeys(it *item) bool {
+	isOther := func(key string) bool {
+		opens := strings.HasPrefix(key, "(") || strings.Contains(key, ".(")
+		closes := strings.HasSuffix(key, ")") || strings.Contains(key, ").")
+		return !opens || !closes || !strings.Contains(key, ", ")
+	}
+	return len(it.keys) > 1 && !slices.ContainsFunc(it.keys, isOther)
+}
+
 // columnSet holds the columns of a file until its end shows which stand side by side.
 type columnSet struct {
 	columns []*column
