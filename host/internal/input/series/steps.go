@@ -7,8 +7,11 @@ import (
 	"github.com/headroom/headroom/host/internal/input/table"
 )
 
-// steadyRun is how many equal distances in a row are a step of their own, and not gaps.
-const steadyRun = 20
+// So many equal distances in a row are a step of their own, and not gaps.
+const (
+	steadyRun = 20
+	edgeRun   = 3 // at the history's start or end
+)
 
 // steps are the distances between a history's times, which a market may change.
 type steps struct {
@@ -28,18 +31,43 @@ func stepsOf(times []int64) (s steps) {
 			s.usual = step
 		}
 	}
-	for i, start := 1, 0; i < len(times); i++ {
-		step := times[i] - times[i-1]
-		if step != times[start+1]-times[start] {
-			start = i - 1
-		}
+	var previous run
+	for current := runAt(times, 0); current.length > 0; {
+		next := runAt(times, current.from+current.length)
+		isSteady := current.length >= steadyRun || isCutOff(current, previous, next, len(times)-1)
+		isNew := len(s.stretches) == 0 || s.stretches[len(s.stretches)-1].step != current.step
 		// A day between rows is a daily window's, if the usual step is shorter.
-		isNew := len(s.stretches) == 0 || s.stretches[len(s.stretches)-1].step != step
-		if i-start == steadyRun && isNew && (step < table.Day-hour || step == s.usual) {
-			s.stretches = append(s.stretches, stretch{times[start], step})
+		if isSteady && isNew && (current.step < table.Day-hour || current.step == s.usual) {
+			s.stretches = append(s.stretches, stretch{times[current.from], current.step})
 		}
+		previous, current = current, next
 	}
 	return s
+}
+
+// run is a number of equal distances in a row.
+type run struct {
+	from, length int
+	step         int64
+}
+
+func runAt(times []int64, from int) run {
+	r := run{from: from}
+	for i := from + 1; i < len(times) && (r.length == 0 || times[i]-times[i-1] == r.step); i++ {
+		r.step = times[i] - times[i-1]
+		r.length++
+	}
+	return r
+}
+
+// isCutOff reports whether a run is short only because the history begins or ends in it.
+// The run beside it must then be steady, or else be all the rest of the history's distances.
+func isCutOff(r, previous, next run, distances int) bool {
+	if r.length < edgeRun || previous.length > 0 && next.length > 0 {
+		return false
+	}
+	beside := max(previous.length, next.length)
+	return beside >= steadyRun || beside >= edgeRun && beside+r.length == distances
 }
 
 // before is the step that leads up to a time.
