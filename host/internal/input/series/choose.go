@@ -40,6 +40,7 @@ type meaning struct {
 	times       timeFacts
 	long        bool   // the directions are stacked in one column
 	reserve     string // the column in which only aFRR was let through, unasked
+	undated     string // a column with times of day, in a table in which no date was found
 }
 
 // choose picks columns by the flags, or else by a known layout, or else takes the only column of numbers.
@@ -124,6 +125,8 @@ func (r Reading) pick(h header) (choice table.Choice, err error) {
 	m.times, choice.Time = h.inspectTimes(choice.Time)
 	if r.Time != "" {
 		m.times.clerical, m.times.rival = false, ""
+	} else if len(choice.Time) == 0 {
+		m.undated = h.undatedTimes()
 	}
 	for k, role := range m.roles {
 		if m.long && k > 0 {

@@ -122,6 +122,19 @@ func TestStackedAreasAreRefusedWithAdviceThatWorks(t *testing.T) {
 	}
 }
 
+func TestAreasWithHoursButNoDateAreNotPooled(t *testing.T) {
+	for _, form := range []string{"HE0%d", "0%d:00", "%d"} {
+		file := "hour,area,mw\n"
+		for n := 1; n <= 3; n++ {
+			file += fmt.Sprintf(form+",N,%[1]d\n"+strings.Replace(form, "%", "%[1]", 1)+",S,99\n", n)
+		}
+		same(t, follow(t, Reading{Column: "mw"}, file).Amounts, []float64{1, 2, 3})
+		same(t, len(mustLoad(t, Reading{Column: "mw", Time: "none"}, file).Amounts), 6)
+		days := strings.Replace(file, "area", "day type", 1)
+		same(t, len(mustLoad(t, Reading{Column: "mw"}, days).Amounts), 6)
+	}
+}
+
 func TestTimesInAnUnknownFormAreNotDropped(t *testing.T) {
 	const row = "on 2024~03~15 at {h}"
 	_, err := load(Reading{}, hourly("when,area,mw", row+",N,{n}", row+",S,99"))

@@ -3,6 +3,7 @@ package series
 import (
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/headroom/headroom/host/internal/base/fault"
@@ -32,6 +33,9 @@ func (r Reading) newPart(t *table.Table) (*part, error) {
 			return nil, err
 		}
 		t.Meaning = m
+	}
+	if err := checkNotPooled(t, m); err != nil {
+		return nil, err
 	}
 	features := m.features.take(t)
 	noteDoubts(t, m)
@@ -91,7 +95,18 @@ func (r Reading) newPart(t *table.Table) (*part, error) {
 	return p, p.findZones(r.Zone, m.layout.zone)
 }
 
-// noteDoubts says what was assumed of a table, and what may be amiss in one without times.
+var areaName = matcher(`(?i)area|zone|region|node|country|location|gebiet|område`)
+
+// checkNotPooled refuses stacked areas whose hours have no date, so that no conflict of times can show them.
+func checkNotPooled(t *table.Table, m meaning) error {
+	column, _, _ := strings.Cut(t.Stacked, "=")
+	if m.undated == "" || !areaName(column) {
+		return nil
+	}
+	return fault.Input("%s: column %.120q has times of day but no date; %s", t.Source, m.undated, chooseOne(t.Stacked))
+}
+
+// noteDoubts says what was assumed of a table, and what may be amiss in it.
 func noteDoubts(t *table.Table, m meaning) {
 	note := func(format string, args ...any) { t.Notes = append(t.Notes, option.Sprintf(format, args...)) }
 	if m.reserve != "" {
@@ -103,10 +118,7 @@ func noteDoubts(t *table.Table, m meaning) {
 	if m.times.rival != "" {
 		note("%.120q is taken for the time of delivery, and not %.120q; see {Time}", t.Time[0], m.times.rival)
 	}
-	if t.Times != nil {
-		return
-	}
-	if t.Stacked != "" {
+	if t.Times == nil && t.Stacked != "" {
 		note("its rows seem to be of several series, which are pooled; choose one, as with {Where} %.120q", t.Stacked)
 	}
 	values := t.Columns[0].Values

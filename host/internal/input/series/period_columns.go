@@ -28,6 +28,16 @@ func (s timeSearch) periodColumn(date []int) int {
 	return -1
 }
 
+// undatedTimes is the name of a column with times of day or numbered periods, or "".
+func (h header) undatedTimes() string {
+	for i, name := range h.Names {
+		if h.Kinds[i] == table.Clock || h.labelledStep(i) > 0 || h.namesHours(i) || periodName(unbracketed(h.folded[i])) {
+			return name
+		}
+	}
+	return ""
+}
+
 // namesHours reports whether a column of words holds ranges of hours, some of them written in full.
 func (h header) namesHours(place int) bool {
 	return h.mostly(place, isRange) && slices.ContainsFunc(h.examples(place), func(cell string) bool {

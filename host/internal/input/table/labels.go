@@ -117,6 +117,25 @@ func (t *Table) stacked() string {
 	return ""
 }
 
+// closingTotal is the word on a line if no row above has it, it says "total" or the like, and its column names series.
+func (t *Table) closingTotal(line int32) string {
+	for _, c := range t.labels {
+		run := slices.IndexFunc(c.runs, func(run labelRun) bool { return run.line == line })
+		if run < 0 || c.place != 0 && !seriesName().MatchString(c.name) {
+			continue
+		}
+		word := c.runs[run].word
+		isNew := !slices.ContainsFunc(c.runs[:run], func(run labelRun) bool { return run.word == word })
+		if isNew && isTotalWord(c.words[word]) {
+			c.runs = c.runs[:run]
+			label := c.words[word]
+			c.words = c.words[:word]
+			return label
+		}
+	}
+	return ""
+}
+
 // matches reports whether a cell is what a filter wants. One * stands for any text.
 func matches(text, want string) bool {
 	if text == want {

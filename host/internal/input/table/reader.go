@@ -340,6 +340,7 @@ func (r *reader) finish() error {
 	if err := r.clock.finish(r.Table); err != nil {
 		return fault.Input("%w", err)
 	}
+	r.dropClosingTotals()
 	r.Stacked = r.stacked()
 	var places []string
 	for _, row := range r.skipped {

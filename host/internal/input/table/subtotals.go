@@ -34,10 +34,12 @@ func (r *reader) skipsSubtotal(row record) bool {
 		return false
 	}
 	place := cell(row.cells, r.finest)
-	if place != "" && place[len(place)-1] >= '0' && place[len(place)-1] <= '9' {
-		return false
-	}
-	if !labelsSubtotal(place) && !(isMissing(place) && r.holdsSubtotal(row)) {
+	switch {
+	case r.isBareDate(place), isMissing(place):
+		if !r.holdsSubtotal(row) {
+			return false
+		}
+	case !labelsSubtotal(place):
 		return false
 	}
 	r.addUp()
@@ -48,8 +50,16 @@ func (r *reader) skipsSubtotal(row record) bool {
 	return true
 }
 
+// isBareDate reports whether a cell is a date among timestamps, which is also how R writes a midnight.
+func (r *reader) isBareDate(place string) bool {
+	return len(place) <= len("15 Mar 2024") && r.header.Kinds[r.finest] == Stamp && kindOf(place) == Date
+}
+
 // labelsSubtotal reports whether a cell says "total" or the like, alone or after a date.
 func labelsSubtotal(text string) bool {
+	if text == "" || digits(text[len(text)-1:]) {
+		return false
+	}
 	space := strings.LastIndexByte(text, ' ')
 	if space < 0 {
 		return isTotalWord(text)

@@ -91,6 +91,19 @@ type Column struct {
 // Place names a line for an error message.
 func (t *Table) Place(line int) string { return fmt.Sprintf("%s %s %d", t.Source, t.rowWord, line) }
 
+// truncate keeps the first rows.
+func (t *Table) truncate(rows int) {
+	t.Lines = t.Lines[:rows]
+	t.Times = t.Times[:min(rows, len(t.Times))]
+	t.Periods = t.Periods[:min(rows, len(t.Periods))]
+	for k := range t.Columns {
+		t.Columns[k].Values = t.Columns[k].Values[:rows]
+	}
+	for k := range t.Words {
+		t.Words[k] = t.Words[k][:rows]
+	}
+}
+
 // record is one row of cells, valid until the next is read.
 type record struct {
 	cells []string

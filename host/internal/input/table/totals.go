@@ -82,6 +82,23 @@ func (r *reader) summarises(row record) bool {
 	return false
 }
 
+// dropClosingTotals removes totals below the data that have a time of their own, and so were read as rows.
+func (r *reader) dropClosingTotals() {
+	var totals []record
+	rows := len(r.Lines)
+	for ; rows > 2; rows-- {
+		label := r.closingTotal(r.Lines[rows-1])
+		if label == "" {
+			break
+		}
+		totals = append(totals, record{cells: []string{label}, line: int(r.Lines[rows-1])})
+	}
+	for _, total := range slices.Backward(totals) {
+		r.skip(total)
+	}
+	r.truncate(rows)
+}
+
 // hasNumberedLabels reports whether the first column is text with digits, such as times in an unknown form.
 func (r *reader) hasNumberedLabels() bool {
 	h := r.header
