@@ -126,7 +126,8 @@ func TestAreasWithHoursButNoDateAreNotPooled(t *testing.T) {
 	for _, form := range []string{"HE0%d", "0%d:00", "%d"} {
 		file := "hour,area,mw\n"
 		for n := 1; n <= 3; n++ {
-			file += fmt.Sprintf(form+",N,%[1]d\n"+strings.Replace(form, "%", "%[1]", 1)+",S,99\n", n)
+			file += fmt.Sprintf(form+",N,%d\n", n, n)
+			file += fmt.Sprintf(form+",S,99\n", n)
 		}
 		same(t, follow(t, Reading{Column: "mw"}, file).Amounts, []float64{1, 2, 3})
 		same(t, len(mustLoad(t, Reading{Column: "mw", Time: "none"}, file).Amounts), 6)

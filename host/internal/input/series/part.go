@@ -95,7 +95,7 @@ func (r Reading) newPart(t *table.Table) (*part, error) {
 	return p, p.findZones(r.Zone, m.layout.zone)
 }
 
-var areaName = matcher(`(?i)area|zone|region|node|country|location|gebiet|område`)
+var areaName = matcher(`(?i)` + table.AreaWords)
 
 // checkNotPooled refuses stacked areas whose hours have no date, so that no conflict of times can show them.
 func checkNotPooled(t *table.Table, m meaning) error {

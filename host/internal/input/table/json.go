@@ -145,10 +145,11 @@ func (w *walker) run(yield func(item) bool, lines bool) {
 		var top item
 		before := w.emitted
 		w.value(&top, "", "", lines, lines)
-		if w.emitted == before && !lines && hasTupleKeys(&top) {
+		switch {
+		case w.emitted > before, len(top.keys) == 0:
+		case !lines && hasTupleKeys(&top):
 			w.fail(errIndexLevels)
-		}
-		if w.emitted == before && len(top.keys) > 0 {
+		default:
 			w.emit(top)
 		}
 	}

@@ -15,9 +15,12 @@ const (
 	maxLabelled   = 12 // columns
 )
 
+// AreaWords is a pattern for the names of columns that tell places apart.
+const AreaWords = `area|zone|region|node|country|location|gebiet|område`
+
 var seriesName = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`(?i)area|zone|region|node|country|location|direction|product|type|name|` +
-		`gebiet|richtung|produkt|område|intervention|(^|[^a-z])(pt|du)?id$`)
+	return regexp.MustCompile(`(?i)` + AreaWords + `|direction|product|type|name|` +
+		`richtung|produkt|intervention|(^|[^a-z])(pt|du)?id$`)
 })
 
 // labelColumn follows a column of words, which may tell stacked series apart.
@@ -82,9 +85,14 @@ func (c *labelColumn) observe(row record) {
 	c.runs = append(c.runs, labelRun{int32(row.line), index})
 }
 
+// runsUpTo counts the runs that begin on a line or above it.
+func (c *labelColumn) runsUpTo(line int) int {
+	return sort.Search(len(c.runs), func(i int) bool { return int(c.runs[i].line) > line })
+}
+
 // at is the word on a line, without the time of day that it may hold.
 func (c *labelColumn) at(line int) string {
-	i := sort.Search(len(c.runs), func(i int) bool { return int(c.runs[i].line) > line })
+	i := c.runsUpTo(line)
 	if i == 0 {
 		return ""
 	}
@@ -117,18 +125,19 @@ func (t *Table) stacked() string {
 	return ""
 }
 
-// closingTotal is the word on a line if no row above has it, it says "total" or the like, and its column names series.
-func (t *Table) closingTotal(line int32) string {
+// takeTotalLabel returns and forgets the word on a line, if it says "total" or the like, no row above has it,
+// and its column is the first or names series.
+func (t *Table) takeTotalLabel(line int32) string {
 	for _, c := range t.labels {
-		run := slices.IndexFunc(c.runs, func(run labelRun) bool { return run.line == line })
-		if run < 0 || c.place != 0 && !seriesName().MatchString(c.name) {
+		run := c.runsUpTo(int(line)) - 1
+		if run < 0 || c.runs[run].line != line || c.place != 0 && !seriesName().MatchString(c.name) {
 			continue
 		}
 		word := c.runs[run].word
-		isNew := !slices.ContainsFunc(c.runs[:run], func(run labelRun) bool { return run.word == word })
-		if isNew && isTotalWord(c.words[word]) {
+		label := c.words[word]
+		hasWord := func(above labelRun) bool { return above.word == word }
+		if isTotalWord(label) && !slices.ContainsFunc(c.runs[:run], hasWord) {
 			c.runs = c.runs[:run]
-			label := c.words[word]
 			c.words = c.words[:word]
 			return label
 		}

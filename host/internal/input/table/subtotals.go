@@ -34,8 +34,12 @@ func (r *reader) skipsSubtotal(row record) bool {
 		return false
 	}
 	place := cell(row.cells, r.finest)
+	isBareDate := r.isBareDate(place)
+	if !isBareDate && place != "" && digits(place[len(place)-1:]) { // the usual row
+		return false
+	}
 	switch {
-	case r.isBareDate(place), isMissing(place):
+	case isBareDate, isMissing(place):
 		if !r.holdsSubtotal(row) {
 			return false
 		}
@@ -57,9 +61,6 @@ func (r *reader) isBareDate(place string) bool {
 
 // labelsSubtotal reports whether a cell says "total" or the like, alone or after a date.
 func labelsSubtotal(text string) bool {
-	if text == "" || digits(text[len(text)-1:]) {
-		return false
-	}
 	space := strings.LastIndexByte(text, ' ')
 	if space < 0 {
 		return isTotalWord(text)

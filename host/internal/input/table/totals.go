@@ -87,7 +87,7 @@ func (r *reader) dropClosingTotals() {
 	var totals []record
 	rows := len(r.Lines)
 	for ; rows > 2; rows-- {
-		label := r.closingTotal(r.Lines[rows-1])
+		label := r.takeTotalLabel(r.Lines[rows-1])
 		if label == "" {
 			break
 		}
