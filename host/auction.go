@@ -46,6 +46,9 @@ type AuctionOptions struct {
 	Tick    *float64  // of prices; 0.01
 	Alpha   *float64  // CVaR is the mean loss on the days beyond this level; 0.9
 
+	// Held is what the battery has already won. Without it, nothing is taken to be held over midnight.
+	Held *Held
+
 	// Candidates are specs with commas between them. "all", "recent", "like" and "fall", which are the default,
 	// reweight past days. A fitter's family is fitted to the price over its forecast.
 	// For a problem file they pick among its candidates by name.
@@ -117,10 +120,10 @@ type Auction struct {
 	Assumed    []string // what stands in for your own figures
 	Warnings   []string
 
-	problem  *offer.Problem
-	tick     float64
-	products []market.Product // nil for a problem file
-	data     *Data
+	problem *offer.Problem
+	tick    float64
+	outlook *forecast.Outlook // nil for a problem file
+	data    *Data
 }
 
 // NewAuction forecasts a day's prices from the results before it, or takes a problem file's.
@@ -131,7 +134,7 @@ func NewAuction(ctx context.Context, d *Data, o AuctionOptions) (*Auction, error
 	}
 	a := &Auction{Assumed: assumed, tick: recipe.Tick, data: d}
 	if d.auction != nil {
-		a.problem, err = o.fromFile(recipe)
+		a.problem, a.Warnings, err = o.fromFile(recipe)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", d.fileName, err)
 		}
@@ -140,17 +143,28 @@ func NewAuction(ctx context.Context, d *Data, o AuctionOptions) (*Auction, error
 		if !o.For.IsZero() {
 			date = series.Wall(o.For)
 		}
-		a.problem, a.Warnings, err = recipe.Problem(ctx, d.results, date)
+		a.outlook, err = recipe.Outlook(ctx, d.results, date)
 		if err != nil {
 			return nil, public(err)
 		}
-		a.products = d.results.Products(date)
-		if o.For.IsZero() && !d.results.Cut && !a.problem.Synthetic && a.products[0].Start.Before(time.Now()) {
+		a.problem = a.outlook.Problem
+		a.problem.Awards, a.Warnings, err = o.Held.awards(date, d.results.Products)
+		if err := cmp.Or(err, a.problem.ValidateAwards()); err != nil {
+			return nil, err
+		}
+		a.Warnings = append(a.Warnings, a.outlook.Warnings...)
+		begun := a.outlook.Products[0].Start.Before(time.Now())
+		if o.For.IsZero() && !d.results.Cut && !a.problem.Synthetic && begun {
 			a.Warnings = append(a.Warnings, fmt.Sprintf("the results are stale: they end on %s, "+
 				"so these offers are for %s, whose auction is over; add the latest results",
 				d.results.Summary.Last, a.problem.Date))
 		}
 	}
+	if o.Held == nil && a.problem.Awards == nil {
+		a.Assumed = append(a.Assumed, option.Text("no award of the day before reaches to midnight, so the day can "+
+			"begin at any charge; give yesterday's awards with {Held}"))
+	}
+	a.Warnings = append(a.Warnings, sizeWarnings(a.problem.Battery)...)
 	a.Date = a.problem.Date
 	for _, p := range a.problem.Products {
 		a.Products = append(a.Products, p.Name)
@@ -161,10 +175,22 @@ func NewAuction(ctx context.Context, d *Data, o AuctionOptions) (*Auction, error
 	return a, nil
 }
 
-func (o AuctionOptions) fromFile(recipe forecast.Recipe) (*offer.Problem, error) {
+// priceTakerMW is a twentieth of the 2,000 MW or so of aFRR that Germany buys each way.
+const priceTakerMW = 100
+
+func sizeWarnings(b offer.Battery) []string {
+	if b.Power <= priceTakerMW {
+		return nil
+	}
+	return []string{option.Sprintf("{Power} %g MW is too large for a price taker. Germany buys about 2,000 MW of aFRR "+
+		"each way, and most areas far less, so offers of that size would lower the prices and earn less than is "+
+		"stated. The unit is MW, not kW", b.Power)}
+}
+
+func (o AuctionOptions) fromFile(recipe forecast.Recipe) (_ *offer.Problem, warnings []string, err error) {
 	p := recipe.Terms
 	if !o.For.IsZero() {
-		return nil, fault.Input("{For} applies to auction results, and this is a problem file")
+		return nil, nil, fault.Input("{For} applies to auction results, and this is a problem file")
 	}
 	if recipe.Candidates.Specs != nil {
 		p.Candidates = nil
@@ -172,12 +198,16 @@ func (o AuctionOptions) fromFile(recipe forecast.Recipe) (*offer.Problem, error)
 	for _, spec := range recipe.Candidates.Specs {
 		i := slices.IndexFunc(recipe.Terms.Candidates, func(c offer.Candidate) bool { return c.Name == spec.Text })
 		if i < 0 {
-			return nil, fault.Input("it has no candidate %q, and others can be made only from auction results",
+			return nil, nil, fault.Input("it has no candidate %q, and others can be made only from auction results",
 				spec.Text)
 		}
 		p.Candidates = append(p.Candidates, recipe.Terms.Candidates[i])
 	}
-	return &p, p.Validate()
+	if err := p.Validate(); err != nil || o.Held == nil {
+		return &p, nil, err
+	}
+	p.Awards, warnings, err = o.Held.fileAwards(&p)
+	return &p, warnings, cmp.Or(err, p.ValidateAwards())
 }
 
 // check refuses an auction that this package did not make.

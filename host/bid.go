@@ -6,9 +6,11 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/auction/optimise"
+	"github.com/headroom/headroom/host/internal/auction/replay"
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/base/option"
 	"github.com/headroom/headroom/host/internal/goal"
@@ -26,6 +28,29 @@ type BidOptions struct {
 	Solver sdk.Solver
 	// Formulation is "cuts", which adds rungs and rows as they matter, or "full", which needs a sparse solver.
 	Formulation string
+	// Policies are the ones wanted, by default all: "profit", "cvar", "regret" and "compromise", and in a backtest also
+	// the rules "yesterday", "scaled-yesterday", "hindsight" and "sized-yesterday".
+	// Without the compromise, the first of them in that order is recommended.
+	Policies []string
+}
+
+// policies are those that are wanted among some, in their order.
+func (o BidOptions) policies(among []string) []string {
+	unwanted := func(name string) bool { return len(o.Policies) > 0 && !slices.Contains(o.Policies, name) }
+	return slices.DeleteFunc(slices.Clone(among), unwanted)
+}
+
+// warnings name the limits that no offers can break, since no offer loses money.
+func (o BidOptions) warnings() (warnings []string) {
+	if o.MaxCVaR != nil && *o.MaxCVaR > 0 {
+		warnings = append(warnings, option.Sprintf("{MaxCVaR} %g cannot bind: CVaR is a loss, and offers never lose "+
+			"money. To have the worst days earn %[1]g on average, give %g", *o.MaxCVaR, -*o.MaxCVaR))
+	}
+	if o.MinProfit != nil && *o.MinProfit < 0 {
+		warnings = append(warnings, option.Sprintf("{MinProfit} %g cannot bind, since offers never lose money",
+			*o.MinProfit))
+	}
+	return warnings
 }
 
 // Validate reports the first thing wrong with the options.
@@ -40,6 +65,10 @@ func (o BidOptions) options() (optimise.Options, error) {
 	c.require(options.Step == 0 || options.Step >= 1e-6 && options.Step <= 1e9,
 		"{Step} %g must be zero, or from 1e-6 to 1e9", options.Step)
 	c.oneOf("{Formulation}", o.Formulation, "cuts", "full")
+	for _, name := range o.Policies {
+		c.require(slices.Contains(replay.Names, name), "{Policies} has no %.40q; choose from %s", name,
+			strings.Join(replay.Names, ","))
+	}
 	_, isExact := o.Solver.(exact)
 	c.require(!isExact, "the exact method finds one capacity only; a bid needs a {Solver} such as gonum or ipm")
 	return options, c.err
@@ -66,14 +95,27 @@ type BidPolicy struct {
 	WorstProfit, WorstCVaR, WorstRegret float64
 	// Gap is the most by which the offers, before they were rounded to whole steps, can miss the least Objective.
 	Objective, Gap float64
+	Promised       Promise
+	Charges        []Charge // by block
+}
+
+// Promise is what a day's offers earn at least: Profit on average, and Floor on a share Alpha of days.
+// It learns from the forecast's past misses. For a problem file it takes the scenarios as given.
+type Promise struct{ Profit, Floor float64 }
+
+// Charge is the range of MWh within which the battery can serve a block, if all its offers are awarded.
+type Charge struct {
+	Block       int
+	Least, Most float64
 }
 
 // Bid is the recommended offers for a day, beside the other policies.
 type Bid struct {
-	BidPolicy // the compromise
+	BidPolicy // the compromise, if it is among the policies
 	Policies  []BidPolicy
 	// PerMW and PerMWh are what one more of each would add to the day's highest worst-case profit.
 	PerMW, PerMWh float64
+	Warnings      []string
 	shown
 
 	auction *Auction
@@ -86,11 +128,16 @@ func SolveBid(ctx context.Context, a *Auction, o BidOptions) (*Bid, error) {
 	if err := cmp.Or(a.check(), err, ctx.Err()); err != nil {
 		return nil, err
 	}
+	wanted := o.policies(optimise.Names[:])
+	if len(wanted) == 0 {
+		return nil, fault.Input("{Policies} names only rules, which a backtest alone computes; a day's bid needs one of %s",
+			strings.Join(optimise.Names[:], ","))
+	}
 	solver, name, err := named(ctx, o.Solver)
 	if err != nil {
 		return nil, public(err)
 	}
-	bid := &render.Bid{Solver: name, Products: a.products, Assumed: slices.Clone(a.Assumed), Tick: a.tick}
+	bid := &render.Bid{Solver: name, Assumed: slices.Clone(a.Assumed), Tick: a.tick}
 	if o.Step == nil {
 		bid.Assumed = append(bid.Assumed, option.Text("{Step} 1 MW for each offer"))
 	}
@@ -101,8 +148,21 @@ func SolveBid(ctx context.Context, a *Auction, o BidOptions) (*Bid, error) {
 	if err != nil {
 		return nil, public(err)
 	}
-	result := &Bid{PerMW: bid.Worth.PerMW, PerMWh: bid.Worth.PerMWh, auction: a, bid: bid}
-	for _, p := range bid.Policies {
+	promise := bid.Model.Promise
+	if a.outlook != nil {
+		promise, bid.Products = a.outlook.Promise, a.outlook.Products
+	}
+	result := &Bid{PerMW: bid.Worth.PerMW, PerMWh: bid.Worth.PerMWh, Warnings: o.warnings(), auction: a, bid: bid}
+	for _, solved := range bid.Policies {
+		if !slices.Contains(wanted, solved.Name) {
+			continue
+		}
+		p := render.BidPolicy{Policy: solved, Promise: promise(solved.Offers), Charges: a.problem.Charges(solved.Offers)}
+		bid.Shown = append(bid.Shown, p)
+		var charges []Charge
+		for _, c := range p.Charges {
+			charges = append(charges, Charge(c))
+		}
 		result.Policies = append(result.Policies, BidPolicy{
 			Name:        p.Name,
 			Offers:      offers(a.problem, p.Offers),
@@ -111,13 +171,15 @@ func SolveBid(ctx context.Context, a *Auction, o BidOptions) (*Bid, error) {
 			WorstRegret: p.Objectives[goal.Regret],
 			Objective:   p.Objective,
 			Gap:         p.Gap,
+			Promised:    Promise(p.Promise),
+			Charges:     charges,
 		})
 	}
-	result.BidPolicy = result.Policies[optimise.Compromise]
+	result.BidPolicy = result.Policies[replay.Lead(wanted)]
 	result.shown = shown{
 		result:   always(bid.Render()),
 		source:   a.data.source(series.Options{}),
-		warnings: slices.Concat(a.data.Warnings, a.Warnings),
+		warnings: slices.Concat(a.data.Warnings, a.Warnings, result.Warnings),
 	}
 	return result, nil
 }
@@ -130,7 +192,15 @@ func (b *Bid) check() error {
 	return nil
 }
 
-// SaveOffers writes the compromise's offers as CSV, under the market's product names. Nothing is submitted.
+// Beside is the bid for [Write], with what a backtest showed of its promise and its delivery. The backtest may be nil.
+func (b *Bid) Beside(backtest *BidBacktest) Result {
+	if b.check() != nil || backtest == nil {
+		return b
+	}
+	return b.with(always(b.bid.Beside(backtest.backtest).Render()))
+}
+
+// SaveOffers writes the recommended offers as CSV, under the market's product names. Nothing is submitted.
 func (b *Bid) SaveOffers(w io.Writer) error {
 	if err := b.check(); err != nil {
 		return err
@@ -177,5 +247,5 @@ func (b *Bid) WriteHTML(w io.Writer, backtest *BidBacktest, p Provenance) error 
 		Versions: p.Versions,
 		Warnings: p.Warnings,
 	}
-	return b.bid.Report(w, past, *b.source, provenance)
+	return b.bid.Beside(past).Report(w, *b.source, provenance)
 }

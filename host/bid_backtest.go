@@ -53,7 +53,7 @@ func ReadActivations(ctx context.Context, o ReadOptions, paths ...string) (*Acti
 
 // BidBacktestOptions say which days are bid, and how.
 type BidBacktestOptions struct {
-	Auction AuctionOptions // its For is not used
+	Auction AuctionOptions // its For is not used, and its Held is what the first day starts from
 	Bid     BidOptions
 	// From is the first day to bid. By default it is 28 days before the end, or as early as the history allows.
 	From time.Time
@@ -74,12 +74,15 @@ type BidBacktest struct {
 	backtest *render.BidBacktest
 }
 
-// BidScore is a policy's record. Beside the solved ones there are "yesterday", "scaled-yesterday" and "hindsight".
+// BidScore is the record of a solved policy, or of a rule.
 type BidScore struct {
 	Policy       string
 	Profit       float64 // in all
 	CVaR         float64 // of the daily losses
 	AwardedShare float64
+	// A solved policy's promised profit in all, and the days on which it earned less than its floor.
+	PromisedProfit float64
+	DaysBelowFloor int
 	// With activations: the MWh delivered and not delivered, the full cycles, and the days that fell short.
 	Delivered, Undelivered, Cycles float64
 	ShortDays                      []string
@@ -87,9 +90,10 @@ type BidScore struct {
 
 // BidDay is each policy's offers and profit on one day.
 type BidDay struct {
-	Date    string
-	Offers  map[string][]Offer
-	Profits map[string]float64
+	Date     string
+	Offers   map[string][]Offer
+	Profits  map[string]float64
+	Promised map[string]Promise // by the solved policies
 }
 
 // ErrNoDays marks results that are long enough for a bid, but leave no day to test on.
@@ -113,6 +117,12 @@ func RunBidBacktest(ctx context.Context, d *Data, o BidBacktestOptions) (*BidBac
 	if err != nil {
 		return nil, err
 	}
+	first := recipe.Day(d.results, from)
+	var warnings []string
+	first.Awards, warnings, err = o.Auction.Held.awards(from, d.results.Products)
+	if err := cmp.Or(err, first.ValidateAwards()); err != nil {
+		return nil, err
+	}
 	var calls []replay.Call
 	if o.Activations != nil {
 		calls, err = replay.Calls(o.Activations.up, o.Activations.down, d.results.Zone)
@@ -128,6 +138,8 @@ func RunBidBacktest(ctx context.Context, d *Data, o BidBacktestOptions) (*BidBac
 		Recipe:     recipe,
 		Options:    options,
 		Solver:     solver,
+		Policies:   o.Bid.policies(replay.Names),
+		Awards:     first.Awards,
 		Resamples:  bootstrap.Resamples,
 		Confidence: bootstrap.Confidence,
 		BlockDays:  bootstrap.BlockDays,
@@ -138,6 +150,10 @@ func RunBidBacktest(ctx context.Context, d *Data, o BidBacktestOptions) (*BidBac
 	}
 	if err != nil {
 		return nil, public(err)
+	}
+	record.Warnings = slices.Concat(warnings, sizeWarnings(first.Battery), o.Bid.warnings(), record.Warnings)
+	if o.Activations != nil {
+		assumed = append(assumed, depthAssumption(o.Depth))
 	}
 	if o.Activations != nil && o.Activations.up.Summary.Unit == "" {
 		assumed = append(assumed, "the activations name no unit, and are taken to be MW")
@@ -150,6 +166,13 @@ func RunBidBacktest(ctx context.Context, d *Data, o BidBacktestOptions) (*BidBac
 		warnings: slices.Concat(d.Warnings, b.Warnings),
 	}
 	return b, nil
+}
+
+func depthAssumption(depth float64) string {
+	if depth == 0 {
+		return option.Text("{Depth} 0: the battery is called before any other energy bid, which is the worst case")
+	}
+	return option.Sprintf("{Depth} %g: so many MW of cheaper energy bids are always called first", depth)
 }
 
 func (o BidBacktestOptions) firstDay(results *market.Results) (int64, error) {
@@ -166,6 +189,9 @@ func newBidBacktest(past *render.BidBacktest) *BidBacktest {
 	b := &BidBacktest{Warnings: slices.Clone(past.Warnings), backtest: past}
 	for _, s := range past.Scores {
 		score := BidScore{Policy: s.Name, Profit: s.Profit, CVaR: s.CVaR, AwardedShare: s.AwardedShare}
+		if s.Kept != nil {
+			score.PromisedProfit, score.DaysBelowFloor = s.PromisedProfit, s.DaysBelowFloor
+		}
 		if d := s.Delivery; d != nil {
 			score.Delivered, score.Undelivered, score.Cycles = d.Up+d.Down, d.Undelivered, d.Cycles
 			score.ShortDays = slices.Clone(d.ShortDays)
@@ -173,10 +199,18 @@ func newBidBacktest(past *render.BidBacktest) *BidBacktest {
 		b.Scores = append(b.Scores, score)
 	}
 	for _, day := range past.Days {
-		plain := BidDay{Date: day.Problem.Date, Offers: map[string][]Offer{}, Profits: map[string]float64{}}
-		for policy, name := range replay.Names {
-			plain.Offers[name] = offers(day.Problem, day.Offers[policy])
-			plain.Profits[name] = day.Profits[policy]
+		plain := BidDay{
+			Date:     day.Problem.Date,
+			Offers:   map[string][]Offer{},
+			Profits:  map[string]float64{},
+			Promised: map[string]Promise{},
+		}
+		for policy, name := range past.Policies {
+			bid := day.Bids[policy]
+			plain.Offers[name], plain.Profits[name] = offers(day.Problem, bid.Offers), bid.Profit
+			if bid.Promise != nil {
+				plain.Promised[name] = Promise(*bid.Promise)
+			}
 		}
 		b.Days = append(b.Days, plain)
 	}

@@ -191,6 +191,11 @@ func (r *reader) addFeatureFiles(ctx context.Context) error {
 }
 
 func (r *reader) addFile(ctx context.Context, path string) error {
+	return withFile(path, func(name string, stream io.Reader) error { return r.add(ctx, path, name, stream) })
+}
+
+// withFile opens a file, or standard input for "-", and gives it the name by which errors call it.
+func withFile(path string, use func(name string, stream io.Reader) error) error {
 	file, name := os.Stdin, "standard input"
 	if path != "-" {
 		opened, err := os.Open(path)
@@ -208,7 +213,7 @@ func (r *reader) addFile(ctx context.Context, path string) error {
 	case info.Size() > table.MaxBytes:
 		return fault.Input("%s is larger than the limit of %d GiB", name, table.MaxBytes>>30)
 	}
-	return r.add(ctx, path, name, file)
+	return use(name, file)
 }
 
 func (r *reader) add(ctx context.Context, path, name string, stream io.Reader) error {

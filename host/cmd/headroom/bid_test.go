@@ -25,7 +25,7 @@ func TestABidItsFilesAndItsProblemAgree(t *testing.T) {
 	u := newBidder(t)
 	r := u.json(bidOnSample + "--out offers.csv --problem-out day.json")
 	r.is("date", "2024-02-10")
-	r.count("assumptions", 7)
+	r.count("assumptions", 8)
 	offers := r.list("policies compromise offers")
 	rows, err := csv.NewReader(strings.NewReader(u.read("offers.csv"))).ReadAll()
 	u.must(err)
@@ -43,9 +43,9 @@ func TestABidItsFilesAndItsProblemAgree(t *testing.T) {
 		"policies cvar unrounded worst_cvar"} {
 		again.near(figure, r.number(figure), 1e-4)
 	}
-	again.count("assumptions", 2)
+	again.count("assumptions", 3)
 	u.write("day.json", strings.Replace(u.read("day.json"), `"duration":1,`, "", 1))
-	u.says(u.json("bid day.json").count("assumptions", 3)[0].value.(string), "--duration 1")
+	u.says(u.json("bid day.json").count("assumptions", 4)[0].value.(string), "--duration 1")
 	text, _ := u.run(0, bidOnSample)
 	u.says(strings.Join(strings.Fields(text), " "), "Saturday 2024-02-10", "synthetic", "the limit is its power")
 }
@@ -54,7 +54,7 @@ func TestLaterRowsDoNotChangeADaysOffers(t *testing.T) {
 	u := newBidder(t)
 	backtest := bidOnSample + "--backtest 2024-02-06"
 	before := u.json(backtest).count("days", 4)
-	alone := u.json(bidOnSample + "--for 2024-02-07").list("policies compromise offers")
+	alone := u.json(bidOnSample + "--for 2024-02-06").at("policies compromise")
 
 	// The prices change from 2024-02-07 on, which is the second day that is bid.
 	lines := strings.Split(u.read("auctions.csv"), "\n")
@@ -67,17 +67,21 @@ func TestLaterRowsDoNotChangeADaysOffers(t *testing.T) {
 	u.write("auctions.csv", strings.Join(lines, "\n"))
 	after := u.json(backtest).list("days")
 	for day := range before {
-		for policy := range strings.FieldsSeq("profit cvar regret compromise yesterday scaled-yesterday") {
+		for policy := range strings.FieldsSeq("profit cvar regret compromise yesterday scaled-yesterday sized-yesterday") {
 			same := reflect.DeepEqual(before[day].at("offers "+policy).value, after[day].at("offers "+policy).value)
 			if same != (day <= 1) {
 				t.Errorf("day %d, %s: the offers are the same: %t", day, policy, same)
 			}
 		}
 	}
-	for i, offer := range after[1].count("offers compromise", len(alone)) {
-		offer.near("price", alone[i].number("price"), 0)
-		offer.near("capacity", alone[i].number("capacity"), 0)
+	offers := alone.list("offers")
+	for i, offer := range after[0].count("offers compromise", len(offers)) {
+		offer.near("price", offers[i].number("price"), 0)
+		offer.near("capacity", offers[i].number("capacity"), 0)
 	}
+	after[0].near("promised compromise profit", alone.number("promised profit"), 0)
+	after[0].near("promised compromise floor", alone.number("promised floor"), 0)
+	after[1].near("promised compromise floor", before[1].number("promised compromise floor"), 0)
 }
 
 func TestDeliveryAndThePage(t *testing.T) {
@@ -88,8 +92,16 @@ func TestDeliveryAndThePage(t *testing.T) {
 	}
 	u.write("calls.csv", calls)
 	r := u.json(bidOnSample + "--backtest 2024-02-08 --activations calls.csv --depth 100 --report bid.html")
-	// Hindsight wins every block, and one MW lies beyond the depth in each of the 48 hours.
-	r.near("policies hindsight delivery up_mwh", 48, 1e-9)
+	// One MW lies beyond the depth, in each block of four hours that was won upward.
+	var won float64
+	for _, day := range r.list("days") {
+		for _, offer := range day.list("offers hindsight") {
+			if offer.at("direction").value == "up" {
+				won += 4
+			}
+		}
+	}
+	r.near("policies hindsight delivery up_mwh", max(won, 4), 1e-9)
 	r.near("policies hindsight delivery undelivered_mwh", 0, 0)
 	r.near("policies hindsight awarded_share", 1, 0)
 	if testing.Short() {
@@ -131,6 +143,10 @@ func TestABidRefusesBadInput(t *testing.T) {
 		"--depth 5":                   "--activations",
 		"--out a.csv --report a.csv":  "a file of their own",
 		"--candidates no-such-family": "choose from all,recent,like,fall,lognormal",
+		"--policies best":             "choose from profit,cvar",
+		"--policies hindsight":        "only rules",
+		"--held none.csv":             "cannot open none.csv",
+		"--held auctions.csv":         `need the column "date"`,
 		"--price-unit fortnight":      "--price-unit",
 	} {
 		_, stderr := u.run(2, bidOnSample+flags)

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -23,7 +24,9 @@ func bidFlags() []cli.Flag {
 			option("energy", "", "the battery's energy in `MWH`"),
 			option("efficiency", "0.9", "`SHARE` of the energy that a round trip keeps"),
 			option("duration", "1", "`HOURS` for which an award must be deliverable"),
-			option("recharge", "0.25", "`SHARE` of an award that is kept free in the other direction, to recharge")),
+			option("recharge", "0.25", "`SHARE` of an award that is kept free in the other direction, to recharge"),
+			repeatable("held", "awards already won for the day or the day before, in a `FILE` like that of --out; "+
+				"may be repeated")),
 		category("Market",
 			option("for", "", "the delivery `DATE` (default: the day after the last result)"),
 			option("payment", "", "`RULE`: pay-as-bid or pay-as-cleared (default: the layout's)"),
@@ -35,8 +38,10 @@ func bidFlags() []cli.Flag {
 			option("alpha", "0.9", "CVaR is the mean loss on the days beyond this `LEVEL`"),
 			option("candidates", "all,recent,like,fall",
 				"`SPECS` with commas between them: all, recent:half-life=120, "+
-					"like:weight=2 and fall:by=0.05 reweight past days; "+
+					"like:weight=2 and fall:by=0.05 draw on past days; "+
 					"any installed family is fitted to the price over its forecast"),
+			option("policies", "", "`NAMES` with commas between them: profit, cvar, regret, compromise, and in a "+
+				"backtest yesterday, scaled-yesterday, sized-yesterday, hindsight (default: all)"),
 			option("seed", "1", "`N` seeds every resampling")),
 		decisionFlags("step", "at"),
 		category("Replay",
@@ -118,6 +123,9 @@ func (c *call) bid() error {
 	case c.given("depth") && !c.given("activations"):
 		c.fail("--depth needs --activations")
 	}
+	if c.given("policies") {
+		o.Bid.Policies = strings.Split(strings.ReplaceAll(c.text("policies"), " ", ""), ",")
+	}
 	c.check(o.Bid.Validate())
 	o.Bid.Solver = c.solver()
 	if c.err != nil {
@@ -131,6 +139,12 @@ func (c *call) bid() error {
 		var err error
 		o.Activations, err = host.ReadActivations(c.ctx, calls, expand(c.parsed.StringSlice("activations"))...)
 		if err != nil {
+			return err
+		}
+	}
+	if c.given("held") {
+		var err error
+		if o.Auction.Held, err = host.ReadHeld(c.ctx, expand(c.parsed.StringSlice("held"))...); err != nil {
 			return err
 		}
 	}
@@ -157,6 +171,8 @@ func (c *call) bidOn(data *host.Data, o host.BidBacktestOptions, files bidFiles)
 		if err != nil {
 			return err
 		}
+		c.warnAll("", bid.Warnings)
+		o.Auction.Held = nil // those awards are for the day of the bid
 	}
 	var backtest *host.BidBacktest
 	if c.given("backtest") || files.report != "" {
@@ -177,7 +193,7 @@ func (c *call) bidOn(data *host.Data, o host.BidBacktestOptions, files bidFiles)
 	if c.given("backtest") {
 		return c.printWithSources(backtest)
 	}
-	return c.printWithSources(bid)
+	return c.printWithSources(bid.Beside(backtest))
 }
 
 func (c *call) solveBid(data *host.Data, o host.BidBacktestOptions, files bidFiles) (*host.Bid, error) {

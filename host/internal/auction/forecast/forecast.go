@@ -26,49 +26,11 @@ const (
 	warmUp    = 120 // more days that only feed the moving means
 )
 
-// grid is a number for each day and column.
-type grid [][]float64
-
-// at takes the first day for those before it.
-func (g grid) at(day, column int) float64 { return g[max(day, 0)][column] }
-
-func (g grid) apply(f func(day, column int) float64) grid {
-	result := make(grid, len(g))
-	for day := range result {
-		result[day] = make([]float64, len(g[0]))
-		for column := range result[day] {
-			result[day][column] = f(day, column)
-		}
-	}
-	return result
-}
-
-// smoothed is the exponential mean up to and with each day.
-func (g grid) smoothed(halfLife float64) grid {
-	share := 1 - math.Exp2(-1/halfLife)
-	result := g.apply(g.at)
-	for day := 1; day < len(g); day++ {
-		for column, before := range result[day-1] {
-			result[day][column] = before + share*(g[day][column]-before)
-		}
-	}
-	return result
-}
-
-// byDirection replaces each number by the mean of its day and direction.
-func (g grid) byDirection() grid {
-	slots := len(g[0]) / 2
-	means := make([][2]float64, len(g))
-	for day, row := range g {
-		means[day] = [2]float64{stat.Mean(row[:slots], nil), stat.Mean(row[slots:], nil)}
-	}
-	return g.apply(func(day, column int) float64 { return means[day][column/slots] })
-}
-
 // history is the results on the scale of logarithms, and what the regression draws from them.
 type history struct {
 	first             int64
 	offset            float64
+	prices            grid // the marginal ones, as they are
 	marginal, average grid
 	base              grid // the level that the last few days suggest for the next
 	fortnight, season grid
@@ -82,7 +44,7 @@ func newHistory(r *market.Results) *history {
 	h := &history{first: days[0].Date}
 	var all []float64
 	for _, d := range days {
-		h.marginal = append(h.marginal, r.Ordinary(d.Date, d.Marginal))
+		h.prices = append(h.prices, r.Ordinary(d.Date, d.Marginal))
 		h.average = append(h.average, r.Ordinary(d.Date, d.Average))
 		all = append(all, d.Average...)
 	}
@@ -92,7 +54,7 @@ func newHistory(r *market.Results) *history {
 	logarithm := func(g grid) grid {
 		return g.apply(func(day, column int) float64 { return math.Log(g[day][column] + h.offset) })
 	}
-	h.marginal, h.average = logarithm(h.marginal), logarithm(h.average)
+	h.marginal, h.average = logarithm(h.prices), logarithm(h.average)
 	a := h.average
 	h.base, h.fortnight, h.season = a.smoothed(3), a.smoothed(14), a.smoothed(60)
 	h.spread = a.apply(func(day, column int) float64 { return h.marginal[day][column] - a[day][column] }).smoothed(7)
@@ -149,13 +111,19 @@ func (h *history) inputs(x []float64, day, column int) []float64 {
 	return append(x, kinds[:]...)
 }
 
-// Forecast is the next day's level for each product of an ordinary day, and the errors of past days.
+// Forecast is what was foreseen for each past day and for the next, and how wrong that proved.
+// Its grids have the products of an ordinary day, and the oldest day first.
 type Forecast struct {
 	offset   float64
-	levels   []float64
-	scales   []float64 // how large each product's errors have lately been, against the usual
-	errors   grid      // of the marginal price over its scale, the oldest day first
-	weekdays []int     // of those days, and then of the next
+	levels   grid  // of the past days, and then of the next
+	scales   grid  // likewise: how large each product's errors had lately been, against the usual
+	weekdays []int // likewise
+	prices   grid  // the past days' marginal prices
+	errors   grid  // of those prices
+
+	spike     float64   // the error at which spikes begin
+	quantiles grid      // for each rank, each product's smoothed error
+	ceilings  []float64 // each product's highest price
 }
 
 // New takes at least [LeastDays] of results.
@@ -179,35 +147,33 @@ func New(r *market.Results) *Forecast {
 	floats.Add(fitted, quantileRegression(inputs, marginals, 0.3))
 	level := func(day, column int) float64 { return h.base[day-1][column] + fitted[(day-from)*columns+column]/2 }
 
-	past := h.marginal[from:]
-	misses := past.apply(func(day, column int) float64 {
-		return math.Abs(h.average[from+day][column] - level(from+day, column))
-	})
-	scale := scales(misses)
-	f := &Forecast{offset: h.offset}
-	f.errors = past.apply(func(day, column int) float64 {
-		return (past[day][column] - level(from+day, column)) / scale(day, column)
-	})
-	for column := range columns {
-		f.levels = append(f.levels, level(days, column))
-		f.scales = append(f.scales, scale(len(past), column))
-	}
+	f := &Forecast{offset: h.offset, prices: h.prices[from:]}
+	f.levels = newGrid(days+1-from, columns, func(day, column int) float64 { return level(from+day, column) })
+	f.scales = scales(f.prices.apply(func(day, column int) float64 {
+		return math.Abs(h.average[from+day][column] - f.levels[day][column])
+	}))
 	for day := from; day <= days; day++ {
 		f.weekdays = append(f.weekdays, h.weekday(day))
 	}
+	f.learnErrors()
 	return f
 }
 
-// scales foresee the size of a day's error from the product's own recent misses and its direction's latest.
-// The power below 1 pulls that towards the usual size, since such estimates overshoot.
-func scales(misses grid) func(day, column int) float64 {
+// next is the place of the day that is bid, after the past ones.
+func (f *Forecast) next() int { return len(f.prices) }
+
+// scales foresee the size of each day's error, and of the next day's, from the misses before it: the product's own
+// recent ones, and its direction's latest. The power below 1 pulls that towards the usual size, since such estimates
+// overshoot.
+func scales(misses grid) grid {
 	usual := stat.Mean(slices.Concat(misses...), nil)
-	started := append(grid{slices.Repeat([]float64{usual}, len(misses[0]))}, misses...)
-	own, shared := started.smoothed(10), started.smoothed(2).byDirection()
-	return func(day, column int) float64 {
+	// One row in front moves every miss to the day after it.
+	before := append(grid{slices.Repeat([]float64{usual}, len(misses[0]))}, misses...)
+	own, shared := before.smoothed(10), before.smoothed(2).byDirection()
+	return before.apply(func(day, column int) float64 {
 		if usual < 1e-9 {
 			return 1
 		}
 		return math.Pow(max(0.1, (own[day][column]+shared[day][column])/2/usual), 0.7)
-	}
+	})
 }

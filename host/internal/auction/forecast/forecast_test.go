@@ -47,11 +47,16 @@ func recipe(candidates string) Recipe {
 
 func next(t *testing.T, r *market.Results, candidates string) *offer.Problem {
 	t.Helper()
-	p, _, err := recipe(candidates).Problem(t.Context(), r, r.Next())
+	return outlook(t, recipe(candidates), r, r.Next()).Problem
+}
+
+func outlook(t *testing.T, recipe Recipe, r *market.Results, date int64) *Outlook {
+	t.Helper()
+	o, err := recipe.Outlook(t.Context(), r, date)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return p
+	return o
 }
 
 func prices(p *offer.Problem, product int) (column []float64) {
@@ -102,25 +107,96 @@ func TestPricesThatNeverMoveAreForeseen(t *testing.T) {
 }
 
 func TestReweightings(t *testing.T) {
-	p := next(t, noisy(7*30+5), "all,recent:half-life=10,like:weight=3,fall:by=0.1")
+	p := next(t, noisy(7*30+5), "all,recent:half-life=10,like:weight=3")
 	last := len(p.Scenarios) - 1
-	recent, like, fall := p.Candidates[1].Weights, p.Candidates[2].Weights, p.Candidates[3].Weights
+	recent, like := p.Candidates[1].Weights, p.Candidates[2].Weights
 	harness.Near(t, "ten days earlier", recent[last-10]/recent[last], 0.5, 1e-12)
 	// The bid is for a Saturday, so the last week ran from a Saturday to a Friday.
 	if got := like[last-6:]; !slices.Equal(got, []float64{3, 3, 1, 1, 1, 1, 1}) {
 		t.Errorf("like days: %v", got)
 	}
-	var change float64
-	for product := range 6 {
-		change += math.Log(stat.GeometricMean(prices(p, product), fall)/stat.GeometricMean(prices(p, product), nil)) / 6
-	}
-	harness.Near(t, "fall", math.Exp(change), 0.9, 0.02)
 }
 
-func TestAFallBeyondAllPastDaysLowersThePrices(t *testing.T) {
-	p := next(t, noisy(100), "fall:by=0.6,all")
-	all, fall := p.Candidates[0], p.Candidates[1]
-	harness.Near(t, fall.Name, stat.Mean(prices(p, 2), fall.Weights)/stat.Mean(prices(p, 2), all.Weights), 0.4, 1e-12)
+func TestAFallLowersEveryPriceByItsShare(t *testing.T) {
+	p := next(t, noisy(100), "fall:by=0.6,all,fall")
+	for k, share := range map[int]float64{0: 0.6, 2: 0.05} {
+		for product := range p.Products {
+			for _, mean := range []func(x, weights []float64) float64{stat.Mean, stat.GeometricMean} {
+				ratio := mean(prices(p, product), p.Candidates[k].Weights) / mean(prices(p, product), p.Candidates[1].Weights)
+				harness.Near(t, p.Candidates[k].Name, ratio, 1-share, 1e-12)
+			}
+		}
+	}
+}
+
+func TestAScaleKnowsOnlyEarlierMisses(t *testing.T) {
+	// Swapping two days' misses keeps the usual size, so only the days after the first of them may change.
+	misses := newGrid(30, 2, func(day, _ int) float64 { return 1 })
+	misses[20] = []float64{9, 9}
+	late := scales(misses)
+	misses[10], misses[20] = misses[20], misses[10]
+	for day, early := range scales(misses)[:20] {
+		if same := slices.Equal(early, late[day]); same != (day <= 10) {
+			t.Errorf("day %d has the scales %v and %v", day, early, late[day])
+		}
+	}
+	// After a quiet past, a wild last day must not have its error shrunk by its own size.
+	quiet := noisy(100)
+	calm := New(quiet)
+	floats.Scale(20, quiet.Days[99].Marginal)
+	wild := New(quiet)
+	last := wild.next() - 1
+	harness.Near(t, "the day's own scale", wild.scales[last][0]/calm.scales[last][0], 1, 0.2)
+	if wild.scales[last+1][0] < 2*calm.scales[last+1][0] {
+		t.Errorf("the next day's scale is %g, after %g", wild.scales[last+1][0], calm.scales[last+1][0])
+	}
+}
+
+// thin has steady upward prices around 20. The downward ones are 0.1, and 50 one time in ten.
+func thin(days int) *market.Results {
+	random := rand.New(rand.NewPCG(3, 3))
+	return results(days, func(_, product int) float64 {
+		switch {
+		case product < 3:
+			return 20 * math.Exp(0.1*random.NormFloat64())
+		case random.IntN(10) == 0:
+			return 50
+		}
+		return 0.1
+	})
+}
+
+func TestEachProductsSpikesAreItsOwn(t *testing.T) {
+	cleared := recipe("all")
+	cleared.Terms.Payment = market.PayAsCleared
+	r := thin(300)
+	p := outlook(t, cleared, r, r.Next()).Problem
+	for product := range 3 {
+		harness.Near(t, "steady mean", stat.Mean(prices(p, product), nil), 20, 1)
+		harness.Near(t, "spiky mean", stat.Mean(prices(p, 3+product), nil), 5, 2.5)
+		if steady, spiky := slices.Max(prices(p, product)), slices.Max(prices(p, 3+product)); steady > 30 || spiky > 50 {
+			t.Errorf("the highest prices are %g and %g", steady, spiky)
+		}
+	}
+}
+
+func TestSpikesAreCutOffWhereAnOfferEarnsItsOwnPrice(t *testing.T) {
+	// Three prices in a hundred are a hundred times the rest. An offer there would seem to earn three times as much.
+	random := rand.New(rand.NewPCG(4, 4))
+	r := results(365, func(day, product int) float64 {
+		if (day+5*product)%33 == 0 {
+			return 1000
+		}
+		return 10 * math.Exp(0.1*random.NormFloat64())
+	})
+	for payment, spikes := range map[string]bool{market.PayAsBid: false, market.PayAsCleared: true} {
+		terms := recipe("all")
+		terms.Terms.Payment = payment
+		highest := slices.Max(slices.Concat(outlook(t, terms, r, r.Next()).Problem.Scenarios...))
+		if highest > 500 != spikes {
+			t.Errorf("under %s the highest price is %g", payment, highest)
+		}
+	}
 }
 
 func TestAFamilyKeepsTheDaysRanks(t *testing.T) {
@@ -157,12 +233,12 @@ func TestQuantileRegressionFindsTheLine(t *testing.T) {
 func TestDaysAndCandidatesThatCannotBeHad(t *testing.T) {
 	r := noisy(40)
 	for cause, date := range map[string]int64{"stale": r.Next() + table.Day, "27 days": monday + 27*table.Day} {
-		_, _, err := recipe("all").Problem(t.Context(), r, date)
+		_, err := recipe("all").Outlook(t.Context(), r, date)
 		harness.Says(t, err, cause)
 	}
 	for spec, cause := range map[string]string{"fall:by=2": "at most 0.9", "like:days=3": "no option",
 		"band": "no candidate"} {
-		_, _, err := recipe(spec).Problem(t.Context(), r, r.Next())
+		_, err := recipe(spec).Outlook(t.Context(), r, r.Next())
 		harness.Says(t, err, spec, cause)
 	}
 }

@@ -47,27 +47,35 @@ func (r Recipe) Day(results *market.Results, date int64) *offer.Problem {
 	return &p
 }
 
-// Problem is that of a date, from the results before it.
-func (r Recipe) Problem(
-	ctx context.Context, results *market.Results, date int64,
-) (p *offer.Problem, warnings []string, err error) {
+// Outlook is a day's problem, and the forecast behind it.
+type Outlook struct {
+	Problem  *offer.Problem
+	Products []market.Product
+	Warnings []string
+
+	forecast *Forecast
+	tick     float64
+}
+
+// Outlook is that of a date, from the results before it.
+func (r Recipe) Outlook(ctx context.Context, results *market.Results, date int64) (o *Outlook, err error) {
 	if err := CheckDate(results, date); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	f := New(results.Before(date))
+	o = &Outlook{Problem: r.Day(results, date), Products: results.Products(date), forecast: f, tick: r.Tick}
 	reweightings, families := r.specs()
 	var laws []Law
 	if len(families) > 0 {
-		laws, warnings, err = r.laws(ctx, f, families)
+		laws, o.Warnings, err = r.laws(ctx, f, families)
 		if err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 	}
-	p = r.Day(results, date)
-	if err := f.Fill(p, results.Products(date), reweightings, laws, r.Tick); err != nil {
-		return nil, nil, err
+	if err := f.Fill(o.Problem, o.Products, reweightings, laws, r.Tick); err != nil {
+		return nil, err
 	}
-	return p, warnings, p.Validate()
+	return o, o.Problem.Validate()
 }
 
 func (r Recipe) specs() (reweightings, families []ambiguity.Spec) {

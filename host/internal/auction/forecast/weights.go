@@ -8,12 +8,13 @@ import (
 	"strconv"
 	"strings"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/headroom/headroom/host/internal/laws/ambiguity"
 )
 
-// reweightings are the candidates that keep the scenarios, each with its one option.
+// fall is the candidate whose prices are all lower by a share.
+const fall = "fall"
+
+// reweightings are the candidates that keep the past days' errors, each with its one option.
 var reweightings = map[string]struct {
 	option         string
 	fallback, most float64
@@ -22,7 +23,7 @@ var reweightings = map[string]struct {
 	"empirical": {},
 	"recent":    {"half-life", 120, 1e6},
 	"like":      {"weight", 2, 1e6},
-	"fall":      {"by", 0.05, 0.9},
+	fall:        {"by", 0.05, 0.9},
 }
 
 // IsReweighting reports whether a candidate's name is one of this package's, and no family of laws.
@@ -47,12 +48,9 @@ func settingOf(spec ambiguity.Spec) (float64, error) {
 	return setting, nil
 }
 
-// reweight returns nil for a fall that no weights can give.
-func (f *Forecast) reweight(name string, setting float64, quantiles []float64) []float64 {
+// reweight is a candidate's weight on each past day.
+func (f *Forecast) reweight(name string, setting float64) []float64 {
 	days := len(f.errors)
-	if name == "fall" {
-		return f.fall(setting, quantiles)
-	}
 	weights := slices.Repeat([]float64{1}, days)
 	for day := range weights {
 		if name == "recent" {
@@ -61,38 +59,6 @@ func (f *Forecast) reweight(name string, setting float64, quantiles []float64) [
 		if name == "like" && (f.weekdays[day] >= 5) == (f.weekdays[days] >= 5) {
 			weights[day] = setting
 		}
-	}
-	return weights
-}
-
-// fall tilts the weights exponentially towards the days whose prices came out low, until the typical
-// price is lower by a share. Of all weights that do so, these are the nearest to equal ones in relative entropy.
-func (f *Forecast) fall(share float64, quantiles []float64) []float64 {
-	ranks := f.ranks()
-	levels := make([]float64, len(f.errors))
-	for column := range ranks {
-		for day, rank := range ranks[column] {
-			levels[day] += quantiles[rank] / float64(len(ranks))
-		}
-	}
-	wanted := stat.Mean(levels, nil) + math.Log(1-share)
-	lowest := slices.Min(levels)
-	weights := make([]float64, len(levels))
-	// No tilt goes so far that a handful of days hold all the weight.
-	low, high := 0.0, 2/max(stat.StdDev(levels, nil), 1e-9)
-	for range 40 {
-		tilt := (low + high) / 2
-		for day, level := range levels {
-			weights[day] = math.Exp(-tilt * (level - lowest))
-		}
-		if stat.Mean(levels, weights) > wanted {
-			low = tilt
-		} else {
-			high = tilt
-		}
-	}
-	if stat.Mean(levels, weights) > wanted+1e-6 {
-		return nil
 	}
 	return weights
 }

@@ -17,6 +17,8 @@ type Model struct {
 	Ladders []Ladder    // by product
 	Limits  []Limit
 	Most    []float64 // the MW that each product could take alone
+	// Neighbours are, for each product, the others with which it shares a limit.
+	Neighbours [][]int
 }
 
 // Ladder is the prices worth asking in one product. Raising a price to the next
@@ -32,19 +34,19 @@ type Rung struct{ Product, Index int }
 
 // NewModel puts the rungs on the price tick.
 func NewModel(p *Problem, tick float64) *Model {
-	m := &Model{Problem: p, Limits: p.Limits()}
+	m := &Model{Problem: p}
+	m.Limits, m.Most = p.Limits()
 	for _, c := range p.Candidates {
 		weights := slices.Clone(c.Weights)
 		floats.Scale(1/floats.Sum(weights), weights)
 		m.Weights = append(m.Weights, weights)
 	}
-	for j, product := range p.Products {
-		m.Ladders = append(m.Ladders, p.ladder(j, tick))
-		if product.Direction == market.Up {
-			m.Most = append(m.Most, p.Battery.Most(1, 0))
-		} else {
-			m.Most = append(m.Most, p.Battery.Most(0, 1))
+	m.Ladders = make([]Ladder, len(p.Products))
+	for j := range p.Products {
+		if m.Most[j] > 0 {
+			m.Ladders[j] = p.ladder(j, tick)
 		}
+		m.Neighbours = append(m.Neighbours, neighbours(m.Limits, j))
 	}
 	return m
 }
@@ -60,7 +62,7 @@ func (p *Problem) ladder(product int, tick float64) (l Ladder) {
 		price := Floor(marginal(s), tick)
 		// Where the marginal price is paid, asking the cost is best in every scenario.
 		if p.Payment == market.PayAsCleared {
-			price = 0 - Floor(-p.Cost, tick)
+			price = Ceil(p.Cost, tick)
 		}
 		if !(Offer{Price: price}).Awarded(marginal(s)) || p.Margin(product, price, marginal(s)) <= 0 {
 			continue

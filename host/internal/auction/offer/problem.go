@@ -43,6 +43,7 @@ type Problem struct {
 	Products   []Product   `json:"products"`
 	Scenarios  [][]float64 `json:"scenarios"` // marginal prices per MW and hour, in the order of the products
 	Candidates []Candidate `json:"candidates"`
+	Awards     []Award     `json:"awards,omitempty"` // already won
 
 	// These are shown with the results.
 	Date      string `json:"date,omitempty"`
@@ -91,7 +92,7 @@ func (p *Problem) Validate() error {
 				size.most)
 		}
 	}
-	return cmp.Or(p.ValidateTerms(), p.validateProducts(), p.validateScenarios())
+	return cmp.Or(p.ValidateTerms(), p.validateProducts(), p.validateScenarios(), p.ValidateAwards())
 }
 
 func (p *Problem) validateProducts() error {
@@ -153,6 +154,17 @@ func (p *Problem) Margin(product int, price, marginal float64) float64 {
 	return p.Products[product].Hours * (price - p.Cost)
 }
 
+// Paid is an offer's price per MW and hour at the given marginal prices. It is zero without an award.
+func (p *Problem) Paid(o Offer, marginals []float64) float64 {
+	switch marginal := marginals[o.Product]; {
+	case !o.Awarded(marginal):
+		return 0
+	case p.Payment == market.PayAsCleared:
+		return marginal
+	}
+	return o.Price
+}
+
 // Profit is a day's, at the given marginal prices.
 func (p *Problem) Profit(offers []Offer, marginals []float64) (profit float64) {
 	for _, o := range offers {
@@ -171,3 +183,6 @@ func Floor(v, step float64) float64 {
 	}
 	return numeric.Multiple(math.Floor(v/step+1e-9), step)
 }
+
+// Ceil is the least multiple of a step that is at least v.
+func Ceil(v, step float64) float64 { return 0 - Floor(-v, step) }

@@ -80,7 +80,7 @@ func (s *solver) branch(ctx context.Context, best *search) (*search, error) {
 func (s *solver) wholeBound(t *task, step float64) (bound float64) {
 	weights := slices.Clone(t.duals.scenarios)
 	floats.Scale(1/cmp.Or(floats.Sum(weights), 1), weights)
-	for j, total := range s.totals(t.amounts, weights, step, nil) {
+	for j, total := range s.totals(s.totalsNear(t.amounts, step, stepsAround), weights, step) {
 		bound += float64(total) * step * slices.Max(append(s.Values(j, weights), 0))
 	}
 	return bound
@@ -141,7 +141,7 @@ func (s *solver) near(t *task, amounts map[offer.Rung]float64, step float64) *se
 		sizes[j] = float64(totals[j]) * step
 	}
 	// The allowance for a solver's rounding must not pass a limit.
-	if slices.ContainsFunc(s.Limits, func(l offer.Limit) bool { return floats.Dot(l.Use, sizes) > 1+1e-12 }) {
+	if slices.ContainsFunc(s.Limits, func(l offer.Limit) bool { return !l.Allows(sizes) }) {
 		clear(totals)
 	}
 	trial := s.newSearch(t, totals, step, amounts, t.duals.scenarios)

@@ -35,6 +35,8 @@ type solver struct {
 	unit    float64   // of money in the programs: about the best expected profit
 	ceiling float64   // above any scenario's profit
 	best    []float64 // V*
+
+	bestAmounts []map[offer.Rung]float64 // which earn each V*
 }
 
 // task is the sequence of programs that minimises one goal.

@@ -58,23 +58,20 @@ type Result struct {
 
 // Solve finds the best offers for each objective alone, and the compromise.
 func Solve(ctx context.Context, plugin checked.Solver, m *offer.Model, o Options) (*Result, error) {
-	if o.Step > 0 && slices.Max(m.Most) > 1e12*o.Step {
-		return nil, fault.Input("{Step} %g is too small to count a battery of %g MW in; use 0 for any size", o.Step,
-			m.Battery.Power)
-	}
-	if o.Step > slices.Max(m.Most)*(1+1e-12) {
-		return nil, fault.Input("a battery of %g MW and %g MWh can offer at most %.4g MW for %g h, "+
-			"which is less than one {Step} of %g MW", m.Battery.Power, m.Battery.Energy, slices.Max(m.Most),
-			m.Battery.Duration, o.Step)
+	if err := CheckStep(m.Battery, o.Step); err != nil {
+		return nil, err
 	}
 	s, start, err := newSolver(ctx, plugin, m, o.Full)
 	if err != nil {
 		return nil, err
 	}
 	r := &Result{Model: m, Options: o, Best: s.best}
-	singles, err := s.singles(ctx, start, &r.Least)
+	singles, err := s.singles(ctx, start, goal.Loss, goal.CVaR, goal.Regret)
 	if err != nil {
 		return nil, err
+	}
+	for j, t := range singles {
+		r.Least[j] = t.score.Objectives[j]
 	}
 	r.Goal = o.Compromise(r.Least, s.scales(singles, r.Least, o.RangeScale))
 	compromise, err := s.compromise(ctx, r.Goal, r.Least, s.union(singles))
@@ -111,6 +108,19 @@ func Solve(ctx context.Context, plugin checked.Solver, m *offer.Model, o Options
 	return r, nil
 }
 
+// CheckStep refuses a step that is out of all proportion to the battery.
+func CheckStep(b offer.Battery, step float64) error {
+	most := max(b.Most(1, 0), b.Most(0, 1))
+	if step > 0 && most > 1e12*step {
+		return fault.Input("{Step} %g is too small to count a battery of %g MW in; use 0 for any size", step, b.Power)
+	}
+	if step > most*(1+offer.Slack) {
+		return fault.Input("a battery of %g MW and %g MWh can offer at most %.4g MW for %g h, "+
+			"which is less than one {Step} of %g MW", b.Power, b.Energy, most, b.Duration, step)
+	}
+	return nil
+}
+
 // newSolver finds each candidate's best expected profit, and a first pool.
 func newSolver(ctx context.Context, plugin checked.Solver, m *offer.Model, full bool) (*solver, pool, error) {
 	info, err := plugin.Info(ctx)
@@ -130,6 +140,7 @@ func newSolver(ctx context.Context, plugin checked.Solver, m *offer.Model, full 
 	}
 	s.ceiling = ceiling(m)
 	s.best = make([]float64, len(m.Weights))
+	s.bestAmounts = make([]map[offer.Rung]float64, len(m.Weights))
 	if s.unit == 0 {
 		s.unit = 1
 	} else if err := s.findBest(ctx, bestRungs); err != nil {
@@ -170,7 +181,8 @@ func (s *solver) findBest(ctx context.Context, bestRungs [][]offer.Rung) error {
 		return err
 	}
 	for k, weights := range s.Weights {
-		s.best[k] = floats.Dot(weights, s.Profits(s.offers(s.amounts(programs[k], solutions[k].X))))
+		s.bestAmounts[k] = s.amounts(programs[k], solutions[k].X)
+		s.best[k] = floats.Dot(weights, s.Profits(s.offers(s.bestAmounts[k])))
 		d := s.prices(programs[k], solutions[k].RowDuals, s.unit, nil)
 		d.scenarios = weights
 		if bound := s.mostEarned(d); bound > s.best[k]+acceptedGap*s.unit {
@@ -181,22 +193,18 @@ func (s *solver) findBest(ctx context.Context, bestRungs [][]offer.Rung) error {
 	return nil
 }
 
-// singles minimises each objective alone, and then makes its optimum efficient by the other two.
-func (s *solver) singles(ctx context.Context, start pool, ideal *[3]float64) ([]*task, error) {
+// singles minimises the first objectives, each alone, and then makes its optimum efficient by the other two.
+func (s *solver) singles(ctx context.Context, start pool, objectives ...int) ([]*task, error) {
 	var tasks []*task
 	floor := [3]float64{-s.unit, -s.unit, 0} // no objective is lower
-	for j := range 3 {
+	for _, j := range objectives {
 		tasks = append(tasks, s.newTask(goal.Only(j), floor, start))
 	}
 	err := s.minimise(ctx, tasks...)
-	pending := []int{goal.Loss, goal.CVaR, goal.Regret}
 	for _, weight := range []float64{1e-4, 1e-6} {
 		if err == nil {
-			pending, err = s.breakTies(ctx, tasks, pending, weight)
+			objectives, err = s.breakTies(ctx, tasks, objectives, weight)
 		}
-	}
-	for j, t := range tasks {
-		ideal[j] = t.score.Objectives[j]
 	}
 	return tasks, err
 }

@@ -81,6 +81,24 @@ func TestALargerBatteryNeverEarnsLess(t *testing.T) {
 	}
 }
 
+// With 1 MW and 2 MWh, a MW up cannot be followed by a MW down, which needs 1/η + η = 2.003 MWh.
+func TestWorthIsInTheStepsThatAreOffered(t *testing.T) {
+	p := twoDays()
+	p.Battery = offer.Battery{Power: 1, Energy: 2, Efficiency: 0.9, Duration: 1, Recharge: 0.25}
+	p.Products = append(p.Products, offer.Product{Name: "down", Direction: "down", Block: 1, Hours: 1})
+	p.Scenarios = [][]float64{{10, 7}, {10, 7}}
+	plugin := start(t, "gonum")
+	worth, err := Enlarge(t.Context(), plugin, solve(t, plugin, p, Options{Balance: goal.Even(), Step: 1}), 0.01)
+	if err != nil {
+		t.Fatal(err)
+	}
+	harness.Near(t, "one more MWh", worth.PerMWh, 7, 1e-9)
+	harness.Near(t, "one more MW, which holds two down", worth.PerMW, 4, 1e-9)
+	if !slices.Contains(worth.Binding, "energy") {
+		t.Errorf("the limits are %v", worth.Binding)
+	}
+}
+
 // everyLadder visits all deliverable offers in whole MW at the scenarios' prices.
 func everyLadder(p *offer.Problem, offers []offer.Offer, from int, visit func([]offer.Offer)) {
 	visit(offers)

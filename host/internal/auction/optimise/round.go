@@ -17,6 +17,10 @@ const (
 	rungsTried  = 4  // in each product, by each of two sets of prices
 	mostPasses  = 50 // of moving single steps
 
+	stepsAroundKnown = 20 // where prices are known, so that only the totals are in question
+
+	takeover = 1e-7 // of the merit; another policy's offers must be better by this much
+
 	restarts    = 60
 	fewPrices   = 1000  // in all scenarios together; a larger problem has no restarts
 	closeEnough = 0.003 // of the profit; a rounding that costs no more needs no restart
@@ -35,7 +39,7 @@ func (s *solver) roundAll(ctx context.Context, tasks []*task, step float64) (rou
 		moved = false
 		for i, own := range rounded {
 			for _, other := range rounded {
-				if own.meritOf(other.profits) < rounded[i].merit-1e-12 {
+				if own.meritOf(other.profits) < rounded[i].merit-takeover {
 					rounded[i] = other.copyFor(own.task)
 					rounded[i].descend()
 					moved = true
@@ -51,8 +55,9 @@ func (s *solver) roundAll(ctx context.Context, tasks []*task, step float64) (rou
 func (s *solver) round(t *task, step float64) *search {
 	var best *search
 	var tried [][]int
+	near := s.totalsNear(t.amounts, step, stepsAround)
 	for _, weights := range append([][]float64{t.duals.scenarios}, s.Weights...) {
-		totals := s.totals(t.amounts, weights, step, nil)
+		totals := s.totals(near, weights, step)
 		if slices.ContainsFunc(tried, func(other []int) bool { return slices.Equal(other, totals) }) {
 			continue
 		}
@@ -81,7 +86,11 @@ func (s *solver) restart(t *task, best *search, step float64) *search {
 			floats.AddScaled(weights, random.ExpFloat64()*random.Float64(), candidate)
 		}
 		// Every other start rules out some totals, since the best ones need not be best under any mix.
-		ruledOut := func() bool { return n%2 == 1 && random.IntN(len(s.Products)+1) == 0 }
+		ruledOut := func(int) bool { return n%2 == 1 && random.IntN(len(s.Products)+1) == 0 }
+		near := s.totalsNear(t.amounts, step, stepsAround)
+		for j := range near {
+			near[j] = slices.DeleteFunc(near[j], ruledOut)
+		}
 		// Half of the starts keep some rungs of the continuous ladders.
 		kept := map[offer.Rung]float64{}
 		for _, r := range t.rungs {
@@ -89,7 +98,7 @@ func (s *solver) restart(t *task, best *search, step float64) *search {
 				kept[r] = t.amounts[r]
 			}
 		}
-		trial := s.newSearch(t, s.totals(t.amounts, weights, step, ruledOut), step, kept, weights)
+		trial := s.newSearch(t, s.totals(near, weights, step), step, kept, weights)
 		trial.descend()
 		if trial.merit < best.merit {
 			best = trial

@@ -5,8 +5,10 @@ import (
 	"slices"
 
 	"github.com/headroom/headroom/host/internal/auction/offer"
-	"github.com/headroom/headroom/host/internal/input/market"
 )
+
+// mostStates bounds the work of dynamic programming. One market never reaches it.
+const mostStates = 5000
 
 // sizes are the MW in each product.
 func (s *solver) sizes(amounts map[offer.Rung]float64) []float64 {
@@ -17,81 +19,105 @@ func (s *solver) sizes(amounts map[offer.Rung]float64) []float64 {
 	return sizes
 }
 
-// choice is the steps up and down in one block, and the best way to reach it from the first block.
-type choice struct {
-	steps    [2]int
-	value    float64
-	previous *choice
+// totalsNear lists, for each product, the totals within so many steps of some amounts.
+// The most that it can take is among them too, since a tie may have passed over that.
+func (s *solver) totalsNear(amounts map[offer.Rung]float64, step float64, around int) [][]int {
+	tried := make([][]int, len(s.Products))
+	for j, size := range s.sizes(amounts) {
+		near, most := int(size/step), int(s.Most[j]/step+1e-9)
+		if len(s.Ladders[j].Prices) == 0 || most == 0 {
+			continue
+		}
+		for total := max(1, near-around); total <= near+around && total < most; total++ {
+			tried[j] = append(tried[j], total)
+		}
+		tried[j] = append(tried[j], most)
+	}
+	return tried
 }
 
-// totals are the steps in each product that earn most at given prices. A block's
-// limits involve only its neighbours, so dynamic programming along the day finds them.
-// The totals lie near those of some amounts. If ruledOut is set, it may strike out each of them.
-func (s *solver) totals(amounts map[offer.Rung]float64, weights []float64, step float64, ruledOut func() bool) []int {
-	continuous := s.sizes(amounts)
-	blocks := s.Blocks()
-	products := make([][2]int, len(blocks)) // up and down, or −1
-	last := []*choice{{}}
-	for b, block := range blocks {
-		var ranges [2][]int
-		var values [2]float64
-		for side, direction := range []string{market.Up, market.Down} {
-			j := slices.IndexFunc(s.Products, func(p offer.Product) bool {
-				return p.Block == block && p.Direction == direction
-			})
-			products[b][side] = j
-			ranges[side] = []int{0}
-			if j < 0 || len(s.Ladders[j].Prices) == 0 {
-				continue
-			}
-			// A product that these prices ignore still earns something.
-			values[side] = slices.Max(s.Values(j, weights)) + 1e-12*s.unit
-			for _, n := range totalsTried(int(continuous[j]/step), int(s.Most[j]/step+1e-9)) {
-				if ruledOut == nil || !ruledOut() {
-					ranges[side] = append(ranges[side], n)
-				}
-			}
-		}
-		last = s.extend(last, ranges, values, step, b > 0 && blocks[b-1] == block-1)
-	}
-	totals := make([]int, len(s.Products))
-	c := slices.MaxFunc(last, func(a, b *choice) int { return cmp.Compare(a.value, b.value) })
-	for _, pair := range slices.Backward(products) {
-		for side, j := range pair {
-			if j >= 0 {
-				totals[j] = c.steps[side]
-			}
-		}
-		c = c.previous
-	}
-	return totals
+// state is the best totals so far, among those that leave the same room to the products still to come.
+type state struct {
+	totals []int
+	value  float64
 }
 
-// totalsTried are those near the continuous one, and the most, which a tie may have passed over.
-func totalsTried(continuous, most int) (totals []int) {
-	for n := max(1, continuous-stepsAround); n <= continuous+stepsAround && n < most; n++ {
-		totals = append(totals, n)
+// totals are the steps in each product, zero or one of those tried, that earn most at given weights on the scenarios.
+// A product shares limits only with its neighbours in time, so dynamic programming along the day finds them.
+func (s *solver) totals(tried [][]int, weights []float64, step float64) []int {
+	order := make([]int, len(s.Products))
+	for j := range order {
+		order[j] = j
 	}
-	return append(totals, most)
+	slices.SortStableFunc(order, func(a, b int) int { return s.Products[a].Block - s.Products[b].Block })
+	states := []state{{totals: make([]int, len(order))}}
+	for n, j := range order {
+		// A product that these weights ignore still earns something.
+		value := slices.Max(append(s.Values(j, weights), 0)) + 1e-12*s.unit
+		states = s.extend(states, j, append([]int{0}, tried[j]...), value, step, s.sharing(order[:n+1], order[n+1:]))
+	}
+	return states[0].totals
 }
 
-// extend lists the choices of the next block. Offering nothing always fits.
-func (s *solver) extend(
-	last []*choice, ranges [2][]int, values [2]float64, step float64, adjacent bool,
-) (next []*choice) {
-	slices.SortStableFunc(last, func(a, b *choice) int { return cmp.Compare(b.value, a.value) })
-	fits := func(up, down int) bool { return s.Battery.HasEnergy(float64(up)*step, float64(down)*step) }
-	for _, up := range ranges[0] {
-		for _, down := range ranges[1] {
-			if !fits(up, down) || !s.Battery.HasPower(float64(up)*step, float64(down)*step) {
-				continue
-			}
-			i := slices.IndexFunc(last, func(c *choice) bool {
-				return !adjacent || fits(up, c.steps[1]) && fits(c.steps[0], down)
-			})
-			value := last[i].value + values[0]*float64(up) + values[1]*float64(down)
-			next = append(next, &choice{[2]int{up, down}, value, last[i]})
+// sharing lists those of some products that share a limit with any of the others.
+func (s *solver) sharing(products, others []int) (shared []int) {
+	for _, j := range products {
+		if slices.ContainsFunc(s.Neighbours[j], func(other int) bool { return slices.Contains(others, other) }) {
+			shared = append(shared, j)
 		}
+	}
+	return shared
+}
+
+// extend gives a product each of some ascending totals that fits. States that agree in the open products,
+// which later ones depend on, are alike, and only the best of them is kept. The best state comes first.
+func (s *solver) extend(states []state, product int, totals []int, value, step float64, open []int) []state {
+	type choice struct {
+		from, total int
+		value       float64
+	}
+	var choices []choice
+	places := map[uint64]int{}
+	limits := slices.DeleteFunc(slices.Clone(s.Limits), func(l offer.Limit) bool { return l.Use[product] == 0 })
+	for from, before := range states {
+		fit := stepsThatFit(limits, s.Neighbours[product], before.totals, product, step)
+		for _, total := range totals {
+			if total > 0 && float64(total) > fit {
+				break
+			}
+			before.totals[product] = total
+			var key uint64 // a hash; a collision would only lose a state
+			for _, j := range open {
+				key = key*0x9e3779b97f4a7c15 + uint64(before.totals[j])
+			}
+			c := choice{from, total, before.value + value*float64(total)}
+			if place, known := places[key]; !known {
+				places[key] = len(choices)
+				choices = append(choices, c)
+			} else if c.value > choices[place].value {
+				choices[place] = c
+			}
+		}
+	}
+	slices.SortStableFunc(choices, func(a, b choice) int { return cmp.Compare(b.value, a.value) })
+	next := make([]state, min(len(choices), mostStates))
+	for i := range next {
+		c := choices[i]
+		next[i] = state{slices.Clone(states[c.from].totals), c.value}
+		next[i].totals[product] = c.total
 	}
 	return next
+}
+
+// stepsThatFit is how many a product can take beside its neighbours' totals.
+func stepsThatFit(limits []offer.Limit, neighbours, totals []int, product int, step float64) float64 {
+	fit := 1e18
+	for _, l := range limits {
+		room := 1 + offer.Slack
+		for _, j := range neighbours {
+			room -= l.Use[j] * float64(totals[j]) * step
+		}
+		fit = min(fit, room/l.Use[product]/step)
+	}
+	return fit
 }

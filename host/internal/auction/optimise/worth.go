@@ -12,29 +12,29 @@ import (
 	"github.com/headroom/headroom/host/internal/solvers/checked"
 )
 
-// Worth is what a larger battery would add to the day's highest worst-case profit, with offers of any size.
+// Worth is what a larger battery would add to the day's highest worst-case profit, in the steps that are offered.
 type Worth struct {
 	PerMW  float64 `json:"per_mw"`
 	PerMWh float64 `json:"per_mwh"`
-	// Binding lists "power" and "energy", if the continuous profit policy is at that limit in some block.
+	// Binding lists "power" and "energy", if more of it would earn more, or offers of any size would reach its limit.
 	Binding []string `json:"binding"`
 }
 
 // Enlarge solves again with one more MW, and with one more MWh. A dual would not do:
-// where two limits bind together, neither alone earns anything.
+// it knows no steps, and where two limits bind together, neither alone earns anything.
 func Enlarge(ctx context.Context, plugin checked.Solver, r *Result, tick float64) (Worth, error) {
 	w := Worth{Binding: []string{}}
 	gain := func(power, energy float64) (float64, error) {
 		larger := *r.Problem
 		larger.Battery.Power += power
 		larger.Battery.Energy += energy
-		s, start, err := newSolver(ctx, plugin, offer.NewModel(&larger, tick), false)
-		if err != nil {
-			return 0, err
+		if r.HasLimitsOf(&larger) {
+			return 0, nil
 		}
-		t := s.newTask(goal.Only(goal.Loss), [3]float64{goal.Loss: -s.unit}, start)
-		err = s.minimise(ctx, t)
-		if more := r.Least[goal.Loss] - t.score.Objectives[goal.Loss]; more > acceptedGap*s.unit {
+		m := offer.NewModel(&larger, tick)
+		offers, _, err := MostProfit(ctx, plugin, m, Options{Step: r.Step})
+		more := m.Promise(offers).Profit + r.Policies[goal.Loss].Objectives[goal.Loss]
+		if more > acceptedGap*slices.Max(r.Best) {
 			return more, err
 		}
 		return 0, err
@@ -48,6 +48,8 @@ func Enlarge(ctx context.Context, plugin checked.Solver, r *Result, tick float64
 		w.PerMWh, err = gain(0, 1)
 		return err
 	})
+	err := group.Wait()
+	gains := map[string]float64{"power": w.PerMW, "energy": w.PerMWh}
 	totals := make([]float64, len(r.Products))
 	for _, o := range r.Policies[goal.Loss].continuous {
 		totals[o.Product] += o.Capacity
@@ -56,10 +58,9 @@ func Enlarge(ctx context.Context, plugin checked.Solver, r *Result, tick float64
 		binds := func(l offer.Limit) bool {
 			return l.Energy == (name == "energy") && floats.Dot(l.Use, totals) > 1-1e-6
 		}
-		if slices.ContainsFunc(r.Model.Limits, binds) {
+		if gains[name] > 0 || slices.ContainsFunc(r.Model.Limits, binds) {
 			w.Binding = append(w.Binding, name)
 		}
 	}
-	err := group.Wait()
 	return w, err
 }

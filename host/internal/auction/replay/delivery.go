@@ -93,12 +93,7 @@ func (r *Record) deliver(policy int, calls []Call, depth float64) *Delivery {
 	battery := r.Days[0].Problem.Battery
 	d := &Delivery{Stored: battery.Energy / 2, ShortDays: []string{}}
 	for n, day := range r.Days {
-		awarded := make([]float64, len(day.Products))
-		for _, o := range day.Offers[policy] {
-			if o.Awarded(day.Marginal[o.Product]) {
-				awarded[o.Product] += o.Capacity
-			}
-		}
+		awarded := day.awarded(policy)
 		charge := Charge{Day: n, Low: math.Inf(1)}
 		short := d.Undelivered
 		blocks := len(day.Products) / 2

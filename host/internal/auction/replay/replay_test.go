@@ -3,7 +3,6 @@ package replay
 import (
 	"math"
 	"math/rand/v2"
-	"reflect"
 	"slices"
 	"testing"
 	"time"
@@ -72,7 +71,7 @@ func TestADayOfFullCallsByHand(t *testing.T) {
 	results := flatDays(1)
 	day := Day{Day: results.Days[0], Problem: terms().Day(results, 0), Products: results.Products(0)}
 	// The first offer is awarded, and the second is too dear.
-	day.Offers = [][]offer.Offer{{{Product: 0, Price: 8, Capacity: 10}, {Product: 1, Price: 9, Capacity: 10}}}
+	day.Bids = []Bid{{Offers: []offer.Offer{{Product: 0, Price: 8, Capacity: 10}, {Product: 1, Price: 9, Capacity: 10}}}}
 	day.Problem.Battery.Recharge, day.Problem.Battery.Energy = 0, 40
 	r := Record{Days: []Day{day}, Scores: make([]Score, 1)}
 	// Half of the first call lies before the day.
@@ -100,34 +99,23 @@ func TestADayOfFullCallsByHand(t *testing.T) {
 	harness.Says(t, r.Deliver([]Call{{Start: time.Unix(1e6, 0), Hours: 1}}, 0), "no interval")
 }
 
-func TestTheRules(t *testing.T) {
-	results := flatDays(40)
-	results.Days[39].Marginal = []float64{30, 5}
-	got := newRules(terms(), results, 30).offers(39)
-	both := func(up, down float64) []offer.Offer {
-		return []offer.Offer{{Product: 0, Price: up, Capacity: 8}, {Product: 1, Price: down, Capacity: 8}}
-	}
-	if want := [][]offer.Offer{both(10, 10), both(8, 8), both(30, 5)}; !reflect.DeepEqual(got, want) {
-		t.Errorf("got %v, want %v", got, want)
-	}
-}
-
 func TestTheScaledRuleLearnsFromEarlierDaysOnly(t *testing.T) {
 	results := flatDays(3)
 	results.Days[1].Marginal, results.Days[2].Marginal = []float64{5, 5}, []float64{30, 30}
-	if got := newRules(terms(), results, 2).offers(2)[1][0].Price; got != 5 {
-		t.Errorf("it asks %g", got)
+	if got := newRules(terms(), results, 2).bestFactor(2); got != 0.5 {
+		t.Errorf("its factor is %g", got)
 	}
 }
 
 func TestDifferencesArePaired(t *testing.T) {
 	random := rand.New(rand.NewPCG(2, 2))
-	r := Record{}
+	r := Record{Policies: Names}
 	// Every policy earns the day's own amount plus its place in the list.
 	for _, day := range random.Perm(70) {
-		d := Day{Offers: make([][]offer.Offer, len(Names))}
+		d := Day{Products: flatDays(1).Products(0), Day: flatDays(1).Days[0]}
 		for policy := range Names {
-			d.Profits = append(d.Profits, float64(100*day+policy))
+			promise := &offer.Promise{Profit: 3450, Floor: 700}
+			d.Bids = append(d.Bids, Bid{[]offer.Offer{{Capacity: 1}}, promise, float64(100*day + policy)})
 		}
 		r.Days = append(r.Days, d)
 	}
@@ -136,10 +124,18 @@ func TestDifferencesArePaired(t *testing.T) {
 	harness.Near(t, "profit", s.Profit, 100*69*70/2, 1e-9)
 	harness.Near(t, "CVaR", s.CVaR, -300, 1e-9)
 	for _, end := range []int{0, 1} {
-		harness.Near(t, "profit's interval", s.Against.Profit.Interval[end], -5*70, 1e-6)
-		harness.Near(t, "CVaR's interval", s.Against.CVaR.Interval[end], 5, 1e-6)
+		harness.Near(t, "profit's interval", s.AgainstScaled.Profit.Interval[end], -5*70, 1e-6)
+		harness.Near(t, "CVaR's interval", s.AgainstScaled.CVaR.Interval[end], 5, 1e-6)
 	}
-	if !*s.Against.Profit.BeyondNoise {
+	if !*s.AgainstScaled.Profit.BeyondNoise {
 		t.Error("a sure difference is called noise")
+	}
+	harness.Near(t, "against the sized rule", s.AgainstSized.Profit.Value, -7*70, 1e-6)
+	if want := (Kept{3450 * 70, 7, true, true}); *s.Kept != want {
+		t.Errorf("got %+v, want %+v", *s.Kept, want)
+	}
+	r.Days[0].Bids[0].Promise = &offer.Promise{Profit: 3451, Floor: 1e4}
+	if k := r.kept(0, 0.9); k.ProfitKept || k.FloorKept {
+		t.Errorf("a promise too many is called kept: %+v", k)
 	}
 }

@@ -70,27 +70,43 @@ func (p Product) Hours() float64 { return p.End.Sub(p.Start).Hours() }
 // Products lists a day's upward products, and then its downward ones. When the clocks change,
 // a long block gains or loses the hour, and short ones are left out or come twice.
 func (r *Results) Products(date int64) (products []Product) {
-	length := table.Day / int64(r.Slots)
-	date += r.Shift
-	bounds := series.Instants([]int64{date, date + table.Day}, r.Zone)
+	blocks := r.blocks(date)
 	for side, direction := range []string{Up, Down} {
-		seen := map[int]bool{}
-		for start, block := bounds[0], 0; start.Before(bounds[1]); block++ {
-			slot := int((series.Wall(start) - date) / length)
-			end := start.Add(time.Duration(length) * time.Millisecond)
-			if length > time.Hour.Milliseconds() {
-				end = series.Instants([]int64{date + int64(slot+1)*length}, r.Zone)[0]
-			}
-			name := r.Words[side] + "_" + r.clock(slot) + "_" + r.clock(slot+1)
-			if seen[slot] {
+		for n, b := range blocks {
+			name := r.Words[side] + "_" + r.clock(b.slot) + "_" + r.clock(b.slot+1)
+			if b.again {
 				name += "_B"
 			}
-			seen[slot] = true
-			products = append(products, Product{name, direction, block, side*r.Slots + slot, start, end})
-			start = end
+			products = append(products, Product{name, direction, n, side*r.Slots + b.slot, b.start, b.end})
 		}
 	}
 	return products
+}
+
+// block is one passing of a slot.
+type block struct {
+	slot       int
+	again      bool // the clocks went back, and show the slot for the second time
+	start, end time.Time
+}
+
+// blocks fill a day without gap or overlap. Each begins when the clocks reach its slot.
+func (r *Results) blocks(date int64) (blocks []block) {
+	length := table.Day / int64(r.Slots)
+	dayEnd, _ := series.Reaching(date+r.Shift+table.Day, r.Zone)
+	for slot := range r.Slots {
+		first, second := series.Reaching(date+r.Shift+int64(slot)*length, r.Zone)
+		blocks = append(blocks, block{slot: slot, start: first})
+		if second.Sub(first).Milliseconds() >= length && second.Before(dayEnd) {
+			blocks = append(blocks, block{slot: slot, again: true, start: second})
+		}
+	}
+	slices.SortStableFunc(blocks, func(a, b block) int { return a.start.Compare(b.start) })
+	end := dayEnd
+	for n := range slices.Backward(blocks) {
+		blocks[n].end, end = end, blocks[n].start
+	}
+	return slices.DeleteFunc(blocks, func(b block) bool { return !b.end.After(b.start) })
 }
 
 // clock is the time at which a slot starts. It has minutes only for blocks that need them.
@@ -116,9 +132,13 @@ func (r *Results) Ordinary(date int64, prices []float64) []float64 {
 	for j, p := range r.Products(date) {
 		columns[p.Column] = prices[j]
 	}
-	for column, price := range columns {
-		if math.IsNaN(price) {
-			columns[column] = prices[max(0, column-1)*len(prices)/len(columns)]
+	for side := range slices.Chunk(columns, r.Slots) {
+		known := side[slices.IndexFunc(side, func(price float64) bool { return !math.IsNaN(price) })]
+		for slot, price := range side {
+			if !math.IsNaN(price) {
+				known = price
+			}
+			side[slot] = known
 		}
 	}
 	return columns

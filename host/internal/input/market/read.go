@@ -190,6 +190,9 @@ func (l *Loader) Results() (*Results, error) {
 	for date := first; date <= last; date += table.Day {
 		day, lacking := l.day(date)
 		switch {
+		case day.Marginal == nil:
+			return nil, fault.Input("the clocks of %s skip the whole of %s; begin after it with {From}", r.Zone,
+				series.FormatDate(date))
 		case lacking == nil:
 			r.Days = append(r.Days, day)
 		case r.Summary.Layout != regelleistung && (date == first || date == last):
@@ -225,16 +228,21 @@ func (l *Loader) wall(k key) int64 {
 // findShift begins the delivery day with the block that starts nearest to midnight, such as Britain's at 23:00.
 func (l *Loader) findShift() error {
 	counts := map[int64]int{}
+	late := 0
 	for k := range l.prices {
 		wall := l.wall(k)
+		// A block that would start in the hour that spring skips starts when the clocks jump.
+		if wall-l.wall(key{start: k.start - 1}) > 1 {
+			late++
+			continue
+		}
 		shift := (wall-series.DayOf(wall)+l.length/2)%l.length - l.length/2
 		counts[shift]++
 		if counts[shift] > counts[l.results.Shift] {
 			l.results.Shift = shift
 		}
 	}
-	// A block that would start in the hour that spring skips starts late.
-	if counts[l.results.Shift] < len(l.prices)-2-len(l.prices)/1000 {
+	if counts[l.results.Shift] < len(l.prices)-late-2-len(l.prices)/1000 {
 		return fault.Input("%s: the blocks do not start at the same times every day; if that is because "+
 			"the clocks change, name the market's zone with {Zone}", strings.Join(l.results.Summary.Files, ", "))
 	}

@@ -147,16 +147,16 @@ func (p *part) place() {
 	p.offsets = make([]int16, len(p.Times))
 	var nearChange []int
 	for i, t := range p.Times {
-		var offset int64
+		var offset, again int64
 		switch {
 		case t.Offset != table.NoOffset && p.anchored:
 			offset = int64(t.Offset) * minute
 		case written.zone != nil:
-			offset, _ = written.readings(t.Wall)
+			offset, again = written.readings(t.Wall)
 			fallthrough
 		default:
-			// Clocks go back in the small hours of a Sunday.
-			if isSunday(t.Wall) && t.Wall%table.Day <= 4*hour {
+			// Most clocks go back in the small hours of a Sunday. A known zone tells when its own do.
+			if isSunday(t.Wall) && t.Wall%table.Day <= 4*hour || offset != again {
 				nearChange = append(nearChange, i)
 			}
 		}

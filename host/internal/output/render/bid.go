@@ -12,6 +12,7 @@ import (
 
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/auction/optimise"
+	"github.com/headroom/headroom/host/internal/auction/replay"
 	"github.com/headroom/headroom/host/internal/goal"
 	"github.com/headroom/headroom/host/internal/input/market"
 	"github.com/headroom/headroom/host/internal/input/table"
@@ -26,6 +27,32 @@ type Bid struct {
 	Products []market.Product // nil for a problem file
 	Assumed  []string
 	Tick     float64
+	Shown    []BidPolicy // those that were asked for
+
+	past *BidBacktest // may be nil
+}
+
+// BidPolicy is a solved policy, and what follows from its offers.
+type BidPolicy struct {
+	optimise.Policy
+	Promise offer.Promise
+	Charges []offer.Charge
+}
+
+// Beside is the bid with the record of past days, which may be nil.
+func (b *Bid) Beside(past *BidBacktest) *Bid {
+	both := *b
+	both.past = past
+	return &both
+}
+
+// lead is the recommended policy.
+func (b *Bid) lead() BidPolicy {
+	var names []string
+	for _, p := range b.Shown {
+		names = append(names, p.Name)
+	}
+	return b.Shown[replay.Lead(names)]
 }
 
 // Render has every policy's offers in JSON and CSV, and the compromise's in text.
@@ -34,7 +61,7 @@ func (b *Bid) Render() Result {
 		Fields: b.fields,
 		Grid: func() Grid {
 			g := Grid{Header: strings.Fields("policy date product direction price capacity least_chance most_chance")}
-			for _, p := range b.Policies {
+			for _, p := range b.Shown {
 				for _, o := range p.Offers {
 					least, most := b.Chances(o)
 					product := b.Problem.Products[o.Product]
@@ -47,6 +74,7 @@ func (b *Bid) Render() Result {
 			p.Say("%s.", b.headline())
 			b.reasons(p)
 			b.offerTable(p)
+			b.chargeTable(p)
 			b.policyTable(p)
 			b.facts(p)
 		},
@@ -57,7 +85,7 @@ func (b *Bid) Render() Result {
 func (b *Bid) Offers() Result {
 	return Result{Grid: func() Grid {
 		g := Grid{Header: strings.Fields("date product direction start end price capacity")}
-		for _, o := range b.Policies[optimise.Compromise].Offers {
+		for _, o := range b.lead().Offers {
 			var start, end any
 			if b.Products != nil {
 				start = b.Products[o.Product].Start.Format(time.RFC3339)
@@ -103,7 +131,7 @@ func auctionFields(p *offer.Problem, solver string, assumed []string) Object {
 
 func (b *Bid) fields() Object {
 	var policies, candidates []Object
-	for _, p := range b.Policies {
+	for _, p := range b.Shown {
 		offers := []Object{}
 		for _, o := range p.Offers {
 			least, most := b.Chances(o)
@@ -115,11 +143,13 @@ func (b *Bid) fields() Object {
 			worst[j] = b.Candidates[k].Name
 		}
 		policies = append(policies, slices.Concat(Object{{"name", p.Name}}, scoreFields(p.Score), Object{
+			{"promised", p.Promise},
 			{"objective", p.Objective},
 			{"gap", p.Gap},
 			{"worst_candidates", worst},
 			{"unrounded", scoreFields(p.Unrounded)},
 			{"offers", offers},
+			{"charges", p.Charges},
 		}))
 	}
 	for k, c := range b.Candidates {
@@ -131,7 +161,7 @@ func (b *Bid) fields() Object {
 	}
 	ideal := b.Least
 	floats.Add(ideal[:], b.Goal.Target[:])
-	return slices.Concat(Object{{"date", date}}, auctionFields(b.Problem, b.Solver, b.Assumed), Object{
+	return slices.Concat(Object{{"date", date}}, auctionFields(b.Problem, b.Solver, b.assumed()), Object{
 		{"work", b.Work},
 		{"step", b.Step},
 		{"tick", b.Tick},
@@ -142,6 +172,7 @@ func (b *Bid) fields() Object {
 		{"scenarios", len(b.Scenarios)},
 		{"candidates", candidates},
 		{"larger_battery", b.Worth},
+		{"awards", append([]offer.Award{}, b.Awards...)},
 		{"policies", policies},
 	})
 }
@@ -169,31 +200,102 @@ func (b *Bid) headline() string {
 	if date, err := time.Parse(time.DateOnly, b.Date); err == nil {
 		headline += " for " + date.Format("Monday 2006-01-02")
 	}
-	profit := -b.Policies[optimise.Compromise].Objectives[goal.Loss]
-	headline += ", to earn at least " + b.cash().amount(profit) + " on average"
+	headline += ", to earn at least " + b.cash().amount(b.lead().Promise.Profit) + " on average"
 	if b.Synthetic {
 		headline += " (synthetic data)"
 	}
 	return headline
 }
 
+// assumed has the backtest's assumptions too.
+func (b *Bid) assumed() []string {
+	assumed := slices.Clone(b.Assumed)
+	for i := 0; b.past != nil && i < len(b.past.Assumed); i++ {
+		if !slices.Contains(assumed, b.past.Assumed[i]) {
+			assumed = append(assumed, b.past.Assumed[i])
+		}
+	}
+	return assumed
+}
+
 func (b *Bid) reasons(p *Page) {
-	c, money := b.Policies[optimise.Compromise], b.cash()
-	if len(c.Offers) == 0 {
+	if len(b.lead().Offers) == 0 {
 		p.Say("There is nothing to offer: no price in any scenario is above the cost, or the limits leave no room.")
 		return
+	}
+	p.Say("%s", b.promise())
+	p.Say("%s", b.risks())
+	delivery := fmt.Sprintf("Whichever offers are awarded, the battery can hold each award for %s h, if it enters "+
+		"each block with the charge shown below.", Number(b.Battery.Duration))
+	if b.past == nil || b.past.lead().Delivery == nil {
+		p.Say("%s Longer calls can run it empty or full; {Activations} replays past ones.", delivery)
+	} else {
+		p.Say("%s %s", delivery, b.past.delivered())
+	}
+	p.Say("Prices are in %s. Headroom submits nothing.", priceUnit(b.Problem))
+}
+
+func (b *Bid) promise() string {
+	text := fmt.Sprintf("On %s of days such offers earn %s or more (the floor). ", percent(b.Alpha),
+		b.cash().amount(b.lead().Promise.Floor))
+	if b.Products == nil {
+		return text + "Both figures take the file's scenarios as given."
+	}
+	text += "Both figures allow for how the forecast has lately missed."
+	if b.past != nil {
+		text += fmt.Sprintf(" In a backtest of %s, %s", count(len(b.past.Days), "day"), b.past.kept())
+	}
+	return text
+}
+
+func (b *Bid) risks() string {
+	c, money := b.lead(), b.cash()
+	aim := "They balance profit, tail risk and regret."
+	if c.Name != optimise.Names[optimise.Compromise] {
+		aim = "They have the " + policyMeanings[c.Name] + "."
 	}
 	under := "each of " + count(len(b.Candidates), "candidate")
 	if len(b.Candidates) == 1 {
 		under = "the one candidate"
 	}
-	p.Say("They balance profit, tail risk and regret. Under %s, "+
-		"the worst %s of days still earn %s on average (a CVaR of %s), "+
-		"and at most %s is forgone by not knowing which is true (regret). Prices are in %s. "+
-		"Whichever offers are awarded, the battery can deliver them for %s h. Headroom submits nothing.",
-		under, percent(1-b.Alpha), money.amount(-c.Objectives[goal.CVaR]),
-		money.of(c.Objectives[goal.CVaR]), money.amount(c.Objectives[goal.Regret]), priceUnit(b.Problem),
-		Number(b.Battery.Duration))
+	regret := c.Objectives[goal.Regret]
+	text := fmt.Sprintf("%s If the scenarios are right, then under %s the worst %s of days earn %s on average "+
+		"(a CVaR of %s), and the offers earn at most %s less than that candidate's best offers of any size (regret).",
+		aim, under, percent(1-b.Alpha), money.amount(-c.Objectives[goal.CVaR]), money.of(c.Objectives[goal.CVaR]),
+		money.amount(regret))
+	if rounding := regret - c.Unrounded.Objectives[goal.Regret]; rounding > 0 && money.of(rounding) != money.of(0) {
+		text += fmt.Sprintf(" Of that, %s is the cost of rounding to steps of %s MW.", money.amount(rounding),
+			Number(b.Step))
+	}
+	return text
+}
+
+// chargeTable joins the blocks that follow each other and need the same.
+func (b *Bid) chargeTable(p *Page) {
+	g := Grid{Header: []string{"blocks", "least MWh", "most MWh"}}
+	charges := b.lead().Charges
+	for first := 0; first < len(charges); {
+		c, last := charges[first], first
+		for last+1 < len(charges) && charges[last+1].Least == c.Least && charges[last+1].Most == c.Most {
+			last++
+		}
+		g.Add(b.span(c.Block, charges[last].Block), fixed(c.Least, 2), fixed(c.Most, 2))
+		first = last + 1
+	}
+	p.Heading("The charge that each block needs, if all its offers are awarded")
+	p.Table(g)
+}
+
+// span names some blocks by their times, or in a problem file by their numbers.
+func (b *Bid) span(first, last int) string {
+	switch {
+	case b.Products != nil:
+		end := strings.Replace(b.Products[last].End.Format("15:04"), "00:00", "24:00", 1)
+		return b.Products[first].Start.Format("15:04") + " to " + end
+	case first == last:
+		return fmt.Sprint("block ", first)
+	}
+	return fmt.Sprintf("blocks %d to %d", first, last)
 }
 
 func (b *Bid) offerTable(p *Page) {
@@ -202,7 +304,7 @@ func (b *Bid) offerTable(p *Page) {
 	for j, product := range b.Problem.Products {
 		var total float64
 		var ladder []string
-		for _, o := range b.Policies[optimise.Compromise].Offers {
+		for _, o := range b.lead().Offers {
 			if o.Product != j {
 				continue
 			}
@@ -229,25 +331,27 @@ func (b *Bid) offerTable(p *Page) {
 
 func (b *Bid) policyTable(p *Page) {
 	money := b.cash()
-	g := Grid{Header: slices.Concat([]string{"policy", "offers"}, figureTitles[1:], []string{""})}
-	for _, row := range b.Policies {
+	g := Grid{Header: slices.Concat([]string{"policy", "offers", "promise", "floor"}, figureTitles[1:], []string{""})}
+	for _, row := range b.Shown {
 		j := row.Objectives
-		g.Add(row.Name, len(row.Offers), money.of(-j[goal.Loss]), money.of(j[goal.CVaR]), money.of(j[goal.Regret]),
-			policyMeanings[row.Name])
+		g.Add(row.Name, len(row.Offers), money.of(row.Promise.Profit), money.of(row.Promise.Floor),
+			money.of(-j[goal.Loss]), money.of(j[goal.CVaR]), money.of(j[goal.Regret]), policyMeanings[row.Name])
 	}
 	p.Table(g)
 }
 
 func (b *Bid) facts(p *Page) {
-	money, c := b.cash(), b.Policies[optimise.Compromise]
+	money, c := b.cash(), b.lead()
 	binding := "no limit binds"
 	if len(b.Worth.Binding) > 0 {
 		binding = "the limit is its " + strings.Join(b.Worth.Binding, " and its ")
 	}
-	p.Fact("Battery", "%s MW and %s MWh; %s. In offers of any size, "+
-		"one more MW would earn %s on this day, and one more MWh %s.",
+	p.Fact("Battery", "%s MW and %s MWh; %s. One more MW would earn %s more on this day, and one more MWh %s.",
 		Number(b.Battery.Power), Number(b.Battery.Energy), binding, money.amount(b.Worth.PerMW),
 		money.amount(b.Worth.PerMWh))
+	if len(b.Awards) > 0 {
+		p.Fact("Held", "%s", b.held())
+	}
 	if b.Step > 0 {
 		p.Fact("Rounding", "offers of any size, not in steps of %s MW, would have a worst profit of %s and a worst "+
 			"CVaR of %s",
@@ -261,12 +365,24 @@ func (b *Bid) facts(p *Page) {
 		count(len(b.Scenarios), "scenario"), names[c.Worst[0]], names[c.Worst[1]], names[c.Worst[2]])
 	balanceFact(p, policy.Preferences{Balance: b.Balance}, true)
 	var gap float64
-	for _, row := range b.Policies {
+	for _, row := range b.Shown {
 		gap = max(gap, row.Gap)
 	}
 	p.Fact("Solver", "%s, %s in %s; certified against a bound from its duals, gap %.2g",
 		b.Solver, count(b.Work.Programs, "program"), count(b.Work.Rounds, "round"), gap)
-	marketFacts(p, b.Problem, b.Assumed)
+	marketFacts(p, b.Problem, b.assumed())
+}
+
+func (b *Bid) held() string {
+	var awards []string
+	for _, a := range b.Awards {
+		when := "until midnight"
+		if a.Block >= 0 {
+			when = "in " + b.span(a.Block, a.Block)
+		}
+		awards = append(awards, fmt.Sprintf("%s MW %s %s", Number(a.Capacity), a.Direction, when))
+	}
+	return strings.Join(awards, ", ")
 }
 
 func marketFacts(p *Page, terms *offer.Problem, assumed []string) {

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/headroom/headroom/host/internal/auction/offer"
-	"github.com/headroom/headroom/host/internal/auction/optimise"
 	"github.com/headroom/headroom/host/internal/auction/replay"
+	"github.com/headroom/headroom/host/internal/base/option"
 	"github.com/headroom/headroom/host/internal/reserve/study"
 )
 
@@ -34,16 +34,21 @@ func (b *BidBacktest) Render() Result {
 func (b *BidBacktest) fields() Object {
 	var days []Object
 	for _, day := range b.Days {
-		var offers, profits Object
-		for policy, name := range replay.Names {
-			list := []Object{}
-			for _, o := range day.Offers[policy] {
+		var offers, profits, promised Object
+		for policy, name := range b.Policies {
+			bid, list := day.Bids[policy], []Object{}
+			for _, o := range bid.Offers {
 				list = append(list, offerFields(day.Problem, o))
 			}
 			offers = append(offers, Field{name, list})
-			profits = append(profits, Field{name, day.Profits[policy]})
+			profits = append(profits, Field{name, bid.Profit})
+			if bid.Promise != nil {
+				promised = append(promised, Field{name, bid.Promise})
+			}
 		}
-		days = append(days, Object{{"date", day.Problem.Date}, {"profits", profits}, {"offers", offers}})
+		days = append(days, Object{
+			{"date", day.Problem.Date}, {"profits", profits}, {"promised", promised}, {"offers", offers},
+		})
 	}
 	return slices.Concat(auctionFields(b.terms(), b.Solver, b.Assumed), Object{
 		{"bootstrap", Object{{"confidence", b.Confidence}, {"block_days", b.BlockDays}}},
@@ -55,67 +60,138 @@ func (b *BidBacktest) fields() Object {
 func (b *BidBacktest) grid() Grid {
 	g := Grid{Header: strings.Fields(`name profit cvar awarded_share
 		profit_vs_scaled profit_low profit_high cvar_vs_scaled cvar_low cvar_high
-		up_mwh down_mwh cycles undelivered_mwh undelivered_days`)}
+		up_mwh down_mwh cycles undelivered_mwh undelivered_days promised_profit days_below_floor
+		profit_vs_sized profit_vs_sized_low profit_vs_sized_high cvar_vs_sized cvar_vs_sized_low cvar_vs_sized_high`)}
+	against := func(d *replay.Differences) []any {
+		if d == nil {
+			return make([]any, 6)
+		}
+		return append(intervalCells(study.Difference(d.Profit)), intervalCells(study.Difference(d.CVaR))...)
+	}
 	for _, s := range b.Scores {
-		against := make([]any, 6)
-		if d := s.Against; d != nil {
-			against = append(intervalCells(study.Difference(d.Profit)), intervalCells(study.Difference(d.CVaR))...)
-		}
-		row := append([]any{s.Name, s.Profit, s.CVaR, s.AwardedShare}, against...)
+		delivery, kept := make([]any, 5), make([]any, 2)
 		if d := s.Delivery; d != nil {
-			row = append(row, d.Up, d.Down, d.Cycles, d.Undelivered, len(d.ShortDays))
+			delivery = []any{d.Up, d.Down, d.Cycles, d.Undelivered, len(d.ShortDays)}
 		}
-		g.Add(row...)
+		if s.Kept != nil {
+			kept = []any{s.PromisedProfit, s.DaysBelowFloor}
+		}
+		own := []any{s.Name, s.Profit, s.CVaR, s.AwardedShare}
+		g.Add(slices.Concat(own, against(s.AgainstScaled), delivery, kept, against(s.AgainstSized))...)
 	}
 	return g
 }
 
+// lead is the record of the recommended policy.
+func (b *BidBacktest) lead() replay.Score { return b.Scores[replay.Lead(b.Policies)] }
+
+// subject is the lead's name in a sentence.
+func (b *BidBacktest) subject() string {
+	switch name := b.lead().Name; {
+	case name == "compromise":
+		return "the compromise"
+	case replay.IsSolved(name):
+		return "the policy " + name
+	default:
+		return "the rule " + name
+	}
+}
+
 func (b *BidBacktest) cash() cash {
-	return newCash(b.terms(), b.Scores[optimise.Compromise].Profit/float64(len(b.Days)))
+	return newCash(b.terms(), b.lead().Profit/float64(len(b.Days)))
 }
 
 func (b *BidBacktest) verdict(p *Page) {
-	money, c := b.cash(), b.Scores[optimise.Compromise]
+	money, lead := b.cash(), b.lead()
 	r := rounding{moneyDecimals: money.decimals}
-	synthetic := ""
+	how, synthetic := "Bid from earlier days only", ""
+	if lead.Name == replay.Hindsight {
+		how = "Knowing each day's prices"
+	}
 	if b.terms().Synthetic {
 		synthetic = " (synthetic data)"
 	}
-	p.Say("Bid from earlier days only, the compromise earned %s in the %s from %s to %s%s. "+
-		"Against the rule scaled-yesterday, its profit was %s, and the CVaR of its daily losses %s.",
-		money.amount(c.Profit), count(len(b.Days), "day"), b.terms().Date, b.Days[len(b.Days)-1].Problem.Date,
-		synthetic,
-		r.comparison(study.Difference(c.Against.Profit)), r.comparison(study.Difference(c.Against.CVaR)))
-	if d := c.Delivery; d != nil && len(d.ShortDays) > 0 {
-		p.Say("In the replay it could not deliver %s MWh, on %d of %s, because calls ran the battery empty or full.",
-			fixed(d.Undelivered, 1), len(d.ShortDays), count(d.Days, "day"))
+	text := fmt.Sprintf("%s, %s earned %s in the %s from %s to %s%s.", how, b.subject(), money.amount(lead.Profit),
+		count(len(b.Days), "day"), b.terms().Date, b.Days[len(b.Days)-1].Problem.Date, synthetic)
+	if d := lead.Against(b.Rival()); d != nil {
+		text += fmt.Sprintf(" Against the rule %s, its profit was %s, and the CVaR of its daily losses %s.", b.Rival(),
+			r.comparison(study.Difference(d.Profit)), r.comparison(study.Difference(d.CVaR)))
 	}
+	p.Say("%s", text)
+	if lead.Kept != nil {
+		p.Say("Over those days %s", b.kept())
+	}
+	if lead.Delivery != nil {
+		p.Say("Its offers left room to hold each award for %s h. %s", Number(b.terms().Battery.Duration), b.delivered())
+	}
+}
+
+// kept says whether the lead's promise and floor came true.
+func (b *BidBacktest) kept() string {
+	lead, money := b.lead(), b.cash()
+	word := map[bool]string{true: "kept", false: "missed"}
+	share := float64(lead.DaysBelowFloor) / float64(len(b.Days))
+	return fmt.Sprintf("the promise was %s, with %s earned for %s promised, and the floor was %s: "+
+		"%s (%s%%) fell below it, where %s may.", word[lead.ProfitKept], money.amount(lead.Profit),
+		money.of(lead.PromisedProfit), word[lead.FloorKept], count(lead.DaysBelowFloor, "day"), fixed(100*share, 1),
+		percent(1-b.terms().Alpha))
+}
+
+// delivered says how the lead came through the replay.
+func (b *BidBacktest) delivered() string {
+	d := b.lead().Delivery
+	if len(d.ShortDays) == 0 {
+		return option.Sprintf("In a replay of %s at {Depth} %s it delivered every call.", count(d.Days, "day"),
+			Number(b.Depth))
+	}
+	return option.Sprintf("But calls can last longer: in a replay at {Depth} %s they ran the battery empty or full on "+
+		"%d of %s, and %s MWh were not delivered.", Number(b.Depth), len(d.ShortDays), count(d.Days, "day"),
+		fixed(d.Undelivered, 1))
+}
+
+var ruleMeanings = map[string]string{
+	replay.Yesterday: "asks yesterday's average price, with equal sizes both ways",
+	replay.ScaledYesterday: "asks yesterday's average price times the factor that earned most in the last 90 days, " +
+		"with equal sizes both ways",
+	replay.SizedYesterday: "asks the prices of scaled-yesterday, with the sizes that would earn most at them",
+	replay.Hindsight:      "knows the day's prices, and no offers can earn more",
 }
 
 func (b *BidBacktest) scoreTable(p *Page) {
 	money := b.cash()
 	r := rounding{moneyDecimals: money.decimals}
-	scores := Grid{Header: []string{"policy", "profit", "promised", "daily CVaR", "awarded"}}
+	scores := Grid{Header: []string{"policy", "profit", "promised", "days below floor", "daily CVaR", "awarded"}}
 	against := Grid{Header: []string{"policy", "profit (higher is better)", "daily CVaR (lower is better)"}}
 	for _, s := range b.Scores {
-		scores.Add(s.Name, money.of(s.Profit), optional(s.PromisedProfit, money.decimals),
-			money.of(s.CVaR), fixed(100*s.AwardedShare, 0)+"%")
-		if d := s.Against; d != nil {
+		var promised, below any
+		if s.Kept != nil {
+			promised, below = money.of(s.PromisedProfit), s.DaysBelowFloor
+		}
+		scores.Add(s.Name, money.of(s.Profit), promised, below, money.of(s.CVaR), fixed(100*s.AwardedShare, 0)+"%")
+		if d := s.Against(b.Rival()); d != nil {
 			against.Add(s.Name, r.difference(study.Difference(d.Profit)), r.difference(study.Difference(d.CVaR)))
 		}
 	}
 	p.Table(scores)
-	p.Heading("Difference from scaled-yesterday, with " + percent(b.Confidence) + " intervals")
-	p.Table(against)
-	p.Fact("Rules", "yesterday asks yesterday's average price; scaled-yesterday that times the "+
-		"factor that earned most in the last 90 days; hindsight the marginal price. Each offers the largest equal "+
-		"size both ways.")
-	p.Fact("Intervals", "paired resamples of blocks of %s; with fewer than %d blocks they are too narrow",
-		count(b.BlockDays, "day"), replay.FewBlocks)
+	if against.Rows != nil {
+		p.Heading("Difference from " + b.Rival() + ", with " + percent(b.Confidence) + " intervals")
+		p.Table(against)
+		p.Fact("Intervals", "paired resamples of blocks of %s; with fewer than %d blocks they are too narrow",
+			count(b.BlockDays, "day"), replay.FewBlocks)
+	}
+	for _, s := range b.Scores {
+		switch {
+		case replay.IsSolved(s.Name):
+		case s.Idle:
+			p.Fact("Rule", "%s could offer nothing with this battery and step, so it is no rival", s.Name)
+		default:
+			p.Fact("Rule", "%s %s", s.Name, ruleMeanings[s.Name])
+		}
+	}
 }
 
 func (b *BidBacktest) deliveryTable(p *Page) {
-	ours := b.Scores[optimise.Compromise].Delivery
+	ours := b.lead().Delivery
 	if ours == nil {
 		return
 	}
@@ -128,10 +204,9 @@ func (b *BidBacktest) deliveryTable(p *Page) {
 	}
 	p.Table(g)
 	if days := ours.ShortDays; len(days) > 10 {
-		p.Fact("Short", "the compromise fell short on %s and %d more days", strings.Join(days[:8], ", "), len(days)-8)
+		p.Fact("Short", "%s fell short on %s and %d more days", b.subject(), strings.Join(days[:8], ", "), len(days)-8)
 	} else if len(days) > 0 {
-		p.Fact("Short", "the compromise fell short on %s", strings.Join(days, ", "))
+		p.Fact("Short", "%s fell short on %s", b.subject(), strings.Join(days, ", "))
 	}
-	p.Fact("Replay", "means over an interval hide peaks, so these figures are low; set your place in the merit order "+
-		"with {Depth}")
+	p.Fact("Replay", "means over an interval hide peaks, so these figures are low")
 }

@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/headroom/headroom/host/internal/auction/offer"
-	"github.com/headroom/headroom/host/internal/auction/optimise"
 	"github.com/headroom/headroom/host/internal/auction/replay"
 	"github.com/headroom/headroom/host/internal/base/option"
 	"github.com/headroom/headroom/host/internal/input/market"
@@ -16,11 +15,13 @@ import (
 	"github.com/headroom/headroom/host/internal/output/chart"
 )
 
-// Report writes one HTML file that needs nothing else. The backtest may be nil.
-func (b *Bid) Report(w io.Writer, past *BidBacktest, source Source, provenance Provenance) error {
+// Report writes one HTML file that needs nothing else.
+func (b *Bid) Report(w io.Writer, source Source, provenance Provenance) error {
+	past := b.past
 	var d document
 	d.add("offers", "Offers", b.reasons, []Figure{b.ladders(market.Up), b.ladders(market.Down)}, func(p *Page) {
 		b.offerTable(p)
+		b.chargeTable(p)
 		b.policyTable(p)
 		b.facts(p)
 		for _, warning := range provenance.Warnings[:min(len(provenance.Warnings), 20)] {
@@ -33,7 +34,7 @@ func (b *Bid) Report(w io.Writer, past *BidBacktest, source Source, provenance P
 	} else {
 		d.add("backtest", "Past days", past.verdict, past.money(), past.scoreTable)
 	}
-	if past == nil || past.Scores[optimise.Compromise].Delivery == nil {
+	if past == nil || past.lead().Delivery == nil {
 		d.add("delivery", "Delivery", say(option.Text("The state of charge needs a history of calls; give one with "+
 			"{Activations}.")), nil, nil)
 	} else {
@@ -74,7 +75,7 @@ func (b *Bid) ladders(direction string) Figure {
 		for k, level := range levels {
 			fan[k] = append(fan[k], law.Quantile(level), law.Quantile(level))
 		}
-		offers := slices.DeleteFunc(slices.Clone(b.Policies[optimise.Compromise].Offers), func(o offer.Offer) bool {
+		offers := slices.DeleteFunc(slices.Clone(b.lead().Offers), func(o offer.Offer) bool {
 			return o.Product != j
 		})
 		var total float64
@@ -113,34 +114,41 @@ func band(name string, style chart.Style, x, low, high []float64) chart.Series {
 	return s
 }
 
-// money draws the profit so far, and the lead over the scaled rule.
+// money draws the profit so far, and the lead over the rival.
 func (b *BidBacktest) money() []Figure {
 	days := make([]float64, len(b.Days)+1)
 	for n := range days {
 		days[n] = float64(n)
 	}
 	soFar := func(name string) []float64 {
-		profits := append([]float64{0}, b.Profits(slices.Index(replay.Names, name))...)
+		profits := append([]float64{0}, b.Profits(slices.Index(b.Policies, name))...)
 		return floats.CumSum(profits, profits)
 	}
 	x, y := "days from "+b.terms().Date, Line(cmp.Or(b.terms().Currency, "money"))
 	total := chart.Chart{Title: "Profit so far", X: x, Y: y}
-	lead := chart.Chart{Title: "Lead over scaled-yesterday", X: x, Y: y}
-	for look, name := range []string{"compromise", "profit", replay.Yesterday, replay.ScaledYesterday,
-		replay.Hindsight} {
+	lead := chart.Chart{Title: "Lead over " + b.Rival(), X: x, Y: y}
+	drawn := []string{b.lead().Name, "profit", replay.SizedYesterday, replay.ScaledYesterday, replay.Hindsight}
+	for look, name := range drawn {
+		if !slices.Contains(b.Policies, name) || slices.Index(drawn, name) < look {
+			continue
+		}
 		s := chart.Series{Name: name, X: days, Y: soFar(name), Look: &look}
 		total.Series = append(total.Series, s)
-		if name != replay.Hindsight {
-			s.Y = floats.SubTo(make([]float64, len(days)), s.Y, soFar(replay.ScaledYesterday))
+		if name != replay.Hindsight && b.Rival() != "" {
+			s.Y = floats.SubTo(make([]float64, len(days)), s.Y, soFar(b.Rival()))
 			lead.Series = append(lead.Series, s)
 		}
 	}
-	return []Figure{marked(b.terms(), "profit", total), marked(b.terms(), "lead", lead)}
+	figures := []Figure{marked(b.terms(), "profit", total)}
+	if lead.Series != nil {
+		figures = append(figures, marked(b.terms(), "lead", lead))
+	}
+	return figures
 }
 
 // charge draws each day's range of the compromise's state of charge.
 func (b *BidBacktest) charge() Figure {
-	d := b.Scores[optimise.Compromise].Delivery
+	d := b.lead().Delivery
 	var x, low, high []float64
 	short := chart.Series{Name: "a day that fell short", Style: chart.Dots, Look: new(5)}
 	for _, c := range d.Charges {
@@ -155,7 +163,7 @@ func (b *BidBacktest) charge() Figure {
 		}
 	}
 	return marked(b.terms(), "charge", chart.Chart{
-		Title:  "The compromise's state of charge",
+		Title:  "State of charge of " + b.subject(),
 		X:      "days from " + b.terms().Date,
 		Y:      "MWh",
 		YRange: &[2]float64{0, b.terms().Battery.Energy},

@@ -1,0 +1,148 @@
+package host
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/headroom/headroom/host/internal/auction/offer"
+	"github.com/headroom/headroom/host/internal/base/fault"
+	"github.com/headroom/headroom/host/internal/input/market"
+	"github.com/headroom/headroom/host/internal/input/series"
+	"github.com/headroom/headroom/host/internal/input/table"
+)
+
+// Held is the awards that a battery has already won, for the day that is bid or for the day before.
+type Held struct{ rows []market.Held }
+
+// ReadHeld reads awards from files in the form that [Bid.SaveOffers] writes. Every row counts as won.
+func ReadHeld(ctx context.Context, paths ...string) (*Held, error) {
+	var h Held
+	add := func(name string, stream io.Reader) error {
+		in, err := table.Open(name, table.Cancellable(ctx, stream))
+		if err != nil {
+			return err
+		}
+		rows, err := market.ReadHeld(in)
+		h.rows = append(h.rows, rows...)
+		return err
+	}
+	for i, path := range paths {
+		if slices.Contains(paths[:i], path) {
+			return nil, fault.Input("{Held} names %s twice, which would double its awards", path)
+		}
+		if err := withFile(path, add); err != nil {
+			return nil, err
+		}
+	}
+	return &h, nil
+}
+
+// awards places the rows in the blocks of a day. The calendar gives the products of a date.
+func (h *Held) awards(date int64, calendar func(date int64) []market.Product) (
+	awards []offer.Award, warnings []string, err error,
+) {
+	if h == nil {
+		return nil, nil, nil
+	}
+	var rows, others []market.Held
+	for _, row := range h.rows {
+		if row.Date != date && row.Date != date-table.Day {
+			others = append(others, row)
+			continue
+		}
+		if row, err = placed(row, calendar(row.Date)); err != nil {
+			return nil, nil, err
+		}
+		rows = append(rows, row)
+	}
+	if len(others) > 0 {
+		message := fmt.Sprintf("%s: the award is for %s, but only those for %s or the day before bear on the bid",
+			others[0].Place, series.FormatDate(others[0].Date), series.FormatDate(date))
+		if len(rows) == 0 {
+			return nil, nil, fault.Input("%s", message)
+		}
+		warnings = append(warnings, fmt.Sprintf("%s; rows left out: %d", message, len(others)))
+	}
+	products := calendar(date)
+	midnight := slices.MinFunc(products, func(a, b market.Product) int { return a.Start.Compare(b.Start) }).Start
+	for _, direction := range []string{market.Up, market.Down} {
+		add := func(block int, start, end time.Time) {
+			a := offer.Award{Direction: direction, Block: block, Capacity: mostHeld(rows, direction, start, end)}
+			if a.Capacity > 0 && !slices.Contains(awards, a) {
+				awards = append(awards, a)
+			}
+		}
+		add(-1, midnight.Add(-time.Second), midnight)
+		for _, p := range products {
+			add(p.Block, p.Start, p.End)
+		}
+	}
+	return awards, warnings, nil
+}
+
+// placed gives a row without times those of its product.
+func placed(row market.Held, products []market.Product) (market.Held, error) {
+	j := slices.IndexFunc(products, func(p market.Product) bool { return strings.EqualFold(p.Name, row.Product) })
+	switch {
+	case j >= 0 && products[j].Direction != row.Direction:
+		return row, fault.Input("%s: the product %s is %s, not %s", row.Place, row.Product, products[j].Direction,
+			row.Direction)
+	case !row.Start.IsZero():
+	case j >= 0:
+		row.Start, row.End = products[j].Start, products[j].End
+	default:
+		return row, fault.Input("%s: %s has no product %.60q; name one like %s, or give a start and an end like "+
+			"2025-01-31T20:00:00+01:00", row.Place, series.FormatDate(row.Date), row.Product, products[0].Name)
+	}
+	return row, nil
+}
+
+// mostHeld is the most MW held at once in a direction, between two times. The sum rises only where a row starts.
+func mostHeld(rows []market.Held, direction string, start, end time.Time) (most float64) {
+	for _, first := range rows {
+		at := first.Start
+		if at.Before(start) {
+			at = start
+		}
+		var sum float64
+		for _, row := range rows {
+			if row.Direction == direction && at.Before(end) && !row.Start.After(at) && row.End.After(at) {
+				sum += row.Capacity
+			}
+		}
+		most = max(most, sum)
+	}
+	return most
+}
+
+// fileAwards places the rows in a problem file's blocks. Those have no times, so each row must name a product.
+func (h *Held) fileAwards(p *offer.Problem) ([]offer.Award, []string, error) {
+	if h == nil {
+		return nil, nil, nil
+	}
+	date, err := time.Parse(time.DateOnly, p.Date)
+	if err != nil {
+		return nil, nil, fault.Input(`{Held} needs to know the day, and the problem has no "date" like 2025-01-31`)
+	}
+	named := Held{slices.Clone(h.rows)}
+	for i := range named.rows {
+		named.rows[i].Start = time.Time{}
+	}
+	// The blocks share the day equally, which is enough to tell them apart.
+	blocks := p.Blocks()
+	at := func(date int64, n int) time.Time { return time.UnixMilli(date + table.Day*int64(n)/int64(len(blocks))) }
+	return named.awards(series.Wall(date), func(date int64) (products []market.Product) {
+		for _, product := range p.Products {
+			n := slices.Index(blocks, product.Block)
+			products = append(products, market.Product{
+				Name: product.Name, Direction: product.Direction, Block: product.Block,
+				Start: at(date, n), End: at(date, n+1),
+			})
+		}
+		return products
+	})
+}

@@ -1,0 +1,76 @@
+package forecast
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/headroom/headroom/host/internal/auction/offer"
+	"github.com/headroom/headroom/host/internal/harness"
+	"github.com/headroom/headroom/host/internal/input/market"
+)
+
+// TestPromisesComeTrue offers a MW in each product, at its lowest quarter of scenarios or at any price.
+func TestPromisesComeTrue(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 5))
+	level := 0.0
+	markets := map[string]*market.Results{
+		"steady": noisy(260),
+		"thin":   thin(260),
+		"drifting": results(260, func(_, product int) float64 {
+			if product == 0 {
+				level += 0.1*random.NormFloat64() - 0.005
+			}
+			return 30 * math.Exp(level+0.3*random.NormFloat64())
+		}),
+	}
+	for name, r := range markets {
+		for _, payment := range []string{market.PayAsBid, market.PayAsCleared} {
+			t.Run(name+"/"+payment, func(t *testing.T) {
+				if testing.Short() {
+					t.Skip("it shares no memory")
+				}
+				t.Parallel()
+				terms := recipe("all")
+				terms.Terms.Payment = payment
+				var earned, promised, below float64
+				for _, day := range r.Days[60:] {
+					o := outlook(t, terms, r, day.Date)
+					var offers []offer.Offer
+					for j := range o.Products {
+						offers = append(offers, offer.Offer{Product: j, Capacity: 1})
+						if payment == market.PayAsBid {
+							offers[j].Price = sorted(prices(o.Problem, j))[len(o.Problem.Scenarios)/4]
+						}
+					}
+					promise, profit := o.Promise(offers), o.Problem.Profit(offers, day.Marginal)
+					earned, promised = earned+profit, promised+promise.Profit
+					if profit < promise.Floor {
+						below += 1.0 / 200
+					}
+				}
+				harness.Near(t, "earned over promised", earned/promised, 1.085, 0.115)
+				harness.Near(t, "days below the floor", below, 0.08, 0.05)
+			})
+		}
+	}
+}
+
+func TestThePromiseLearnsFromMissesThatTheScenariosIgnore(t *testing.T) {
+	terms := recipe("all")
+	terms.Terms.Payment = market.PayAsCleared
+	r := results(200, func(int, int) float64 { return 10 })
+	offers := []offer.Offer{{Product: 0, Capacity: 1}}
+	steady := outlook(t, terms, r, r.Next()).Promise(offers)
+	harness.Near(t, "profit", steady.Profit, promisedShare*80, 1e-6)
+	harness.Near(t, "floor", steady.Floor, 80, 1e-6)
+
+	// The average price, which rules the forecast, stays as it was. The marginal one halves.
+	for day := 160; day < 200; day++ {
+		r.Days[day].Marginal = slices.Repeat([]float64{5}, 6)
+	}
+	fallen := outlook(t, terms, r, r.Next()).Promise(offers)
+	harness.Near(t, "profit after the fall", fallen.Profit, 38, 4)
+	harness.Near(t, "floor after the fall", fallen.Floor, 36, 5)
+}
