@@ -2,10 +2,12 @@ package sdk
 
 import (
 	"context"
+	"crypto/tls"
 	"fmt"
 	"io"
 	"math"
 	"os"
+	"os/signal"
 	"runtime/debug"
 
 	"github.com/hashicorp/go-hclog"
@@ -23,9 +25,6 @@ const (
 	CookieValue = "reserve-before-the-call"
 )
 
-// log is the process's own standard error; go-plugin replaces os.Stderr.
-var log io.Writer = os.Stderr
-
 // ServeSolver serves s until the host stops the plugin or dies. Call it from
 // main, before anything is printed.
 func ServeSolver(s Solver) {
@@ -39,22 +38,35 @@ func ServeFitter(f Fitter) {
 
 func serve(register func(*grpc.Server)) {
 	if os.Getenv(CookieKey) != CookieValue {
-		fmt.Fprintf(log, "This is a Headroom plugin; the host starts it. Try: headroom plugins check %s\n", os.Args[0])
+		fmt.Fprintln(os.Stderr, "This is a Headroom plugin; the host starts it. Try: headroom plugins check", os.Args[0])
 		os.Exit(2)
 	}
-	if err := divertStdout(); err != nil {
-		fmt.Fprintln(log, "cannot divert standard output:", err)
+	stdout, err := divertStdout()
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "cannot divert standard output:", err)
 		os.Exit(1)
 	}
+	security, err := mutualTLS(os.Getenv("PLUGIN_CLIENT_CERT"))
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "cannot set up TLS:", err)
+		os.Exit(1)
+	}
+	signal.Notify(make(chan os.Signal, 1), os.Interrupt) // an interrupt is for the host to act on
 	go exitWithHost()
+	listening := make(chan *plugin.ReattachConfig)
+	go func() { fmt.Fprintln(stdout, handshake((<-listening).Addr, security)) }()
 	plugin.Serve(&plugin.ServeConfig{
+		// In any other mode go-plugin replaces os.Stdout and os.Stderr by pipes within this process,
+		// whose contents are lost when it exits. This mode leaves them, and the handshake, to us.
+		Test:        &plugin.ServeTestConfig{ReattachConfigCh: listening},
+		TLSProvider: func() (*tls.Config, error) { return security, nil },
 		HandshakeConfig: plugin.HandshakeConfig{
 			ProtocolVersion:  ProtocolVersion,
 			MagicCookieKey:   CookieKey,
 			MagicCookieValue: CookieValue,
 		},
 		Plugins: plugin.PluginSet{"headroom": service{register: register}},
-		Logger:  hclog.New(&hclog.LoggerOptions{Output: log, Level: hclog.Warn}),
+		Logger:  hclog.New(&hclog.LoggerOptions{Output: os.Stderr, Level: hclog.Warn}),
 		GRPCServer: func(options []grpc.ServerOption) *grpc.Server {
 			// gRPC's default of 4 MiB is half a million numbers. Fixed windows spare a ping beside every message.
 			options = append(options,
@@ -85,7 +97,7 @@ func survivePanic(
 // recoverAs, when deferred, turns a panic into an error and logs its stack.
 func recoverAs(err *error) {
 	if cause := recover(); cause != nil {
-		fmt.Fprintf(log, "%s", debug.Stack())
+		debug.PrintStack()
 		*err = status.Errorf(codes.Internal, "panic: %v", cause)
 	}
 }

@@ -2,5 +2,7 @@
 
 package sdk
 
+import "os"
+
 // divertStdout has no portable form here; the host drains standard output instead.
-func divertStdout() error { return nil }
+func divertStdout() (*os.File, error) { return os.Stdout, nil }
