@@ -59,7 +59,8 @@ type PluginOptions struct {
 	Warn  func(message string) // hears of broken plugins that were not needed
 }
 
-// Plugins launches solvers and fitters as processes, each at most once. It must be closed.
+// Plugins launches solvers and fitters as processes, one for each. A plugin that has crashed or hung
+// is started afresh at its next use. Plugins must be closed.
 type Plugins struct{ pool *launch.Pool }
 
 // NewPlugins starts nothing yet.
@@ -111,6 +112,7 @@ func (p *Plugins) names(paths []string) (names []string) {
 }
 
 // Solver starts the solver of that name or path, and returns at once. The name "exact" gives [Exact].
+// A call during which the solver crashes or hangs fails, and the next call goes to a fresh process.
 func (p *Plugins) Solver(nameOrPath string) (sdk.Solver, error) {
 	switch {
 	case nameOrPath == policy.Exact && p.pool.Bundled == nil:
@@ -128,7 +130,7 @@ func (p *Plugins) Solver(nameOrPath string) (sdk.Solver, error) {
 // Versions names each plugin that has been started, with its version.
 func (p *Plugins) Versions(ctx context.Context) (versions []string) {
 	for _, l := range p.pool.Running() {
-		version := p.pool.Describe(ctx, l).Version
+		version := p.pool.Version(ctx, l)
 		versions = append(versions, strings.TrimSpace(string(l.Kind)+" "+l.Name+" "+version))
 	}
 	return versions

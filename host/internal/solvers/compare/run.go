@@ -202,7 +202,7 @@ func (s Study) Do(ctx context.Context, j Job) (Run, error) {
 	}
 	// It may still be busy, or broken; the next run gets a fresh process.
 	if solver, is := engine.Solver.(launch.Solver); is {
-		s.Plugins.Discard(solver.Process)
+		solver.Discard()
 	}
 	return run, ctx.Err()
 }

@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net/netip"
 	"os"
 	"os/exec"
 	"runtime"
@@ -27,13 +26,16 @@ type child struct {
 	log   tail
 	stdin *os.File // the plugin's standard input, held open and never written
 
-	handshake chan struct{} // closed once firstLine is final
-	firstLine string
-	exited    chan struct{}
-	drained   sync.WaitGroup
+	handshake    chan struct{} // closed once the next two fields are final
+	firstLine    string
+	handshakeErr error
+
+	exited  chan struct{}
+	drained sync.WaitGroup
 }
 
-var errNeedsTLS = errors.New("it listens on TCP, where mutual TLS is required")
+// exitWait is how long the end of a process and of its output may lag behind the first sign of it, on a busy machine.
+const exitWait = 2 * time.Second
 
 func (c *child) Start(context.Context) error {
 	var ours, theirs [3]*os.File
@@ -75,18 +77,44 @@ func (c *child) Start(context.Context) error {
 func (c *child) readOutput(pipe *os.File) {
 	defer pipe.Close()
 	reader := bufio.NewReaderSize(pipe, 1<<14)
-	line, _ := reader.ReadSlice('\n')
+	line, err := reader.ReadSlice('\n')
 	c.firstLine = strings.TrimSpace(string(line))
+	switch {
+	case errors.Is(err, bufio.ErrBufferFull):
+		c.handshakeErr = fmt.Errorf("its first line of output is too long for a handshake: %.80q", line)
+	case len(line) > 0:
+		c.handshakeErr = checkHandshake(c.firstLine, c.tls)
+	default:
+		c.handshakeErr = c.explainSilence()
+	}
 	close(c.handshake)
 	_, _ = io.Copy(&c.log, reader)
 }
 
-// Stdout is the handshake alone; all other output goes to the log.
+// explainSilence says why the output ended before it began.
+func (c *child) explainSilence() error {
+	if state := c.exitState(); state != "" {
+		return fmt.Errorf("the plugin exited at its start (%s)", state)
+	}
+	return errors.New("it closed its standard output without a handshake")
+}
+
+// exitState says how the process ended, and is empty if it goes on.
+func (c *child) exitState() string {
+	if waitFor(exitWait, c.exited) {
+		return c.cmd.ProcessState.String()
+	}
+	return ""
+}
+
+// Stdout is a sound handshake, or nothing. All other output goes to the log.
 func (c *child) Stdout() io.ReadCloser {
 	reader, writer := io.Pipe()
 	go func() {
 		<-c.handshake
-		_, _ = io.WriteString(writer, c.firstLine+"\n")
+		if c.handshakeErr == nil {
+			_, _ = io.WriteString(writer, c.firstLine+"\n")
+		}
 		writer.Close()
 	}()
 	return reader
@@ -118,15 +146,6 @@ func (c *child) Kill(context.Context) error {
 }
 
 func (c *child) PluginToHost(network, address string) (string, string, error) {
-	if network == "unix" {
-		return network, address, nil
-	}
-	if at, err := netip.ParseAddrPort(address); err != nil || !at.Addr().IsLoopback() {
-		return "", "", fmt.Errorf("it listens on %.60q, which is neither a Unix socket nor a loopback address", address)
-	}
-	if fields := strings.Split(c.firstLine, "|"); !c.tls || len(fields) < 6 || fields[5] == "" {
-		return "", "", errNeedsTLS
-	}
 	return network, address, nil
 }
 
@@ -149,14 +168,19 @@ func waitFor(wait time.Duration, done <-chan struct{}) bool {
 	}
 }
 
-// logTail returns the log's tail, once what is on its way has had a moment to arrive.
+// logTail returns the log's tail. The output of a plugin that has exited is read to its end,
+// and that of one that goes on gets a moment to arrive.
 func (c *child) logTail() string {
 	done := make(chan struct{})
 	go func() {
 		c.drained.Wait()
 		close(done)
 	}()
-	waitFor(50*time.Millisecond, done)
+	wait := 50 * time.Millisecond
+	if waitFor(0, c.exited) {
+		wait = exitWait // a process that left the plugin's group may hold the pipes open
+	}
+	waitFor(wait, done)
 	return c.log.String()
 }
 

@@ -20,8 +20,21 @@ type Description struct {
 
 // Describe starts a plugin and asks it.
 func (p *Pool) Describe(ctx context.Context, l Location) Description {
+	return describe(ctx, p.Process(l))
+}
+
+// Version is what a plugin that has been started says of itself. It is empty for one that is dead.
+func (p *Pool) Version(ctx context.Context, l Location) string {
+	process := p.latest(l)
+	if process == nil {
+		return ""
+	}
+	return describe(ctx, process).Version
+}
+
+func describe(ctx context.Context, process *Process) Description {
+	l := process.Location
 	d := Description{Location: l}
-	process := p.Process(l)
 	d.Digest, d.Err = Digest(l.Path)
 	if d.Err != nil {
 		return d

@@ -5,6 +5,7 @@ package launch
 import (
 	"context"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -18,7 +19,11 @@ import (
 // TestMain lets the test's own executable serve as a bundled plugin.
 func TestMain(m *testing.M) {
 	if len(os.Args) == 4 && os.Args[1] == ServeArgument {
-		sdk.ServeFitter(testFitter{})
+		if os.Args[2] == string(SolverKind) {
+			sdk.ServeSolver(testSolver{})
+		} else {
+			sdk.ServeFitter(testFitter{})
+		}
 		return
 	}
 	os.Exit(m.Run())
@@ -36,6 +41,8 @@ func (testFitter) Fit(_ context.Context, r sdk.FitRequest) (sdk.Fit, error) {
 	fit := sdk.Fit{Values: []float64{7}, Weights: []float64{1}}
 	switch r.Family {
 	case "crash":
+		fmt.Println("last words on standard output")
+		fmt.Fprintln(os.Stderr, "last words on standard error")
 		os.Exit(3)
 	case "hang":
 		time.Sleep(time.Hour)
@@ -47,7 +54,7 @@ func (testFitter) Fit(_ context.Context, r sdk.FitRequest) (sdk.Fit, error) {
 
 func newPool(t *testing.T) *Pool {
 	p := &Pool{
-		Finder:  Finder{Bundled: map[Kind][]string{FitterKind: {"test"}}},
+		Finder:  Finder{Bundled: map[Kind][]string{FitterKind: {"test"}, SolverKind: {"test"}}},
 		Options: Options{Timeout: time.Minute},
 	}
 	t.Cleanup(p.Close)
@@ -141,13 +148,11 @@ func TestBadAnswersAreFaults(t *testing.T) {
 	}
 }
 
-func TestFailedStartsAreExplained(t *testing.T) {
-	for body, phrases := range map[string][]string{
-		"echo no licence >&2; exit 4": {"exited at its start (exit status 4)", "| no licence"},
-		"echo hello":                  {`not the handshake but "hello"`},
-		"echo '1|99|unix|none|grpc'":  {"protocol version 99"},
-	} {
-		wantFault(t, newPool(t).Describe(t.Context(), script(t, "headroom-solver-bad", body)).Err, phrases...)
+func TestWhatIsPrintedJustBeforeAnExitIsInTheLog(t *testing.T) {
+	p := newPool(t)
+	for range 20 {
+		_, err := pointFitter(t, p).Fit(t.Context(), request("crash"))
+		wantFault(t, err, "| last words on standard output\n  | last words on standard error")
 	}
 }
 

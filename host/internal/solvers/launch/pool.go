@@ -7,13 +7,45 @@ import (
 	"slices"
 	"sync"
 
+	"google.golang.org/grpc"
+
 	"github.com/headroom/headroom/sdk"
 )
 
-// Solver is a solver plugin.
+// Solver is a solver plugin. It outlasts a crash, since each call goes to the pool's process of that moment.
 type Solver struct {
 	sdk.Solver
-	*Process
+	shared
+}
+
+// shared is a connection to whichever process a pool has for a plugin.
+type shared struct {
+	Location
+	pool *Pool
+}
+
+func (s shared) Invoke(ctx context.Context, method string, request, reply any, options ...grpc.CallOption) error {
+	return s.pool.Process(s.Location).Invoke(ctx, method, request, reply, options...)
+}
+
+func (s shared) NewStream(context.Context, *grpc.StreamDesc, string, ...grpc.CallOption) (grpc.ClientStream, error) {
+	return nil, errors.ErrUnsupported
+}
+
+// Blame makes a [Fault] of something that the plugin did, after a call has returned.
+func (s shared) Blame(cause error) error {
+	process := s.pool.latest(s.Location)
+	if process == nil || !waitFor(0, process.ready) { // the one to blame has gone, with its log
+		return &Fault{Plugin: s.Location, Cause: cause}
+	}
+	return process.Blame(cause)
+}
+
+// Discard stops the plugin, so that its next use starts it afresh.
+func (s shared) Discard() {
+	if process := s.pool.latest(s.Location); process != nil {
+		s.pool.discard(process)
+	}
 }
 
 // Fitter is a fitter plugin.
@@ -22,7 +54,7 @@ type Fitter struct {
 	*Process
 }
 
-// Pool starts each plugin at most once, and stops them all.
+// Pool shares one process of each plugin, replaces one that has crashed or hung, and stops them all.
 type Pool struct {
 	Finder
 	Options
@@ -30,7 +62,7 @@ type Pool struct {
 
 	mutex     sync.Mutex
 	processes map[Location]*Process // the shared ones
-	alone     []*Process            // those started for one call
+	alone     []*Process            // those started for one call, and those on their way out
 	families  map[Location][]sdk.Family
 	warned    map[Location]bool
 	closed    bool
@@ -45,6 +77,11 @@ func (p *Pool) Process(l Location) *Process {
 		p.families = map[Location][]sdk.Family{}
 		p.warned = map[Location]bool{}
 	}
+	if old := p.processes[l]; old != nil && !p.closed && old.spent() {
+		delete(p.processes, l)
+		p.alone = append(p.alone, old)
+		go p.retire(old)
+	}
 	if p.processes[l] == nil {
 		p.processes[l] = Start(l, p.Options)
 		if p.closed {
@@ -54,18 +91,33 @@ func (p *Pool) Process(l Location) *Process {
 	return p.processes[l]
 }
 
+// latest is the shared process of a plugin, alive or not, or nil.
+func (p *Pool) latest(l Location) *Process {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	return p.processes[l]
+}
+
+// retire lets a process finish the calls that it has, and stops it.
+func (p *Pool) retire(process *Process) {
+	process.calls.Lock()
+	defer process.calls.Unlock()
+	p.discard(process)
+}
+
 // Solver starts the solver of that name or path.
 func (p *Pool) Solver(nameOrPath string) (Solver, error) {
 	l, err := p.Finder.Solver(nameOrPath)
 	if err != nil {
 		return Solver{}, err
 	}
-	process := p.Process(l)
-	return Solver{sdk.SolverClient(process), process}, nil
+	p.Process(l)
+	connection := shared{l, p}
+	return Solver{sdk.SolverClient(connection), connection}, nil
 }
 
-// Discard stops a plugin, so that its next use starts it afresh.
-func (p *Pool) Discard(process *Process) {
+// discard stops a process and forgets it.
+func (p *Pool) discard(process *Process) {
 	p.mutex.Lock()
 	if p.processes[process.Location] == process {
 		delete(p.processes, process.Location)
@@ -91,19 +143,32 @@ func (p *Pool) startAlone(l Location) *Process {
 	return process
 }
 
-// fitters lists the fitters that may offer a family: one of that very name first.
+// fitters lists the fitters that may offer a family. One of that very name comes first. Those that have
+// been found broken come last, so they are tried again only for a family that no other offers.
 func (p *Pool) fitters(family string) []Location {
 	all := p.All(FitterKind)
-	if i := slices.IndexFunc(all, func(l Location) bool { return l.Name == family }); i > 0 {
-		return slices.Concat(all[i:i+1], all[:i], all[i+1:])
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	var named, sound, broken []Location
+	for _, l := range all {
+		switch {
+		case l.Name == family:
+			named = append(named, l)
+		case p.warned[l]:
+			broken = append(broken, l)
+		default:
+			sound = append(sound, l)
+		}
 	}
-	return all
+	return slices.Concat(named, sound, broken)
 }
 
-// Warm starts the fitters that the search for a family will ask.
+// Warm gives a first start to the fitters that the search for a family will ask.
 func (p *Pool) Warm(family string) {
 	for _, l := range p.fitters(family) {
-		p.Process(l)
+		if p.latest(l) == nil {
+			p.Process(l)
+		}
 		if l.Name == family {
 			return
 		}
@@ -149,19 +214,16 @@ func (p *Pool) Fitter(ctx context.Context, family string) (Fitter, error) {
 func (p *Pool) offers(ctx context.Context, f Fitter) ([]sdk.Family, error) {
 	p.mutex.Lock()
 	families, known := p.families[f.Location]
-	skip := p.warned[f.Location]
 	p.mutex.Unlock()
 	if known {
 		return families, nil
-	}
-	if skip {
-		return nil, &Fault{Plugin: f.Location, Cause: errors.New("it does not work; see the warning above")}
 	}
 	info, err := f.Info(ctx)
 	if err == nil {
 		p.mutex.Lock()
 		defer p.mutex.Unlock()
 		p.families[f.Location] = info.Families
+		delete(p.warned, f.Location)
 	}
 	return info.Families, err
 }

@@ -7,7 +7,6 @@ import (
 	"os"
 	"os/exec"
 	"runtime"
-	"strconv"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -64,10 +63,13 @@ type Process struct {
 	child  *child
 	client *plugin.Client
 	conn   *grpc.ClientConn
-	socket string // the private directory
+	socket string    // the private directory
+	since  time.Time // when it became ready
 
 	cancel context.CancelFunc
 	broken atomic.Bool
+	lost   atomic.Bool  // it is stuck in a call, or its connection has ended
+	calls  sync.RWMutex // each call holds it for reading
 	stop   sync.Once
 }
 
@@ -90,6 +92,7 @@ func Start(l Location, options Options) *Process {
 		if err != nil {
 			p.err = p.Blame(err)
 		}
+		p.since = time.Now()
 	}()
 	return p
 }
@@ -169,32 +172,17 @@ func (p *Process) explainStart(err error, took time.Duration) error {
 	if took >= p.options.Timeout {
 		return fmt.Errorf("it did not start: %w", p.timedOut())
 	}
-	waitFor(time.Second, p.child.exited)
-	var line string
-	if waitFor(50*time.Millisecond, p.child.handshake) {
-		line = p.child.firstLine
-	}
-	switch fields := strings.Split(line, "|"); {
-	case line == "":
-		return fmt.Errorf("the plugin exited at its start (%s)", p.exitState())
-	case len(fields) < 4:
-		return fmt.Errorf("its first line of output is not the handshake but %.80q", line)
-	case fields[1] != strconv.Itoa(sdk.ProtocolVersion):
-		return fmt.Errorf("it speaks protocol version %.20s and this host speaks version %d",
-			fields[1], sdk.ProtocolVersion)
+	waitFor(exitWait, p.child.exited) // go-plugin has killed it, and its log is to be whole
+	if waitFor(0, p.child.handshake) && p.child.handshakeErr != nil {
+		return p.child.handshakeErr
 	}
 	return err
 }
 
-func (p *Process) exitState() string {
-	if waitFor(200*time.Millisecond, p.child.exited) {
-		return p.child.cmd.ProcessState.String()
-	}
-	return ""
-}
-
 // Invoke implements grpc.ClientConnInterface. Statuses that the protocol gives a meaning pass through.
 func (p *Process) Invoke(ctx context.Context, method string, request, reply any, options ...grpc.CallOption) error {
+	p.calls.RLock()
+	defer p.calls.RUnlock()
 	select {
 	case <-p.ready:
 	case <-ctx.Done():
@@ -216,15 +204,18 @@ func (p *Process) Invoke(ctx context.Context, method string, request, reply any,
 	case code == codes.DeadlineExceeded && expired(ctx):
 		return context.DeadlineExceeded
 	case expired(call):
+		p.lost.Store(true)
 		return p.Blame(p.timedOut())
 	case strings.HasSuffix(method, "/Fit") && (code == codes.InvalidArgument || code == codes.Aborted):
 		return err
 	case code == codes.Unimplemented:
 		return &Fault{Plugin: p.Location, Cause: ErrWrongKind}
 	case code == codes.Unavailable || code == codes.Canceled:
-		if state := p.exitState(); state != "" {
+		p.lost.Store(true)
+		if state := p.child.exitState(); state != "" {
 			return p.Blame(fmt.Errorf("the plugin exited during a call (%s)", state))
 		}
+		return p.Blame(fmt.Errorf("it is unavailable: %.300s", status.Convert(err).Message()))
 	}
 	return p.Blame(errors.New(status.Convert(err).Message()))
 }
@@ -255,6 +246,18 @@ func (p *Process) Blame(cause error) error {
 
 // Broken reports whether the plugin has been blamed for anything.
 func (p *Process) Broken() bool { return p.broken.Load() }
+
+// spent reports whether a fresh process should take this one's place. A start that timed out
+// stands for one more time-out, so that the searches of one command do not each wait for it.
+func (p *Process) spent() bool {
+	switch {
+	case !waitFor(0, p.ready):
+		return false
+	case errors.Is(p.err, ErrTimeout):
+		return time.Since(p.since) > p.options.Timeout
+	}
+	return p.err != nil || p.lost.Load() || waitFor(0, p.child.exited)
+}
 
 func (p *Process) removeSocket() {
 	if p.socket != "" {
