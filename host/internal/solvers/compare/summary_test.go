@@ -27,3 +27,43 @@ func TestSummaryAndDisputes(t *testing.T) {
 		t.Errorf("got the disputes %q", disputes)
 	}
 }
+
+func TestAnswersMayDifferByTwoPartsInAMillion(t *testing.T) {
+	for _, size := range []float64{1, 1e6} {
+		for difference, want := range map[float64]int{1.9e-6: 0, 2.1e-6: 1} {
+			runs := []Run{run("a", "one", "optimal", 1, size), run("a", "other", "optimal", 1, size*(1+difference))}
+			if got := Disputes(runs); len(got) != want {
+				t.Errorf("%g apart at %g: got the disputes %q", difference, size, got)
+			}
+		}
+	}
+}
+
+func TestVerifiedAnswersOfDifferentStatusAreADispute(t *testing.T) {
+	infeasible := run("a", "other", "infeasible", 1, 0)
+	infeasible.Verified = true
+	infeasible.Objective = nil
+	got := Disputes([]Run{run("a", "one", "optimal", 1, 5), infeasible})
+	if len(got) != 1 || !strings.HasSuffix(got[0], "one finds 5, but other finds it infeasible") {
+		t.Errorf("got the disputes %q", got)
+	}
+}
+
+func TestAStudyResumesOnlyTheSameWork(t *testing.T) {
+	done := run("a", "one", "optimal", 1, 5)
+	if _, held := (Job{Run: done}).Earlier([]Run{done}); !held {
+		t.Error("the same work is done again")
+	}
+	for name, change := range map[string]func(*Run){
+		"instance's contents": func(r *Run) { r.Fingerprint = "other" },
+		"solver's file":       func(r *Run) { r.SolverDigest = "other" },
+		"repeats":             func(r *Run) { r.Repeats++ },
+		"time-out":            func(r *Run) { r.Timeout++ },
+	} {
+		job := Job{Run: done}
+		change(&job.Run)
+		if _, held := job.Earlier([]Run{done}); held {
+			t.Errorf("a run is kept after a change of the %s", name)
+		}
+	}
+}

@@ -103,15 +103,16 @@ func TestAGoPluginThatIsGivenACertificateServesOnlyItsHost(t *testing.T) {
 		t.Error("the host is refused:", err)
 	}
 	socket := strings.Split(p.child.firstLine, "|")[3]
-	for _, certificates := range [][]tls.Certificate{nil, {someCertificate(t)}} {
-		security := credentials.NewTLS(&tls.Config{InsecureSkipVerify: true, Certificates: certificates})
+	for name, certificate := range map[string]tls.Certificate{"no": {}, "its own": someCertificate(t)} {
+		present := func(*tls.CertificateRequestInfo) (*tls.Certificate, error) { return &certificate, nil }
+		security := credentials.NewTLS(&tls.Config{InsecureSkipVerify: true, GetClientCertificate: present})
 		stranger, err := grpc.NewClient("unix:"+socket, grpc.WithTransportCredentials(security))
 		if err != nil {
 			t.Fatal(err)
 		}
 		defer stranger.Close()
 		if _, err := sdk.FitterClient(stranger).Info(t.Context()); err == nil {
-			t.Errorf("a stranger with %d certificates is served", len(certificates))
+			t.Errorf("a stranger with %s certificate is served", name)
 		}
 	}
 }

@@ -46,6 +46,14 @@ func TestDialectsOfOneProgram(t *testing.T) {
 	}
 }
 
+func TestOnlyABoundOf1e20OrMoreIsAbsent(t *testing.T) {
+	for text, bound := range map[string]float64{"9.9e19": 9.9e19, "1e20": inf} {
+		want := exampleProgram()
+		want.Upper[0] = bound
+		expectProgram(t, edited("UP b x 4", "UP b x "+text), want)
+	}
+}
+
 func TestAColumnMayFirstBeNamedLate(t *testing.T) {
 	want := exampleProgram()
 	want.AddVariable(0, 1, inf)
