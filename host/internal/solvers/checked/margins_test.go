@@ -57,7 +57,8 @@ func TestNoAllowanceForRoundingHidesARealGap(t *testing.T) {
 	}{
 		"a small reduced cost and a far bound": {farBound, optimum(v{0, 0}, 1)},
 		"a valley between coupled squares":     {valley, optimum(v{1, 1})},
-		"large costs that cancel":              {positive(v{1, -1}, row(1, inf, 1, -1)), optimum(v{1e6 + 1.001, 1e6}, 1)},
+		"large costs that cancel": {
+			positive(v{1, -1}, row(1, inf, 1, -1)), optimum(v{1e6 + 1.001, 1e6}, 1)},
 	} {
 		if r, err := ProveOptimal(t.Context(), c.p, c.s); err == nil {
 			t.Errorf("%s: it passes with %s", name, r)
