@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -11,36 +12,57 @@ import (
 
 // bidBacktest is the part of the JSON of `bid --backtest` that is judged.
 type bidBacktest struct {
-	Policies []struct {
-		Name         string
-		Profit, CVaR float64
+	Policies []bidScore
+	Days     []struct{}
+}
+
+type bidScore struct {
+	Name         string
+	Profit, CVaR float64
+	Promised     float64 `json:"promised_profit"`
+	BelowFloor   float64 `json:"days_below_floor"`
+}
+
+// score is zero if the run failed, which the caller reports.
+func (t bidBacktest) score(name string) bidScore {
+	if i := slices.IndexFunc(t.Policies, func(s bidScore) bool { return s.Name == name }); i >= 0 {
+		return t.Policies[i]
+	}
+	return bidScore{}
+}
+
+// promises judges what two policies promised by what they then earned.
+func (t bidBacktest) promises(out io.Writer, period string) {
+	for _, name := range []string{"profit", "compromise"} {
+		s := t.score(name)
+		earned, below := s.Profit/s.Promised, 100*s.BelowFloor/float64(len(t.Days))
+		fmt.Fprintf(out, "%s\t%s\t%.3f\t%.1f\t%s\n", period, name, earned, below,
+			verdict(earned >= 0.97 && earned <= 1.2 && below >= 3 && below <= 13))
 	}
 }
 
-// against is a policy's profit and its worst tenth of days, each over the scaled rule's.
-func (t bidBacktest) against(name string) (profit, worstTenth float64) {
-	profit, worstTenth = 1, 1
-	for _, p := range t.Policies {
-		switch p.Name {
-		case name:
-			profit, worstTenth = profit*p.Profit, worstTenth*p.CVaR
-		case "scaled-yesterday":
-			profit, worstTenth = profit/p.Profit, worstTenth/p.CVaR
-		}
-	}
-	return profit, worstTenth
+// leads judges the profits, and the compromise's worst tenth of days, against a rule's.
+func (t bidBacktest) leads(out io.Writer, year int, rule string, leastProfit, leastCompromise float64) {
+	theirs, ours := t.score(rule), t.score("compromise")
+	profit, compromise := t.score("profit").Profit/theirs.Profit, ours.Profit/theirs.Profit
+	worstTenth := ours.CVaR / theirs.CVaR
+	fmt.Fprintf(out, "%d\t%s\t%.3f (%g)\t%.3f (%g)\t%.3f (1)\t%s\n", year, rule, profit, leastProfit, compromise,
+		leastCompromise, worstTenth, verdict(profit >= leastProfit && compromise >= leastCompromise && worstTenth > 1))
 }
 
-// auction judges a battery's bids over two years, and times them.
+// auction judges a battery's bids and their promises, and times them.
 func (b *bench) auction(out io.Writer) error {
 	results := realFiles("de-auctions/*.xlsx")
 	if results == nil {
 		_, err := fmt.Fprintln(out, "\nbids are not run: set HEADROOM_TESTDATA")
 		return err
 	}
-	bid := slices.Concat(headroom("bid", "--power", "10", "--energy", "20", "--format", "json"), results)
+	battery := headroom("bid", "--power", "10", "--energy", "20", "--format", "json")
+	bid := slices.Concat(battery, results)
 	money := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(money, "\nover scaled-yesterday\tprofit (1.06)\tcompromise (1.03)\tits worst tenth (1)\t")
+	fmt.Fprintln(money, "\nyear\tover the rule\tprofit\tcompromise\tits worst tenth\t")
+	kept := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(kept, "\ndays\tpolicy\tearned over promised (0.97 to 1.2)\t% of days below the floor (3 to 13)\t")
 	b.table = tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(b.table, "\nwork\ttime\tagainst\ttime\tratio\ttarget\t")
 	for _, year := range []int{2024, 2025} {
@@ -49,17 +71,37 @@ func (b *bench) auction(out io.Writer) error {
 		before := b.median(bid)
 		seconds := stopwatch(func() { b.decode(slices.Concat(bid, days), &t) })
 		b.row(fmt.Sprint("backtest of ", year), "one bid", seconds, (before+b.median(bid))/2, 0, 200)
-
-		profit, _ := t.against("profit")
-		compromise, worstTenth := t.against("compromise")
-		fmt.Fprintf(money, "%d\t%.3f\t%.3f\t%.3f\t%s\n", year, profit, compromise, worstTenth,
-			verdict(profit >= 1.06 && compromise >= 1.03 && worstTenth > 1))
+		t.leads(money, year, "scaled-yesterday", 1.06, 1.03)
+		t.leads(money, year, "sized-yesterday", 1, 1.08)
+		t.promises(kept, fmt.Sprint("Germany ", year))
+	}
+	for _, file := range realFiles("dk1/?frr-2025.csv") {
+		var t bidBacktest
+		b.decode(slices.Concat(battery, []string{file, "--backtest", "2025-04-01", "--policies", "profit,compromise"}), &t)
+		t.promises(kept, "DK1 "+filepath.Base(file)+" from April")
 	}
 	b.bidAgainstHiGHS(append(bid, "--scalarization", "weighted-sum"))
-	if err := money.Flush(); err != nil {
+	if err := cmp.Or(money.Flush(), kept.Flush(), b.table.Flush()); err != nil {
 		return err
 	}
-	return b.table.Flush()
+	return b.thinDirection(out, battery)
+}
+
+// thinDirection is a made-up market whose downward price is nearly always zero. At most 2,897 a day can be earned.
+func (b *bench) thinDirection(out io.Writer, battery []string) error {
+	var bid struct {
+		Policies [1]struct {
+			Worst float64 `json:"worst_expected_profit"`
+		}
+	}
+	b.decode(slices.Concat(battery, realFiles("../inputs/results/promise-thin-down.csv"), []string{
+		"--up-price", "up (EUR/MW/h)", "--down-price", "down (EUR/MW/h)", "--payment", "pay-as-cleared",
+		"--policies", "profit",
+	}), &bid)
+	share := bid.Policies[0].Worst / 2897
+	_, err := fmt.Fprintf(out, "\ncertified profit with a thin direction, over the possible (0.85 to 1.05)  %.3f  %s\n",
+		share, verdict(share >= 0.85 && share <= 1.05))
+	return err
 }
 
 // bidAgainstHiGHS sets the whole command, from reading to rounding, against the time inside HiGHS alone.

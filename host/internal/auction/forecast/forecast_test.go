@@ -170,13 +170,16 @@ func TestEachProductsSpikesAreItsOwn(t *testing.T) {
 	cleared := recipe("all")
 	cleared.Terms.Payment = market.PayAsCleared
 	r := thin(300)
-	p := outlook(t, cleared, r, r.Next()).Problem
-	for product := range 3 {
-		harness.Near(t, "steady mean", stat.Mean(prices(p, product), nil), 20, 1)
-		harness.Near(t, "spiky mean", stat.Mean(prices(p, 3+product), nil), 5, 2.5)
-		if steady, spiky := slices.Max(prices(p, product)), slices.Max(prices(p, 3+product)); steady > 30 || spiky > 50 {
-			t.Errorf("the highest prices are %g and %g", steady, spiky)
+	var steady, spiky []float64
+	for _, day := range r.Days[280:] {
+		for _, scenario := range outlook(t, cleared, r, day.Date).Problem.Scenarios {
+			steady, spiky = append(steady, scenario[:3]...), append(spiky, scenario[3:]...)
 		}
+	}
+	harness.Near(t, "steady mean", stat.Mean(steady, nil), 20, 1)
+	harness.Near(t, "spiky mean", stat.Mean(spiky, nil), 5, 1.5)
+	if slices.Max(steady) > 35 || slices.Max(spiky) > 50 {
+		t.Errorf("the highest prices are %g and %g", slices.Max(steady), slices.Max(spiky))
 	}
 }
 
