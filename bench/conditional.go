@@ -43,6 +43,9 @@ func (b *bench) conditional(out io.Writer) error {
 	if err := table.Flush(); err != nil {
 		return err
 	}
+	if err := b.claims(out); err != nil {
+		return err
+	}
 	return b.conditionalSpeed(out)
 }
 
@@ -76,6 +79,52 @@ func (b *bench) noise() float64 {
 	var t backtest
 	b.decode(rolling([]string{path}, "--given", "calendar,noise"), &t)
 	return t.conditionalRatio()
+}
+
+// claims compares the saving that the weights claim with what they then save, in points of the mismatch cost.
+// The calls' level persists, and two random walks that have nothing to do with it are given as features.
+func (b *bench) claims(out io.Writer) error {
+	const most = 5
+	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(table, "\nlevel carried over\tgiven\tclaimed\treally saved (within %d)\t"+
+		"the walks add (at most %d)\t\n", most, most)
+	for seed, carried := range []float64{0.7, 0.9, 0.97} {
+		files := []string{b.persistent(carried, uint64(seed))}
+		var calendar backtest
+		b.decode(rolling(files, "--given", "calendar"), &calendar)
+		for _, c := range []struct {
+			given   string
+			without float64 // the claim without the walks
+		}{{"walk1,walk2", 0}, {"calendar,walk1,walk2", calendar.Conditioning.Saved}} {
+			var t backtest
+			b.decode(rolling(files, "--given", c.given), &t)
+			claimed, saved := 100*t.Conditioning.Saved, 100*(1-t.conditionalRatio())
+			added := claimed - 100*c.without
+			fmt.Fprintf(table, "%g\t%s\t%.1f%%\t%.1f%%\t%.1f\t%s\n", carried, c.given, claimed, saved, added,
+				verdict(added <= most && math.Abs(claimed-saved) <= most))
+		}
+	}
+	return table.Flush()
+}
+
+// persistent writes two years of calls, four a day, whose log level carries a share over to the next day.
+func (b *bench) persistent(carried float64, seed uint64) string {
+	random := rand.New(rand.NewPCG(seed, 2))
+	text := []byte("time,call,walk1,walk2\n")
+	var level, walk1, walk2 float64
+	for day := range 730 {
+		level = carried*level + 0.5*math.Sqrt(1-carried*carried)*random.NormFloat64()
+		walk1 += random.NormFloat64()
+		walk2 += random.NormFloat64()
+		for hour := 0; hour < 24; hour += 6 {
+			when := time.Date(2024, 1, 1+day, hour, 0, 0, 0, time.UTC).Format(time.DateTime)
+			call := 100 * math.Exp(level+0.4*random.NormFloat64())
+			text = fmt.Appendf(text, "%s,%.4f,%.4f,%.4f\n", when, call, walk1, walk2)
+		}
+	}
+	path := filepath.Join(b.directory, "persistent.csv")
+	b.err = cmp.Or(b.err, os.WriteFile(path, text, 0o666))
+	return path
 }
 
 func (b *bench) conditionalSpeed(out io.Writer) error {

@@ -36,8 +36,11 @@ var realSeries = []struct{ name, files, opportunity string }{
 
 // backtest is the part of that command's JSON that is judged.
 type backtest struct {
-	LeastCVaR float64 `json:"least_cvar"`
-	Policies  []score
+	LeastCVaR    float64 `json:"least_cvar"`
+	Policies     []score
+	Conditioning struct {
+		Saved float64 `json:"cost_saved_in_training"`
+	}
 }
 
 type score struct {

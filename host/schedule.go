@@ -94,7 +94,8 @@ type ScheduleEntry struct {
 type Conditioning struct {
 	// Conditional is false if there was too little history, so that the answer is the unconditional one.
 	Conditional bool
-	// Importance says for each input by what share the mismatch cost on held-out days rises without it.
+	// Importance says for each input by what share the mismatch cost rises without it,
+	// on training days that are predicted from earlier ones.
 	Importance map[string]float64
 }
 

@@ -149,6 +149,20 @@ func TestAFeatureOfWhichThePastSaysLittleGetsAWarning(t *testing.T) {
 	u.says(stdout, "50 all day")
 }
 
+func TestAFeatureThatOnlyTellsTheDateIsLeftOutWithAWarning(t *testing.T) {
+	u := newUser(t)
+	random := rand.New(rand.NewPCG(1, 1))
+	text, call := "date,count,call\n", 200.0
+	for day := range 100 {
+		call += 5 * random.NormFloat64()
+		text += fmt.Sprintf("%s,%d,%.2f\n", time.Date(2024, 1, 1+day, 0, 0, 0, 0, time.UTC).Format(time.DateOnly), day, call)
+	}
+	u.write("h.csv", text+"2024-04-10,100,\n")
+	stdout, stderr := u.run(0, "solve h.csv --given count")
+	u.says(stderr, `so they are left out: "count"`)
+	u.says(stdout, "saved nothing")
+}
+
 func TestTooLittleHistoryGivesTheUnconditionalAnswerAndSaysSo(t *testing.T) {
 	u := newUser(t)
 	u.writeWeather(8, unchanged)

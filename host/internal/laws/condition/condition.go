@@ -1,8 +1,8 @@
 // Package condition reweights a history towards the observations that resemble a coming one.
 //
 // Two methods give weights: a kernel on the calendar, and a quantile regression forest on features.
-// Both are tuned, and then blended with equal weights, by the mismatch cost on observations that
-// they had not seen. Everything is learnt from the [Past] alone.
+// Both are tuned, and then blended with equal weights, by the mismatch cost on days that lie
+// after all those that they had learnt from. Everything is learnt from the [Past] alone.
 package condition
 
 import (
@@ -42,6 +42,25 @@ func (p Past) Days() int { return dayNumber(p.Times[len(p.Times)-1]) - dayNumber
 // Enough reports whether [Learn] can take this past.
 func (p Past) Enough() bool { return len(p.Calls) >= LeastCalls && p.Days() >= LeastDays }
 
+// before is the past up to an observation.
+func (p Past) before(end int) Past {
+	earlier := Past{Calls: p.Calls[:end], Times: p.Times[:end], Calendar: p.Calendar}
+	for _, f := range p.Features {
+		f.Values = f.Values[:end]
+		earlier.Features = append(earlier.Features, f)
+	}
+	return earlier
+}
+
+// situation is what was known of an observation.
+func (p Past) situation(observation int) Situation {
+	s := Situation{Time: p.Times[observation]}
+	for _, f := range p.Features {
+		s.Features = append(s.Features, f.Values[observation])
+	}
+	return s
+}
+
 func dayNumber(wall int64) int { return int(series.DayOf(wall) / table.Day) }
 
 // Target is what the weights are tuned for.
@@ -51,7 +70,7 @@ type Target struct {
 	Seed     uint64
 }
 
-// Importance is the share by which the mismatch cost on unseen observations rises without one input.
+// Importance is the share by which the mismatch cost on later days rises without one input.
 type Importance struct {
 	Input string  `json:"input"`
 	Rise  float64 `json:"cost_rise"`
@@ -62,8 +81,11 @@ type Model struct {
 	// Gain is the share of the unconditional mismatch cost that the weights saved while they were tuned.
 	Gain       float64
 	Importance []Importance // the largest first
+	// LeftOut names the features that change slowly and say no more than the recent calls do.
+	LeftOut []string
 
-	past       Past
+	past       Past  // without the features that are left out
+	kept       []int // where its features stand in a [Situation]
 	cells      *cells
 	calendar   *calendar
 	forest     *forest // nil without features
@@ -74,12 +96,14 @@ type Model struct {
 // Learn tunes the weights on a past that is [Past.Enough].
 func Learn(ctx context.Context, past Past, target Target) (*Model, error) {
 	m := &Model{past: past, calendar: newCalendar(past.Times), smoothed: map[kernel]*smoothed{}}
+	m.screenFeatures()
 	history := discrete.Empirical(past.Calls)
 	m.cells = newCells(history, past.Calls, fineCells)
-	if len(past.Features) > 0 {
-		m.forest = growForest(ctx, past, history, target)
-	}
 	v := newValidation(m, newCells(history, past.Calls, coarseCells), target)
+	if len(m.kept) > 0 {
+		m.forest = growForest(ctx, m.past, target, forDecisions)
+		v.growForests(ctx, target)
+	}
 	best := v.tune(ctx)
 	if err := ctx.Err(); err != nil {
 		return nil, err
@@ -94,6 +118,33 @@ func Learn(ctx context.Context, past Past, target Target) (*Model, error) {
 		}
 	}
 	return m, ctx.Err()
+}
+
+// screenFeatures leaves out the features that only tell the date.
+func (m *Model) screenFeatures() {
+	features := m.past.Features
+	if len(features) == 0 {
+		return
+	}
+	s := newScreen(m.past)
+	m.past.Features = nil
+	for j, f := range features {
+		if s.onlyTellsTheDate(f) {
+			m.LeftOut = append(m.LeftOut, f.Name)
+			continue
+		}
+		m.past.Features = append(m.past.Features, f)
+		m.kept = append(m.kept, j)
+	}
+}
+
+// encode gives the forest's codes for a situation.
+func (m *Model) encode(s Situation) []uint8 {
+	kept := Situation{Time: s.Time}
+	for _, j := range m.kept {
+		kept.Features = append(kept.Features, s.Features[j])
+	}
+	return m.forest.encode(kept)
 }
 
 // Law is the call's distribution under one weighting.
@@ -120,7 +171,7 @@ func (m *Model) Laws(situations []Situation) []Law {
 					continue
 				}
 				if bySize[size] == nil {
-					bySize[size] = m.forest.masses(m.cells, m.forest.encode(s), size, noDay)
+					bySize[size] = m.forest.masses(m.cells, m.encode(s), size)
 				}
 				floats.AddScaled(masses[k], share, bySize[size])
 			}
@@ -144,7 +195,7 @@ func (m *Model) Key(s Situation) string {
 	}
 	key := []byte{byte(slot), byte(day)}
 	if m.weightings[0].usesForest() {
-		key = append(key, m.forest.encode(s)...)
+		key = append(key, m.encode(s)...)
 	}
 	return string(key)
 }
@@ -159,7 +210,7 @@ func (m *Model) Weights(situations []Situation) []float64 {
 		}
 		for size, share := range tuned.forest {
 			if share > 0 {
-				m.forest.addWeightsTo(weights, each*share, m.forest.encode(s), size)
+				m.forest.addWeightsTo(weights, each*share, m.encode(s), size)
 			}
 		}
 	}

@@ -19,15 +19,10 @@ import (
 var leafSizes = []int{2, 4, 8, 16, 32, 64, 128, 256}
 
 const (
-	dayShare       = 0.7     // on which a tree grows
-	mostCodes      = 128     // into which a number is cut
-	mostInTree     = 6000    // observations
-	forestBudget   = 400_000 // observations in all trees together, within the two counts below
-	fewestTrees    = 64
-	mostInLeaf     = 48 // observations that one tree weighs
-	mostJudges     = 64 // trees that judge an observation of the past
-	mostTrees      = 300
-	noDay          = math.MinInt
+	dayShare       = 0.7  // on which a tree grows
+	mostCodes      = 128  // into which a number is cut
+	mostInTree     = 6000 // observations
+	mostInLeaf     = 48   // observations that one tree weighs
 	missingCode    = 0
 	calendarInputs = 3
 )
@@ -35,13 +30,11 @@ const (
 // forest is a quantile regression forest (Meinshausen, 2006). An observation's weight is
 // the mean, over the trees, of one over the leaf's size where it shares the situation's leaf.
 //
-// Each tree grows on a share of the days. Calls within a day depend on each other, so only
-// trees that lack an observation's whole day can judge it honestly.
+// Each tree grows on a share of the days, taken whole because the calls within a day depend on each other.
 type forest struct {
 	inputs   []input
 	calendar bool
 	codes    [][]uint8 // [input][observation]
-	firstDay int
 	trees    []*tree
 }
 
@@ -112,8 +105,22 @@ func (f *forest) add(name string, values []float64, category bool) {
 	f.codes = append(f.codes, codes)
 }
 
-func growForest(ctx context.Context, past Past, history *discrete.Distribution, target Target) *forest {
-	f := &forest{calendar: past.Calendar, firstDay: dayNumber(past.Times[0])}
+// effort bounds the number of trees: as many as the budget of observations pays for, within two counts.
+type effort struct{ budget, fewest, most int }
+
+var (
+	forDecisions = effort{budget: 400_000, fewest: 64, most: 300}
+	// Validation needs a forest for each origin. Too few trees would make small leaves look worse than they are.
+	forValidation = effort{budget: 50_000, fewest: 16, most: 150}
+)
+
+func (e effort) trees(observations int) int {
+	inTree := min(max(int(dayShare*float64(observations)), 1), mostInTree)
+	return min(max(e.budget/inTree, e.fewest), e.most)
+}
+
+func growForest(ctx context.Context, past Past, target Target, e effort) *forest {
+	f := &forest{calendar: past.Calendar}
 	for _, feature := range past.Features {
 		f.add(feature.Name, feature.Values, feature.Categories != nil)
 	}
@@ -127,13 +134,12 @@ func growForest(ctx context.Context, past Past, history *discrete.Distribution, 
 		}
 	}
 	// Trees split on the calls capped near their top, so that no spike claims a branch.
-	limit := history.Quantile(max(0.98, (1+target.Fractile)/2))
+	limit := discrete.Empirical(past.Calls).Quantile(max(0.98, (1+target.Fractile)/2))
 	labels := make([]float64, len(past.Calls))
 	for i, call := range past.Calls {
 		labels[i] = min(call, limit)
 	}
-	size := min(int(dayShare*float64(len(past.Calls))), mostInTree)
-	f.trees = make([]*tree, min(max(forestBudget/size, fewestTrees), mostTrees))
+	f.trees = make([]*tree, e.trees(len(labels)))
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for k := range f.trees {
@@ -149,13 +155,11 @@ func growForest(ctx context.Context, past Past, history *discrete.Distribution, 
 	return f
 }
 
-// leaves visits the situation's leaf in each tree that lacks a day, or in every tree for noDay.
-// The members are valid until the next visit.
-func (f *forest) leaves(codes []uint8, size, without int, visit func(members []int32)) {
+// leaves visits the situation's leaf in each tree. The members are valid until the next visit.
+func (f *forest) leaves(codes []uint8, size int, visit func(members []int32)) {
 	var sampled []int32
-	used := 0
 	for k, t := range f.trees {
-		if len(t.members) == 0 || without != noDay && t.hasDay[without-f.firstDay] {
+		if len(t.members) == 0 {
 			continue
 		}
 		members := t.leaf(codes, leafSizes[size])
@@ -168,17 +172,13 @@ func (f *forest) leaves(codes []uint8, size, without int, visit func(members []i
 			members = sampled
 		}
 		visit(members)
-		used++
-		if without != noDay && used == mostJudges {
-			return
-		}
 	}
 }
 
 // masses is the law of a situation, with sum 1.
-func (f *forest) masses(c *cells, codes []uint8, size, without int) []float64 {
+func (f *forest) masses(c *cells, codes []uint8, size int) []float64 {
 	masses := make([]float64, len(c.means))
-	f.leaves(codes, size, without, func(members []int32) {
+	f.leaves(codes, size, func(members []int32) {
 		weight := 1 / float64(len(members))
 		for _, i := range members {
 			masses[c.of[i]] += weight
@@ -192,7 +192,7 @@ func (f *forest) masses(c *cells, codes []uint8, size, without int) []float64 {
 
 func (f *forest) addWeightsTo(weights []float64, share float64, codes []uint8, size int) {
 	var leaves [][]int32
-	f.leaves(codes, size, noDay, func(members []int32) { leaves = append(leaves, slices.Clone(members)) })
+	f.leaves(codes, size, func(members []int32) { leaves = append(leaves, slices.Clone(members)) })
 	for _, members := range leaves {
 		for _, i := range members {
 			weights[i] += share / float64(len(members)*len(leaves))

@@ -14,7 +14,6 @@ type tree struct {
 	nodes   []node
 	members []int32      // observations, ordered so that each node's are a run
 	ranks   [][256]uint8 // [input][code]: the order in which this tree cuts the codes
-	hasDay  []bool
 }
 
 // node sends ranks up to its threshold to the left. Its right child follows the left one.
@@ -50,13 +49,15 @@ type grower struct {
 }
 
 func (f *forest) growTree(past Past, labels []float64, random *rand.Rand) *tree {
-	g := grower{tree: &tree{hasDay: make([]bool, past.Days()+1)}, codes: f.codes, labels: labels, random: random}
-	for day := range g.hasDay {
-		g.hasDay[day] = random.Float64() < dayShare
+	g := grower{tree: new(tree), codes: f.codes, labels: labels, random: random}
+	hasDay := make([]bool, past.Days()+1)
+	for day := range hasDay {
+		hasDay[day] = random.Float64() < dayShare
 	}
+	firstDay := dayNumber(past.Times[0])
 	keep := mostInTree / dayShare / float64(len(labels))
 	for i, t := range past.Times {
-		if g.hasDay[max(0, dayNumber(t)-f.firstDay)] && (keep >= 1 || random.Float64() < keep) {
+		if hasDay[max(0, dayNumber(t)-firstDay)] && (keep >= 1 || random.Float64() < keep) {
 			g.members = append(g.members, int32(i))
 		}
 	}

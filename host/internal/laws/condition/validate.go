@@ -2,6 +2,7 @@ package condition
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -20,8 +21,8 @@ const (
 	mostOrigins   = 52
 )
 
-// validation scores weightings on observations of the past that they have not seen.
-// A kernel sees what lies before an origin, as it will in use. The forest leaves out the observation's day.
+// validation scores weightings on days of the past. Kernels and forests see only what lies before
+// an origin, as they will in use: the days after a call would betray a level that persists.
 type validation struct {
 	*Model
 	coarse  *cells
@@ -35,6 +36,7 @@ type origin struct {
 	from, to int // the observations to predict
 	points   []point
 	tallies  map[float64]*tally // by half-life
+	forest   *forest            // grown on what came before; nil without features
 }
 
 type point struct {
@@ -42,28 +44,28 @@ type point struct {
 	day         int
 }
 
-// newValidation sets origins a week apart. Without the calendar nothing
-// depends on the order of time, so every observation can be predicted.
+// newValidation sets origins a week apart, or less in a short past, back from its end to a third of its length.
 func newValidation(m *Model, coarse *cells, target Target) *validation {
 	v := &validation{Model: m, coarse: coarse}
 	// The mismatch cost leads. The two tails count as well, since the CVaR rests on them.
 	theta := target.Fractile
 	v.scores = []score{{theta / 4, 0.25}, {theta, 1}, {1 - (1-theta)/4, 0.5}}
 	times, days := m.past.Times, m.past.Days()
+	// A forest alone has no memory that fades, so each week is predicted once, from as much as is known by then.
+	length, count := 7, mostOrigins
 	if m.past.Calendar {
-		length := min(max(target.Horizon, 7), days/3)
-		count := min(max(int(mostPoints/7/m.calendar.dailyRate), fewestOrigins), mostOrigins)
-		first := series.DayOf(times[0])
-		for start := days - length; 3*start >= days && len(v.origins) < count; start -= 7 {
-			from := series.Index(times, first+int64(start)*table.Day)
-			to := series.Index(times, first+int64(start+length)*table.Day)
-			if from < to {
-				v.origins = append(v.origins, &origin{from: from, to: to})
-			}
-		}
+		// A kernel's memory must suit the horizon and the latest weeks.
+		length = max(target.Horizon, 7)
+		count = min(max(int(mostPoints/7/m.calendar.dailyRate), fewestOrigins), mostOrigins)
 	}
-	if !m.past.Calendar {
-		v.origins = []*origin{{to: len(times)}}
+	length = min(length, days/3)
+	first := series.DayOf(times[0])
+	for start := days - length; 3*start >= days && len(v.origins) < count; start -= min(length, 7) {
+		from := series.Index(times, first+int64(start)*table.Day)
+		to := series.Index(times, first+int64(start+length)*table.Day)
+		if from < to {
+			v.origins = append(v.origins, &origin{from: from, to: to})
+		}
 	}
 	total := 0
 	for _, o := range v.origins {
@@ -97,7 +99,7 @@ func (v *validation) ofKernel(k kernel) forecasts {
 
 func (v *validation) ofKernelFrom(o *origin, k kernel) (laws forecasts) {
 	if o.tallies[k.halfLife] == nil {
-		o.tallies[k.halfLife] = v.calendar.tally(v.coarse, cmp.Or(o.from, o.to), k.halfLife)
+		o.tallies[k.halfLife] = v.calendar.tally(v.coarse, o.from, k.halfLife)
 	}
 	s := o.tallies[k.halfLife].smooth(k)
 	known := make([][]float64, 7*s.slots)
@@ -114,22 +116,29 @@ func (v *validation) ofKernelFrom(o *origin, k kernel) (laws forecasts) {
 	return laws
 }
 
-// ofForest shuffles the codes of one input among the observations, unless its name is empty.
+// growForests gives each origin a forest of its own.
+func (v *validation) growForests(ctx context.Context, target Target) {
+	for _, o := range v.origins {
+		if ctx.Err() != nil {
+			return
+		}
+		o.forest = growForest(ctx, v.past.before(o.from), target, forValidation)
+	}
+}
+
+// ofForest gives one input the value of a random earlier observation, unless its name is empty.
 func (v *validation) ofForest(size int, shuffled string) (laws forecasts) {
 	random := rand.New(rand.NewPCG(1, 4))
-	codes := make([]uint8, len(v.forest.inputs))
-	known := map[int][]float64{} // origins overlap
-	for _, p := range v.points {
-		if known[p.observation] == nil {
-			for j, in := range v.forest.inputs {
-				codes[j] = v.forest.codes[j][p.observation]
+	for _, o := range v.origins {
+		for _, p := range o.points {
+			codes := o.forest.encode(v.past.situation(p.observation))
+			for j, in := range o.forest.inputs {
 				if in.name == shuffled {
-					codes[j] = v.forest.codes[j][random.IntN(len(v.past.Calls))]
+					codes[j] = o.forest.codes[j][random.IntN(o.from)]
 				}
 			}
-			known[p.observation] = v.forest.masses(v.coarse, codes, size, p.day)
+			laws = append(laws, o.forest.masses(v.coarse, codes, size))
 		}
-		laws = append(laws, known[p.observation])
 	}
 	return laws
 }
@@ -209,6 +218,9 @@ func (v validation) explain(w weighting, fractile float64) (gain float64, import
 		if unit > 0 {
 			importance[len(importance)-1].Rise = (v.costOf(w, input) - own) / unit
 		}
+	}
+	for _, input := range v.LeftOut {
+		importance = append(importance, Importance{Input: input})
 	}
 	slices.SortStableFunc(importance, func(a, b Importance) int { return cmp.Compare(b.Rise, a.Rise) })
 	if plain > 0 {

@@ -171,10 +171,10 @@ func learningTable(p *Page, l study.Learning) {
 	}
 	p.Table(g)
 	if l.Gain > 0 {
-		p.Fact("Weights", "on days held out of the training data, they saved %s%% of the mismatch cost; "+
+		p.Fact("Weights", "on past days, each predicted from earlier ones, they saved %s%% of the mismatch cost; "+
 			"a typical decision rests on %s observations", fixed(100*l.Gain, 1), fixed(l.EffectiveSize, 0))
 	} else {
-		p.Fact("Weights", "what is given saved nothing beyond the noise on days held out of the training data")
+		p.Fact("Weights", "what is given saved nothing beyond the noise on past days, each predicted from earlier ones")
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/headroom/headroom/host/internal/input/series"
+	"github.com/headroom/headroom/host/internal/input/table"
 	"github.com/headroom/headroom/host/internal/laws/ambiguity"
 	"github.com/headroom/headroom/host/internal/laws/condition"
 	"github.com/headroom/headroom/host/internal/reserve/model"
@@ -81,6 +82,10 @@ func (r Recipe) Condition(ctx context.Context, h *series.History, horizon int) (
 	}
 	if err != nil {
 		return nil, err
+	}
+	if c.Model != nil && c.Model.LeftOut != nil {
+		c.Warnings = append(c.Warnings, fmt.Sprintf("these features change slowly and say no more than "+
+			"the recent calls do, so they are left out: %s", table.List(c.Model.LeftOut)))
 	}
 	c.Overall.Unconditional = new(c.Overall.Rules())
 	c.recipe.Candidates.Support = &c.Overall.Support
