@@ -91,13 +91,13 @@ func (b *bench) claims(out io.Writer) error {
 	for seed, carried := range []float64{0.7, 0.9, 0.97} {
 		files := []string{b.persistent(carried, uint64(seed))}
 		var calendar backtest
-		b.decode(rolling(files, "--given", "calendar"), &calendar)
+		b.decode(rolling(files, "--column", "call", "--given", "calendar"), &calendar)
 		for _, c := range []struct {
 			given   string
 			without float64 // the claim without the walks
 		}{{"walk1,walk2", 0}, {"calendar,walk1,walk2", calendar.Conditioning.Saved}} {
 			var t backtest
-			b.decode(rolling(files, "--given", c.given), &t)
+			b.decode(rolling(files, "--column", "call", "--given", c.given), &t)
 			claimed, saved := 100*t.Conditioning.Saved, 100*(1-t.conditionalRatio())
 			added := claimed - 100*c.without
 			fmt.Fprintf(table, "%g\t%s\t%.1f%%\t%.1f%%\t%.1f\t%s\n", carried, c.given, claimed, saved, added,
