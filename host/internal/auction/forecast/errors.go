@@ -70,12 +70,17 @@ func (f *Forecast) learnErrors() {
 		own[column] = sorted(f.errors.column(column))
 		f.ceilings = append(f.ceilings, sorted(f.prices.column(column))[rankAt(highestAsCleared, days)])
 	}
-	// A product takes the pool's quantile as far as its own errors allow: within two standard errors, √(p(1−p)/n),
+	// A product's spikes are the pool's only as far as its own errors allow: within two standard errors, √(p(1−p)/n),
 	// of that level among them. So a steady product borrows no spikes, and a spiky one keeps its own.
+	// Below the spikes, where offers are made, the pool is the better guide.
 	f.quantiles = newGrid(days, columns, func(rank, column int) float64 {
-		p := levelOf(rank, days)
+		spike := max(rank, rankAt(spikeLevel, days))
+		p := levelOf(spike, days)
 		noise := 2 * math.Sqrt(p*(1-p)/float64(days))
 		low, high := own[column][rankAt(p-noise, days)], own[column][rankAt(p+noise, days)]
+		if rank < spike {
+			return min(shared[rank], high)
+		}
 		return min(max(shared[rank], low), high)
 	})
 }
