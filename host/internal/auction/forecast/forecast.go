@@ -23,6 +23,7 @@ import (
 const (
 	LeastDays = 28
 	mostDays  = 365
+	halfLife  = 120 // of a day's weight in the regression
 	warmUp    = 120 // more days that only feed the moving means
 )
 
@@ -75,6 +76,13 @@ func newHistory(r *market.Results) *history {
 
 func (h *history) weekday(day int) int { return series.Weekday(h.first + int64(day)*table.Day) }
 
+func indicator(is bool) float64 {
+	if is {
+		return 1
+	}
+	return 0
+}
+
 // inputs appends what is known of a product at the gate, when the results reach to the day before.
 func (h *history) inputs(x []float64, day, column int) []float64 {
 	slots, last := len(h.base[0])/2, day-1
@@ -102,7 +110,16 @@ func (h *history) inputs(x []float64, day, column int) []float64 {
 		night,
 		h.weekly.at(day-7, column),
 		h.weekly.at(day-1, column),
-		h.weekly.at(day-2, column))
+		h.weekly.at(day-2, column),
+		h.marginal.lowest(day, 3, column)-base,
+		h.marginal.lowest(day, 7, column)-base)
+	// A Saturday or a Monday is unlike the day before, and more like the last day of its kind.
+	isSaturday, isMonday := indicator(h.weekday(day) == 5), indicator(h.weekday(day) == 0)
+	x = append(x,
+		(isSaturday+isMonday)*(h.average[last][column]-base),
+		(isSaturday+isMonday)*(h.average.at(day-7, column)-base),
+		isSaturday*(h.average.at(day-6, column)-base),
+		isMonday*(h.average.at(day-3, column)-base))
 	// Saturday, Sunday and Monday have a term in each direction.
 	var kinds [6]float64
 	if kind := (h.weekday(day) + 2) % 7; kind < 3 {
@@ -131,11 +148,12 @@ func New(r *market.Results) *Forecast {
 	h := newHistory(r)
 	days, columns := len(h.base), len(h.base[0])
 	from := max(2, days-mostDays)
-	var x, averages, marginals []float64
+	var x, averages, marginals, weights []float64
 	for day := from; day <= days; day++ {
 		for column := range columns {
 			x = h.inputs(x, day, column)
 			if day < days {
+				weights = append(weights, math.Exp2(float64(day-days)/halfLife))
 				averages = append(averages, h.average[day][column]-h.base[day-1][column])
 				marginals = append(marginals, h.marginal[day][column]-h.base[day-1][column])
 			}
@@ -143,8 +161,8 @@ func New(r *market.Results) *Forecast {
 	}
 	inputs := mat.NewDense(len(averages)+columns, len(x)/(len(averages)+columns), x)
 	// The average price is steadier, and a low quantile of the marginal one is where offers are made. Each counts half.
-	fitted := quantileRegression(inputs, averages, 0.5)
-	floats.Add(fitted, quantileRegression(inputs, marginals, 0.3))
+	fitted := quantileRegression(inputs, averages, weights, 0.5)
+	floats.Add(fitted, quantileRegression(inputs, marginals, weights, 0.3))
 	level := func(day, column int) float64 { return h.base[day-1][column] + fitted[(day-from)*columns+column]/2 }
 
 	f := &Forecast{offset: h.offset, prices: h.prices[from:]}

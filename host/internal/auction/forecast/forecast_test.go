@@ -228,7 +228,7 @@ func TestQuantileRegressionFindsTheLine(t *testing.T) {
 		x, y = append(x, 1, at), append(y, 3*at+random.ExpFloat64())
 	}
 	for _, level := range []float64{0.3, 0.5} {
-		fitted := quantileRegression(mat.NewDense(5001, 2, append(x, 1, 0.75)), y, level)
+		fitted := quantileRegression(mat.NewDense(5001, 2, append(x, 1, 0.75)), y, slices.Repeat([]float64{1}, len(y)), level)
 		harness.Near(t, "quantile", fitted[5000], 2.25-math.Log(1-level), 0.08)
 	}
 }

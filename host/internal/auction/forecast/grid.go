@@ -35,6 +35,15 @@ func (g grid) column(column int) []float64 {
 	return numbers
 }
 
+// lowest is the least number of so many days before one.
+func (g grid) lowest(day, days, column int) float64 {
+	lowest := math.Inf(1)
+	for back := 1; back <= days; back++ {
+		lowest = min(lowest, g.at(day-back, column))
+	}
+	return lowest
+}
+
 // smoothed is the exponential mean up to and with each day.
 func (g grid) smoothed(halfLife float64) grid {
 	share := 1 - math.Exp2(-1/halfLife)

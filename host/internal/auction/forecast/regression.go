@@ -19,14 +19,14 @@ const (
 	stride = 1.9
 )
 
-// quantileRegression fits the first rows of x to y, and returns the fitted quantile of every row.
+// quantileRegression fits the first rows of x to y, each with its importance, and returns the fitted quantile of every row.
 // Each round minimises a parabola that lies above the pinball loss (Hunter and Lange, 2000), at O(rows·inputs²).
-func quantileRegression(x *mat.Dense, y []float64, level float64) []float64 {
+func quantileRegression(x *mat.Dense, y, importance []float64, level float64) []float64 {
 	rows, inputs := x.Dims()
 	fitted := mat.NewVecDense(rows, nil)
 	// Inputs lie along the rows here, so that each product is one long dot product.
 	plain := mat.DenseCopyOf(x.Slice(0, len(y), 0, inputs).T())
-	weights := slices.Repeat([]float64{1}, len(y))
+	weights := slices.Clone(importance)
 	weighted := make([]float64, len(y))
 	targets := slices.Clone(y)
 	coefficients := mat.NewVecDense(inputs, nil)
@@ -55,7 +55,7 @@ func quantileRegression(x *mat.Dense, y []float64, level float64) []float64 {
 		fitted.MulVec(x, coefficients)
 		for n := range y {
 			distance := math.Abs(y[n] - fitted.AtVec(n))
-			weights[n] = 1 / max(distance, leastResidual)
+			weights[n] = importance[n] / max(distance, leastResidual)
 			targets[n] = y[n] + (2*level-1)*distance
 		}
 	}
