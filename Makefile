@@ -47,10 +47,10 @@ promises: ## the Go API and the plugins of the released commit still work
 FUZZTIME ?= 3m
 fuzz: ## each reader for FUZZTIME
 	go test -run '^$$' -fuzz FuzzLoad -fuzztime $(FUZZTIME) -fuzzminimizetime 100x ./host/internal/input/series
-	go test -run '^$$' -fuzz FuzzSheet -fuzztime $(FUZZTIME) -fuzzminimizetime 100x ./host/internal/input/series
-	go test -run '^$$' -fuzz FuzzParquet -fuzztime $(FUZZTIME) -fuzzminimizetime 100x ./host/internal/input/table
-	go test -run '^$$' -fuzz FuzzMarketDocument -fuzztime $(FUZZTIME) -fuzzminimizetime 100x ./host/internal/input/table
-	go test -run '^$$' -fuzz FuzzArchive -fuzztime $(FUZZTIME) -fuzzminimizetime 100x ./host/internal/input/table
+	go test -run '^$$' -fuzz FuzzSheet -fuzztime $(FUZZTIME) -fuzzminimizetime 100x ./host/internal/input/format/workbook
+	go test -run '^$$' -fuzz FuzzParquet -fuzztime $(FUZZTIME) -fuzzminimizetime 100x ./host/internal/input/format/parquet
+	go test -run '^$$' -fuzz FuzzMarketDocument -fuzztime $(FUZZTIME) -fuzzminimizetime 100x ./host/internal/input/format/entsoe
+	go test -run '^$$' -fuzz FuzzArchive -fuzztime $(FUZZTIME) -fuzzminimizetime 100x ./host/internal/input/format/archive
 	go test -run '^$$' -fuzz FuzzRead -fuzztime $(FUZZTIME) -fuzzminimizetime 100x ./host/internal/reserve/problem
 	go test -run '^$$' -fuzz FuzzRead -fuzztime $(FUZZTIME) -fuzzminimizetime 100x ./host/internal/solvers/mps
 

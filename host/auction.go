@@ -8,30 +8,14 @@ import (
 	"slices"
 	"time"
 
+	"github.com/headroom/headroom/host/internal/auction/battery"
 	"github.com/headroom/headroom/host/internal/auction/forecast"
 	"github.com/headroom/headroom/host/internal/auction/offer"
+	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/base/option"
-	"github.com/headroom/headroom/host/internal/input/market"
-	"github.com/headroom/headroom/host/internal/input/series"
 	"github.com/headroom/headroom/sdk"
 )
-
-// ReadAuctions reads files as one history of auction results, or one auction problem file. Files of
-// regelleistung.net and Energinet need no options. For another table, UpPrice and DownPrice name the marginal prices.
-func ReadAuctions(ctx context.Context, o ReadOptions, paths ...string) (*Data, error) {
-	r := reader{ReadOptions: o, market: &market.Loader{Reading: o.reading(), PriceUnit: o.PriceUnit}}
-	return r.readFiles(ctx, paths)
-}
-
-// standardTerms stand in for what neither the options nor a problem file give.
-func standardTerms() offer.Problem {
-	return offer.Problem{
-		Payment: market.PayAsBid,
-		Alpha:   0.9,
-		Battery: offer.Battery{Efficiency: 0.9, Duration: 1, Recharge: 0.25},
-	}
-}
 
 // AuctionOptions describe the battery and the market. What is set overrides a problem file.
 type AuctionOptions struct {
@@ -58,60 +42,6 @@ type AuctionOptions struct {
 	Plugins    *Plugins
 }
 
-// recipe lays the options over the data's own terms, and says in words what is assumed.
-func (o AuctionOptions) recipe(d *Data) (r forecast.Recipe, assumed []string, err error) {
-	if d == nil || d.results == nil && d.auction == nil {
-		return r, nil, fault.Input("a bid needs auction results or an auction problem; they come from ReadAuctions")
-	}
-	shared := ProblemOptions{Candidates: o.Candidates, Seed: o.Seed, Fitters: o.Fitters, Plugins: o.Plugins}
-	plain, err := shared.recipe()
-	if err != nil {
-		return r, nil, err
-	}
-	r = forecast.Recipe{Terms: standardTerms(), Tick: *cmp.Or(o.Tick, new(0.01)), Candidates: plain.Candidates}
-	terms := &r.Terms
-	if d.auction != nil {
-		*terms = *d.auction
-	} else {
-		terms.Payment = cmp.Or(d.results.Payment, terms.Payment)
-		terms.Currency, terms.Synthetic = d.results.Currency, d.results.Summary.Synthetic
-	}
-	assumed = o.assumptions(d)
-	b := &terms.Battery
-	b.Power, b.Energy = cmp.Or(o.Power, b.Power), cmp.Or(o.Energy, b.Energy)
-	b.Efficiency = *cmp.Or(o.Efficiency, &b.Efficiency)
-	b.Duration = *cmp.Or(o.Duration, &b.Duration)
-	b.Recharge = *cmp.Or(o.Recharge, &b.Recharge)
-	terms.Payment = cmp.Or(o.Payment, terms.Payment)
-	terms.Cost = *cmp.Or(o.Cost, &terms.Cost)
-	terms.Alpha = *cmp.Or(o.Alpha, &terms.Alpha)
-	var c checks
-	c.require(b.Power != 0 && b.Energy != 0, "give the battery's {Power} in MW and its {Energy} in MWh")
-	c.require(r.Tick == 0 || r.Tick >= 1e-9 && r.Tick <= 1e9, "{Tick} %g must be zero, or from 1e-9 to 1e9", r.Tick)
-	return r, assumed, cmp.Or(c.err, terms.ValidateTerms())
-}
-
-// assumptions are the terms that neither the options nor the files give.
-func (o AuctionOptions) assumptions(d *Data) (assumed []string) {
-	assume := func(key string, unset bool, words string) {
-		if unset && (d.auction == nil || slices.Contains(d.auction.Omitted, key)) {
-			assumed = append(assumed, option.Text(words))
-		}
-	}
-	assume("efficiency", o.Efficiency == nil, "{Efficiency} 0.9 for the round trip")
-	assume("duration", o.Duration == nil, "{Duration} 1 hour of energy for each MW; check your prequalification rules")
-	assume("recharge", o.Recharge == nil,
-		"{Recharge} 0.25 of each award kept free to recharge; we found no source for this figure")
-	assume("cost", o.Cost == nil, "{Cost} 0: the battery earns nothing elsewhere, and delivery wears nothing")
-	assume("alpha", o.Alpha == nil, "{Alpha} 0.9: the CVaR is that of the worst tenth of days")
-	assume("payment", o.Payment == "" && (d.results == nil || d.results.Payment == ""),
-		"{Payment} pay-as-bid, since the files do not tell")
-	if o.Tick == nil {
-		assumed = append(assumed, option.Text("{Tick} 0.01 for prices"))
-	}
-	return assumed
-}
-
 // Auction is a day's products, scenarios of their prices, and candidates that weigh the scenarios.
 type Auction struct {
 	Date       string // empty if a problem file has none
@@ -120,65 +50,65 @@ type Auction struct {
 	Assumed    []string // what stands in for your own figures
 	Warnings   []string
 
-	problem *offer.Problem
-	tick    float64
-	outlook *forecast.Outlook // nil for a problem file
+	outlook *forecast.Outlook
 	data    *Data
 }
 
 // NewAuction forecasts a day's prices from the results before it, or takes a problem file's.
 func NewAuction(ctx context.Context, d *Data, o AuctionOptions) (*Auction, error) {
-	recipe, assumed, err := o.recipe(d)
+	r, err := o.recipe(d)
 	if err := cmp.Or(err, ctx.Err()); err != nil {
 		return nil, err
 	}
-	a := &Auction{Assumed: assumed, tick: recipe.Tick, data: d}
+	a := &Auction{Assumed: r.assumed, data: d}
 	if d.auction != nil {
-		a.problem, a.Warnings, err = o.fromFile(recipe)
-		if err != nil {
+		if a.outlook, err = o.fromFile(r); err != nil {
 			return nil, fmt.Errorf("%s: %w", d.fileName, err)
 		}
-	} else {
-		date := d.results.Next()
-		if !o.For.IsZero() {
-			date = series.Wall(o.For)
-		}
-		a.outlook, err = recipe.Outlook(ctx, d.results, date)
-		if err != nil {
-			return nil, public(err)
-		}
-		a.problem = a.outlook.Problem
-		a.problem.Awards, a.Warnings, err = o.Held.awards(date, d.results.Products)
-		if err := cmp.Or(err, a.problem.ValidateAwards()); err != nil {
-			return nil, err
-		}
-		a.Warnings = append(a.Warnings, a.outlook.Warnings...)
-		begun := a.outlook.Products[0].Start.Before(time.Now())
-		if o.For.IsZero() && !d.results.Cut && !a.problem.Synthetic && begun {
-			a.Warnings = append(a.Warnings, fmt.Sprintf("the results are stale: they end on %s, "+
-				"so these offers are for %s, whose auction is over; add the latest results",
-				d.results.Summary.Last, a.problem.Date))
-		}
+	} else if a.outlook, err = o.fromResults(ctx, r, d.results.Cut); err != nil {
+		return nil, public(err)
 	}
-	if o.Held == nil && a.problem.Awards == nil {
+	p := a.outlook.Problem
+	if o.Held == nil && p.Awards == nil {
 		a.Assumed = append(a.Assumed, option.Text("no award of the day before reaches to midnight, so the day can "+
 			"begin at any charge; give yesterday's awards with {Held}"))
 	}
-	a.Warnings = append(a.Warnings, sizeWarnings(a.problem.Battery)...)
-	a.Date = a.problem.Date
-	for _, p := range a.problem.Products {
-		a.Products = append(a.Products, p.Name)
+	a.Date, a.Warnings = p.Date, append(a.outlook.Warnings, sizeWarnings(p.Battery)...)
+	for _, product := range p.Products {
+		a.Products = append(a.Products, product.Name)
 	}
-	for _, c := range a.problem.Candidates {
+	for _, c := range p.Candidates {
 		a.Candidates = append(a.Candidates, c.Name)
 	}
 	return a, nil
 }
 
+// fromResults warns of stale results, unless later ones were cut off as asked.
+func (o AuctionOptions) fromResults(ctx context.Context, r recipe, cut bool) (*forecast.Outlook, error) {
+	date := r.history.Next()
+	if !o.For.IsZero() {
+		date = calendar.Wall(o.For)
+	}
+	outlook, err := forecast.At(ctx, r.forecaster, r.history, r.setting, date)
+	if err != nil {
+		return nil, err
+	}
+	p := outlook.Problem
+	var warnings []string
+	p.Awards, warnings, err = o.Held.awards(p.Battery, date, r.history.Market.Products)
+	outlook.Warnings = append(warnings, outlook.Warnings...)
+	if o.For.IsZero() && !cut && !p.Synthetic && p.Products[0].Start.Before(time.Now()) {
+		outlook.Warnings = append(outlook.Warnings, fmt.Sprintf("the results are stale: they end on %s, "+
+			"so these offers are for %s, whose auction is over; add the latest results",
+			calendar.FormatDate(r.history.Last()), p.Date))
+	}
+	return outlook, err
+}
+
 // priceTakerMW is a twentieth of the 2,000 MW or so of aFRR that Germany buys each way.
 const priceTakerMW = 100
 
-func sizeWarnings(b offer.Battery) []string {
+func sizeWarnings(b battery.Battery) []string {
 	if b.Power <= priceTakerMW {
 		return nil
 	}
@@ -187,32 +117,36 @@ func sizeWarnings(b offer.Battery) []string {
 		"stated. The unit is MW, not kW", b.Power)}
 }
 
-func (o AuctionOptions) fromFile(recipe forecast.Recipe) (_ *offer.Problem, warnings []string, err error) {
-	p := recipe.Terms
+func (o AuctionOptions) fromFile(r recipe) (*forecast.Outlook, error) {
 	if !o.For.IsZero() {
-		return nil, nil, fault.Input("{For} applies to auction results, and this is a problem file")
+		return nil, fault.Input("{For} applies to auction results, and this is a problem file")
 	}
-	if recipe.Candidates.Specs != nil {
+	p, err := r.file.Problem(r.tick)
+	if err != nil {
+		return nil, err
+	}
+	all := p.Candidates
+	if r.specs != nil {
 		p.Candidates = nil
 	}
-	for _, spec := range recipe.Candidates.Specs {
-		i := slices.IndexFunc(recipe.Terms.Candidates, func(c offer.Candidate) bool { return c.Name == spec.Text })
+	for _, spec := range r.specs {
+		i := slices.IndexFunc(all, func(c offer.Candidate) bool { return c.Name == spec.Text })
 		if i < 0 {
-			return nil, nil, fault.Input("it has no candidate %q, and others can be made only from auction results",
+			return nil, fault.Input("it has no candidate %q, and others can be made only from auction results",
 				spec.Text)
 		}
-		p.Candidates = append(p.Candidates, recipe.Terms.Candidates[i])
+		p.Candidates = append(p.Candidates, all[i])
 	}
-	if err := p.Validate(); err != nil || o.Held == nil {
-		return &p, nil, err
+	outlook := &forecast.Outlook{Problem: p, Promise: offer.NewModel(p).Promise}
+	if o.Held != nil {
+		p.Awards, outlook.Warnings, err = o.Held.fileAwards(p)
 	}
-	p.Awards, warnings, err = o.Held.fileAwards(&p)
-	return &p, warnings, cmp.Or(err, p.ValidateAwards())
+	return outlook, err
 }
 
 // check refuses an auction that this package did not make.
 func (a *Auction) check() error {
-	if a == nil || a.problem == nil {
+	if a == nil || a.outlook == nil {
 		return fault.Input("there is no auction; it comes from NewAuction")
 	}
 	return nil
@@ -223,5 +157,5 @@ func (a *Auction) Save(w io.Writer) error {
 	if err := a.check(); err != nil {
 		return err
 	}
-	return offer.Write(w, a.problem)
+	return offer.Write(w, a.outlook.Problem)
 }

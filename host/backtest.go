@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/headroom/headroom/host/internal/input/series"
+	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/laws/ambiguity"
 	"github.com/headroom/headroom/host/internal/output/render"
 	"github.com/headroom/headroom/host/internal/reserve/study"
@@ -154,5 +154,5 @@ func (b *Backtest) Decisions() (times []time.Time, calls []float64, capacities m
 	for _, s := range b.backtest.Scores {
 		capacities[s.Name] = b.backtest.Capacities(s.Name)
 	}
-	return series.Instants(b.backtest.Calls.Times, b.zone), slices.Clone(b.backtest.Calls.Values), capacities
+	return calendar.Instants(b.backtest.Calls.Times, b.zone), slices.Clone(b.backtest.Calls.Values), capacities
 }

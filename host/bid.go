@@ -7,7 +7,9 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"time"
 
+	"github.com/headroom/headroom/host/internal/auction/bid"
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/auction/optimise"
 	"github.com/headroom/headroom/host/internal/auction/replay"
@@ -78,12 +80,17 @@ func (o BidOptions) options() (optimise.Options, error) {
 type Offer struct {
 	Product, Direction string
 	Price, Capacity    float64
+	Start, End         time.Time // zero for a problem without times
+	// The chance of an award under the candidates that give it the least and the most. A rule's offers have none.
+	LeastChance, MostChance float64
 }
 
 func offers(p *offer.Problem, all []offer.Offer) (plain []Offer) {
 	for _, o := range all {
 		product := p.Products[o.Product]
-		plain = append(plain, Offer{product.Name, product.Direction, o.Price, o.Capacity})
+		plain = append(plain, Offer{
+			product.Name, product.Direction, o.Price, o.Capacity, product.Start, product.End, o.LeastChance, o.MostChance,
+		})
 	}
 	return plain
 }
@@ -97,6 +104,23 @@ type BidPolicy struct {
 	Objective, Gap float64
 	Promised       Promise
 	Charges        []Charge // by block
+}
+
+func bidPolicy(problem *offer.Problem, p bid.Policy) BidPolicy {
+	plain := BidPolicy{
+		Name:        p.Name,
+		Offers:      offers(problem, p.Offers),
+		WorstProfit: 0 - p.Objectives[goal.Loss],
+		WorstCVaR:   p.Objectives[goal.CVaR],
+		WorstRegret: p.Objectives[goal.Regret],
+		Objective:   p.Objective,
+		Gap:         p.Gap,
+		Promised:    Promise(p.Promise),
+	}
+	for _, c := range p.Charges {
+		plain.Charges = append(plain.Charges, Charge(c))
+	}
+	return plain
 }
 
 // Promise is what a day's offers earn at least: Profit on average, and Floor on a share Alpha of days.
@@ -115,7 +139,9 @@ type Bid struct {
 	Policies  []BidPolicy
 	// PerMW and PerMWh are what one more of each would add to the day's highest worst-case profit.
 	PerMW, PerMWh float64
-	Warnings      []string
+	// Fans are, for each product, its marginal price under the first candidate at the levels 10%, 25%, 50%, 75% and 90%.
+	Fans     [][5]float64
+	Warnings []string
 	shown
 
 	auction *Auction
@@ -137,47 +163,24 @@ func SolveBid(ctx context.Context, a *Auction, o BidOptions) (*Bid, error) {
 	if err != nil {
 		return nil, public(err)
 	}
-	bid := &render.Bid{Solver: name, Assumed: slices.Clone(a.Assumed), Tick: a.tick}
-	if o.Step == nil {
-		bid.Assumed = append(bid.Assumed, option.Text("{Step} 1 MW for each offer"))
-	}
-	bid.Result, err = optimise.Solve(ctx, solver, offer.NewModel(a.problem, a.tick), options)
-	if err == nil {
-		bid.Worth, err = optimise.Enlarge(ctx, solver, bid.Result, a.tick)
-	}
+	solved, err := bid.Solve(ctx, solver, a.outlook, options, wanted)
 	if err != nil {
 		return nil, public(err)
 	}
-	promise := bid.Model.Promise
-	if a.outlook != nil {
-		promise, bid.Products = a.outlook.Promise, a.outlook.Products
+	page := &render.Bid{Bid: solved, Solver: name, Assumed: slices.Clone(a.Assumed)}
+	if o.Step == nil {
+		page.Assumed = append(page.Assumed, option.Text("{Step} 1 MW for each offer"))
 	}
-	result := &Bid{PerMW: bid.Worth.PerMW, PerMWh: bid.Worth.PerMWh, Warnings: o.warnings(), auction: a, bid: bid}
-	for _, solved := range bid.Policies {
-		if !slices.Contains(wanted, solved.Name) {
-			continue
-		}
-		p := render.BidPolicy{Policy: solved, Promise: promise(solved.Offers), Charges: a.problem.Charges(solved.Offers)}
-		bid.Shown = append(bid.Shown, p)
-		var charges []Charge
-		for _, c := range p.Charges {
-			charges = append(charges, Charge(c))
-		}
-		result.Policies = append(result.Policies, BidPolicy{
-			Name:        p.Name,
-			Offers:      offers(a.problem, p.Offers),
-			WorstProfit: 0 - p.Objectives[goal.Loss],
-			WorstCVaR:   p.Objectives[goal.CVaR],
-			WorstRegret: p.Objectives[goal.Regret],
-			Objective:   p.Objective,
-			Gap:         p.Gap,
-			Promised:    Promise(p.Promise),
-			Charges:     charges,
-		})
+	result := &Bid{PerMW: solved.Worth.PerMW, PerMWh: solved.Worth.PerMWh, Warnings: o.warnings(), auction: a, bid: page}
+	for _, p := range solved.Policies {
+		result.Policies = append(result.Policies, bidPolicy(solved.Problem, p))
 	}
-	result.BidPolicy = result.Policies[replay.Lead(wanted)]
+	result.BidPolicy = result.Policies[bid.Lead(wanted)]
+	for _, fan := range solved.Fans {
+		result.Fans = append(result.Fans, fan)
+	}
 	result.shown = shown{
-		result:   always(bid.Render()),
+		result:   always(page.Render()),
 		source:   a.data.source(series.Options{}),
 		warnings: slices.Concat(a.data.Warnings, a.Warnings, result.Warnings),
 	}
@@ -214,14 +217,14 @@ func (b *Bid) Export() (*Export, error) {
 	if err := b.check(); err != nil {
 		return nil, err
 	}
-	r := b.bid.Result
-	e := &Export{Objective: r.UnroundedObjective()}
+	r := b.bid.Solved
+	program, columns, optimum := r.Export()
+	e := &Export{Objective: optimum}
 	e.Notes = []string{fmt.Sprintf("The %s compromise of a day's offers, in any size. Its certified optimum is %.12g.",
 		r.Goal.Scalarization, e.Objective)}
-	if r.Synthetic {
+	if r.Model.Synthetic {
 		e.Notes = append(e.Notes, "The data are synthetic.")
 	}
-	program, columns := optimise.Export(r)
 	e.file = mps.File{Name: "headroom", Program: program, Columns: columns, Comments: slices.Clone(e.Notes)}
 	for row := range program.Rows {
 		e.file.Rows = append(e.file.Rows, fmt.Sprint("row_", row+1))

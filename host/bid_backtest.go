@@ -3,53 +3,19 @@ package host
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 	"time"
 
 	"github.com/headroom/headroom/host/internal/auction/forecast"
+	"github.com/headroom/headroom/host/internal/auction/market"
 	"github.com/headroom/headroom/host/internal/auction/replay"
+	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/base/numeric"
 	"github.com/headroom/headroom/host/internal/base/option"
-	"github.com/headroom/headroom/host/internal/input/market"
 	"github.com/headroom/headroom/host/internal/input/series"
-	"github.com/headroom/headroom/host/internal/input/table"
 	"github.com/headroom/headroom/host/internal/output/render"
 )
-
-// Activations are a market's calls in both directions, through which awards are replayed.
-type Activations struct{ up, down *series.History }
-
-// ReadActivations reads histories that have upward and downward volumes. Standard input cannot be one of them.
-// Outside the operators' layouts, Up and Down name the columns, unless those are called "up" and "down".
-func ReadActivations(ctx context.Context, o ReadOptions, paths ...string) (*Activations, error) {
-	if slices.Contains(paths, "-") {
-		return nil, fault.Input("{Activations} must be files, since each is read once for each direction")
-	}
-	var histories []*series.History
-	for _, o.Opportunity = range []string{"up", "down"} {
-		d, err := Read(ctx, o, paths...)
-		if err != nil && o.Column+o.Up+o.Down == "" {
-			plain := o
-			plain.Up, plain.Down = "up", "down"
-			if named, unfit := Read(ctx, plain, paths...); unfit == nil {
-				d, err = named, nil
-			} else {
-				advice := option.Text("{Activations} need two columns of calls, which {Up} and {Down} name")
-				err = fmt.Errorf("%s: %w", advice, err)
-			}
-		}
-		if err == nil {
-			err = d.needHistory("a replay")
-		}
-		if err != nil {
-			return nil, err
-		}
-		histories = append(histories, d.history)
-	}
-	return &Activations{histories[0], histories[1]}, nil
-}
 
 // BidBacktestOptions say which days are bid, and how.
 type BidBacktestOptions struct {
@@ -102,10 +68,10 @@ var ErrNoDays = fault.Sentinel("there is no day to test on")
 // RunBidBacktest bids each day from earlier days only, and settles the offers at the day's prices.
 func RunBidBacktest(ctx context.Context, d *Data, o BidBacktestOptions) (*BidBacktest, error) {
 	var c checks
-	recipe, assumed, badAuction := o.Auction.recipe(d)
+	r, badAuction := o.Auction.recipe(d)
 	options, badBid := o.Bid.options()
 	o.BlockDays = cmp.Or(o.BlockDays, 7)
-	bootstrap := o.bootstrap(&c, 0)
+	bootstrap := o.bootstrap(&c, *cmp.Or(o.Auction.Seed, new(uint64(1))))
 	c.require(o.Depth >= 0 && o.Depth <= numeric.MaxValue, "{Depth} %g must be zero or more MW", o.Depth)
 	if err := cmp.Or(badAuction, badBid, c.err); err != nil {
 		return nil, err
@@ -113,19 +79,17 @@ func RunBidBacktest(ctx context.Context, d *Data, o BidBacktestOptions) (*BidBac
 	if d.results == nil {
 		return nil, fault.Input("%w: %s is a problem file, and a backtest needs auction results", ErrNoDays, d.fileName)
 	}
-	from, err := o.firstDay(d.results)
+	from, err := o.firstDay(r.history)
 	if err != nil {
 		return nil, err
 	}
-	first := recipe.Day(d.results, from)
-	var warnings []string
-	first.Awards, warnings, err = o.Auction.Held.awards(from, d.results.Products)
-	if err := cmp.Or(err, first.ValidateAwards()); err != nil {
+	awards, warnings, err := o.Auction.Held.awards(r.setting.Battery, from, r.history.Market.Products)
+	if err != nil {
 		return nil, err
 	}
 	var calls []replay.Call
 	if o.Activations != nil {
-		calls, err = replay.Calls(o.Activations.up, o.Activations.down, d.results.Zone)
+		calls, err = o.Activations.calls(d.results.Zone)
 		if err != nil {
 			return nil, err
 		}
@@ -135,23 +99,23 @@ func RunBidBacktest(ctx context.Context, d *Data, o BidBacktestOptions) (*BidBac
 		return nil, public(err)
 	}
 	record, err := replay.Backtest{
-		Recipe:     recipe,
+		Setting:    r.setting,
+		Forecaster: r.forecaster,
 		Options:    options,
 		Solver:     solver,
 		Policies:   o.Bid.policies(replay.Names),
-		Awards:     first.Awards,
-		Resamples:  bootstrap.Resamples,
-		Confidence: bootstrap.Confidence,
-		BlockDays:  bootstrap.BlockDays,
-		Done:       o.Progress.orSilent()("days", int((d.results.Next()-from)/table.Day)),
-	}.Run(ctx, d.results, from)
+		Awards:     awards,
+		Bootstrap:  bootstrap,
+		Done:       o.Progress.orSilent()("days", int((r.history.Next()-from)/calendar.Day)),
+	}.Run(ctx, r.history, from)
 	if err == nil && o.Activations != nil {
 		err = record.Deliver(calls, o.Depth)
 	}
 	if err != nil {
 		return nil, public(err)
 	}
-	record.Warnings = slices.Concat(warnings, sizeWarnings(first.Battery), o.Bid.warnings(), record.Warnings)
+	record.Warnings = slices.Concat(warnings, sizeWarnings(r.setting.Battery), o.Bid.warnings(), record.Warnings)
+	assumed := r.assumed
 	if o.Activations != nil {
 		assumed = append(assumed, depthAssumption(o.Depth))
 	}
@@ -175,14 +139,14 @@ func depthAssumption(depth float64) string {
 	return option.Sprintf("{Depth} %g: so many MW of cheaper energy bids are always called first", depth)
 }
 
-func (o BidBacktestOptions) firstDay(results *market.Results) (int64, error) {
+func (o BidBacktestOptions) firstDay(history *market.History) (int64, error) {
 	if !o.From.IsZero() {
-		return series.Wall(o.From), nil
+		return calendar.Wall(o.From), nil
 	}
-	if len(results.Days) <= forecast.LeastDays {
+	if len(history.Days) <= forecast.LeastDays {
 		return 0, ErrNoDays
 	}
-	return results.Days[max(forecast.LeastDays, len(results.Days)-28)].Date, nil
+	return history.Days[max(forecast.LeastDays, len(history.Days)-28)].Date, nil
 }
 
 func newBidBacktest(past *render.BidBacktest) *BidBacktest {

@@ -220,7 +220,7 @@ func (in *instances) add(ctx context.Context, name, digest string, d *Data) erro
 		return nil
 	}
 	in.warnings = append(in.warnings, d.Warnings...)
-	instance := &compare.Instance{Name: name, File: d.program, IsProgram: d.program != nil}
+	instance := &compare.Instance{Name: name, Problem: compare.Program{File: d.program}, IsProgram: d.program != nil}
 	if d.program == nil {
 		build := in.model
 		if d.auction != nil {
@@ -261,18 +261,16 @@ func (in *instances) model(ctx context.Context, instance *compare.Instance, d *D
 	if err != nil {
 		return fmt.Errorf("%s: %w", instance.Name, err)
 	}
-	instance.Model, instance.Goals = g.Model, s.Preferences.All(g.Model)
+	instance.Problem = capacityProblem{g.Model, s.Preferences.All(g.Model)}
 	return nil
 }
 
-// auction asks for the continuous problem, which is the solver's part.
 func (in *instances) auction(ctx context.Context, instance *compare.Instance, d *Data) error {
 	a, err := NewAuction(ctx, d, AuctionOptions{Cost: in.Problem.Cost, Alpha: in.Problem.Alpha})
 	if err != nil {
 		return err
 	}
-	instance.Auction = offer.NewModel(a.problem, a.tick)
-	instance.Balance = in.Balance.balance(new(checks))
+	instance.Problem = auctionProblem{offer.NewModel(a.outlook.Problem), in.Balance.balance(new(checks))}
 	return nil
 }
 

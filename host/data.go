@@ -6,8 +6,9 @@ import (
 	"time"
 
 	"github.com/headroom/headroom/host/internal/auction/offer"
+	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/fault"
-	"github.com/headroom/headroom/host/internal/input/market"
+	"github.com/headroom/headroom/host/internal/input/results"
 	"github.com/headroom/headroom/host/internal/input/series"
 	"github.com/headroom/headroom/host/internal/output/render"
 	"github.com/headroom/headroom/host/internal/reserve/problem"
@@ -38,8 +39,8 @@ type Data struct {
 	history  *series.History
 	file     *problem.File
 	fileName string
-	results  *market.Results
-	auction  *offer.Problem
+	results  *results.Results
+	auction  *offer.File
 	program  *mps.File
 	digests  [][2]string // paths and SHA-256 sums
 }
@@ -116,7 +117,7 @@ func (d *Data) Calls(o SeriesOptions) (calls []float64, times []time.Time, err e
 		return nil, nil, err
 	}
 	s, err := d.history.Series(options, d.history.MeanPrice())
-	return s.Values, series.Instants(s.Times, d.history.Zone), err
+	return s.Values, calendar.Instants(s.Times, d.history.Zone), err
 }
 
 // Description is the shape of a history.

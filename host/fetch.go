@@ -8,9 +8,9 @@ import (
 	"os"
 	"time"
 
+	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/input/rte"
-	"github.com/headroom/headroom/host/internal/input/series"
 	"github.com/headroom/headroom/host/internal/output/atomicfile"
 )
 
@@ -49,9 +49,9 @@ func (e *UnfinishedError) Unwrap() error { return e.Err }
 // FetchRTE downloads a history. It keeps each finished part in Path + ".part" until the whole is saved.
 func FetchRTE(ctx context.Context, o FetchOptions) (*Download, error) {
 	var c checks
-	from, to := series.Wall(o.From), series.Wall(o.To)
+	from, to := calendar.Wall(o.From), calendar.Wall(o.To)
 	c.require(!o.From.IsZero() && !o.To.IsZero() && o.Path != "", "give {From}, {To} and a file for {Path}")
-	c.require(from == series.DayOf(from) && to == series.DayOf(to) && from < to,
+	c.require(from == calendar.DayOf(from) && to == calendar.DayOf(to) && from < to,
 		"{From} and {To} must be dates without a time, and {To}, which is exclusive, must be the later")
 	c.require(o.ID != "" && o.Secret != "", "set {ID} and {Secret} to the credentials of your application on RTE's "+
 		"data portal")

@@ -8,25 +8,28 @@ import (
 	"strings"
 	"time"
 
+	"github.com/headroom/headroom/host/internal/auction/battery"
+	"github.com/headroom/headroom/host/internal/auction/market"
 	"github.com/headroom/headroom/host/internal/auction/offer"
+	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/fault"
-	"github.com/headroom/headroom/host/internal/input/market"
-	"github.com/headroom/headroom/host/internal/input/series"
+	"github.com/headroom/headroom/host/internal/input/format"
+	"github.com/headroom/headroom/host/internal/input/results"
 	"github.com/headroom/headroom/host/internal/input/table"
 )
 
 // Held is the awards that a battery has already won, for the day that is bid or for the day before.
-type Held struct{ rows []market.Held }
+type Held struct{ rows []results.Held }
 
 // ReadHeld reads awards from files in the form that [Bid.SaveOffers] writes. Every row counts as won.
 func ReadHeld(ctx context.Context, paths ...string) (*Held, error) {
 	var h Held
 	add := func(name string, stream io.Reader) error {
-		in, err := table.Open(name, table.Cancellable(ctx, stream))
+		in, err := table.Open(name, format.Cancellable(ctx, stream))
 		if err != nil {
 			return err
 		}
-		rows, err := market.ReadHeld(in)
+		rows, err := results.ReadHeld(in)
 		h.rows = append(h.rows, rows...)
 		return err
 	}
@@ -41,51 +44,52 @@ func ReadHeld(ctx context.Context, paths ...string) (*Held, error) {
 	return &h, nil
 }
 
-// awards places the rows in the blocks of a day. The calendar gives the products of a date.
-func (h *Held) awards(date int64, calendar func(date int64) []market.Product) (
-	awards []offer.Award, warnings []string, err error,
+// awards places the rows in the blocks of a day. It refuses awards that the battery cannot hold.
+func (h *Held) awards(b battery.Battery, date int64, productsOn func(date int64) []market.Product) (
+	awards []market.Award, warnings []string, err error,
 ) {
 	if h == nil {
 		return nil, nil, nil
 	}
-	var rows, others []market.Held
+	var rows, others []results.Held
 	for _, row := range h.rows {
-		if row.Date != date && row.Date != date-table.Day {
+		if row.Date != date && row.Date != date-calendar.Day {
 			others = append(others, row)
 			continue
 		}
-		if row, err = placed(row, calendar(row.Date)); err != nil {
+		if row, err = placed(row, productsOn(row.Date)); err != nil {
 			return nil, nil, err
 		}
 		rows = append(rows, row)
 	}
 	if len(others) > 0 {
 		message := fmt.Sprintf("%s: the award is for %s, but only those for %s or the day before bear on the bid",
-			others[0].Place, series.FormatDate(others[0].Date), series.FormatDate(date))
+			others[0].Place, calendar.FormatDate(others[0].Date), calendar.FormatDate(date))
 		if len(rows) == 0 {
 			return nil, nil, fault.Input("%s", message)
 		}
 		warnings = append(warnings, fmt.Sprintf("%s; rows left out: %d", message, len(others)))
 	}
-	products := calendar(date)
+	products := productsOn(date)
 	midnight := slices.MinFunc(products, func(a, b market.Product) int { return a.Start.Compare(b.Start) }).Start
 	for _, direction := range []string{market.Up, market.Down} {
 		add := func(block int, start, end time.Time) {
-			a := offer.Award{Direction: direction, Block: block, Capacity: mostHeld(rows, direction, start, end)}
+			a := market.Award{Direction: direction, Interval: block, Needs: b.Needs(direction)}
+			a.Capacity = mostHeld(rows, direction, start, end)
 			if a.Capacity > 0 && !slices.Contains(awards, a) {
 				awards = append(awards, a)
 			}
 		}
 		add(-1, midnight.Add(-time.Second), midnight)
 		for _, p := range products {
-			add(p.Block, p.Start, p.End)
+			add(p.From, p.Start, p.End)
 		}
 	}
-	return awards, warnings, nil
+	return awards, warnings, b.CheckAwards(products, awards)
 }
 
 // placed gives a row without times those of its product.
-func placed(row market.Held, products []market.Product) (market.Held, error) {
+func placed(row results.Held, products []market.Product) (results.Held, error) {
 	j := slices.IndexFunc(products, func(p market.Product) bool { return strings.EqualFold(p.Name, row.Product) })
 	switch {
 	case j >= 0 && products[j].Direction != row.Direction:
@@ -96,13 +100,13 @@ func placed(row market.Held, products []market.Product) (market.Held, error) {
 		row.Start, row.End = products[j].Start, products[j].End
 	default:
 		return row, fault.Input("%s: %s has no product %.60q; name one like %s, or give a start and an end like "+
-			"2025-01-31T20:00:00+01:00", row.Place, series.FormatDate(row.Date), row.Product, products[0].Name)
+			"2025-01-31T20:00:00+01:00", row.Place, calendar.FormatDate(row.Date), row.Product, products[0].Name)
 	}
 	return row, nil
 }
 
 // mostHeld is the most MW held at once in a direction, between two times. The sum rises only where a row starts.
-func mostHeld(rows []market.Held, direction string, start, end time.Time) (most float64) {
+func mostHeld(rows []results.Held, direction string, start, end time.Time) (most float64) {
 	for _, first := range rows {
 		at := first.Start
 		if at.Before(start) {
@@ -120,10 +124,7 @@ func mostHeld(rows []market.Held, direction string, start, end time.Time) (most 
 }
 
 // fileAwards places the rows in a problem file's blocks. Those have no times, so each row must name a product.
-func (h *Held) fileAwards(p *offer.Problem) ([]offer.Award, []string, error) {
-	if h == nil {
-		return nil, nil, nil
-	}
+func (h *Held) fileAwards(p *offer.Problem) ([]market.Award, []string, error) {
 	date, err := time.Parse(time.DateOnly, p.Date)
 	if err != nil {
 		return nil, nil, fault.Input(`{Held} needs to know the day, and the problem has no "date" like 2025-01-31`)
@@ -133,15 +134,12 @@ func (h *Held) fileAwards(p *offer.Problem) ([]offer.Award, []string, error) {
 		named.rows[i].Start = time.Time{}
 	}
 	// The blocks share the day equally, which is enough to tell them apart.
-	blocks := p.Blocks()
-	at := func(date int64, n int) time.Time { return time.UnixMilli(date + table.Day*int64(n)/int64(len(blocks))) }
-	return named.awards(series.Wall(date), func(date int64) (products []market.Product) {
-		for _, product := range p.Products {
-			n := slices.Index(blocks, product.Block)
-			products = append(products, market.Product{
-				Name: product.Name, Direction: product.Direction, Block: product.Block,
-				Start: at(date, n), End: at(date, n+1),
-			})
+	blocks := int64(slices.MaxFunc(p.Products, func(a, b market.Product) int { return a.To - b.To }).To)
+	return named.awards(p.Battery, calendar.Wall(date), func(date int64) []market.Product {
+		products := slices.Clone(p.Products)
+		for j, product := range products {
+			products[j].Start = time.UnixMilli(date + calendar.Day*int64(product.From)/blocks)
+			products[j].End = time.UnixMilli(date + calendar.Day*int64(product.To)/blocks)
 		}
 		return products
 	})

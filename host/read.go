@@ -15,10 +15,12 @@ import (
 	"unicode/utf8"
 
 	"github.com/headroom/headroom/host/internal/auction/offer"
+	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/base/journal"
 	"github.com/headroom/headroom/host/internal/base/option"
-	"github.com/headroom/headroom/host/internal/input/market"
+	"github.com/headroom/headroom/host/internal/input/format"
+	"github.com/headroom/headroom/host/internal/input/results"
 	"github.com/headroom/headroom/host/internal/input/series"
 	"github.com/headroom/headroom/host/internal/input/table"
 	"github.com/headroom/headroom/host/internal/reserve/problem"
@@ -68,7 +70,7 @@ func (o ReadOptions) Validate() error {
 	c.oneOf("{Opportunity}", o.Opportunity, "price-weighted", "volume", "up", "down")
 	c.oneOf("{TimeMarks}", o.TimeMarks, "start", "end")
 	c.oneOf("{DateOrder}", o.DateOrder, "dmy", "mdy", "ymd")
-	c.oneOf("{PriceUnit}", o.PriceUnit, market.PerHour, market.PerBlock)
+	c.oneOf("{PriceUnit}", o.PriceUnit, results.PerHour, results.PerBlock)
 	c.oneOf("{Missing}", o.Missing, "drop", "zero")
 	c.oneOf("{Negative}", o.Negative, "abs", "zero", "drop")
 	c.require(o.Decimal == 0 || o.Decimal == '.' || o.Decimal == ',', "{Decimal} %q must be a point or a comma",
@@ -79,9 +81,9 @@ func (o ReadOptions) Validate() error {
 		"{TimeStep} %s must be whole minutes that divide a day, such as 15m or 4h", shortDuration(o.TimeStep))
 	c.require(o.Column == "" || o.Up+o.Down+o.UpPrice+o.DownPrice == "",
 		"give either {Column}, or {Up} and {Down} with their prices")
-	c.require(o.From.IsZero() || o.To.IsZero() || series.Wall(o.From) < series.Wall(o.To),
-		"{From} %s must lie before {To} %s, which is exclusive", series.FormatDate(series.Wall(o.From)),
-		series.FormatDate(series.Wall(o.To)))
+	c.require(o.From.IsZero() || o.To.IsZero() || calendar.Wall(o.From) < calendar.Wall(o.To),
+		"{From} %s must lie before {To} %s, which is exclusive", calendar.FormatDate(calendar.Wall(o.From)),
+		calendar.FormatDate(calendar.Wall(o.To)))
 	c.require(len(o.FeatureFiles) == 0 || len(o.Features) > 0, "name the columns to take from {FeatureFiles} with "+
 		"{Features}")
 	for _, condition := range o.Where {
@@ -121,7 +123,7 @@ type reader struct {
 	features bool // the file at hand is one of features
 	alone    bool // there is one file
 	loader   series.Loader
-	market   *market.Loader // set if the files are auction results
+	market   *results.Loader // set if the files are auction results
 	data     Data
 }
 
@@ -210,14 +212,14 @@ func withFile(path string, use func(name string, stream io.Reader) error) error 
 	case err != nil: // reading will say what is wrong
 	case info.IsDir():
 		return fault.Input("%s is a directory; name its files, as in %s", path, filepath.Join(path, "*.csv"))
-	case info.Size() > table.MaxBytes:
-		return fault.Input("%s is larger than the limit of %d GiB", name, table.MaxBytes>>30)
+	case info.Size() > format.MaxBytes:
+		return fault.Input("%s is larger than the limit of %d GiB", name, format.MaxBytes>>30)
 	}
 	return use(name, file)
 }
 
 func (r *reader) add(ctx context.Context, path, name string, stream io.Reader) error {
-	stream = table.Cancellable(ctx, stream)
+	stream = format.Cancellable(ctx, stream)
 	hash := sha256.New()
 	if r.Digest {
 		stream = io.TeeReader(stream, hash)
@@ -238,7 +240,7 @@ func (r *reader) add(ctx context.Context, path, name string, stream io.Reader) e
 
 // kindOf tells what a file is from its first bytes.
 func (r *reader) kindOf(path string, file *table.Input) (Kind, error) {
-	isProgram, isAuction := mps.IsFile(path, file.Head), offer.IsFile(file)
+	isProgram, isAuction := mps.IsFile(path, file.Head), file.IsJSON() && offer.IsFile(file.Head)
 	switch {
 	case journal.Begins(file.Head, compare.JournalKind):
 		return "", fault.Input("%s holds the results of a solver study; report on it with `headroom compare {Merge}`",
@@ -284,7 +286,7 @@ func (r *reader) decode(path string, file *table.Input) error {
 		err = r.market.Add(file)
 	case AuctionProblem:
 		r.data.fileName = file.Name
-		r.data.auction, err = offer.Read(file, standardTerms())
+		r.data.auction, err = offer.Read(file.Name, file, standardTerms())
 	case ProblemFile:
 		r.data.fileName = file.Name
 		r.data.file, err = problem.Read(file)

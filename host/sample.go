@@ -6,9 +6,9 @@ import (
 	"io"
 	"time"
 
-	"github.com/headroom/headroom/host/internal/input/market"
+	"github.com/headroom/headroom/host/internal/input/format"
+	"github.com/headroom/headroom/host/internal/input/results"
 	"github.com/headroom/headroom/host/internal/input/series"
-	"github.com/headroom/headroom/host/internal/input/table"
 	"github.com/headroom/headroom/host/internal/output/atomicfile"
 )
 
@@ -29,7 +29,7 @@ func (o SampleOptions) Validate() error {
 	c.require(step >= time.Second && step%time.Second == 0 && time.Hour%step == 0,
 		"{Every} %s must be whole seconds that divide an hour", shortDuration(step))
 	rows := days * int(24*time.Hour/step)
-	c.require(rows <= table.MaxRows, "%d rows are more than the limit of %d; lower {Days}", rows, table.MaxRows)
+	c.require(rows <= format.MaxRows, "%d rows are more than the limit of %d; lower {Days}", rows, format.MaxRows)
 	return c.err
 }
 
@@ -47,7 +47,7 @@ func WriteSample(ctx context.Context, w io.Writer, o SampleOptions) error {
 	w = atomicfile.Cancellable(ctx, w)
 	seed := *cmp.Or(o.Seed, new(uint64(1)))
 	if o.Auctions {
-		return market.WriteSample(w, days, seed)
+		return results.WriteSample(w, days, seed)
 	}
 	return series.WriteSample(w, days, step, seed)
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/headroom/headroom/host/internal/goal"
 	"github.com/headroom/headroom/host/internal/output/render"
 	"github.com/headroom/headroom/host/internal/reserve/study"
 )
@@ -21,11 +22,11 @@ type Bootstrap struct {
 // maxDays bounds every count of days.
 const maxDays = 35_000
 
-func (b Bootstrap) bootstrap(c *checks, seed uint64) study.Bootstrap {
+func (b Bootstrap) bootstrap(c *checks, seed uint64) goal.Bootstrap {
 	c.count("{Resamples}", b.Resamples, 10, MaxResamples)
 	c.count("{BlockDays}", b.BlockDays, 1, maxDays)
 	c.require(b.Confidence >= 0 && b.Confidence < 1, "{Confidence} %g must lie strictly between 0 and 1", b.Confidence)
-	return study.Bootstrap{
+	return goal.Bootstrap{
 		Resamples:  cmp.Or(b.Resamples, 1000),
 		Confidence: cmp.Or(b.Confidence, 0.95),
 		BlockDays:  cmp.Or(b.BlockDays, 1),

@@ -143,6 +143,7 @@ func TestABidRefusesBadInput(t *testing.T) {
 		"--depth 5":                   "--activations",
 		"--out a.csv --report a.csv":  "a file of their own",
 		"--candidates no-such-family": "choose from all,recent,like,fall,lognormal",
+		"--candidates band":           "no candidate for a bid",
 		"--policies best":             "choose from profit,cvar",
 		"--policies hindsight":        "only rules",
 		"--held none.csv":             "cannot open none.csv",

@@ -25,12 +25,20 @@ func mayImport(from, to string, order []string) bool {
 	case under(from, "plugins"), under(to, "plugins"):
 		return under(to, "plugins") && (under(from, "plugins") || from == "host")
 	case inner(to) == "harness":
+		return inner(from) == "input/inputtest"
+	case inner(to) == "input/inputtest":
 		return false
+	case strings.HasPrefix(inner(from), "input/format/") && strings.HasPrefix(inner(to), "input/format/"):
+		return false // no format knows another
 	case inner(from) == "cli":
 		return to == "host" || under(inner(to), "base") || inner(to) == "output/atomicfile" || inner(to) == "output/render"
 	case from == "host":
 		return inner(to) != "cli"
-	case under(inner(from), "auction") && under(inner(to), "reserve"):
+	case under(inner(to), "reserve"):
+		if under(inner(from), "auction") || under(inner(from), "solvers") {
+			return false
+		}
+	case under(inner(to), "auction") && under(inner(from), "solvers"):
 		return false
 	}
 	return to != "host" && slices.Index(order, inner(to)) < slices.Index(order, inner(from))
@@ -64,6 +72,22 @@ func TestImportsRunOneWay(t *testing.T) {
 			}
 			if !allowed {
 				t.Errorf("%s imports %s", from, path)
+			}
+		}
+	}
+}
+
+func TestNoModelDependsOnAReader(t *testing.T) {
+	listing, err := exec.Command("go", "list", "-f", `{{.ImportPath}} {{join .Deps " "}}`,
+		module+"host/internal/auction/...", module+"host/internal/reserve/model").Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for line := range strings.Lines(string(listing)) {
+		paths := strings.Fields(line)
+		for _, path := range paths[1:] {
+			if strings.HasPrefix(path, module+"host/internal/input/") {
+				t.Errorf("%s depends on %s", paths[0], path)
 			}
 		}
 	}

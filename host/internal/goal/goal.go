@@ -1,5 +1,5 @@
 // Package goal says how three objectives become one: weights, scales, scalarizations and limits.
-// Every kind of decision shares it.
+// Every kind of decision shares it, with its rows in a program and the paired scores of a backtest.
 package goal
 
 import "math"
@@ -40,6 +40,9 @@ func Only(j int) Goal {
 	g.Weights[j] = 1
 	return g
 }
+
+// Needs reports whether objective j plays any part in the goal.
+func (g Goal) Needs(j int) bool { return g.Weights[j] > 0 || !math.IsInf(g.Limits[j], 1) }
 
 // Value is the scalarized objective of a decision whose objectives rise so far above the ideal, limits aside.
 func (g Goal) Value(rise [3]float64) float64 {

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/headroom/headroom/host/internal/input/market"
+	"github.com/headroom/headroom/host/internal/auction/market"
 )
 
 // Levels among the errors. Spikes are too rare and too large to be estimated, so they are cut off. Where an offer
@@ -35,7 +35,7 @@ func rankAt(level float64, ranks int) int { return min(max(int(level*float64(ran
 //
 // A spike that came on a cheap day is a huge multiple, which a dear day would not see. So the ceiling holds spikes
 // to the prices that the product has really had.
-func (f *Forecast) price(day, column int, e float64) float64 {
+func (f *fit) price(day, column int, e float64) float64 {
 	level, scale := f.levels[day][column], f.scales[day][column]
 	usual := min(e, f.spike)
 	price := math.Exp(level+scale*usual+e-usual) - f.offset
@@ -46,7 +46,7 @@ func (f *Forecast) price(day, column int, e float64) float64 {
 }
 
 // errorAt is the error that gives a price.
-func (f *Forecast) errorAt(day, column int, price float64) float64 {
+func (f *fit) errorAt(day, column int, price float64) float64 {
 	miss := math.Log(price+f.offset) - f.levels[day][column]
 	scale := f.scales[day][column]
 	if miss <= scale*f.spike {
@@ -56,7 +56,7 @@ func (f *Forecast) errorAt(day, column int, price float64) float64 {
 }
 
 // learnErrors finds the past errors, and each product's law of them.
-func (f *Forecast) learnErrors() {
+func (f *fit) learnErrors() {
 	measure := func(day, column int) float64 { return f.errorAt(day, column, f.prices[day][column]) }
 	f.spike = math.Inf(1)
 	pooled := sorted(slices.Concat(f.prices.apply(measure)...))

@@ -1,6 +1,7 @@
 package forecast
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -10,49 +11,62 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/headroom/headroom/host/internal/auction/battery"
+	"github.com/headroom/headroom/host/internal/auction/market"
 	"github.com/headroom/headroom/host/internal/auction/offer"
+	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/harness"
-	"github.com/headroom/headroom/host/internal/input/market"
-	"github.com/headroom/headroom/host/internal/input/table"
 	"github.com/headroom/headroom/host/internal/laws/ambiguity"
 	"github.com/headroom/headroom/host/internal/laws/discrete"
 )
 
-// monday is 2024-01-01.
-const monday = 19723 * table.Day
+// start is a Monday, 2024-01-01.
+const start = 19723 * calendar.Day
 
-func results(days int, price func(day, product int) float64) *market.Results {
-	r := &market.Results{Slots: 3, Words: [2]string{"UP", "DOWN"}}
+func results(days int, price func(day, product int) float64) *market.History {
+	r := &market.History{Market: market.Market{
+		Terms:    market.Terms{Payment: market.PayAsBid},
+		Services: []market.Service{{Word: "UP"}, {Word: "DOWN"}},
+		Schedule: calendar.Schedule{Slots: 3},
+	}}
 	for day := range days {
 		var prices []float64
 		for product := range 6 {
 			prices = append(prices, price(day, product))
 		}
-		r.Days = append(r.Days, market.Day{Date: monday + int64(day)*table.Day, Marginal: prices, Average: prices})
+		r.Days = append(r.Days, market.Day{Date: start + int64(day)*calendar.Day, Marginal: prices, Average: prices})
 	}
 	return r
 }
 
-func recipe(candidates string) Recipe {
+// paying is the same results under another rule of payment.
+func paying(payment string, r *market.History) *market.History {
+	other := *r
+	other.Market.Terms.Payment = payment
+	return &other
+}
+
+func regression(candidates string) (r Regression) {
 	specs, err := ambiguity.Parse(candidates)
 	if err != nil {
 		panic(err)
 	}
-	battery := offer.Battery{Power: 1, Energy: 1, Efficiency: 1}
-	return Recipe{
-		Terms:      offer.Problem{Payment: market.PayAsBid, Alpha: 0.9, Battery: battery},
-		Candidates: ambiguity.Builder{Specs: specs},
+	for _, spec := range specs {
+		r.Views = append(r.Views, View{spec.Text, spec.Name, spec.Options})
 	}
+	return r
 }
 
-func next(t *testing.T, r *market.Results, candidates string) *offer.Problem {
+var setting = offer.Problem{Alpha: 0.9, Battery: battery.Battery{Power: 1, Energy: 1, Efficiency: 1}}
+
+func next(t *testing.T, r *market.History, candidates string) *offer.Problem {
 	t.Helper()
-	return outlook(t, recipe(candidates), r, r.Next()).Problem
+	return outlook(t, regression(candidates), r, r.Next()).Problem
 }
 
-func outlook(t *testing.T, recipe Recipe, r *market.Results, date int64) *Outlook {
+func outlook(t *testing.T, f Forecaster, r *market.History, date int64) *Outlook {
 	t.Helper()
-	o, err := recipe.Outlook(t.Context(), r, date)
+	o, err := At(t.Context(), f, r, setting, date)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -67,7 +81,7 @@ func prices(p *offer.Problem, product int) (column []float64) {
 }
 
 // noisy has prices of 10·(product + 1), doubled upward at weekends, under a lognormal shock for each direction.
-func noisy(days int) *market.Results {
+func noisy(days int) *market.History {
 	random := rand.New(rand.NewPCG(1, 1))
 	var shock float64
 	return results(days, func(day, product int) float64 {
@@ -133,18 +147,18 @@ func TestAScaleKnowsOnlyEarlierMisses(t *testing.T) {
 	// Swapping two days' misses keeps the usual size, so only the days after the first of them may change.
 	misses := newGrid(30, 2, func(day, _ int) float64 { return 1 })
 	misses[20] = []float64{9, 9}
-	late := scales(misses)
+	late := scales(1, misses)
 	misses[10], misses[20] = misses[20], misses[10]
-	for day, early := range scales(misses)[:20] {
+	for day, early := range scales(1, misses)[:20] {
 		if same := slices.Equal(early, late[day]); same != (day <= 10) {
 			t.Errorf("day %d has the scales %v and %v", day, early, late[day])
 		}
 	}
 	// After a quiet past, a wild last day must not have its error shrunk by its own size.
 	quiet := noisy(100)
-	calm := New(quiet)
+	calm := newFit(quiet)
 	floats.Scale(20, quiet.Days[99].Marginal)
-	wild := New(quiet)
+	wild := newFit(quiet)
 	last := wild.next() - 1
 	harness.Near(t, "the day's own scale", wild.scales[last][0]/calm.scales[last][0], 1, 0.2)
 	if wild.scales[last+1][0] < 2*calm.scales[last+1][0] {
@@ -153,7 +167,7 @@ func TestAScaleKnowsOnlyEarlierMisses(t *testing.T) {
 }
 
 // thin has steady upward prices around 20. The downward ones are 0.1, and 50 one time in ten.
-func thin(days int) *market.Results {
+func thin(days int) *market.History {
 	random := rand.New(rand.NewPCG(3, 3))
 	return results(days, func(_, product int) float64 {
 		switch {
@@ -167,12 +181,10 @@ func thin(days int) *market.Results {
 }
 
 func TestEachProductsSpikesAreItsOwn(t *testing.T) {
-	cleared := recipe("all")
-	cleared.Terms.Payment = market.PayAsCleared
-	r := thin(300)
+	r := paying(market.PayAsCleared, thin(300))
 	var steady, spiky []float64
 	for _, day := range r.Days[280:] {
-		for _, scenario := range outlook(t, cleared, r, day.Date).Problem.Scenarios {
+		for _, scenario := range outlook(t, regression("all"), r, day.Date).Problem.Scenarios {
 			steady, spiky = append(steady, scenario[:3]...), append(spiky, scenario[3:]...)
 		}
 	}
@@ -193,9 +205,7 @@ func TestSpikesAreCutOffWhereAnOfferEarnsItsOwnPrice(t *testing.T) {
 		return 10 * math.Exp(0.1*random.NormFloat64())
 	})
 	for payment, spikes := range map[string]bool{market.PayAsBid: false, market.PayAsCleared: true} {
-		terms := recipe("all")
-		terms.Terms.Payment = payment
-		highest := slices.Max(slices.Concat(outlook(t, terms, r, r.Next()).Problem.Scenarios...))
+		highest := slices.Max(slices.Concat(next(t, paying(payment, r), "all").Scenarios...))
 		if highest > 500 != spikes {
 			t.Errorf("under %s the highest price is %g", payment, highest)
 		}
@@ -203,11 +213,11 @@ func TestSpikesAreCutOffWhereAnOfferEarnsItsOwnPrice(t *testing.T) {
 }
 
 func TestAFamilyKeepsTheDaysRanks(t *testing.T) {
-	r := noisy(100)
-	p, law := recipe("all").Day(r, r.Next()), Law{"two", discrete.Empirical([]float64{0.5, 1})}
-	if err := New(r).Fill(p, r.Products(r.Next()), recipe("all").Candidates.Specs, []Law{law}, 0); err != nil {
-		t.Fatal(err)
+	r, f := noisy(100), regression("all")
+	f.Fit = func(context.Context, []float64, int) ([]Law, []string, error) {
+		return []Law{{"two", discrete.Empirical([]float64{0.5, 1})}}, nil, nil
 	}
+	p := outlook(t, f, r, r.Next()).Problem
 	days := len(p.Scenarios) / 2
 	own, fitted := prices(p, 4)[:days], prices(p, 4)[days:]
 	for rank, day := range offer.Ascending(own) {
@@ -235,13 +245,12 @@ func TestQuantileRegressionFindsTheLine(t *testing.T) {
 
 func TestDaysAndCandidatesThatCannotBeHad(t *testing.T) {
 	r := noisy(40)
-	for cause, date := range map[string]int64{"stale": r.Next() + table.Day, "27 days": monday + 27*table.Day} {
-		_, err := recipe("all").Outlook(t.Context(), r, date)
+	for cause, date := range map[string]int64{"stale": r.Next() + calendar.Day, "27 days": start + 27*calendar.Day} {
+		_, err := At(t.Context(), regression("all"), r, setting, date)
 		harness.Says(t, err, cause)
 	}
-	for spec, cause := range map[string]string{"fall:by=2": "at most 0.9", "like:days=3": "no option",
-		"band": "no candidate"} {
-		_, err := recipe(spec).Outlook(t.Context(), r, r.Next())
+	for spec, cause := range map[string]string{"fall:by=2": "at most 0.9", "like:days=3": "no option"} {
+		_, err := At(t.Context(), regression(spec), r, setting, r.Next())
 		harness.Says(t, err, spec, cause)
 	}
 }

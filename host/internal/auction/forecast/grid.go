@@ -56,12 +56,10 @@ func (g grid) smoothed(halfLife float64) grid {
 	return result
 }
 
-// byDirection replaces each number by the mean of its day and direction.
-func (g grid) byDirection() grid {
-	slots := len(g[0]) / 2
-	means := make([][2]float64, len(g))
-	for day, row := range g {
-		means[day] = [2]float64{stat.Mean(row[:slots], nil), stat.Mean(row[slots:], nil)}
-	}
+// byService replaces each number by the mean of its day and service, which has so many slots.
+func (g grid) byService(slots int) grid {
+	means := newGrid(len(g), len(g[0])/slots, func(day, service int) float64 {
+		return stat.Mean(g[day][service*slots:(service+1)*slots], nil)
+	})
 	return g.apply(func(day, column int) float64 { return means[day][column/slots] })
 }

@@ -6,16 +6,16 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/headroom/headroom/host/internal/auction/market"
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/harness"
-	"github.com/headroom/headroom/host/internal/input/market"
 )
 
 // TestPromisesComeTrue offers a MW in each product, at its lowest quarter of scenarios or at any price.
 func TestPromisesComeTrue(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 5))
 	level := 0.0
-	markets := map[string]*market.Results{
+	markets := map[string]*market.History{
 		"steady": noisy(260),
 		"thin":   thin(260),
 		"drifting": results(260, func(_, product int) float64 {
@@ -32,13 +32,11 @@ func TestPromisesComeTrue(t *testing.T) {
 					t.Skip("it shares no memory")
 				}
 				t.Parallel()
-				terms := recipe("all")
-				terms.Terms.Payment = payment
 				var earned, promised, below float64
 				for _, day := range r.Days[60:] {
-					o := outlook(t, terms, r, day.Date)
+					o := outlook(t, regression("all"), paying(payment, r), day.Date)
 					var offers []offer.Offer
-					for j := range o.Products {
+					for j := range o.Problem.Products {
 						offers = append(offers, offer.Offer{Product: j, Capacity: 1})
 						if payment == market.PayAsBid {
 							offers[j].Price = sorted(prices(o.Problem, j))[len(o.Problem.Scenarios)/4]
@@ -58,11 +56,9 @@ func TestPromisesComeTrue(t *testing.T) {
 }
 
 func TestThePromiseLearnsFromMissesThatTheScenariosIgnore(t *testing.T) {
-	terms := recipe("all")
-	terms.Terms.Payment = market.PayAsCleared
-	r := results(200, func(int, int) float64 { return 10 })
+	r := paying(market.PayAsCleared, results(200, func(int, int) float64 { return 10 }))
 	offers := []offer.Offer{{Product: 0, Capacity: 1}}
-	steady := outlook(t, terms, r, r.Next()).Promise(offers)
+	steady := outlook(t, regression("all"), r, r.Next()).Promise(offers)
 	harness.Near(t, "profit", steady.Profit, promisedShare*80, 1e-6)
 	harness.Near(t, "floor", steady.Floor, 80, 1e-6)
 
@@ -70,7 +66,7 @@ func TestThePromiseLearnsFromMissesThatTheScenariosIgnore(t *testing.T) {
 	for day := 160; day < 200; day++ {
 		r.Days[day].Marginal = slices.Repeat([]float64{5}, 6)
 	}
-	fallen := outlook(t, terms, r, r.Next()).Promise(offers)
+	fallen := outlook(t, regression("all"), r, r.Next()).Promise(offers)
 	harness.Near(t, "profit after the fall", fallen.Profit, 38, 4)
 	harness.Near(t, "floor after the fall", fallen.Floor, 36, 5)
 }

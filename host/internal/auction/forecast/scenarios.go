@@ -1,27 +1,49 @@
 package forecast
 
 import (
+	"context"
 	"math"
 	"slices"
 
+	"github.com/headroom/headroom/host/internal/auction/market"
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/base/fault"
-	"github.com/headroom/headroom/host/internal/input/market"
-	"github.com/headroom/headroom/host/internal/laws/ambiguity"
 	"github.com/headroom/headroom/host/internal/laws/discrete"
 )
 
-// Default names the candidates that apply unless others are asked for.
-const Default = "all,recent,like,fall"
+// Regression is the [Forecaster] that needs nothing but the market's own results.
+//
+// It works on log(price + offset). A regression, pooled over the products, gives each product's level for the day.
+// Past days' errors are then laid over that level, whole, so that the products keep their dependence.
+type Regression struct {
+	Views []View
+	// Fit, if set, adds candidates from laws of the price over its forecast.
+	// It gets the past's such ratios, pooled over the products, and the number of days that they come from.
+	Fit func(ctx context.Context, ratios []float64, days int) (laws []Law, warnings []string, err error)
+}
 
-// Law is a distribution of the price over its forecast, such as a fitter returns.
+// Law is a distribution of the price over its forecast.
 type Law struct {
 	Name string
 	*discrete.Distribution
 }
 
-// Ratios are the past's prices over their forecasts, pooled over the products, at the usual size of error.
-func (f *Forecast) Ratios() []float64 {
+// Forecast gives a candidate for each view and each law.
+func (r Regression) Forecast(ctx context.Context, known *market.History, p *offer.Problem) (*Outlook, error) {
+	f := newFit(known)
+	o := &Outlook{Problem: p, Promise: track{f, p}.promise}
+	var laws []Law
+	if r.Fit != nil {
+		var err error
+		if laws, o.Warnings, err = r.Fit(ctx, f.ratios(), len(f.errors)); err != nil {
+			return nil, err
+		}
+	}
+	return o, f.fill(p, r.Views, laws)
+}
+
+// ratios are at the usual size of error.
+func (f *fit) ratios() []float64 {
 	ratios := slices.Concat(f.errors...)
 	for i, e := range ratios {
 		ratios[i] = math.Exp(min(max(e, -30), 30))
@@ -29,67 +51,53 @@ func (f *Forecast) Ratios() []float64 {
 	return ratios
 }
 
-// ranks give each day's place among the days, for each product.
-func (f *Forecast) ranks() [][]int {
-	ranks := make([][]int, len(f.ceilings))
-	for column := range ranks {
-		ranks[column] = make([]int, len(f.errors))
-		for rank, day := range offer.Ascending(f.errors.column(column)) {
-			ranks[column][day] = rank
-		}
-	}
-	return ranks
-}
-
-// scenarios has one for each past day. It keeps that day's rank in each product, and takes the error at that rank.
-// Every price is then multiplied by a factor.
-func (f *Forecast) scenarios(payment string, products []market.Product, quantiles grid, factor, tick float64) grid {
-	highest := highestRank(payment, len(quantiles))
-	ranks := f.ranks()
-	return newGrid(len(f.errors), len(products), func(day, j int) float64 {
-		column := products[j].Column
-		rank := min(ranks[column][day], highest)
-		return offer.Floor(factor*f.price(f.next(), column, quantiles[rank][column]), tick)
-	})
-}
-
-// Fill gives a problem its scenarios, and a candidate for each of this package's specs and each law.
-func (f *Forecast) Fill(
-	p *offer.Problem, products []market.Product, specs []ambiguity.Spec, laws []Law, tick float64,
-) error {
+func (f *fit) fill(p *offer.Problem, views []View, laws []Law) error {
 	days := len(f.errors)
 	equal := slices.Repeat([]float64{1}, days)
-	// add gives a candidate its weights on the scenarios from a first one on.
-	add := func(name string, first int, weights []float64) {
-		weights = append(make([]float64, first), weights...)
-		p.Candidates = append(p.Candidates, offer.Candidate{Name: name, Weights: weights})
+	if slices.ContainsFunc(views, func(v View) bool { return v.Name != fall }) {
+		p.Scenarios = f.scenarios(p.Products, f.quantiles, 1)
 	}
-	if slices.ContainsFunc(specs, func(spec ambiguity.Spec) bool { return spec.Name != fall }) {
-		p.Scenarios = f.scenarios(p.Payment, products, f.quantiles, 1, tick)
-	}
-	for _, spec := range specs {
-		setting, err := settingOf(spec)
+	for _, view := range views {
+		setting, err := view.setting()
 		if err != nil {
-			return fault.Input("candidate %s: %w", spec.Text, err)
+			return fault.Input("candidate %s: %w", view.Text, err)
 		}
-		if spec.Name != fall {
-			add(spec.Text, 0, f.reweight(spec.Name, setting))
+		if view.Name != fall {
+			addCandidate(p, view.Text, 0, f.reweight(view.Name, setting))
 			continue
 		}
-		add(spec.Text, len(p.Scenarios), equal)
-		p.Scenarios = append(p.Scenarios, f.scenarios(p.Payment, products, f.quantiles, 1-setting, tick)...)
+		addCandidate(p, view.Text, len(p.Scenarios), equal)
+		p.Scenarios = append(p.Scenarios, f.scenarios(p.Products, f.quantiles, 1-setting)...)
 	}
 	for _, law := range laws {
-		fitted := make([]float64, days)
-		for rank := range fitted {
-			fitted[rank] = math.Log(law.Quantile(levelOf(rank, days)))
+		quantiles := make(grid, days)
+		for rank := range quantiles {
+			quantiles[rank] = slices.Repeat([]float64{math.Log(law.Quantile(levelOf(rank, days)))}, len(f.ceilings))
 		}
-		quantiles := f.quantiles.apply(func(rank, _ int) float64 { return fitted[rank] })
-		add(law.Name, len(p.Scenarios), equal)
-		p.Scenarios = append(p.Scenarios, f.scenarios(p.Payment, products, quantiles, 1, tick)...)
+		addCandidate(p, law.Name, len(p.Scenarios), equal)
+		p.Scenarios = append(p.Scenarios, f.scenarios(p.Products, quantiles, 1)...)
 	}
 	for k, c := range p.Candidates {
 		p.Candidates[k].Weights = append(c.Weights, make([]float64, len(p.Scenarios)-len(c.Weights))...)
 	}
 	return nil
+}
+
+// addCandidate gives it its weights on the scenarios from a first one on.
+func addCandidate(p *offer.Problem, name string, first int, weights []float64) {
+	p.Candidates = append(p.Candidates, offer.Candidate{Name: name, Weights: append(make([]float64, first), weights...)})
+}
+
+// scenarios has one for each past day. It keeps that day's rank in each product, and takes the error at that rank.
+// Every price is then multiplied by a factor.
+func (f *fit) scenarios(products []market.Product, quantiles grid, factor float64) grid {
+	scenarios := newGrid(len(f.errors), len(products), func(int, int) float64 { return 0 })
+	for j, product := range products {
+		highest := highestRank(product.Payment, len(quantiles))
+		for rank, day := range offer.Ascending(f.errors.column(product.Column)) {
+			price := f.price(f.next(), product.Column, quantiles[min(rank, highest)][product.Column])
+			scenarios[day][j] = market.Floor(factor*price, product.Tick)
+		}
+	}
+	return scenarios
 }

@@ -1,128 +1,128 @@
 package offer
 
 import (
-	"bytes"
 	"cmp"
-	"errors"
 	"fmt"
-	"io"
-	"regexp"
 	"slices"
-	"strconv"
 
-	"github.com/go-json-experiment/json"
-	"github.com/go-json-experiment/json/jsontext"
-
+	"github.com/headroom/headroom/host/internal/auction/battery"
+	"github.com/headroom/headroom/host/internal/auction/market"
 	"github.com/headroom/headroom/host/internal/base/fault"
-	"github.com/headroom/headroom/host/internal/input/table"
 )
 
-// Version is that of the auction problem file's format.
-const Version = 1
+// File is the problem of one market as its file has it. The products share their terms, and each has one block.
+type File struct {
+	Payment    string          `json:"payment"`
+	Alpha      float64         `json:"alpha"`
+	Cost       float64         `json:"cost"`
+	Battery    battery.Battery `json:"battery"`
+	Products   []FileProduct   `json:"products"`
+	Scenarios  [][]float64     `json:"scenarios"`
+	Candidates []Candidate     `json:"candidates"`
+	Awards     []market.Award  `json:"awards,omitempty"`
+	Date       string          `json:"date,omitempty"`
+	Currency   string          `json:"currency,omitempty"`
+	Synthetic  bool            `json:"synthetic,omitempty"`
 
-// maxFileBytes holds the largest problem that the limits allow.
-const maxFileBytes = 32 << 20
-
-// IsFile tells an auction problem from other JSON.
-func IsFile(in *table.Input) bool {
-	hinted := bytes.Contains(in.Head, []byte(`"auction"`)) || bytes.Contains(in.Head, []byte(`"scenarios"`))
-	if !in.IsJSON() || !hinted {
-		return false
-	}
-	return regexp.MustCompile(`"kind"\s*:\s*"auction"|"scenarios"\s*:\s*\[\s*\[`).Match(in.Head)
+	// Omitted lists the keys that were left to their defaults.
+	Omitted []string `json:"-"`
 }
 
-type file struct {
-	Version int    `json:"version"`
-	Kind    string `json:"kind"`
-	Problem `json:",inline"`
+// FileProduct is one direction in one block of the day.
+type FileProduct struct {
+	Name      string  `json:"name"`
+	Direction string  `json:"direction"`
+	Block     int     `json:"block"`
+	Hours     float64 `json:"hours"`
 }
 
-// Read reads a problem file over the given defaults. It refuses a key that it does not
-// know, since a misspelt one would leave a default standing. The caller validates the problem.
-func Read(in *table.Input, defaults Problem) (*Problem, error) {
-	text, err := io.ReadAll(io.LimitReader(in, maxFileBytes+1))
+func fileOf(p *Problem) File {
+	terms := p.Products[0].Terms
+	f := File{
+		Payment: terms.Payment, Alpha: p.Alpha, Cost: terms.Cost, Battery: p.Battery, Scenarios: p.Scenarios,
+		Candidates: p.Candidates, Awards: p.Awards, Date: p.Date, Currency: p.Currency, Synthetic: p.Synthetic,
+	}
+	for _, product := range p.Products {
+		f.Products = append(f.Products, FileProduct{product.Name, product.Direction, product.From, product.Hours})
+	}
+	return f
+}
+
+// Setting is the problem without its products, scenarios and candidates, and the terms that the products share.
+func (f File) Setting(tick float64) (Problem, market.Terms, error) {
+	p := Problem{Battery: f.Battery, Alpha: f.Alpha, Date: f.Date, Currency: f.Currency, Synthetic: f.Synthetic}
+	terms := market.Terms{Payment: f.Payment, Cost: f.Cost, Tick: tick}
+	if !(f.Alpha > 0 && f.Alpha < 1) {
+		return p, terms, fault.Input("alpha %g must lie strictly between 0 and 1", f.Alpha)
+	}
+	return p, terms, cmp.Or(terms.Validate(), f.Battery.Validate())
+}
+
+// Problem checks the file. It names what has no name, and gives equal weights to a candidate that has none.
+func (f File) Problem(tick float64) (*Problem, error) {
+	p, terms, err := f.Setting(tick)
 	if err != nil {
-		return nil, fault.Input("cannot read %s: %w", in.Name, err)
+		return nil, err
 	}
-	if len(text) > maxFileBytes {
-		return nil, fault.Input("%s is larger than an auction problem's limit of %d MiB", in.Name, maxFileBytes>>20)
+	for _, each := range f.Products {
+		p.Products = append(p.Products, market.Product{
+			Name: cmp.Or(each.Name, fmt.Sprint(each.Direction, "-", each.Block)), Direction: each.Direction,
+			Hours: each.Hours, From: each.Block, To: each.Block + 1, Terms: terms, Needs: f.Battery.Needs(each.Direction),
+		})
 	}
-	var head struct {
-		Version int    `json:"version"`
-		Kind    string `json:"kind"`
+	for _, a := range f.Awards {
+		a.Needs = f.Battery.Needs(a.Direction)
+		p.Awards = append(p.Awards, a)
 	}
-	if json.Unmarshal(text, &head) == nil && (head.Version != Version || head.Kind != "auction") {
-		return nil, fault.Input(`%s has the version %d and the kind %.40q; this release reads version %d of "auction"`,
-			in.Name, head.Version, head.Kind, Version)
-	}
-	var f struct {
-		file        `json:",inline"`
-		Name        string `json:"name"`
-		Description string `json:"description"`
-		Comment     string `json:"comment"`
-		Note        string `json:"note"`
-	}
-	f.Problem = defaults
-	decoder := jsontext.NewDecoder(bytes.NewReader(text))
-	// A null would otherwise pass for zero.
-	refuseNull := json.UnmarshalFunc(func(text []byte, v *float64) (err error) {
-		*v, err = strconv.ParseFloat(string(text), 64)
-		return err
-	})
-	err = json.UnmarshalDecode(decoder, &f, json.RejectUnknownMembers(true), json.WithUnmarshalers(refuseNull))
-	if err != nil {
-		line := 1 + bytes.Count(text[:decoder.InputOffset()], []byte("\n"))
-		return nil, fault.Input("%s line %d: %s", in.Name, line, explain(err))
-	}
-	if _, err := decoder.ReadToken(); err != io.EOF {
-		return nil, fault.Input("%s: something follows the problem's closing brace", in.Name)
-	}
-	for j, p := range f.Products {
-		f.Products[j].Name = cmp.Or(p.Name, fmt.Sprint(p.Direction, "-", p.Block))
-	}
+	p.Scenarios = f.Scenarios
 	for k, c := range f.Candidates {
-		f.Candidates[k].Name = cmp.Or(c.Name, fmt.Sprint("c", k+1))
 		if c.Weights == nil {
-			f.Candidates[k].Weights = slices.Repeat([]float64{1}, len(f.Scenarios))
+			c.Weights = slices.Repeat([]float64{1}, len(f.Scenarios))
 		}
+		p.Candidates = append(p.Candidates, Candidate{cmp.Or(c.Name, fmt.Sprint("c", k+1)), c.Weights})
 	}
-	f.Omitted = omitted(text)
-	return &f.Problem, nil
+	if err := cmp.Or(checkProducts(p.Products), checkAwards(p.Awards)); err != nil {
+		return nil, err
+	}
+	return &p, p.Validate()
 }
 
-// omitted lists the terms that a valid file leaves out.
-func omitted(text []byte) (keys []string) {
-	var top, battery map[string]jsontext.Value
-	_ = json.Unmarshal(text, &top)
-	_ = json.Unmarshal(top["battery"], &battery) // the battery may be left out whole
-	for _, key := range []string{"efficiency", "duration", "recharge", "cost", "alpha", "payment"} {
-		if top[key] == nil && battery[key] == nil {
-			keys = append(keys, key)
-		}
-	}
-	return keys
-}
-
-// explain words a decoding error without Go's types.
-func explain(err error) string {
-	if wrong, is := errors.AsType[*json.SemanticError](err); is {
-		if errors.Is(err, json.ErrUnknownName) {
-			return fmt.Sprintf("the key %.120q is unknown", wrong.JSONPointer)
-		}
-		return fmt.Sprintf("%.120q has the wrong kind of value", wrong.JSONPointer)
-	}
-	if broken, is := errors.AsType[*jsontext.SyntacticError](err); is {
-		return fmt.Sprintf("it is not valid JSON: %v", broken.Err)
-	}
-	return err.Error()
-}
-
-// Write saves a problem.
-func Write(w io.Writer, p *Problem) error {
-	if err := json.MarshalWrite(w, file{Version, "auction", *p}, jsontext.AllowInvalidUTF8(true)); err != nil {
+func checkProducts(products []market.Product) error {
+	if err := checkCount("products", len(products), MaxProducts); err != nil {
 		return err
 	}
-	_, err := io.WriteString(w, "\n")
-	return err
+	for j, p := range products {
+		twin := slices.IndexFunc(products, func(other market.Product) bool {
+			return other.Name == p.Name || other.From == p.From && other.Direction == p.Direction
+		})
+		switch {
+		case p.Direction != market.Up && p.Direction != market.Down:
+			return fault.Input("product %d: the direction %.40q must be up or down", j+1, p.Direction)
+		case !(p.Hours > 0 && p.Hours <= market.MostAmount):
+			return fault.Input("product %d: its hours, %g, must be above 0", j+1, p.Hours)
+		case p.From < 0 || p.From > market.MostAmount:
+			return fault.Input("product %d: its block, %d, must be counted from 0", j+1, p.From)
+		case twin < j:
+			return fault.Input("products %d and %d have the same name, or the same block and direction", twin+1, j+1)
+		}
+	}
+	return nil
+}
+
+func checkAwards(awards []market.Award) error {
+	if len(awards) > 2*MaxProducts {
+		return fault.Input("there are %d awards, and the limit is %d", len(awards), 2*MaxProducts)
+	}
+	for i, a := range awards {
+		switch {
+		case a.Direction != market.Up && a.Direction != market.Down:
+			return fault.Input("award %d: the direction %.40q must be up or down", i+1, a.Direction)
+		case a.Interval < -1 || a.Interval > market.MostAmount:
+			return fault.Input("award %d: its block, %d, must be counted from 0, or be -1 for the last of the day "+
+				"before", i+1, a.Interval)
+		case !(a.Capacity >= 0 && a.Capacity <= market.MostAmount):
+			return fault.Input("award %d: its capacity, %g, must be zero or more MW", i+1, a.Capacity)
+		}
+	}
+	return nil
 }

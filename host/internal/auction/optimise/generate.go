@@ -4,11 +4,12 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/headroom/headroom/host/internal/auction/certify"
+	"github.com/headroom/headroom/host/internal/auction/formulate"
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/goal"
@@ -20,69 +21,93 @@ import (
 const (
 	aimedGap    = 1e-9 // rounds go on while they can bring the gap down to this
 	acceptedGap = 1e-6 // a larger one is the solver's fault
-	dust        = 1e-8 // an offer of less than this share of its product's most MW is none
 	maxRounds   = 200
 )
 
 // solver minimises goals on one model.
 type solver struct {
-	*offer.Model
+	model  *offer.Model
+	frame  *formulate.Frame
 	plugin checked.Solver
 	info   sdk.SolverInfo
-	full   bool // every program has all rungs and rows
 	work   checked.Work
 
-	unit    float64   // of money in the programs: about the best expected profit
-	ceiling float64   // above any scenario's profit
-	best    []float64 // V*
+	bestAmounts []offer.Amounts // which earn each candidate's V*
+	start       formulate.Pool  // with which a first task begins
+}
 
-	bestAmounts []map[offer.Rung]float64 // which earn each V*
+// newSolver finds each candidate's best expected profit, and a first pool.
+func newSolver(ctx context.Context, plugin checked.Solver, m *offer.Model, full bool) (*solver, error) {
+	info, err := plugin.Info(ctx)
+	if err != nil {
+		return nil, err
+	}
+	f := formulate.NewFrame(m, full)
+	s := &solver{model: m, frame: f, plugin: plugin, info: info, bestAmounts: make([]offer.Amounts, len(m.Weights))}
+	// Under one candidate, only each product's best rung matters.
+	bestRungs := make([][]offer.Rung, len(m.Weights))
+	for j, l := range m.Ladders {
+		for k := 0; k < len(m.Weights) && len(l.Prices) > 0; k++ {
+			values := m.Values(j, m.Weights[k])
+			bestRungs[k] = append(bestRungs[k], offer.Rung{Product: j, Index: floats.MaxIdx(values)})
+			f.Unit += m.Room.Most[j] * slices.Max(values) / float64(len(m.Weights))
+		}
+	}
+	if f.Unit > 0 {
+		if err := s.findBest(ctx, bestRungs); err != nil {
+			return nil, err
+		}
+	}
+	f.Unit = cmp.Or(slices.Max(f.Best), 1)
+	s.start = s.seed(slices.Concat(bestRungs...))
+	return s, nil
+}
+
+// findBest solves for V*, and certifies it like any other answer.
+func (s *solver) findBest(ctx context.Context, bestRungs [][]offer.Rung) error {
+	f := s.frame
+	var programs []*formulate.Program
+	for k, weights := range s.model.Weights {
+		programs = append(programs, f.MostMean(bestRungs[k], weights))
+	}
+	solutions, err := s.call(ctx, programs)
+	if err != nil {
+		return err
+	}
+	for k, weights := range s.model.Weights {
+		answer := certify.Read(f, programs[k], solutions[k], f.Unit)
+		s.bestAmounts[k], f.Best[k] = answer.Amounts, floats.Dot(weights, answer.Profits)
+		answer.Prices.Scenarios = weights
+		if bound := answer.Prices.MostEarned(); bound > f.Best[k]+acceptedGap*f.Unit {
+			return s.plugin.Blame(fmt.Errorf("its claimed optimum is wrong: under %s its offers earn %.9g, "+
+				"but its duals allow %.9g", s.model.Candidates[k].Name, f.Best[k], bound))
+		}
+	}
+	return nil
 }
 
 // task is the sequence of programs that minimises one goal.
 type task struct {
-	goal.Goal
-	ideal [3]float64 // from which the goal's rises count
-	pool
-	reach [3]float64 // about the largest deviations
-	size  float64    // about the largest value of the goal
-	drops []int      // how often each candidate has lost its rows
+	aim   formulate.Aim
+	pool  formulate.Pool
+	drops []int // how often each candidate has lost its rows
 
-	// The latest answer.
-	amounts map[offer.Rung]float64
-	profits []float64
-	score   offer.Score
-	duals   prices
-	bound   float64
-	gap     float64
+	answer certify.Answer // the latest
+	bound  float64        // the highest so far
+	gap    float64
 }
 
-func (s *solver) newTask(g goal.Goal, ideal [3]float64, start pool) *task {
-	t := &task{Goal: g, ideal: ideal, pool: start.clone(), drops: make([]int, len(s.Weights))}
-	var rises [3]float64
-	for j := range t.reach {
-		// A scale stands for the objective's range, unless it is out of all proportion to the money.
-		span := min(max(g.Scales[j], s.unit/1000), s.unit)
-		if g.Scalarization != goal.Quadratic {
-			span = s.unit
-		}
-		t.reach[j] = span / g.Scales[j]
-		rises[j] = g.Target[j] + span
-		for k := 1.0; k <= 8; k++ {
-			t.tangents[j] = append(t.tangents[j], k/8)
-		}
+// newTask copies a pool's rungs and tails, and gives each square its first tangents.
+func (s *solver) newTask(g goal.Goal, ideal [3]float64, start formulate.Pool) *task {
+	t := &task{aim: s.frame.Aim(g, ideal), drops: make([]int, len(start.Tails))}
+	t.pool.Rungs = slices.Clone(start.Rungs)
+	for _, tail := range start.Tails {
+		t.pool.Tails = append(t.pool.Tails, slices.Clone(tail))
 	}
-	t.size = g.Value(rises)
+	for j := range t.pool.Tangents {
+		t.pool.Tangents[j] = floats.Span(make([]float64, 8), 1.0/8, 1)
+	}
 	return t
-}
-
-func (t *task) needs(j int) bool { return t.Weights[j] > 0 || !math.IsInf(t.Limits[j], 1) }
-
-func (t *task) rises(score offer.Score) (rises [3]float64) {
-	for j := range rises {
-		rises[j] = score.Objectives[j] - t.ideal[j]
-	}
-	return rises
 }
 
 // minimise is column and row generation. Each round sends every unfinished task's program in one call,
@@ -92,9 +117,9 @@ func (s *solver) minimise(ctx context.Context, tasks ...*task) error {
 		if round == maxRounds {
 			return s.plugin.Blame(fmt.Errorf("its answers did not settle in %d rounds", maxRounds))
 		}
-		programs := make([]*program, len(tasks))
-		for i, t := range tasks {
-			programs[i] = s.program(t, s.info.Quadratic)
+		var programs []*formulate.Program
+		for _, t := range tasks {
+			programs = append(programs, s.frame.Program(t.aim, t.pool, s.info.Quadratic))
 		}
 		solutions, err := s.call(ctx, programs)
 		if err != nil {
@@ -115,7 +140,7 @@ func (s *solver) minimise(ctx context.Context, tasks ...*task) error {
 	return nil
 }
 
-func (s *solver) call(ctx context.Context, programs []*program) ([]sdk.Solution, error) {
+func (s *solver) call(ctx context.Context, programs []*formulate.Program) ([]sdk.Solution, error) {
 	batch := make([]sdk.Program, len(programs))
 	for i, p := range programs {
 		batch[i] = p.Program
@@ -135,73 +160,38 @@ func (s *solver) call(ctx context.Context, programs []*program) ([]sdk.Solution,
 	return solutions, nil
 }
 
-// amounts are the MW on each rung, cut back by whatever the solver's rounding put beyond a limit.
-func (s *solver) amounts(p *program, x []float64) map[offer.Rung]float64 {
-	amounts := map[offer.Rung]float64{}
-	totals := make([]float64, len(s.Products))
-	for column, r := range p.rungs {
-		if x[column] > dust {
-			amounts[r] = x[column] * s.Most[r.Product]
-			totals[r.Product] += amounts[r]
-		}
-	}
-	load := 1.0
-	for _, limit := range s.Limits {
-		load = max(load, floats.Dot(limit.Use, totals))
-	}
-	for r := range amounts {
-		amounts[r] /= load
-	}
-	return amounts
-}
-
-// offers lists amounts by product, and from the lowest price up.
-func (s *solver) offers(amounts map[offer.Rung]float64) (offers []offer.Offer) {
-	for r, capacity := range amounts {
-		offers = append(offers, offer.Offer{Product: r.Product, Price: s.Price(r), Capacity: capacity})
-	}
-	slices.SortFunc(offers, func(a, b offer.Offer) int {
-		return cmp.Or(a.Product-b.Product, cmp.Compare(a.Price, b.Price))
-	})
-	return offers
-}
-
 // take certifies an answer from both sides, and reports whether the task needs another round.
-func (s *solver) take(t *task, p *program, solution sdk.Solution) (more bool, err error) {
-	t.amounts = s.amounts(p, solution.X)
-	t.profits = s.Profits(s.offers(t.amounts))
-	ascending := offer.Ascending(t.profits)
-	t.score = s.Score(t.profits, s.best, ascending)
-	t.duals = s.prices(p, solution.RowDuals, t.size, ascending)
-	t.bound = max(t.bound, s.lowerBound(t, t.duals))
-	rises := t.rises(t.score)
-	t.gap = max(0, t.Value(rises)-t.bound)
-
-	// within reports whether the answer would reach the bound and the limits with a share of the money more.
-	within := func(share float64) bool {
-		better := rises
-		for j := range better {
-			better[j] -= share * s.unit
-			if better[j] > t.Limits[j] {
-				return false
-			}
-		}
-		return t.Value(better) <= t.bound+share*t.size/100
-	}
-	if within(aimedGap) {
+func (s *solver) take(t *task, p *formulate.Program, solution sdk.Solution) (more bool, err error) {
+	t.answer = certify.Read(s.frame, p, solution, t.aim.Size)
+	t.bound = max(t.bound, t.answer.Prices.LowerBound(t.aim))
+	value := t.aim.Value(t.aim.Rises(t.answer.Score))
+	t.gap = max(0, value-t.bound)
+	if s.within(t, aimedGap) {
 		return false, nil
 	}
-	grew := s.addRungs(t, within(acceptedGap/10))
-	if !s.full {
+	grew := s.addRungs(t)
+	if !s.frame.Full {
 		t.dropIdleTails(p, solution.RowDuals)
 	}
-	grew = s.addTails(t, ascending) || grew
-	if t.Scalarization == goal.Quadratic && !s.info.Quadratic {
+	grew = s.addTails(t) || grew
+	if t.aim.Scalarization == goal.Quadratic && !s.info.Quadratic {
 		grew = t.addTangents(p, solution.X) || grew
 	}
-	if !grew && !within(acceptedGap) {
+	if !grew && !s.within(t, acceptedGap) {
 		return false, fmt.Errorf("its claimed optimum is wrong: its offers have the objective %.9g, "+
-			"but its duals prove only %.9g", t.Value(rises), t.bound)
+			"but its duals prove only %.9g", value, t.bound)
 	}
 	return grew, nil
+}
+
+// within reports whether a task's answer would reach the bound and the limits with a share of the money more.
+func (s *solver) within(t *task, share float64) bool {
+	better := t.aim.Rises(t.answer.Score)
+	for j := range better {
+		better[j] -= share * s.frame.Unit
+		if better[j] > t.aim.Limits[j] {
+			return false
+		}
+	}
+	return t.aim.Value(better) <= t.bound+share*t.aim.Size/100
 }

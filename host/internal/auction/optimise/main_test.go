@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/headroom/headroom/host/internal/auction/battery"
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/harness"
 	"github.com/headroom/headroom/host/internal/solvers/checked"
@@ -54,9 +55,17 @@ func everySolver(t *testing.T, test func(t *testing.T, plugin checked.Solver)) {
 	}
 }
 
-func solve(t *testing.T, plugin checked.Solver, p *offer.Problem, o Options) *Result {
+// modelOf has a tick of 0.01.
+func modelOf(t *testing.T, f *offer.File) *offer.Model {
 	t.Helper()
-	r, err := Solve(t.Context(), plugin, offer.NewModel(p, 0.01), o)
+	p, err := f.Problem(0.01)
+	must(t, err)
+	return offer.NewModel(p)
+}
+
+func solve(t *testing.T, plugin checked.Solver, p *offer.File, o Options) *Result {
+	t.Helper()
+	r, err := Solve(t.Context(), plugin, modelOf(t, p), o)
 	if err != nil {
 		t.Fatalf("%v\nwith %+v\non %+v", err, o, *p)
 	}
@@ -64,13 +73,13 @@ func solve(t *testing.T, plugin checked.Solver, p *offer.Problem, o Options) *Re
 }
 
 // randomProblem is half of the time made of round prices, which bring ties.
-func randomProblem(random *rand.Rand, blocks, scenarios int) *offer.Problem {
+func randomProblem(random *rand.Rand, blocks, scenarios int) *offer.File {
 	pick := func(values ...float64) float64 { return values[random.IntN(len(values))] }
-	p := &offer.Problem{
+	p := &offer.File{
 		Payment: []string{"pay-as-bid", "pay-as-bid", "pay-as-cleared"}[random.IntN(3)],
 		Alpha:   pick(0.05, 0.5, 0.9, 0.99),
 		Cost:    pick(0, 0, 3, 12),
-		Battery: offer.Battery{
+		Battery: battery.Battery{
 			Power:      pick(2, 3, 3.7),
 			Energy:     pick(2.5, 4, 20),
 			Efficiency: pick(0.8, 1),
@@ -81,7 +90,7 @@ func randomProblem(random *rand.Rand, blocks, scenarios int) *offer.Problem {
 	for j := range 2 * blocks {
 		direction := []string{"up", "down"}[j%2]
 		p.Products = append(p.Products,
-			offer.Product{Name: fmt.Sprint(j), Direction: direction, Block: j / 2, Hours: pick(1, 4)})
+			offer.FileProduct{Name: fmt.Sprint(j), Direction: direction, Block: j / 2, Hours: pick(1, 4)})
 	}
 	ticks := pick(1, 100)
 	for range scenarios {
@@ -103,7 +112,7 @@ func randomProblem(random *rand.Rand, blocks, scenarios int) *offer.Problem {
 }
 
 // deliverable checks the battery's limits as the manual writes them.
-func deliverable(p *offer.Problem, awarded []offer.Offer) bool {
+func deliverable(p *offer.File, awarded []offer.Offer) bool {
 	up, down := map[int]float64{}, map[int]float64{}
 	for _, o := range awarded {
 		if product := p.Products[o.Product]; product.Direction == "up" {
@@ -125,7 +134,7 @@ func deliverable(p *offer.Problem, awarded []offer.Offer) bool {
 }
 
 // worstCases are the worst expected loss and CVaR, the latter as the least of η + E(loss − η)⁺/(1 − α).
-func worstCases(p *offer.Problem, offers []offer.Offer) (loss, cvar float64) {
+func worstCases(p *offer.File, offers []offer.Offer) (loss, cvar float64) {
 	losses := make([]float64, len(p.Scenarios))
 	for s, marginals := range p.Scenarios {
 		for _, o := range offers {

@@ -1,23 +1,20 @@
-// Package optimise finds a day's offers on a solver plugin, and certifies them from both sides.
+// Package optimise finds a day's offers on a solver plugin: it formulates, solves, certifies and rounds.
 //
-// The upper side is the offers' own score, from the definitions. The lower side is a bound from the solver's duals.
 // Rungs and rows join a program only once they matter, so that a dense solver manages a real day.
 package optimise
 
 import (
-	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
+	"github.com/headroom/headroom/host/internal/auction/battery"
+	"github.com/headroom/headroom/host/internal/auction/formulate"
 	"github.com/headroom/headroom/host/internal/auction/offer"
+	"github.com/headroom/headroom/host/internal/auction/round"
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/goal"
 	"github.com/headroom/headroom/host/internal/solvers/checked"
-	"github.com/headroom/headroom/sdk"
 )
 
 // Options say what is wanted of the offers.
@@ -47,8 +44,8 @@ type Policy struct {
 
 // Result is the solved policies. The ideal, the scales and V* are those of the continuous problem.
 type Result struct {
-	*offer.Model
-	Options
+	Model    *offer.Model
+	Options  Options
 	Best     []float64 // V*, each candidate's best expected profit
 	Least    [3]float64
 	Goal     goal.Goal
@@ -58,47 +55,39 @@ type Result struct {
 
 // Solve finds the best offers for each objective alone, and the compromise.
 func Solve(ctx context.Context, plugin checked.Solver, m *offer.Model, o Options) (*Result, error) {
-	if err := CheckStep(m.Battery, o.Step); err != nil {
+	if err := CheckStep(m.Problem, o.Step); err != nil {
 		return nil, err
 	}
-	s, start, err := newSolver(ctx, plugin, m, o.Full)
+	s, err := newSolver(ctx, plugin, m, o.Full)
 	if err != nil {
 		return nil, err
 	}
-	r := &Result{Model: m, Options: o, Best: s.best}
-	singles, err := s.singles(ctx, start, goal.Loss, goal.CVaR, goal.Regret)
+	r := &Result{Model: m, Options: o, Best: s.frame.Best}
+	singles, err := s.singles(ctx, goal.Loss, goal.CVaR, goal.Regret)
 	if err != nil {
 		return nil, err
 	}
 	for j, t := range singles {
-		r.Least[j] = t.score.Objectives[j]
+		r.Least[j] = t.answer.Score.Objectives[j]
 	}
 	r.Goal = o.Compromise(r.Least, s.scales(singles, r.Least, o.RangeScale))
-	compromise, err := s.compromise(ctx, r.Goal, r.Least, s.union(singles))
+	compromise, err := s.compromise(ctx, r.Goal, r.Least, s.union(singles...))
 	if err != nil {
 		return nil, err
 	}
 	tasks := append(singles, compromise)
-	var rounded []*search
-	if o.Step > 0 {
-		if rounded, err = s.roundAll(ctx, tasks, o.Step); err != nil {
-			return nil, err
-		}
-	}
-	for i, t := range tasks {
-		p := Policy{Name: Names[i], Offers: s.offers(t.amounts), Gap: t.gap, Unrounded: t.score}
-		p.continuous = p.Offers
-		if o.Step > 0 {
-			p.Offers = s.offers(rounded[i].amounts())
-		}
+	for i, amounts := range s.round(tasks, o.Step) {
+		t := tasks[i]
+		p := Policy{Name: Names[i], Offers: m.Rate(m.Offers(amounts)), Gap: t.gap}
+		p.Unrounded, p.continuous = t.answer.Score, m.Offers(t.answer.Amounts)
 		profits := m.Profits(p.Offers)
-		p.Score = m.Score(profits, s.best, offer.Ascending(profits))
+		p.Score = m.Score(profits, r.Best, offer.Ascending(profits))
 		if i == Compromise {
-			p.Objective = r.Goal.Value(t.rises(p.Score))
+			p.Objective = r.Goal.Value(t.aim.Rises(p.Score))
 		} else {
 			p.Objective = p.Objectives[i]
 		}
-		if t.excess(p.Score) > acceptedGap*s.unit {
+		if t.aim.Excess(p.Score) > acceptedGap*s.frame.Unit {
 			return nil, fault.Input("%w: no offers in steps of %g MW were found that meet them, "+
 				"though smaller ones do; loosen a limit or use a smaller {Step}", goal.ErrLimits, o.Step)
 		}
@@ -109,96 +98,38 @@ func Solve(ctx context.Context, plugin checked.Solver, m *offer.Model, o Options
 }
 
 // CheckStep refuses a step that is out of all proportion to the battery.
-func CheckStep(b offer.Battery, step float64) error {
-	most := max(b.Most(1, 0), b.Most(0, 1))
+func CheckStep(p *offer.Problem, step float64) error {
+	b := p.Battery
+	most := slices.Max(b.Room(p.Products, nil).Most)
 	if step > 0 && most > 1e12*step {
 		return fault.Input("{Step} %g is too small to count a battery of %g MW in; use 0 for any size", step, b.Power)
 	}
-	if step > most*(1+offer.Slack) {
+	if step > most*(1+battery.Slack) {
 		return fault.Input("a battery of %g MW and %g MWh can offer at most %.4g MW for %g h, "+
 			"which is less than one {Step} of %g MW", b.Power, b.Energy, most, b.Duration, step)
 	}
 	return nil
 }
 
-// newSolver finds each candidate's best expected profit, and a first pool.
-func newSolver(ctx context.Context, plugin checked.Solver, m *offer.Model, full bool) (*solver, pool, error) {
-	info, err := plugin.Info(ctx)
-	if err != nil {
-		return nil, pool{}, err
+// round leaves the amounts as they are for a step of zero.
+func (s *solver) round(tasks []*task, step float64) (amounts []offer.Amounts) {
+	var optima []round.Task
+	for _, t := range tasks {
+		amounts = append(amounts, t.answer.Amounts)
+		optima = append(optima, round.Task{Aim: t.aim, Answer: t.answer})
 	}
-	s := &solver{Model: m, plugin: plugin, info: info, full: full}
-	start := pool{tails: make([][]int, len(m.Weights))}
-	// Under one candidate, only each product's best rung matters.
-	bestRungs := make([][]offer.Rung, len(m.Weights))
-	for j, l := range m.Ladders {
-		for k := 0; k < len(m.Weights) && len(l.Prices) > 0; k++ {
-			values := m.Values(j, m.Weights[k])
-			bestRungs[k] = append(bestRungs[k], offer.Rung{Product: j, Index: floats.MaxIdx(values)})
-			s.unit += m.Most[j] * slices.Max(values) / float64(len(m.Weights))
-		}
+	if step == 0 {
+		return amounts
 	}
-	s.ceiling = ceiling(m)
-	s.best = make([]float64, len(m.Weights))
-	s.bestAmounts = make([]map[offer.Rung]float64, len(m.Weights))
-	if s.unit == 0 {
-		s.unit = 1
-	} else if err := s.findBest(ctx, bestRungs); err != nil {
-		return nil, pool{}, err
-	}
-	s.unit = cmp.Or(slices.Max(s.best), 1)
-	for _, rungs := range bestRungs {
-		start.add(rungs...)
-	}
-	s.seed(&start)
-	return s, start, nil
-}
-
-// ceiling is at least the profit of any offers in any scenario.
-func ceiling(m *offer.Model) (most float64) {
-	for _, marginals := range m.Scenarios {
-		var profit float64
-		for j, marginal := range marginals {
-			profit += m.Most[j] * max(0, m.Margin(j, marginal, marginal))
-		}
-		most = max(most, profit)
-	}
-	return most
-}
-
-// findBest solves for V*, and certifies it like any other answer.
-func (s *solver) findBest(ctx context.Context, bestRungs [][]offer.Rung) error {
-	programs := make([]*program, len(s.Weights))
-	for k, weights := range s.Weights {
-		programs[k] = s.begin(bestRungs[k])
-		expected := programs[k].weigh(weights)
-		for n, column := range expected.Index {
-			programs[k].Cost[column] = -expected.Value[n]
-		}
-	}
-	solutions, err := s.call(ctx, programs)
-	if err != nil {
-		return err
-	}
-	for k, weights := range s.Weights {
-		s.bestAmounts[k] = s.amounts(programs[k], solutions[k].X)
-		s.best[k] = floats.Dot(weights, s.Profits(s.offers(s.bestAmounts[k])))
-		d := s.prices(programs[k], solutions[k].RowDuals, s.unit, nil)
-		d.scenarios = weights
-		if bound := s.mostEarned(d); bound > s.best[k]+acceptedGap*s.unit {
-			return s.plugin.Blame(fmt.Errorf("its claimed optimum is wrong: under %s its offers earn %.9g, "+
-				"but its duals allow %.9g", s.Candidates[k].Name, s.best[k], bound))
-		}
-	}
-	return nil
+	return round.New(s.frame, step).All(optima)
 }
 
 // singles minimises the first objectives, each alone, and then makes its optimum efficient by the other two.
-func (s *solver) singles(ctx context.Context, start pool, objectives ...int) ([]*task, error) {
+func (s *solver) singles(ctx context.Context, objectives ...int) ([]*task, error) {
 	var tasks []*task
-	floor := [3]float64{-s.unit, -s.unit, 0} // no objective is lower
+	floor := [3]float64{-s.frame.Unit, -s.frame.Unit, 0} // no objective is lower
 	for _, j := range objectives {
-		tasks = append(tasks, s.newTask(goal.Only(j), floor, start))
+		tasks = append(tasks, s.newTask(goal.Only(j), floor, s.start))
 	}
 	err := s.minimise(ctx, tasks...)
 	for _, weight := range []float64{1e-4, 1e-6} {
@@ -220,9 +151,9 @@ func (s *solver) breakTies(ctx context.Context, singles []*task, objectives []in
 		}
 		pool := singles[j].pool
 		if j != goal.CVaR {
-			pool = s.union(singles[j : j+1])
+			pool = s.union(singles[j])
 		}
-		efficient = append(efficient, s.newTask(g, singles[j].ideal, pool))
+		efficient = append(efficient, s.newTask(g, singles[j].aim.Ideal, pool))
 	}
 	if err := s.minimise(ctx, efficient...); err != nil {
 		return nil, err
@@ -230,13 +161,14 @@ func (s *solver) breakTies(ctx context.Context, singles []*task, objectives []in
 	var risen []int
 	for i, j := range objectives {
 		t, better := singles[j], efficient[i]
-		rise := better.score.Objectives[j] - t.score.Objectives[j]
-		if rise > 100*aimedGap*s.unit {
+		rise := better.answer.Score.Objectives[j] - t.answer.Score.Objectives[j]
+		if rise > 100*aimedGap*s.frame.Unit {
 			risen = append(risen, j)
 			continue
 		}
-		t.amounts, t.profits, t.score, t.pool = better.amounts, better.profits, better.score, better.pool
-		t.gap = max(0, t.gap+rise)
+		// The prices stay those of the objective alone, which rounding goes by.
+		better.answer.Prices = t.answer.Prices
+		t.answer, t.pool, t.gap = better.answer, better.pool, max(0, t.gap+rise)
 	}
 	return risen, nil
 }
@@ -244,15 +176,15 @@ func (s *solver) breakTies(ctx context.Context, singles []*task, objectives []in
 // scales are each objective's largest rise over the single optima, or up to offering nothing.
 // An objective that does not vary has the scale 1.
 func (s *solver) scales(singles []*task, ideal [3]float64, overRange bool) (scales [3]float64) {
-	nothing := [3]float64{goal.Regret: slices.Max(s.best)}
+	nothing := [3]float64{goal.Regret: slices.Max(s.frame.Best)}
 	for j := range scales {
 		for _, t := range singles {
-			scales[j] = max(scales[j], t.score.Objectives[j]-ideal[j])
+			scales[j] = max(scales[j], t.answer.Score.Objectives[j]-ideal[j])
 		}
 		if overRange {
 			scales[j] = nothing[j] - ideal[j]
 		}
-		if scales[j] <= acceptedGap*s.unit {
+		if scales[j] <= acceptedGap*s.frame.Unit {
 			scales[j] = 1
 		}
 	}
@@ -260,63 +192,31 @@ func (s *solver) scales(singles []*task, ideal [3]float64, overRange bool) (scal
 }
 
 // compromise first finds offers within the limits, if there are any, so that every later program has an optimum.
-func (s *solver) compromise(ctx context.Context, g goal.Goal, ideal [3]float64, start pool) (*task, error) {
+func (s *solver) compromise(ctx context.Context, g goal.Goal, ideal [3]float64, start formulate.Pool) (*task, error) {
+	unit := s.frame.Unit
 	if g.Limits != goal.NoLimits() {
 		nearest := goal.Goal{Scalarization: goal.Chebyshev, Scales: [3]float64{1, 1, 1}, Limits: goal.NoLimits()}
 		for j, limit := range g.Limits {
 			if !math.IsInf(limit, 1) {
 				// A limit beyond all the money is out of reach, or idle, by any margin.
-				nearest.Weights[j], nearest.Target[j] = 1, min(max(limit, -s.unit), 2*s.unit)
+				nearest.Weights[j], nearest.Target[j] = 1, min(max(limit, -unit), 2*unit)
 			}
 		}
 		t := s.newTask(nearest, ideal, start)
 		if err := s.minimise(ctx, t); err != nil {
 			return nil, err
 		}
-		miss := nearest.Value(t.rises(t.score))
-		if miss > acceptedGap/10*s.unit {
+		miss := nearest.Value(t.aim.Rises(t.answer.Score))
+		if miss > acceptedGap/10*unit {
 			return nil, fault.Input("%w: no offers meet them all. Taken alone, the highest worst-case profit is %.7g, "+
 				"the lowest worst-case CVaR %.7g and the lowest worst regret %.7g",
 				goal.ErrLimits, 0-ideal[goal.Loss], ideal[goal.CVaR], ideal[goal.Regret])
 		}
 		for j := range g.Limits {
-			g.Limits[j] += miss + 10*aimedGap*s.unit
+			g.Limits[j] += miss + 10*aimedGap*unit
 		}
 		start = t.pool
 	}
 	t := s.newTask(g, ideal, start)
 	return t, s.minimise(ctx, t)
-}
-
-// excess is by how much a score passes the task's limits.
-func (t *task) excess(score offer.Score) (excess float64) {
-	for j, rise := range t.rises(score) {
-		excess += max(0, rise-t.Limits[j])
-	}
-	return excess
-}
-
-// UnroundedObjective is the compromise's at the continuous optimum.
-func (r *Result) UnroundedObjective() float64 {
-	rises := r.Policies[Compromise].Unrounded.Objectives
-	floats.Sub(rises[:], r.Least[:])
-	return r.Goal.Value(rises)
-}
-
-// Export is the whole program of a result's compromise, with the names of its columns.
-// Its optimal value is the compromise's objective before any rounding, and each offer's column is in MW.
-func Export(r *Result) (sdk.Program, []string) {
-	m := *r.Model
-	m.Most = slices.Repeat([]float64{1}, len(m.Most))
-	s := &solver{Model: &m, full: true, best: r.Best, unit: cmp.Or(slices.Max(r.Best), 1)}
-	s.ceiling = ceiling(r.Model)
-	all := pool{tails: make([][]int, len(m.Weights))}
-	s.seed(&all)
-	t := s.newTask(r.Goal, r.Least, all)
-	t.size = 1
-	p := s.program(t, true)
-	for column, rung := range p.rungs {
-		p.columns[column] = fmt.Sprintf("offer_%d_at_%g", rung.Product+1, m.Price(rung))
-	}
-	return p.Program, p.columns
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/headroom/headroom/host/internal/auction/battery"
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/goal"
 	"github.com/headroom/headroom/host/internal/harness"
@@ -60,7 +61,7 @@ func TestALargerBatteryNeverEarnsLess(t *testing.T) {
 	for trial := range 30 {
 		p := randomProblem(random, 3, 12)
 		r := solve(t, plugin, p, Options{Balance: goal.Even()})
-		worth, err := Enlarge(t.Context(), plugin, r, 0.01)
+		worth, err := Enlarge(t.Context(), plugin, r)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -84,11 +85,11 @@ func TestALargerBatteryNeverEarnsLess(t *testing.T) {
 // With 1 MW and 2 MWh, a MW up cannot be followed by a MW down, which needs 1/η + η = 2.003 MWh.
 func TestWorthIsInTheStepsThatAreOffered(t *testing.T) {
 	p := twoDays()
-	p.Battery = offer.Battery{Power: 1, Energy: 2, Efficiency: 0.9, Duration: 1, Recharge: 0.25}
-	p.Products = append(p.Products, offer.Product{Name: "down", Direction: "down", Block: 1, Hours: 1})
+	p.Battery = battery.Battery{Power: 1, Energy: 2, Efficiency: 0.9, Duration: 1, Recharge: 0.25}
+	p.Products = append(p.Products, offer.FileProduct{Name: "down", Direction: "down", Block: 1, Hours: 1})
 	p.Scenarios = [][]float64{{10, 7}, {10, 7}}
 	plugin := start(t, "gonum")
-	worth, err := Enlarge(t.Context(), plugin, solve(t, plugin, p, Options{Balance: goal.Even(), Step: 1}), 0.01)
+	worth, err := Enlarge(t.Context(), plugin, solve(t, plugin, p, Options{Balance: goal.Even(), Step: 1}))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -100,7 +101,7 @@ func TestWorthIsInTheStepsThatAreOffered(t *testing.T) {
 }
 
 // everyLadder visits all deliverable offers in whole MW at the scenarios' prices.
-func everyLadder(p *offer.Problem, offers []offer.Offer, from int, visit func([]offer.Offer)) {
+func everyLadder(p *offer.File, offers []offer.Offer, from int, visit func([]offer.Offer)) {
 	visit(offers)
 	for rung := from; rung < len(p.Products)*len(p.Scenarios); rung++ {
 		j, s := rung/len(p.Scenarios), rung%len(p.Scenarios)
@@ -142,12 +143,12 @@ func TestWholeOffersFarFromTheContinuousOnes(t *testing.T) {
 
 // twoDays has one MW, and a price of 10 or 30. With x MW at 30 and the rest at 10,
 // the mean profit is 10 + 5x and the bad day's 10 − 10x.
-func twoDays() *offer.Problem {
-	return &offer.Problem{
+func twoDays() *offer.File {
+	return &offer.File{
 		Payment:    "pay-as-bid",
 		Alpha:      0.5,
-		Battery:    offer.Battery{Power: 1, Energy: 5, Efficiency: 1, Duration: 1},
-		Products:   []offer.Product{{Name: "up", Direction: "up", Hours: 1}},
+		Battery:    battery.Battery{Power: 1, Energy: 5, Efficiency: 1, Duration: 1},
+		Products:   []offer.FileProduct{{Name: "up", Direction: "up", Hours: 1}},
 		Scenarios:  [][]float64{{10}, {30}},
 		Candidates: []offer.Candidate{{Name: "even", Weights: []float64{1, 1}}},
 	}
@@ -175,7 +176,7 @@ func TestTheCompromiseAndItsLimitsInClosedForm(t *testing.T) {
 		for step, cause := range map[float64]string{0: "no offers meet them all", 1: "in steps of 1 MW"} {
 			o := Options{Balance: goal.Even(), Step: step}
 			o.Limits = [3]float64{-12, -7 + 2*step, free}
-			_, err := Solve(t.Context(), plugin, offer.NewModel(twoDays(), 0.01), o)
+			_, err := Solve(t.Context(), plugin, modelOf(t, twoDays()), o)
 			harness.Says(t, err, cause)
 			if !errors.Is(err, goal.ErrLimits) {
 				t.Errorf("%v is not marked", err)
@@ -215,7 +216,7 @@ func TestAFeasibleAnswerThatIsNotOptimalIsBlamed(t *testing.T) {
 		}
 	}
 	for honest := range solve(t, plugin, p, o).Work.Rounds {
-		_, err := Solve(t.Context(), spoilt{plugin, &honest, shrink}, offer.NewModel(p, 0.01), o)
+		_, err := Solve(t.Context(), spoilt{plugin, &honest, shrink}, modelOf(t, p), o)
 		harness.Says(t, err, "gonum", "its claimed optimum is wrong")
 	}
 }
@@ -226,11 +227,11 @@ func TestTheExportHasTheCompromiseAsItsOptimum(t *testing.T) {
 		o := Options{Balance: goal.Even(), Step: 1}
 		o.Scalarization = []goal.Scalarization{goal.Quadratic, goal.WeightedSum, goal.Chebyshev}[trial%3]
 		r := solve(t, plugin, randomProblem(random, 2, 10), o)
-		program, _ := Export(r)
+		program, _, optimum := r.Export()
 		solutions, err := plugin.Solve(t.Context(), []sdk.Program{program})
 		if err != nil {
 			t.Fatal(err)
 		}
-		harness.Near(t, "optimum", program.Objective(solutions[0].X), r.UnroundedObjective(), 1e-6)
+		harness.Near(t, "optimum", program.Objective(solutions[0].X), optimum, 1e-6)
 	}
 }

@@ -2,11 +2,12 @@ package optimise
 
 import (
 	"context"
+	"slices"
 
+	"github.com/headroom/headroom/host/internal/auction/market"
 	"github.com/headroom/headroom/host/internal/auction/offer"
-	"github.com/headroom/headroom/host/internal/base/numeric"
+	"github.com/headroom/headroom/host/internal/auction/round"
 	"github.com/headroom/headroom/host/internal/goal"
-	"github.com/headroom/headroom/host/internal/input/market"
 	"github.com/headroom/headroom/host/internal/solvers/checked"
 )
 
@@ -15,42 +16,37 @@ import (
 func MostProfit(ctx context.Context, plugin checked.Solver, m *offer.Model, o Options) (
 	offers []offer.Offer, final bool, err error,
 ) {
-	s, start, err := newSolver(ctx, plugin, m, o.Full)
+	s, err := newSolver(ctx, plugin, m, o.Full)
 	if err != nil {
 		return nil, false, err
 	}
-	tasks, err := s.singles(ctx, start, goal.Loss)
+	tasks, err := s.singles(ctx, goal.Loss)
 	if err != nil {
 		return nil, false, err
 	}
-	t := tasks[0]
-	if o.Step == 0 {
-		return s.offers(t.amounts), true, nil
+	amounts, final := tasks[0].answer.Amounts, true
+	if o.Step > 0 {
+		amounts, final = round.New(s.frame, o.Step).Alone(round.Task{Aim: tasks[0].aim, Answer: tasks[0].answer})
 	}
-	rounded, err := s.branch(ctx, s.round(t, o.Step))
-	if err != nil {
-		return nil, false, err
-	}
-	profit := -s.Score(rounded.profits, s.best, nil).Objectives[goal.Loss]
-	return s.offers(rounded.amounts()), s.wholeBound(t, o.Step) <= profit+takeover*s.unit/2, nil
+	return m.Rate(m.Offers(amounts)), final, nil
 }
 
 // Sizes are the MW in each product, in whole steps, that earn most if each is paid a known price.
 func Sizes(ctx context.Context, plugin checked.Solver, p offer.Problem, prices []float64, step float64) (
 	[]float64, error,
 ) {
-	certain := []float64{1}
-	p.Payment, p.Scenarios = market.PayAsBid, [][]float64{prices}
-	p.Candidates = []offer.Candidate{{Name: "known prices", Weights: certain}}
-	s, _, err := newSolver(ctx, plugin, offer.NewModel(&p, 0), false)
+	p.Products = slices.Clone(p.Products)
+	for j := range p.Products {
+		p.Products[j].Payment, p.Products[j].Tick = market.PayAsBid, 0
+	}
+	p.Scenarios = [][]float64{prices}
+	p.Candidates = []offer.Candidate{{Name: "known prices", Weights: []float64{1}}}
+	s, err := newSolver(ctx, plugin, offer.NewModel(&p), false)
 	if err != nil {
 		return nil, err
 	}
-	sizes := s.sizes(s.bestAmounts[0])
-	if step > 0 {
-		for j, total := range s.totals(s.totalsNear(s.bestAmounts[0], step, stepsAroundKnown), certain, step) {
-			sizes[j] = numeric.Multiple(float64(total), step)
-		}
+	if step == 0 {
+		return p.Sizes(s.model.Offers(s.bestAmounts[0])), nil
 	}
-	return sizes, nil
+	return round.New(s.frame, step).Known(s.bestAmounts[0]), nil
 }

@@ -12,7 +12,6 @@ import (
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/goal"
 	"github.com/headroom/headroom/host/internal/harness"
-	"github.com/headroom/headroom/host/internal/input/table"
 	"github.com/headroom/headroom/host/internal/solvers/checked"
 )
 
@@ -30,17 +29,15 @@ func must(t *testing.T, err error) {
 	}
 }
 
-func readProblem(t *testing.T, path string) *offer.Problem {
+func readProblem(t *testing.T, path string) *offer.File {
 	text, err := os.ReadFile(path)
 	must(t, err)
-	in, err := table.Open(path, bytes.NewReader(text))
-	must(t, err)
-	p, err := offer.Read(in, offer.Problem{})
+	p, err := offer.Read(path, bytes.NewReader(text), offer.File{})
 	must(t, err)
 	return p
 }
 
-func readReference(t *testing.T, path string) (p *offer.Problem, want reference) {
+func readReference(t *testing.T, path string) (p *offer.File, want reference) {
 	text, err := os.ReadFile(strings.Replace(path, ".problem.", ".answer.", 1))
 	must(t, err)
 	must(t, json.Unmarshal(text, &want))

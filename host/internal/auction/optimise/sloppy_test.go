@@ -7,7 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/headroom/headroom/host/internal/auction/offer"
+	"github.com/headroom/headroom/host/internal/auction/certify"
+	"github.com/headroom/headroom/host/internal/auction/formulate"
 	"github.com/headroom/headroom/host/internal/goal"
 	"github.com/headroom/headroom/host/internal/harness"
 	"github.com/headroom/headroom/host/internal/solvers/checked"
@@ -43,7 +44,7 @@ func TestPointsJustBeyondTheLimitsAreCutBack(t *testing.T) {
 
 func TestPointsWellBeyondTheLimitsAreBlamed(t *testing.T) {
 	beyond := sloppy{start(t, "gonum"), func(s *sdk.Solution) { floats.Scale(1.001, s.X) }}
-	_, err := Solve(t.Context(), beyond, offer.NewModel(twoDays(), 0.01), Options{Balance: goal.Even()})
+	_, err := Solve(t.Context(), beyond, modelOf(t, twoDays()), Options{Balance: goal.Even()})
 	harness.Says(t, err, "gonum")
 }
 
@@ -51,20 +52,20 @@ func TestPointsWellBeyondTheLimitsAreBlamed(t *testing.T) {
 func TestNoDualsProveTooMuch(t *testing.T) {
 	plugin, random := start(t, "gonum"), rand.New(rand.NewPCG(6, 1))
 	for trial := range 30 {
-		s, pool, err := newSolver(t.Context(), plugin, offer.NewModel(randomProblem(random, 1, 8), 0.01), true)
+		s, err := newSolver(t.Context(), plugin, modelOf(t, randomProblem(random, 1, 8)), true)
 		if err != nil {
 			t.Fatal(err)
 		}
-		task := s.newTask(goal.Only(trial%3), [3]float64{-s.unit, -s.unit, 0}, pool)
-		p := s.program(task, false)
-		solutions, err := s.call(t.Context(), []*program{p})
+		task := s.newTask(goal.Only(trial%3), [3]float64{-s.frame.Unit, -s.frame.Unit, 0}, s.start)
+		p := s.frame.Program(task.aim, task.pool, false)
+		solutions, err := s.call(t.Context(), []*formulate.Program{p})
 		if err != nil {
 			t.Fatal(err)
 		}
 		if _, err := s.take(task, p, solutions[0]); err != nil {
 			t.Fatal(err)
 		}
-		reached := task.Value(task.rises(task.score))
+		reached := task.aim.Value(task.aim.Rises(task.answer.Score))
 		for range 300 {
 			duals := append([]float64{}, solutions[0].RowDuals...)
 			for row := range duals {
@@ -75,8 +76,8 @@ func TestNoDualsProveTooMuch(t *testing.T) {
 					duals[row] += random.ExpFloat64()
 				}
 			}
-			d := s.prices(p, duals, task.size, offer.Ascending(task.profits))
-			if bound := s.lowerBound(task, d); bound > reached+1e-9*s.unit {
+			answer := certify.Read(s.frame, p, sdk.Solution{X: solutions[0].X, RowDuals: duals}, task.aim.Size)
+			if bound := answer.Prices.LowerBound(task.aim); bound > reached+1e-9*s.frame.Unit {
 				t.Fatalf("trial %d: the bound %g lies above %g", trial, bound, reached)
 			}
 		}

@@ -7,6 +7,7 @@ import (
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/headroom/headroom/host/internal/auction/battery"
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/goal"
 	"github.com/headroom/headroom/host/internal/solvers/checked"
@@ -22,17 +23,17 @@ type Worth struct {
 
 // Enlarge solves again with one more MW, and with one more MWh. A dual would not do:
 // it knows no steps, and where two limits bind together, neither alone earns anything.
-func Enlarge(ctx context.Context, plugin checked.Solver, r *Result, tick float64) (Worth, error) {
+func Enlarge(ctx context.Context, plugin checked.Solver, r *Result) (Worth, error) {
 	w := Worth{Binding: []string{}}
 	gain := func(power, energy float64) (float64, error) {
-		larger := *r.Problem
+		larger := *r.Model.Problem
 		larger.Battery.Power += power
 		larger.Battery.Energy += energy
-		if r.HasLimitsOf(&larger) {
+		if larger.Room().Equal(r.Model.Room) {
 			return 0, nil
 		}
-		m := offer.NewModel(&larger, tick)
-		offers, _, err := MostProfit(ctx, plugin, m, Options{Step: r.Step})
+		m := offer.NewModel(&larger)
+		offers, _, err := MostProfit(ctx, plugin, m, Options{Step: r.Options.Step})
 		more := m.Promise(offers).Profit + r.Policies[goal.Loss].Objectives[goal.Loss]
 		if more > acceptedGap*slices.Max(r.Best) {
 			return more, err
@@ -50,15 +51,12 @@ func Enlarge(ctx context.Context, plugin checked.Solver, r *Result, tick float64
 	})
 	err := group.Wait()
 	gains := map[string]float64{"power": w.PerMW, "energy": w.PerMWh}
-	totals := make([]float64, len(r.Products))
-	for _, o := range r.Policies[goal.Loss].continuous {
-		totals[o.Product] += o.Capacity
-	}
+	totals := r.Model.Sizes(r.Policies[goal.Loss].continuous)
 	for _, name := range []string{"power", "energy"} {
-		binds := func(l offer.Limit) bool {
+		binds := func(l battery.Limit) bool {
 			return l.Energy == (name == "energy") && floats.Dot(l.Use, totals) > 1-1e-6
 		}
-		if gains[name] > 0 || slices.ContainsFunc(r.Model.Limits, binds) {
+		if gains[name] > 0 || slices.ContainsFunc(r.Model.Room.Limits, binds) {
 			w.Binding = append(w.Binding, name)
 		}
 	}

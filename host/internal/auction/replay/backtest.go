@@ -10,11 +10,12 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/headroom/headroom/host/internal/auction/forecast"
+	"github.com/headroom/headroom/host/internal/auction/market"
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/auction/optimise"
+	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/fault"
-	"github.com/headroom/headroom/host/internal/input/market"
-	"github.com/headroom/headroom/host/internal/input/series"
+	"github.com/headroom/headroom/host/internal/goal"
 	"github.com/headroom/headroom/host/internal/solvers/checked"
 )
 
@@ -32,31 +33,23 @@ var Names = append(optimise.Names[:], Yesterday, ScaledYesterday, Hindsight, Siz
 // IsSolved tells the policies that come from the forecast from the rules.
 func IsSolved(name string) bool { return slices.Contains(optimise.Names[:], name) }
 
-// Lead is the place of the recommended one among some policies: the compromise, or else the first.
-func Lead(policies []string) int {
-	return max(0, slices.Index(policies, optimise.Names[optimise.Compromise]))
-}
-
 // Backtest says how past days are bid.
 type Backtest struct {
-	forecast.Recipe
-	Options  optimise.Options
-	Solver   checked.Solver
-	Policies []string      // some of [Names]
-	Awards   []offer.Award // held when the first day is bid
-
-	Resamples  int
-	Confidence float64
-	BlockDays  int
+	Setting    offer.Problem  // the battery and alpha
+	Awards     []market.Award // held when the first day is bid
+	Forecaster forecast.Forecaster
+	Options    optimise.Options
+	Solver     checked.Solver
+	Policies   []string // some of [Names]
+	Bootstrap  goal.Bootstrap
 	Done       func(days int)
 }
 
 // Day is what each policy offered and earned on one day.
 type Day struct {
 	market.Day
-	Problem  *offer.Problem // without scenarios and awards
-	Products []market.Product
-	Bids     []Bid // in the order of the policies
+	Problem *offer.Problem // without scenarios
+	Bids    []Bid          // in the order of the policies
 
 	warnings []string
 }
@@ -70,33 +63,31 @@ type Bid struct {
 
 // Record is how the policies did.
 type Record struct {
-	Policies   []string
-	Days       []Day
-	Scores     []Score // in the order of the policies
-	Confidence float64
-	BlockDays  int
-	Warnings   []string
+	Policies  []string
+	Days      []Day
+	Scores    []Score // in the order of the policies
+	Bootstrap goal.Bootstrap
+	Warnings  []string
 }
 
 // Run bids every day from a date on.
-func (b Backtest) Run(ctx context.Context, results *market.Results, from int64) (*Record, error) {
-	if from >= results.Next() {
-		return nil, fault.Input("there is no day to test from %s on; the results end on %s", series.FormatDate(from),
-			results.Summary.Last)
+func (b Backtest) Run(ctx context.Context, history *market.History, from int64) (*Record, error) {
+	if from >= history.Next() {
+		return nil, fault.Input("there is no day to test from %s on; the results end on %s", calendar.FormatDate(from),
+			calendar.FormatDate(history.Last()))
 	}
-	if err := forecast.CheckDate(results, from); err != nil {
+	if err := forecast.CheckDate(history, from); err != nil {
 		return nil, err
 	}
-	if err := optimise.CheckStep(b.Terms.Battery, b.Options.Step); err != nil {
+	if err := optimise.CheckStep(forecast.Day(b.Setting, history.Market, from), b.Options.Step); err != nil {
 		return nil, err
 	}
-	first := len(results.Before(from).Days)
-	record := &Record{Policies: b.Policies, Confidence: b.Confidence, BlockDays: b.BlockDays}
-	for _, day := range results.Days[first:] {
-		record.Days = append(record.Days,
-			Day{Day: day, Problem: b.Day(results, day.Date), Products: results.Products(day.Date)})
+	first := len(history.Before(from).Days)
+	record := &Record{Policies: b.Policies, Bootstrap: b.Bootstrap}
+	for _, day := range history.Days[first:] {
+		record.Days = append(record.Days, Day{Day: day, Problem: forecast.Day(b.Setting, history.Market, day.Date)})
 	}
-	if err := b.bidAll(ctx, results, record.Days, newRules(b, results, first)); err != nil {
+	if err := b.bidAll(ctx, history, record.Days, newRules(b, history, first)); err != nil {
 		return nil, err
 	}
 	for _, day := range record.Days {
@@ -104,23 +95,23 @@ func (b Backtest) Run(ctx context.Context, results *market.Results, from int64) 
 			record.Warnings = append(record.Warnings, "for "+day.Problem.Date+": "+warning)
 		}
 	}
-	record.score(b)
+	record.score()
 	return record, nil
 }
 
 // bidAll bids the days in turn, since each needs the awards of the one before. Their forecasts are made ahead.
-func (b Backtest) bidAll(ctx context.Context, results *market.Results, days []Day, rules rules) error {
+func (b Backtest) bidAll(ctx context.Context, history *market.History, days []Day, rules rules) error {
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(runtime.GOMAXPROCS(0) + 1)
 	// Each day gets every policy's awards from the day before through a channel.
-	before := make(chan [][]offer.Award, 1)
-	before <- slices.Repeat([][]offer.Award{b.Awards}, len(b.Policies))
+	before := make(chan [][]market.Award, 1)
+	before <- slices.Repeat([][]market.Award{b.Awards}, len(b.Policies))
 	for i := range days {
-		day, held, after := &days[i], before, make(chan [][]offer.Award, 1)
+		day, held, after := &days[i], before, make(chan [][]market.Award, 1)
 		before = after
 		group.Go(func() error {
 			defer b.Done(1)
-			if err := b.bid(ctx, results, day, rules, held); err != nil {
+			if err := b.bid(ctx, history, day, rules, held); err != nil {
 				return fmt.Errorf("for %s: %w", day.Problem.Date, err)
 			}
 			after <- day.lastAwards()
@@ -131,16 +122,16 @@ func (b Backtest) bidAll(ctx context.Context, results *market.Results, days []Da
 }
 
 func (b Backtest) bid(
-	ctx context.Context, results *market.Results, day *Day, rules rules, before <-chan [][]offer.Award,
+	ctx context.Context, history *market.History, day *Day, rules rules, before <-chan [][]market.Award,
 ) (err error) {
 	var outlook *forecast.Outlook
 	if ctx.Err() == nil && slices.ContainsFunc(b.Policies, IsSolved) {
-		if outlook, err = b.Outlook(ctx, results, day.Date); err != nil {
+		if outlook, err = forecast.At(ctx, b.Forecaster, history, b.Setting, day.Date); err != nil {
 			return err
 		}
 		day.warnings = outlook.Warnings
 	}
-	var held [][]offer.Award
+	var held [][]market.Award
 	select {
 	case held = <-before:
 	case <-ctx.Done():
@@ -161,27 +152,26 @@ func (b Backtest) bid(
 	return nil
 }
 
-// awarded is the MW that a policy won in each product.
-func (d *Day) awarded(policy int) []float64 {
-	sizes := make([]float64, len(d.Products))
-	for _, o := range d.Bids[policy].Offers {
-		if o.Awarded(d.Marginal[o.Product]) {
-			sizes[o.Product] += o.Capacity
-		}
-	}
-	return sizes
+// won is the offers of a policy that were awarded.
+func (d *Day) won(policy int) []offer.Offer {
+	lost := func(o offer.Offer) bool { return !offer.Wins(o.Price, d.Marginal[o.Product]) }
+	return slices.DeleteFunc(slices.Clone(d.Bids[policy].Offers), lost)
 }
 
-// lastAwards are what each policy holds in the day's last block, as the next day sees it.
-func (d *Day) lastAwards() [][]offer.Award {
-	last := slices.Max(d.Problem.Blocks())
-	awards := make([][]offer.Award, len(d.Bids))
+// awards are what a policy holds in one of the day's intervals.
+func (d *Day) awards(policy, interval int) []market.Award {
+	return slices.DeleteFunc(d.Problem.Winning(d.won(policy)), func(a market.Award) bool { return a.Interval != interval })
+}
+
+// lastAwards are what each policy holds in the day's last interval, as the next day sees it.
+func (d *Day) lastAwards() (held [][]market.Award) {
+	last := d.Problem.Products[len(d.Problem.Products)-1].To - 1
 	for policy := range d.Bids {
-		for j, size := range d.awarded(policy) {
-			if product := d.Products[j]; product.Block == last && size > 0 {
-				awards[policy] = append(awards[policy], offer.Award{Direction: product.Direction, Block: -1, Capacity: size})
-			}
+		awards := d.awards(policy, last)
+		for i := range awards {
+			awards[i].Interval = -1
 		}
+		held = append(held, awards)
 	}
-	return awards
+	return held
 }

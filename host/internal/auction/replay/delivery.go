@@ -1,16 +1,14 @@
 package replay
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"sort"
-	"strings"
 	"time"
 
-	"github.com/headroom/headroom/host/internal/auction/offer"
+	"github.com/headroom/headroom/host/internal/auction/battery"
+	"github.com/headroom/headroom/host/internal/auction/market"
 	"github.com/headroom/headroom/host/internal/base/fault"
-	"github.com/headroom/headroom/host/internal/input/series"
 )
 
 // Call is the reserve that the whole market activated during an interval, in mean MW.
@@ -18,35 +16,6 @@ type Call struct {
 	Start    time.Time
 	Hours    float64
 	Up, Down float64
-}
-
-// Calls joins a history's two directions. Energies become powers, and an interval that either lacks is left out.
-// Times without a zone are read in the market's.
-func Calls(up, down *series.History, zone *time.Location) ([]Call, error) {
-	if up.Times == nil {
-		return nil, series.NeedsTimes("a replay")
-	}
-	hours := up.Summary.StepSeconds / 3600
-	toMW := map[string]float64{
-		"": 1, "mw": 1, "kw": 1e-3, "gw": 1e3,
-		"mwh": 1 / hours, "kwh": 1e-3 / hours, "gwh": 1e3 / hours,
-	}
-	factor, known := toMW[strings.ToLower(up.Summary.Unit)]
-	if !known || hours == 0 {
-		return nil, fault.Input("%s: activations need two or more times, and a unit of power or energy, not %q",
-			up.Summary.Files[0], up.Summary.Unit)
-	}
-	downward := map[int64]float64{}
-	for i, start := range series.Instants(down.Times, cmp.Or(down.Zone, zone)) {
-		downward[start.UnixMilli()] = down.Amounts[i]
-	}
-	var calls []Call
-	for i, start := range series.Instants(up.Times, cmp.Or(up.Zone, zone)) {
-		if amount, both := downward[start.UnixMilli()]; both {
-			calls = append(calls, Call{start, hours, factor * up.Amounts[i], factor * amount})
-		}
-	}
-	return calls, nil
 }
 
 // Delivery is what a policy's awards asked of the battery. Energies are in MWh at the grid.
@@ -90,14 +59,15 @@ func (r *Record) Deliver(calls []Call, depth float64) error {
 
 // deliver starts half full.
 func (r *Record) deliver(policy int, calls []Call, depth float64) *Delivery {
-	battery := r.Days[0].Problem.Battery
-	d := &Delivery{Stored: battery.Energy / 2, ShortDays: []string{}}
+	b := r.Days[0].Problem.Battery
+	d := &Delivery{Stored: b.Energy / 2, ShortDays: []string{}}
 	for n, day := range r.Days {
-		awarded := day.awarded(policy)
 		charge := Charge{Day: n, Low: math.Inf(1)}
 		short := d.Undelivered
-		blocks := len(day.Products) / 2
-		for block, p := range day.Products[:blocks] {
+		products := day.Problem.Products
+		for _, needed := range b.Charges(products, day.Problem.Winning(day.won(policy))) {
+			p := products[needed.Block] // the first service has a product for each interval
+			up, down := heldEachWay(day.awards(policy, needed.Block))
 			first := sort.Search(len(calls), func(i int) bool { return calls[i].end().After(p.Start) })
 			for _, call := range calls[first:] {
 				if !call.Start.Before(p.End) {
@@ -105,7 +75,7 @@ func (r *Record) deliver(policy int, calls []Call, depth float64) *Delivery {
 				}
 				// Only the part of the interval that lies within the block counts.
 				call.Hours -= max(0, p.Start.Sub(call.Start).Hours()) + max(0, call.end().Sub(p.End).Hours())
-				d.step(battery, awarded[block], awarded[blocks+block], call, depth)
+				d.step(b, up, down, (needed.Least+needed.Most)/2, call, depth)
 				charge.Low, charge.High = min(charge.Low, d.Stored), max(charge.High, d.Stored)
 			}
 		}
@@ -117,8 +87,20 @@ func (r *Record) deliver(policy int, calls []Call, depth float64) *Delivery {
 			d.ShortDays = append(d.ShortDays, day.Problem.Date)
 		}
 	}
-	d.Cycles = (d.Up + d.Sold) / battery.OneWay() / battery.Energy
+	d.Cycles = (d.Up + d.Sold) / b.OneWay() / b.Energy
 	return d
+}
+
+func heldEachWay(awards []market.Award) (up, down float64) {
+	for _, a := range awards {
+		if a.Direction != market.Down {
+			up += a.Capacity
+		}
+		if a.Direction != market.Up {
+			down += a.Capacity
+		}
+	}
+	return up, down
 }
 
 func (c Call) end() time.Time {
@@ -126,11 +108,10 @@ func (c Call) end() time.Time {
 }
 
 // step follows one interval, with so many MW awarded each way.
-func (d *Delivery) step(b offer.Battery, up, down float64, call Call, depth float64) {
+func (d *Delivery) step(b battery.Battery, up, down, target float64, call Call, depth float64) {
 	eta := b.OneWay()
-	// Before it knows the call, the battery steers for the middle of the charges
+	// Before it knows the call, the battery steers for the target, which is the middle of the charges
 	// that can serve both awards, with the power that the awards leave free.
-	target := (b.Duration*up/eta + b.Energy - b.Duration*eta*down) / 2
 	bought := min(max(0, target-d.Stored)/eta, max(0, b.Power-down)*call.Hours)
 	sold := min(max(0, d.Stored-target)*eta, max(0, b.Power-up)*call.Hours)
 

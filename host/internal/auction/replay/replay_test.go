@@ -7,17 +7,20 @@ import (
 	"testing"
 	"time"
 
+	"github.com/headroom/headroom/host/internal/auction/battery"
+	"github.com/headroom/headroom/host/internal/auction/forecast"
+	"github.com/headroom/headroom/host/internal/auction/market"
 	"github.com/headroom/headroom/host/internal/auction/offer"
+	"github.com/headroom/headroom/host/internal/base/calendar"
+	"github.com/headroom/headroom/host/internal/goal"
 	"github.com/headroom/headroom/host/internal/harness"
-	"github.com/headroom/headroom/host/internal/input/market"
-	"github.com/headroom/headroom/host/internal/input/table"
 )
 
 func TestEnergyIsConserved(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	var undelivered float64
 	for range 200 {
-		b := offer.Battery{
+		b := battery.Battery{
 			Power:      10,
 			Energy:     1 + 20*random.Float64(),
 			Efficiency: 0.5 + random.Float64()/2,
@@ -28,11 +31,11 @@ func TestEnergyIsConserved(t *testing.T) {
 		var asked float64
 		for range 100 {
 			up, down := random.Float64(), random.Float64()
-			size := b.Most(up, down)
+			size := b.Power / max(up+b.Recharge*down, down+b.Recharge*up)
 			up, down = size*up, size*down
 			call := Call{Hours: 0.25, Up: 30 * random.Float64(), Down: 8 * random.Float64()}
 			before := d
-			d.step(b, up, down, call, 2)
+			d.step(b, up, down, b.Energy*random.Float64(), call, 2)
 			asked += (min(up, max(0, call.Up-2)) + min(down, max(0, call.Down-2))) / 4
 			out, in := d.Up+d.Sold-before.Up-before.Sold, d.Down+d.Bought-before.Down-before.Bought
 			if d.Stored < 0 || d.Stored > b.Energy || max(in, out) > b.Power/4+1e-9 || d.Up < before.Up-1e-9 {
@@ -50,26 +53,39 @@ func TestEnergyIsConserved(t *testing.T) {
 }
 
 // flatDays have one block each way, with a marginal price of 8 and an average of 10.
-func flatDays(days int) *market.Results {
-	r := &market.Results{Slots: 1, Words: [2]string{"UP", "DOWN"}}
+func flatDays(days int) *market.History {
+	b := terms().Setting.Battery
+	r := &market.History{Market: market.Market{
+		Terms: market.Terms{Payment: market.PayAsBid, Tick: 0.01},
+		Services: []market.Service{
+			{Word: "UP", Direction: market.Up, Needs: b.Needs(market.Up)},
+			{Word: "DOWN", Direction: market.Down, Needs: b.Needs(market.Down)},
+		},
+		Schedule: calendar.Schedule{Slots: 1},
+	}}
 	for day := range int64(days) {
-		d := market.Day{Date: day * table.Day, Marginal: []float64{8, 8}, Average: []float64{10, 10}}
+		d := market.Day{Date: day * calendar.Day, Marginal: []float64{8, 8}, Average: []float64{10, 10}}
 		r.Days = append(r.Days, d)
 	}
 	return r
 }
 
 func terms() (b Backtest) {
-	b.Terms = offer.Problem{Payment: market.PayAsBid, Alpha: 0.9}
-	b.Terms.Battery = offer.Battery{Power: 10, Energy: 20, Efficiency: 0.81, Duration: 1, Recharge: 0.25}
-	b.Tick, b.Options.Step = 0.01, 1
-	b.Resamples, b.Confidence, b.BlockDays = 200, 0.95, 7
+	b.Setting.Alpha, b.Options.Step = 0.9, 1
+	b.Setting.Battery = battery.Battery{Power: 10, Energy: 20, Efficiency: 0.81, Duration: 1, Recharge: 0.25}
+	b.Forecaster = forecast.Regression{Views: []forecast.View{{Text: "all", Name: "all"}, {Text: "fall", Name: "fall"}}}
+	b.Bootstrap = goal.Bootstrap{Resamples: 200, Confidence: 0.95, BlockDays: 7}
 	return b
 }
 
+// firstDay has no bids yet.
+func firstDay() Day {
+	r := flatDays(1)
+	return Day{Day: r.Days[0], Problem: forecast.Day(terms().Setting, r.Market, 0)}
+}
+
 func TestADayOfFullCallsByHand(t *testing.T) {
-	results := flatDays(1)
-	day := Day{Day: results.Days[0], Problem: terms().Day(results, 0), Products: results.Products(0)}
+	day := firstDay()
 	// The first offer is awarded, and the second is too dear.
 	day.Bids = []Bid{{Offers: []offer.Offer{{Product: 0, Price: 8, Capacity: 10}, {Product: 1, Price: 9, Capacity: 10}}}}
 	day.Problem.Battery.Recharge, day.Problem.Battery.Energy = 0, 40
@@ -109,17 +125,17 @@ func TestTheScaledRuleLearnsFromEarlierDaysOnly(t *testing.T) {
 
 func TestDifferencesArePaired(t *testing.T) {
 	random := rand.New(rand.NewPCG(2, 2))
-	r := Record{Policies: Names}
+	r := Record{Policies: Names, Bootstrap: terms().Bootstrap}
 	// Every policy earns the day's own amount plus its place in the list.
 	for _, day := range random.Perm(70) {
-		d := Day{Products: flatDays(1).Products(0), Day: flatDays(1).Days[0]}
+		d := firstDay()
 		for policy := range Names {
 			promise := &offer.Promise{Profit: 3450, Floor: 700}
 			d.Bids = append(d.Bids, Bid{[]offer.Offer{{Capacity: 1}}, promise, float64(100*day + policy)})
 		}
 		r.Days = append(r.Days, d)
 	}
-	r.score(terms())
+	r.score()
 	s := r.Scores[0]
 	harness.Near(t, "profit", s.Profit, 100*69*70/2, 1e-9)
 	harness.Near(t, "CVaR", s.CVaR, -300, 1e-9)
@@ -135,7 +151,7 @@ func TestDifferencesArePaired(t *testing.T) {
 		t.Errorf("got %+v, want %+v", *s.Kept, want)
 	}
 	r.Days[0].Bids[0].Promise = &offer.Promise{Profit: 3451, Floor: 1e4}
-	if k := r.kept(0, 0.9); k.ProfitKept || k.FloorKept {
+	if k := r.kept(0); k.ProfitKept || k.FloorKept {
 		t.Errorf("a promise too many is called kept: %+v", k)
 	}
 }

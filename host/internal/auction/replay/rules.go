@@ -6,9 +6,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/headroom/headroom/host/internal/auction/forecast"
+	"github.com/headroom/headroom/host/internal/auction/market"
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/auction/optimise"
-	"github.com/headroom/headroom/host/internal/input/market"
 )
 
 // The scaled rule takes the factor, among 0.30, 0.32, …, 1.48, that earned most over so many days.
@@ -21,19 +22,19 @@ func factor(k int) float64 { return float64(30+2*k) / 100 }
 
 // rules ask one price in each product.
 type rules struct {
-	Backtest
-	results *market.Results
-	earned  map[int][]float64 // by day, what each factor would have earned with 1 MW in every product
+	backtest Backtest
+	history  *market.History
+	earned   map[int][]float64 // by day, what each factor would have earned with 1 MW in every product
 }
 
-func newRules(b Backtest, results *market.Results, first int) rules {
-	r := rules{Backtest: b, results: results, earned: map[int][]float64{}}
-	for day := max(1, first-ruleWindow); day < len(results.Days); day++ {
-		p, prices := b.Day(results, results.Days[day].Date), r.yesterday(day)
+func newRules(b Backtest, history *market.History, first int) rules {
+	r := rules{backtest: b, history: history, earned: map[int][]float64{}}
+	for day := max(1, first-ruleWindow); day < len(history.Days); day++ {
+		p, prices := forecast.Day(b.Setting, history.Market, history.Days[day].Date), r.yesterday(day)
 		ones := slices.Repeat([]float64{1}, len(prices))
 		for k := range factors {
 			offers := offersOf(r.asked(prices, factor(k)), ones)
-			r.earned[day] = append(r.earned[day], p.Profit(offers, results.Days[day].Marginal))
+			r.earned[day] = append(r.earned[day], p.Profit(offers, history.Days[day].Marginal))
 		}
 	}
 	return r
@@ -41,9 +42,9 @@ func newRules(b Backtest, results *market.Results, first int) rules {
 
 // yesterday is the day before's average price for each of a day's products.
 func (r rules) yesterday(day int) (prices []float64) {
-	before := r.results.Days[day-1]
-	averages := r.results.Ordinary(before.Date, before.Average)
-	for _, product := range r.results.Products(r.results.Days[day].Date) {
+	before := r.history.Days[day-1]
+	averages := r.history.Market.Ordinary(before.Date, before.Average)
+	for _, product := range r.history.Market.Products(r.history.Days[day].Date) {
 		prices = append(prices, averages[product.Column])
 	}
 	return prices
@@ -60,8 +61,9 @@ func (r rules) bestFactor(day int) float64 {
 
 // asked are some prices times a factor, on the tick, and never less than the cost.
 func (r rules) asked(prices []float64, factor float64) (asked []float64) {
+	terms := r.history.Market.Terms
 	for _, price := range prices {
-		asked = append(asked, max(offer.Floor(factor*price, r.Tick), offer.Ceil(r.Terms.Cost, r.Tick)))
+		asked = append(asked, max(market.Floor(factor*price, terms.Tick), market.Ceil(terms.Cost, terms.Tick)))
 	}
 	return asked
 }
@@ -76,11 +78,11 @@ func offersOf(prices, sizes []float64) (offers []offer.Offer) {
 }
 
 // bid fills in the rules' offers, after the solved policies have theirs.
-func (r rules) bid(ctx context.Context, day *Day, held [][]offer.Award) (err error) {
-	index := len(r.results.Before(day.Date).Days)
+func (r rules) bid(ctx context.Context, day *Day, held [][]market.Award) (err error) {
+	index := len(r.history.Before(day.Date).Days)
 	plain := r.asked(r.yesterday(index), 1)
 	scaled := r.asked(r.yesterday(index), r.bestFactor(index))
-	for policy, name := range r.Policies {
+	for policy, name := range r.backtest.Policies {
 		p := *day.Problem
 		p.Awards = held[policy]
 		switch name {
@@ -89,14 +91,14 @@ func (r rules) bid(ctx context.Context, day *Day, held [][]offer.Award) (err err
 		case ScaledYesterday:
 			day.Bids[policy].Offers = offersOf(scaled, r.equalSizes(&p))
 		case SizedYesterday:
-			sizes, err := optimise.Sizes(ctx, r.Solver, p, scaled, r.Options.Step)
+			sizes, err := optimise.Sizes(ctx, r.backtest.Solver, p, scaled, r.backtest.Options.Step)
 			if err != nil {
 				return err
 			}
 			day.Bids[policy].Offers = offersOf(scaled, sizes)
 		}
 	}
-	if policy := slices.Index(r.Policies, Hindsight); policy >= 0 {
+	if policy := slices.Index(r.backtest.Policies, Hindsight); policy >= 0 {
 		day.Bids[policy].Offers, err = r.hindsight(ctx, day)
 	}
 	return err
@@ -104,14 +106,15 @@ func (r rules) bid(ctx context.Context, day *Day, held [][]offer.Award) (err err
 
 // equalSizes give each product the most that it can have if those that share its limits have as much.
 func (r rules) equalSizes(p *offer.Problem) []float64 {
-	limits, sizes := p.Limits()
+	room := p.Room()
+	sizes := room.Most
 	for j := range sizes {
-		for _, l := range limits {
+		for _, l := range room.Limits {
 			if l.Use[j] > 0 {
 				sizes[j] = min(sizes[j], 1/floats.Sum(l.Use))
 			}
 		}
-		sizes[j] = offer.Floor(sizes[j], r.Options.Step)
+		sizes[j] = market.Floor(sizes[j], r.backtest.Options.Step)
 	}
 	return sizes
 }
@@ -121,13 +124,15 @@ func (r rules) hindsight(ctx context.Context, day *Day) ([]offer.Offer, error) {
 	asked := r.asked(day.Marginal, 1)
 	paid := make([]float64, len(asked))
 	for j, price := range asked {
-		paid[j] = day.Problem.Paid(offer.Offer{Product: j, Price: price}, day.Marginal)
+		if offer.Wins(price, day.Marginal[j]) {
+			paid[j] = day.Problem.Products[j].Paid(price, day.Marginal[j])
+		}
 	}
-	sizes, err := optimise.Sizes(ctx, r.Solver, *day.Problem, paid, r.Options.Step)
+	sizes, err := optimise.Sizes(ctx, r.backtest.Solver, *day.Problem, paid, r.backtest.Options.Step)
 	best := offersOf(asked, sizes)
 	// Those sizes are optimal to the solver's tolerance, and among totals near the continuous ones.
 	for policy := range day.Bids {
-		other := offersOf(asked, day.awarded(policy))
+		other := offersOf(asked, day.Problem.Sizes(day.won(policy)))
 		if day.Problem.Profit(other, day.Marginal) > day.Problem.Profit(best, day.Marginal) {
 			best = other
 		}

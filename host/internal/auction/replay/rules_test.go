@@ -8,10 +8,11 @@ import (
 	"testing"
 	"time"
 
+	"github.com/headroom/headroom/host/internal/auction/battery"
+	"github.com/headroom/headroom/host/internal/auction/market"
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/goal"
 	"github.com/headroom/headroom/host/internal/harness"
-	"github.com/headroom/headroom/host/internal/input/market"
 	"github.com/headroom/headroom/host/internal/solvers/launch"
 )
 
@@ -22,7 +23,7 @@ func TestMain(m *testing.M) {
 }
 
 // run bids the days from one on, on a real solver process.
-func run(t *testing.T, b Backtest, results *market.Results, from int, policies ...string) *Record {
+func run(t *testing.T, b Backtest, results *market.History, from int, policies ...string) *Record {
 	t.Helper()
 	pool := &launch.Pool{
 		Finder:  launch.Finder{Directories: []string{filepath.Join(programs, "plugins")}},
@@ -59,14 +60,14 @@ func TestTheRulesByHand(t *testing.T) {
 }
 
 // seesaw has two blocks a day. The evening pays upward and the morning downward, which strains every midnight.
-func seesaw(days int) *market.Results {
+func seesaw(days int) *market.History {
 	random := rand.New(rand.NewPCG(3, 3))
 	r := flatDays(days)
-	r.Slots = 2
+	r.Market.Schedule.Slots = 2
 	for day := range r.Days {
 		prices := []float64{5, 30, 20, 4}
 		for j := range prices {
-			prices[j] = offer.Floor(prices[j]*(0.3+random.ExpFloat64()), 0.01)
+			prices[j] = market.Floor(prices[j]*(0.3+random.ExpFloat64()), 0.01)
 		}
 		r.Days[day].Marginal, r.Days[day].Average = prices, prices
 	}
@@ -74,7 +75,7 @@ func seesaw(days int) *market.Results {
 }
 
 // bestSizes tries all whole MW in two blocks, under the limits as the manual writes them.
-func bestSizes(b offer.Battery, prices []float64) (best float64) {
+func bestSizes(b battery.Battery, prices []float64) (best float64) {
 	n := int(b.Power) + 1
 	for code := range n * n * n * n {
 		u0, u1, d0, d1 := float64(code%n), float64(code/n%n), float64(code/n/n%n), float64(code/n/n/n)
@@ -89,17 +90,17 @@ func bestSizes(b offer.Battery, prices []float64) (best float64) {
 func TestHindsightIsTheMostThatAnyOffersEarn(t *testing.T) {
 	for _, size := range [][2]float64{{1, 2}, {3, 2.5}, {10, 10}, {10, 20}} {
 		b := terms()
-		b.Terms.Battery.Power, b.Terms.Battery.Energy = size[0], size[1]
+		b.Setting.Battery.Power, b.Setting.Battery.Energy = size[0], size[1]
 		for _, day := range run(t, b, seesaw(45), 30, Hindsight).Days {
-			harness.Near(t, "hindsight", day.Bids[0].Profit, bestSizes(b.Terms.Battery, day.Marginal), 1e-9)
+			harness.Near(t, "hindsight", day.Bids[0].Profit, bestSizes(b.Setting.Battery, day.Marginal), 1e-9)
 		}
 	}
 }
 
 func TestAwardsAreCarriedOverMidnight(t *testing.T) {
 	b := terms()
-	b.Terms.Battery.Energy = 10
-	b.Awards = []offer.Award{{Direction: market.Down, Block: -1, Capacity: 10}}
+	b.Setting.Battery.Energy = 10
+	b.Awards = []market.Award{{Direction: market.Down, Interval: -1, Capacity: 10, Needs: b.Setting.Battery.Needs(market.Down)}}
 	policies := slices.DeleteFunc(slices.Clone(Names), func(name string) bool { return name == Hindsight })
 	record := run(t, b, seesaw(42), 30, policies...)
 	var fullest float64
@@ -115,7 +116,8 @@ func TestAwardsAreCarriedOverMidnight(t *testing.T) {
 				t.Errorf("%s needs %g MWh in the night before %s", name, needed, day.Problem.Date)
 			}
 			fullest = max(fullest, needed)
-			up, down = day.awarded(policy)[1], day.awarded(policy)[3]
+			won := day.Problem.Sizes(day.won(policy))
+			up, down = won[1], won[3]
 		}
 	}
 	harness.Near(t, "the fullest night", fullest, 10, 0.5)
@@ -123,7 +125,7 @@ func TestAwardsAreCarriedOverMidnight(t *testing.T) {
 
 func TestAPolicyDoesNotDependOnWhichOthersAreComputed(t *testing.T) {
 	b := terms()
-	b.Terms.Battery.Energy = 12
+	b.Setting.Battery.Energy = 12
 	all := run(t, b, seesaw(38), 30, Names...)
 	for policy, name := range Names {
 		for n, day := range run(t, b, seesaw(38), 30, name).Days {
@@ -136,7 +138,7 @@ func TestAPolicyDoesNotDependOnWhichOthersAreComputed(t *testing.T) {
 
 func TestARuleThatOffersNothingIsNoRival(t *testing.T) {
 	b := terms()
-	b.Terms.Battery.Power, b.BlockDays = 1, 1
+	b.Setting.Battery.Power, b.Bootstrap.BlockDays = 1, 1
 	if r := run(t, b, seesaw(42), 30, "profit", ScaledYesterday); r.Rival() != "" ||
 		r.Scores[0].AgainstScaled.Profit.BeyondNoise != nil {
 		t.Errorf("a lead is claimed: %+v", r.Scores[0].AgainstScaled)

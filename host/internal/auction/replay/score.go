@@ -2,13 +2,12 @@ package replay
 
 import (
 	"cmp"
-	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/headroom/headroom/host/internal/auction/offer"
-	"github.com/headroom/headroom/host/internal/base/numeric"
+	"github.com/headroom/headroom/host/internal/goal"
 )
 
 // Score is one policy's record.
@@ -40,21 +39,9 @@ func (s Score) Against(rival string) *Differences {
 
 // Differences are a policy's figures minus a rule's.
 type Differences struct {
-	Profit Difference `json:"profit"`
-	CVaR   Difference `json:"cvar"`
+	Profit goal.Difference `json:"profit"`
+	CVaR   goal.Difference `json:"cvar"`
 }
-
-// Difference has an interval if the days make at least two blocks.
-type Difference struct {
-	Value    float64     `json:"difference"`
-	Interval *[2]float64 `json:"interval"`
-	// BeyondNoise says whether the interval leaves out zero.
-	// It is nil if there are too few blocks to tell, or if the rule offered nothing.
-	BeyondNoise *bool `json:"beyond_noise"`
-}
-
-// FewBlocks is the number of blocks below which resamples show too little of the noise to judge by.
-const FewBlocks = 10
 
 // Profits are one policy's, day by day.
 func (r *Record) Profits(policy int) []float64 {
@@ -75,43 +62,36 @@ func (r *Record) Rival() string {
 	return ""
 }
 
-// measure is the total profit and the CVaR of the daily losses, with each day counted as its weight says.
-func measure(profits []float64, ascending []int, weights []float64, alpha float64) (total, cvar float64) {
-	offer.Tail(weights, alpha, ascending, func(day int, share float64) { cvar -= share * profits[day] })
-	return floats.Dot(weights, profits) * float64(len(profits)), cvar
-}
-
-// resample measures the days as they fell, and then each block-bootstrap resample.
-// Every policy starts from the same seed, so their differences are paired.
-func (r *Record) resample(b Backtest, policy int) (totals, cvars []float64) {
+// resample measures a policy's total profit and the CVaR of its daily losses, as the days fell and in each resample.
+func (r *Record) resample(policy int) (totals, cvars []float64) {
 	profits := r.Profits(policy)
 	ascending := offer.Ascending(profits)
-	blocks := (len(profits) + b.BlockDays - 1) / b.BlockDays
-	random := rand.New(rand.NewPCG(b.Candidates.Seed, 2))
-	weights := slices.Repeat([]float64{1}, len(profits))
-	for k := 0; k == 0 || blocks > 1 && k <= b.Resamples; k++ {
-		floats.Scale(1/floats.Sum(weights), weights)
-		total, cvar := measure(profits, ascending, weights, b.Terms.Alpha)
-		totals, cvars = append(totals, total), append(cvars, cvar)
-		clear(weights)
-		for range blocks {
-			from := random.IntN(blocks) * b.BlockDays
-			floats.AddConst(1, weights[from:min(from+b.BlockDays, len(weights))])
+	length := r.Bootstrap.BlockDays
+	weights := make([]float64, len(profits))
+	for counts := range r.Bootstrap.Draws((len(profits) + length - 1) / length) {
+		for day := range weights {
+			weights[day] = counts[day/length]
 		}
+		floats.Scale(1/floats.Sum(weights), weights)
+		var cvar float64
+		offer.Tail(weights, r.alpha(), ascending, func(day int, share float64) { cvar -= share * profits[day] })
+		totals, cvars = append(totals, floats.Dot(weights, profits)*float64(len(profits))), append(cvars, cvar)
 	}
 	totals[0] = floats.Sum(profits)
 	return totals, cvars
 }
 
-func (r *Record) score(b Backtest) {
+func (r *Record) alpha() float64 { return r.Days[0].Problem.Alpha }
+
+func (r *Record) score() {
 	totals, cvars := make([][]float64, len(r.Policies)), make([][]float64, len(r.Policies))
 	for policy, name := range r.Policies {
-		totals[policy], cvars[policy] = r.resample(b, policy)
+		totals[policy], cvars[policy] = r.resample(policy)
 		s := Score{Name: name, Profit: totals[policy][0], CVaR: cvars[policy][0]}
 		offered, awarded := r.volumes(policy)
 		s.AwardedShare, s.Idle = awarded/cmp.Or(offered, 1), offered == 0
 		if IsSolved(name) {
-			s.Kept = r.kept(policy, b.Terms.Alpha)
+			s.Kept = r.kept(policy)
 		}
 		r.Scores = append(r.Scores, s)
 	}
@@ -120,10 +100,13 @@ func (r *Record) score(b Backtest) {
 		if rival < 0 || rival == policy {
 			return nil
 		}
-		judged := len(r.Days) >= FewBlocks*b.BlockDays && !r.Scores[rival].Idle
+		blocks := len(r.Days) / r.Bootstrap.BlockDays
+		if r.Scores[rival].Idle {
+			blocks = 0 // no lead is claimed over it
+		}
 		return &Differences{
-			Profit: difference(totals[policy], totals[rival], b.Confidence, judged),
-			CVaR:   difference(cvars[policy], cvars[rival], b.Confidence, judged),
+			Profit: r.Bootstrap.Difference(totals[policy], totals[rival], blocks),
+			CVaR:   r.Bootstrap.Difference(cvars[policy], cvars[rival], blocks),
 		}
 	}
 	for policy := range r.Scores {
@@ -132,19 +115,7 @@ func (r *Record) score(b Backtest) {
 	}
 }
 
-func difference(ours, theirs []float64, confidence float64, judged bool) Difference {
-	gaps := floats.SubTo(make([]float64, len(ours)), ours, theirs)
-	d := Difference{Value: gaps[0]}
-	if len(gaps) > 1 {
-		d.Interval = new(numeric.Interval(gaps[1:], confidence))
-	}
-	if judged {
-		d.BeyondNoise = new(d.Interval[0] > 0 || d.Interval[1] < 0)
-	}
-	return d
-}
-
-func (r *Record) kept(policy int, alpha float64) *Kept {
+func (r *Record) kept(policy int) *Kept {
 	var k Kept
 	for _, day := range r.Days {
 		bid := day.Bids[policy]
@@ -154,7 +125,7 @@ func (r *Record) kept(policy int, alpha float64) *Kept {
 		}
 	}
 	k.ProfitKept = floats.Sum(r.Profits(policy)) >= k.PromisedProfit
-	k.FloorKept = float64(k.DaysBelowFloor) <= (1-alpha)*float64(len(r.Days))+1e-9
+	k.FloorKept = float64(k.DaysBelowFloor) <= (1-r.alpha())*float64(len(r.Days))+1e-9
 	return &k
 }
 
@@ -162,9 +133,9 @@ func (r *Record) kept(policy int, alpha float64) *Kept {
 func (r *Record) volumes(policy int) (offered, awarded float64) {
 	for _, day := range r.Days {
 		for _, o := range day.Bids[policy].Offers {
-			volume := o.Capacity * day.Products[o.Product].Hours()
+			volume := o.Capacity * day.Problem.Products[o.Product].Hours
 			offered += volume
-			if o.Awarded(day.Marginal[o.Product]) {
+			if offer.Wins(o.Price, day.Marginal[o.Product]) {
 				awarded += volume
 			}
 		}

@@ -8,6 +8,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/headroom/headroom/host/internal/auction/forecast"
+	"github.com/headroom/headroom/host/internal/auction/market"
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/auction/optimise"
 	"github.com/headroom/headroom/host/internal/goal"
@@ -21,7 +22,7 @@ type shared struct {
 }
 
 // solve finds the solved policies' offers. Each has its own awards, but most nights leave them all the same room.
-func (b Backtest) solve(ctx context.Context, outlook *forecast.Outlook, day *Day, held [][]offer.Award) error {
+func (b Backtest) solve(ctx context.Context, outlook *forecast.Outlook, day *Day, held [][]market.Award) error {
 	var problems []*shared
 	for policy, name := range b.Policies {
 		if !IsSolved(name) {
@@ -29,9 +30,10 @@ func (b Backtest) solve(ctx context.Context, outlook *forecast.Outlook, day *Day
 		}
 		p := *outlook.Problem
 		p.Awards = held[policy]
-		i := slices.IndexFunc(problems, func(s *shared) bool { return s.model.HasLimitsOf(&p) })
+		room := p.Room()
+		i := slices.IndexFunc(problems, func(s *shared) bool { return s.model.Room.Equal(room) })
 		if i < 0 {
-			i, problems = len(problems), append(problems, &shared{model: offer.NewModel(&p, b.Tick)})
+			i, problems = len(problems), append(problems, &shared{model: offer.NewModel(&p)})
 		}
 		problems[i].policies = append(problems[i].policies, policy)
 	}

@@ -1,32 +1,20 @@
 package series
 
 import (
-	"archive/zip"
-	"strings"
 	"testing"
 	"time"
 
 	"github.com/headroom/headroom/host/internal/harness"
+	"github.com/headroom/headroom/host/internal/input/inputtest"
 	"github.com/headroom/headroom/host/internal/input/table"
 )
 
 func inArchive(t *testing.T, files ...string) string {
-	t.Helper()
-	var packed strings.Builder
-	archive := zip.NewWriter(&packed)
+	var named []string
 	for i, text := range files {
-		member, err := archive.Create(string(rune('a'+i)) + ".csv")
-		if err == nil {
-			_, err = member.Write([]byte(text))
-		}
-		if err != nil {
-			t.Fatal(err)
-		}
+		named = append(named, string(rune('a'+i))+".csv", text)
 	}
-	if err := archive.Close(); err != nil {
-		t.Fatal(err)
-	}
-	return packed.String()
+	return inputtest.Zip(t, named...)
 }
 
 // Each case is refused with some advice. Once that is followed, the values are 1 and 2.

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/headroom/headroom/host/internal/base/option"
+	"github.com/headroom/headroom/host/internal/input/cell"
 	"github.com/headroom/headroom/host/internal/input/table"
 )
 
@@ -47,42 +48,17 @@ type meaning struct {
 func (r Reading) choose(h table.Header) (table.Choice, error) {
 	choice, err := r.pick(header{h, foldAll(h.Names)})
 	if err != nil {
-		return choice, fmt.Errorf("%w; the columns are %s", err, table.List(h.Names))
+		return choice, fmt.Errorf("%w; the columns are %s", err, cell.List(h.Names))
 	}
 	return choice, nil
 }
 
-func (r Reading) pick(h header) (choice table.Choice, err error) {
+func (r Reading) pick(h header) (table.Choice, error) {
+	choice := table.Choice{Where: map[int]string{}}
 	var m meaning
-	places := map[role]int{}
-	for _, l := range layouts {
-		if h.isLongForm(l) && r.Column+r.Up+r.Down+r.UpPrice+r.DownPrice == "" {
-			m.layout, m.long = l, true
-			places[up] = h.matching(l.volume)[0]
-			places[down] = places[up]
-			choice.Words = h.matching(l.direction)
-			break
-		}
-		if len(h.matching(l.up))+len(h.matching(l.down)) == 0 {
-			continue
-		}
-		m.layout = l
-		if r.Column+r.Up+r.Down != "" {
-			break
-		}
-		for i, pattern := range []string{l.up, l.down, l.upPrice, l.downPrice} {
-			switch found := h.matching(pattern); {
-			case len(found) == 1:
-				places[role(i)] = found[0]
-			case len(found) > 1:
-				return choice, option.Errorf("several columns could be %s's %s; choose with {Up}, {Down}, "+
-					"{UpPrice} and {DownPrice}", l.operator, role(i))
-			case role(i) == up && r.Opportunity != Down, role(i) == down && r.Opportunity != Up:
-				return choice, option.Errorf("this looks like %s's layout but its %s column is not there; "+
-					"choose with {Opportunity}, or {Up} and {Down}", l.operator, role(i))
-			}
-		}
-		break
+	places, err := r.layoutColumns(h, &m, &choice)
+	if err != nil {
+		return choice, err
 	}
 	for i, name := range []string{r.Up, r.Down, r.UpPrice, r.DownPrice, r.Column} {
 		if name == "" {
@@ -118,38 +94,79 @@ func (r Reading) pick(h header) (choice table.Choice, err error) {
 		}
 		choice.Guessed = true
 	}
-	m.opportunity, m.roles, err = r.needed(places)
-	if err != nil {
-		return choice, err
-	}
 	m.times, choice.Time = h.inspectTimes(choice.Time)
 	if r.Time != "" {
 		m.times.clerical, m.times.rival = false, ""
 	} else if len(choice.Time) == 0 {
 		m.undated = h.undatedTimes()
 	}
-	for k, role := range m.roles {
-		if m.long && k > 0 {
-			break
-		}
-		if slices.Contains(choice.Numbers, places[role]) && role < upPrice {
-			return choice, option.Error("{Up} and {Down} name one column; " +
-				"for a signed column use {Column} with {Negative}")
-		}
-		choice.Numbers = append(choice.Numbers, places[role])
-	}
-	calls := slices.Clone(choice.Numbers)
-	for k, place := range features {
-		if slices.Contains(calls, place) {
-			return choice, errOwnFeature(r.Features[k])
-		}
-		m.features.add(h, r.Features[k], place, &choice)
-	}
 	choice.Unit = h.matching(cmp.Or(m.layout.unitColumn, "unit|einheit|unité"))
+	err = r.keepColumns(h, places, features, &m, &choice)
 	choice.Meaning = m
-	return choice, nil
+	return choice, err
 }
 
+// layoutColumns finds the first layout that a header has, and its columns unless the user names others.
+func (r Reading) layoutColumns(h header, m *meaning, choice *table.Choice) (map[role]int, error) {
+	places := map[role]int{}
+	namesVolumes := r.Column+r.Up+r.Down != ""
+	for _, l := range layouts {
+		if h.isLongForm(l) && !namesVolumes && r.UpPrice+r.DownPrice == "" {
+			m.layout, m.long = l, true
+			choice.Words = h.matching(l.direction)
+			volumes := h.matching(l.volume)[0]
+			return map[role]int{up: volumes, down: volumes}, nil
+		}
+		if h.matching(l.up) != nil || h.matching(l.down) != nil {
+			m.layout = l
+			break
+		}
+	}
+	l := m.layout
+	if l.operator == "" || namesVolumes {
+		return places, nil
+	}
+	for i, pattern := range []string{l.up, l.down, l.upPrice, l.downPrice} {
+		switch found := h.matching(pattern); {
+		case len(found) == 1:
+			places[role(i)] = found[0]
+		case len(found) > 1:
+			return nil, option.Errorf("several columns could be %s's %s; choose with {Up}, {Down}, "+
+				"{UpPrice} and {DownPrice}", l.operator, role(i))
+		case role(i) == up && r.Opportunity != Down, role(i) == down && r.Opportunity != Up:
+			return nil, option.Errorf("this looks like %s's layout but its %s column is not there; "+
+				"choose with {Opportunity}, or {Up} and {Down}", l.operator, role(i))
+		}
+	}
+	return places, nil
+}
+
+// keepColumns asks for the columns that the opportunity needs, and then for the features.
+func (r Reading) keepColumns(h header, places map[role]int, features []int, m *meaning, c *table.Choice) (err error) {
+	m.opportunity, m.roles, err = r.needed(places)
+	if err != nil {
+		return err
+	}
+	for k, role := range m.roles {
+		if m.long && k > 0 { // one column holds both directions
+			break
+		}
+		if slices.Contains(c.Numbers, places[role]) && role < upPrice {
+			return option.Error("{Up} and {Down} name one column; for a signed column use {Column} with {Negative}")
+		}
+		c.Numbers = append(c.Numbers, places[role])
+	}
+	calls := slices.Clone(c.Numbers)
+	for k, place := range features {
+		if slices.Contains(calls, place) {
+			return errOwnFeature(r.Features[k])
+		}
+		m.features.add(h, r.Features[k], place, c)
+	}
+	return nil
+}
+
+// isLongForm reports whether a header has a layout's volumes in one column, and their directions in another.
 func (h header) isLongForm(l layout) bool {
 	return len(h.matching(l.volume)) == 1 && len(h.matching(l.direction)) == 1 && len(h.matching(l.time[0])) > 0
 }
@@ -158,16 +175,13 @@ func (h header) isLongForm(l layout) bool {
 // It returns the column's name if it does so.
 func (h header) filterReserve(l layout, choice *table.Choice) string {
 	for _, place := range h.matching(l.reserveColumn) {
-		cells := h.examples(place)
-		i := slices.IndexFunc(cells, func(cell string) bool { return strings.Contains(table.Fold(cell), "afrr") })
+		cells := h.FirstCells(place)
+		i := slices.IndexFunc(cells, func(text string) bool { return strings.Contains(cell.Fold(text), "afrr") })
 		if _, chosen := choice.Where[place]; chosen || i < 0 {
 			continue
 		}
-		if choice.Where == nil {
-			choice.Where = map[int]string{}
-		}
 		choice.Where[place] = cells[i]
-		if strings.HasPrefix(table.Fold(cells[i]), "afrr") {
+		if strings.HasPrefix(cell.Fold(cells[i]), "afrr") {
 			choice.Where[place] = "aFRR*"
 		}
 		return h.Names[place]
@@ -220,6 +234,7 @@ func (r Reading) needed(places map[role]int) (Opportunity, []role, error) {
 	return opportunity, append(volumes, prices...), nil
 }
 
+// filter finds the columns of the user's conditions.
 func (r Reading) filter(h header, choice *table.Choice) error {
 	for _, condition := range r.Where {
 		name, value, _ := strings.Cut(condition, "=")
@@ -227,39 +242,19 @@ func (r Reading) filter(h header, choice *table.Choice) error {
 		if err != nil {
 			return err
 		}
-		if choice.Where == nil {
-			choice.Where = map[int]string{}
-		}
 		choice.Where[i] = value
 	}
 	return nil
 }
 
-func (r Reading) timeColumns(h header, l layout, taken map[role]int) (places []int, err error) {
-	if r.Time == "none" {
-		return nil, nil
+// onlyNumbers is the one column of numbers that is no index, or else the only column beside the times.
+func (h header) onlyNumbers(time []int) (int, error) {
+	isAlone := len(h.Names) == len(time)+1
+	numbers := h.where(func(i int) bool {
+		return !slices.Contains(time, i) && (isAlone || h.Kinds[i] == cell.Number && !indexName(h.folded[i]))
+	})
+	if len(numbers) != 1 {
+		return 0, option.Error("cannot tell which column to use; name it with {Column}, or use {Up} and {Down}")
 	}
-	if r.Time != "" {
-		if i, _, err := h.find(r.Time, "{Time}"); err == nil { // a name may hold a comma
-			return []int{i}, nil
-		}
-		for name := range strings.SplitSeq(r.Time, ",") {
-			i, _, err := h.find(name, "{Time}")
-			if err != nil {
-				return nil, err
-			}
-			places = append(places, i)
-		}
-		return places, nil
-	}
-	for _, pattern := range l.time {
-		found := slices.DeleteFunc(h.matching(pattern), func(i int) bool { return l.volume != "" && !h.isDated(i) })
-		if len(found) > 0 && (h.Kinds[found[0]] != table.Date || len(l.time) > 1) {
-			places = append(places, found[0])
-		}
-	}
-	if len(places) > 0 && len(places) == len(l.time) {
-		return places, nil
-	}
-	return h.likelyTime(taken)
+	return numbers[0], nil
 }

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/headroom/headroom/host/internal/input/table"
+	"github.com/headroom/headroom/host/internal/base/calendar"
 )
 
 // zoneOfOffsets is a zone in which the rows' times have the offsets that their file wrote, or nil if none is known.
@@ -18,7 +18,7 @@ func (r *rows) zoneOfOffsets() *time.Location {
 		"Europe/Paris", "Europe/London", "Europe/Helsinki", "Australia/Sydney", "Australia/Adelaide", "Pacific/Auckland",
 		"America/New_York", "America/Chicago", "America/Denver", "America/Los_Angeles",
 	} {
-		zone, _ := time.LoadLocation(name) // the zones are linked in
+		zone := zoneNamed(name)
 		known, fits := offsets{zone: zone}, true
 		for i := 0; fits && i < len(r.instants); i++ {
 			fits = known.at(r.instants[i]) == int64(r.offsets[i])*minute
@@ -30,33 +30,27 @@ func (r *rows) zoneOfOffsets() *time.Location {
 	return nil
 }
 
-// Wall is a time's clock reading, in milliseconds since 1970.
-func Wall(t time.Time) int64 {
-	_, offset := t.Zone()
-	return t.UnixMilli() + 1000*int64(offset)
-}
-
 // Span is one interval of a coming day.
 type Span struct{ Start, End time.Time }
 
 // DayAhead lists the intervals of a local day that the options let through, at the history's latest step.
 // There are fewer or more when the clocks change.
 func (h *History) DayAhead(midnight int64, o Options) (spans []Span) {
-	bounds := Instants([]int64{midnight, midnight + table.Day}, h.Zone)
+	bounds := calendar.Instants([]int64{midnight, midnight + calendar.Day}, h.Zone)
 	last := h.Times[len(h.Times)-1]
-	step := cmp.Or(spacing(h.Times[max(0, len(h.Times)-steadyRun):]), table.Day)
-	if o.Period == Day || step >= table.Day {
+	step := cmp.Or(spacing(h.Times[max(0, len(h.Times)-steadyRun):]), calendar.Day)
+	if o.Period == Day || step >= calendar.Day {
 		return []Span{{bounds[0], bounds[1]}}
 	}
 	length := time.Duration(step) * time.Millisecond
-	first := bounds[0].Add(time.Duration((last-DayOf(last))%step) * time.Millisecond)
+	first := bounds[0].Add(time.Duration((last-calendar.DayOf(last))%step) * time.Millisecond)
 	for start := first; start.Before(bounds[1]); {
 		end := start.Add(length)
 		// Blocks of several hours keep their places on the clock.
 		if step > hour {
-			end = Instants([]int64{Wall(start) + step}, h.Zone)[0]
+			end = calendar.Instants([]int64{calendar.Wall(start) + step}, h.Zone)[0]
 		}
-		if o.admits(Wall(start)) {
+		if o.admits(calendar.Wall(start)) {
 			spans = append(spans, Span{start, end})
 		}
 		start = end
@@ -68,6 +62,6 @@ func (h *History) DayAhead(midnight int64, o Options) (spans []Span) {
 func (h *History) MayMissClockChange(midnight int64) bool {
 	return h.Summary.Zone == "" && slices.ContainsFunc(likelyZones(), func(zone *time.Location) bool {
 		o := offsets{zone: zone}
-		return o.at(midnight-table.Day/2) != o.at(midnight+table.Day)
+		return o.at(midnight-calendar.Day/2) != o.at(midnight+calendar.Day)
 	})
 }

@@ -5,7 +5,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/fault"
+	"github.com/headroom/headroom/host/internal/input/cell"
 	"github.com/headroom/headroom/host/internal/input/table"
 )
 
@@ -25,10 +27,10 @@ func unstackDirections(t *table.Table, m *meaning) error {
 		return err
 	}
 	type interval struct {
-		time table.Time
+		time cell.Time
 		pass int // counts the rows of one time and direction: autumn repeats an hour
 	}
-	passes := [2]map[table.Time]int{{}, {}}
+	passes := [2]map[cell.Time]int{{}, {}}
 	places := map[interval]int{}
 	var firsts []int32 // each interval's first row
 	volumes := make([][]float64, len(m.roles))
@@ -76,7 +78,7 @@ func unstackDirections(t *table.Table, m *meaning) error {
 // checkOneSeries refuses stacked series, of which one's upward volume might be paired with another's downward one.
 func checkOneSeries(t *table.Table, directions []role) error {
 	values := t.Columns[0].Values
-	firsts := [2]map[table.Time]int{{}, {}}
+	firsts := [2]map[cell.Time]int{{}, {}}
 	for row, at := range t.Times {
 		if math.IsNaN(values[row]) {
 			continue
@@ -89,7 +91,7 @@ func checkOneSeries(t *table.Table, directions []role) error {
 		ours, theirs := int(t.Lines[first]), int(t.Lines[row])
 		if stacked := t.Apart(ours, t, theirs); stacked != "" && values[first] != values[row] {
 			return fault.Input("%s and %s give conflicting values for %s; %s",
-				t.Place(ours), t.Place(theirs), FormatTime(at.Wall), chooseOne(stacked))
+				t.Place(ours), t.Place(theirs), calendar.FormatTime(at.Wall), chooseOne(stacked))
 		}
 	}
 	return nil

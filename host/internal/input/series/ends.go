@@ -3,50 +3,62 @@ package series
 import (
 	"cmp"
 	"slices"
+	"sync"
 
-	"github.com/headroom/headroom/host/internal/base/option"
-	"github.com/headroom/headroom/host/internal/input/table"
+	"github.com/headroom/headroom/host/internal/base/calendar"
+	"github.com/headroom/headroom/host/internal/input/cell"
 )
 
 // siblings are parts with the same time columns, whose times are meant alike.
 type siblings []*part
 
 // toStarts makes each row's time the clock reading at which its interval starts.
+// Marks and period are the user's, and may be empty and zero.
 func (all siblings) toStarts(marks string, period int64) error {
 	stated := cmp.Or(marks, all[0].statedMarks())
-	ends := stated == "end"
 	if all[0].Periods != nil {
-		period = cmp.Or(all[0].PeriodLength, period, all[0].facts().step)
+		period = cmp.Or(all[0].PeriodLength, period, all[0].meaning.times.step)
 		// Periods that are named by their ends count from 1, and only a 0 among them is a clock's reading.
-		first, err := all.placePeriods(ends, period)
-		if err != nil || !ends || first == 1 {
+		first, err := all.placePeriods(stated == marksEnd, period)
+		if err != nil || stated != marksEnd || first == 1 {
 			return err
 		}
 	}
-	if stated == "start" {
-		return nil
-	}
-	var closing siblings
-	anyOpens := false
-	for _, p := range all {
-		closes, opens := p.closeDays()
-		switch {
-		case closes && !opens, !ends && p.showsEnds():
-			closing = append(closing, p)
-		case opens, p.followsHabit():
-			anyOpens = true
+	switch stated {
+	case marksEnd:
+		for _, p := range all {
+			p.closeDays()
 		}
+		all.shiftEnds(marks == marksEnd)
+	case "":
+		all.showingEnds().shiftEnds(false)
 	}
-	// A part that shows neither follows the others, if they agree.
-	if !ends && (closing == nil || anyOpens) {
-		if all[0].mayBeEnds {
-			all[0].Notes = append(all[0].Notes, option.Text("its times are taken as the starts of intervals, "+
-				"though the first is one step after midnight; if they are ends, use {TimeMarks} end"))
-		}
-		all = closing
-	}
-	all.shiftEnds(marks == "end")
 	return nil
+}
+
+// showingEnds are the parts whose times show that they are ends. A part that shows nothing follows the others,
+// unless one of them opens a day at midnight, or its operator's habit is known.
+func (all siblings) showingEnds() siblings {
+	var showing siblings
+	anyStarts, firstIsDoubtful := false, false
+	for i, p := range all {
+		s := shape{part: p, span: sync.OnceValue(p.measureSpan)}
+		s.closes, s.opens = p.closeDays()
+		areEnds, isDoubtful := s.judge()
+		if areEnds {
+			showing = append(showing, p)
+		}
+		anyStarts = anyStarts || !areEnds && (s.opens || p.meaning.layout.endsBefore != "")
+		firstIsDoubtful = firstIsDoubtful || i == 0 && isDoubtful
+	}
+	if showing != nil && !anyStarts {
+		return all
+	}
+	if firstIsDoubtful {
+		all[0].note("its times are taken as the starts of intervals, " +
+			"though the first is one step after midnight; if they are ends, use {TimeMarks} end")
+	}
+	return showing
 }
 
 // shiftEnds moves each time one step back. Unless that is asked for, a date stands for its own day.
@@ -61,7 +73,7 @@ func (all siblings) shiftEnds(asked bool) {
 	slices.Sort(walls)
 	walls = slices.Compact(walls)
 	steps := stepsOf(walls)
-	if usual := steps.usual; !asked && usual >= table.Day || usual == 0 {
+	if usual := steps.usual; !asked && usual >= calendar.Day || usual == 0 {
 		return
 	}
 	// An end may be its interval's last minute, second or millisecond, as in 00:14:59.
@@ -79,13 +91,12 @@ func (all siblings) shiftEnds(asked bool) {
 			if k, _ := slices.BinarySearch(walls, t.Wall); k > 0 && walls[k-1] > start {
 				start = walls[k-1]
 			} else if k == 0 && short == 0 && steps.usual < hour {
-				start = max(start, DayOf(t.Wall-1))
+				start = max(start, calendar.DayOf(t.Wall-1))
 			}
 			p.Times[i].Wall = start + short
 		}
 	}
-	all[0].Notes = append(all[0].Notes,
-		option.Text("its times mark the ends of intervals, so each counts from one interval earlier; see {TimeMarks}"))
+	all[0].note("its times mark the ends of intervals, so each counts from one interval earlier; see {TimeMarks}")
 }
 
 // closeDays takes a 00:00 for 24:00 where it is the next step, and the last, under its date, in
@@ -96,15 +107,15 @@ func (p *part) closeDays() (closes, opens bool) {
 	}
 	wall := func(i int) int64 {
 		if i < 0 || i >= len(p.Times) {
-			return -table.Day
+			return -calendar.Day
 		}
 		return p.Times[i].Wall
 	}
 	for i, t := range p.Times {
-		if t.Wall%table.Day != 0 {
+		if !isMidnight(t.Wall) {
 			continue
 		}
-		next := t.Wall + table.Day
+		next := t.Wall + calendar.Day
 		isLast := func(way int) bool {
 			last := wall(i - way)
 			leavesDay := wall(i+way) <= t.Wall || wall(i+way) >= next
@@ -127,9 +138,9 @@ func (p *part) endOnOldClock(o *offsets) {
 	setBack := map[int64]int64{}
 	counts := map[int64]int{}
 	for i, t := range p.Times {
-		before := o.at(t.Wall - table.Day)
-		after := o.at(t.Wall + table.Day)
-		if before == after || t.Offset != table.NoOffset {
+		before := o.at(t.Wall - calendar.Day)
+		after := o.at(t.Wall + calendar.Day)
+		if before == after || t.Offset != cell.NoOffset {
 			continue
 		}
 		counts[t.Wall]++

@@ -10,9 +10,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/base/numeric"
-	"github.com/headroom/headroom/host/internal/input/table"
+	"github.com/headroom/headroom/host/internal/input/cell"
 )
 
 // Feature is something that is known of some intervals before they are decided.
@@ -60,7 +61,7 @@ func newTrack(name string, readings []reading, step int64, zone *time.Location) 
 			continue
 		}
 		if r.word != "" {
-			word := table.Fold(r.word)
+			word := cell.Fold(r.word)
 			if _, known := codes[word]; !known {
 				codes[word] = float64(len(t.Categories))
 				t.Categories = append(t.Categories, r.word)
@@ -82,7 +83,7 @@ func newTrack(name string, readings []reading, step int64, zone *time.Location) 
 func (t *track) setEnds(step int64, zone *time.Location) {
 	own := stepsOf(t.starts)
 	for i, start := range t.starts {
-		length := cmp.Or(step, own.usual, table.Day)
+		length := cmp.Or(step, own.usual, calendar.Day)
 		if len(own.stretches) > 1 {
 			length = own.before(start + 1)
 		}
@@ -97,7 +98,7 @@ func (t *track) setEnds(step int64, zone *time.Location) {
 // later is an instant plus a length. Days and months are those of the calendar.
 func later(instant, length int64, zone *time.Location) int64 {
 	local := time.UnixMilli(instant).In(cmp.Or(zone, time.UTC))
-	switch days := int((length + hour) / table.Day); {
+	switch days := int((length + hour) / calendar.Day); {
 	case days == 0:
 		return instant + length
 	case days >= 28 && days <= 31 && local.Day() == 1:
@@ -137,11 +138,11 @@ func (t *track) over(from, to int64) float64 {
 func (h *History) Length(p Period) int64 {
 	switch p {
 	case Day:
-		return table.Day
+		return calendar.Day
 	case Week:
-		return 7 * table.Day
+		return 7 * calendar.Day
 	}
-	return cmp.Or(int64(1000*h.Summary.StepSeconds), table.Day)
+	return cmp.Or(int64(1000*h.Summary.StepSeconds), calendar.Day)
 }
 
 // Features gives the named features for intervals of one length.
@@ -175,8 +176,7 @@ func (h *History) WithFeature(name string, times []time.Time, numbers []float64,
 	for i, t := range times {
 		instants[i] = t.UnixMilli()
 		if h.Zone == nil { // the history's times are mere clock readings
-			_, offset := t.Zone()
-			instants[i] += 1000 * int64(offset)
+			instants[i] = calendar.Wall(t)
 		}
 	}
 	place := func(i int) string { return fmt.Sprint("value ", i+1) }
@@ -184,11 +184,6 @@ func (h *History) WithFeature(name string, times []time.Time, numbers []float64,
 	with := *h
 	with.tracks = slices.DeleteFunc(slices.Clone(h.tracks), func(t *track) bool { return t.Name == name })
 	return &with, with.addTrack(name, readings, spacing(instants))
-}
-
-// spacing is the usual step between some instants, or zero for a single one.
-func spacing(instants []int64) int64 {
-	return stepsOf(slices.Compact(slices.Sorted(slices.Values(instants)))).usual
 }
 
 // addTrack refuses a feature that can say nothing, or that gives the answer away.
@@ -202,7 +197,7 @@ func (h *History) addTrack(name string, readings []reading, step int64) error {
 		return err
 	}
 	h.tracks = append(h.tracks, t)
-	joined, _ := h.Features([]string{name}, Instants(h.Times, h.Zone), h.Length(Interval)) // it has just been added
+	joined, _ := h.Features([]string{name}, calendar.Instants(h.Times, h.Zone), h.Length(Interval)) // it has just been added
 	var values, calls []float64
 	for i, v := range joined[0].Values {
 		if !math.IsNaN(v) {

@@ -1,13 +1,13 @@
 package series
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/base/option"
+	"github.com/headroom/headroom/host/internal/input/cell"
 	"github.com/headroom/headroom/host/internal/input/table"
 )
 
@@ -37,11 +37,10 @@ func (c featureColumn) readings(all []reading, instants []int64, place func(row 
 // featureNames are the features among a table's last columns of numbers, and among its columns of words.
 type featureNames struct {
 	numbers, words []string
-	times          timeFacts // of a file of features
 }
 
 func (n *featureNames) add(h header, name string, place int, choice *table.Choice) {
-	if kind := h.Kinds[place]; kind == table.Number || kind == table.Empty {
+	if kind := h.Kinds[place]; kind == cell.Number || kind == cell.Empty {
 		n.numbers = append(n.numbers, name)
 		choice.Numbers = append(choice.Numbers, place)
 	} else {
@@ -78,16 +77,16 @@ func (r Reading) featurePlaces(h header) (places []int, err error) {
 // chooseFeatures picks, from a file of features, its times and those features that it has.
 func (r Reading) chooseFeatures(names table.Header) (table.Choice, error) {
 	h := header{names, foldAll(names.Names)}
-	var choice table.Choice
-	var found featureNames
+	choice := table.Choice{Where: map[int]string{}}
+	var m meaning
 	for _, name := range r.Features {
 		if place, byNumber, err := h.find(name, "{Given}"); err == nil && !byNumber {
-			found.add(h, name, place, &choice)
+			m.features.add(h, name, place, &choice)
 		}
 	}
-	if len(found.numbers)+len(found.words) == 0 {
+	if len(choice.Numbers)+len(choice.Words) == 0 {
 		return choice, option.Errorf("it has no column of {Given}, %s; the columns are %s",
-			table.List(r.Features), table.List(h.Names))
+			cell.List(r.Features), cell.List(h.Names))
 	}
 	// The history's options apply where this file has their columns too.
 	times, err := r.timeColumns(h, layout{}, nil)
@@ -96,13 +95,13 @@ func (r Reading) chooseFeatures(names table.Header) (table.Choice, error) {
 	}
 	if len(times) == 0 {
 		return choice, fmt.Errorf("features are joined on time, and no time column was found among %s",
-			table.List(h.Names))
+			cell.List(h.Names))
 	}
-	found.times, times = h.inspectTimes(times)
+	m.times, choice.Time = h.inspectTimes(times)
 	for _, condition := range r.Where {
 		_ = Reading{Where: []string{condition}}.filter(h, &choice)
 	}
-	choice.Time, choice.Meaning = times, found
+	choice.Meaning = m
 	return choice, nil
 }
 
@@ -114,8 +113,8 @@ func (l *Loader) AddFeatures(in *table.Input) error {
 		return err
 	}
 	for _, t := range tables {
-		p := &part{Table: t, rows: rows{missing: make([]bool, len(t.Lines))}}
-		p.features = t.Meaning.(featureNames).take(t)
+		p := &part{Table: t, meaning: t.Meaning.(meaning), rows: rows{missing: make([]bool, len(t.Lines))}}
+		p.features = p.meaning.features.take(t)
 		l.featureParts = append(l.featureParts, p)
 	}
 	return nil
@@ -156,7 +155,8 @@ func (l *Loader) attachFeatures(h *History, features map[string]gathered) error 
 		return NeedsTimes("{Given}")
 	}
 	for _, p := range l.featureParts {
-		if err := cmp.Or(p.findZones(h.Zone, ""), siblings{p}.toStarts("", 0)); err != nil {
+		p.findZones(h.Zone)
+		if err := (siblings{p}).toStarts("", 0); err != nil {
 			return err
 		}
 		p.place()

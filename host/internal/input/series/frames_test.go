@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/headroom/headroom/host/internal/input/table"
+	"github.com/headroom/headroom/host/internal/input/format"
 )
 
 func TestRowNamesFromRAreNoValues(t *testing.T) {
@@ -15,7 +15,7 @@ func TestRowNamesFromRAreNoValues(t *testing.T) {
 
 func TestIndexOfSeveralLevelsIsRefused(t *testing.T) {
 	var long strings.Builder
-	for i := range table.MaxColumns + 1 {
+	for i := range format.MaxColumns + 1 {
 		fmt.Fprintf(&long, `"(%d, 'N')":1,`, i)
 	}
 	const index = `"index":[[1709632800000,"N"],[1709632800000,"S"]]`

@@ -2,13 +2,13 @@ package series
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-	"sync"
 
 	"github.com/headroom/headroom/host/internal/base/option"
+	"github.com/headroom/headroom/host/internal/input/cell"
+	"github.com/headroom/headroom/host/internal/input/format/json"
 	"github.com/headroom/headroom/host/internal/input/table"
 )
 
@@ -21,14 +21,15 @@ type header struct {
 func foldAll(names []string) []string {
 	folded := make([]string, len(names))
 	for i, name := range names {
-		folded[i] = table.Fold(name)
+		folded[i] = cell.Fold(name)
 	}
 	return folded
 }
 
-func (h header) where(holds func(i int, name string) bool) (places []int) {
-	for i, name := range h.folded {
-		if holds(i, name) {
+// where lists the columns of which something holds.
+func (h header) where(holds func(i int) bool) (places []int) {
+	for i := range h.Names {
+		if holds(i) {
 			places = append(places, i)
 		}
 	}
@@ -65,18 +66,21 @@ func closingBrackets(name string) int {
 
 var squeeze = strings.NewReplacer(" ", "", "_", "", "−", "-", "–", "-")
 
+// matching lists the columns that a [layout] names.
 func (h header) matching(patterns string) []int {
 	if patterns == "" {
 		return nil
 	}
-	alternatives := strings.Split(squeeze.Replace(table.Fold(patterns)), "|")
-	return h.where(func(_ int, name string) bool {
+	alternatives := strings.Split(squeeze.Replace(cell.Fold(patterns)), "|")
+	return h.where(func(i int) bool {
+		name := bare(h.folded[i])
 		return slices.ContainsFunc(alternatives, func(pattern string) bool {
-			return glob(pattern, bare(name)) || glob("*."+pattern, bare(name))
+			return glob(pattern, name) || glob("*."+pattern, name)
 		})
 	})
 }
 
+// glob reports whether a name matches a pattern in which * stands for any text.
 func glob(pattern, name string) bool {
 	head, tail, wild := strings.Cut(pattern, "*")
 	rest, ok := strings.CutPrefix(name, head)
@@ -91,19 +95,34 @@ func glob(pattern, name string) bool {
 	return false
 }
 
-// find looks a user's name up, more loosely each time that it finds nothing, and last as a number.
+// nameRules match a name that the user gave to a column's, each more loosely than the one before.
+// docs/data.md lists them under "Names".
+var nameRules = []struct {
+	name    string
+	matches func(column, given string) bool
+}{
+	{"as written", func(column, given string) bool { return column == given }},
+	{"any case", cell.Same},
+	{"without the unit", func(column, given string) bool {
+		return bare(cell.Fold(column)) == squeeze.Replace(cell.Fold(given))
+	}},
+	{"without the parents", func(column, given string) bool {
+		return strings.HasSuffix(cell.Fold(column), "."+cell.Fold(given))
+	}},
+	{"one of its lines", func(column, given string) bool {
+		return slices.Contains(foldAll(strings.Split(column, "\n")), cell.Fold(given))
+	}},
+}
+
+// find looks a user's name up by the first of [nameRules] that matches, or else takes it for a column's number.
+// Wanted is the option that gave the name.
 func (h header) find(name, wanted string) (place int, byNumber bool, err error) {
-	want := table.Fold(name)
-	for _, same := range []func(int, string) bool{
-		func(i int, _ string) bool { return h.Names[i] == name },
-		func(_ int, have string) bool { return have == want },
-		func(_ int, have string) bool { return bare(have) == squeeze.Replace(want) },
-		func(_ int, have string) bool { return strings.HasSuffix(have, "."+want) },
-		func(i int, _ string) bool { return slices.Contains(foldAll(strings.Split(h.Names[i], "\n")), want) },
-	} {
-		if found := h.where(same); len(found) == 1 {
+	for _, rule := range nameRules {
+		found := h.where(func(i int) bool { return rule.matches(h.Names[i], name) })
+		if len(found) == 1 {
 			return found[0], false, nil
-		} else if len(found) > 1 {
+		}
+		if len(found) > 1 {
 			return 0, false, fmt.Errorf("columns %d and %d both answer to %q; give %s the full name or the number",
 				found[0]+1, found[1]+1, name, option.Text(wanted))
 		}
@@ -116,24 +135,49 @@ func (h header) find(name, wanted string) (place int, byNumber bool, err error) 
 
 var indexName = matcher(`^(|#|id|index|_?row|nr\.?|no\.?|unnamed: 0)$`)
 
-// matcher compiles its pattern at the first use, which spares every start that reads no history.
+// matcher is a test of whether a name matches a pattern.
 func matcher(pattern string) func(string) bool {
-	compiled := sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(pattern) })
+	compiled := cell.Pattern(pattern)
 	return func(name string) bool { return compiled().MatchString(name) }
 }
 
-func saysUTC(name string) bool {
-	_, fixed := zoneIn(name) // of a folded name, so no other abbreviation counts
-	return fixed
+// mostly reports whether something holds of most of a column's first cells that are not empty.
+func (h header) mostly(place int, holds func(text string) bool) bool {
+	const enough = 20
+	seen, held := 0, 0
+	for _, text := range h.FirstCells(place) {
+		if text != "" && seen < enough {
+			seen++
+			if holds(text) {
+				held++
+			}
+		}
+	}
+	return 2*held > seen
 }
 
-func (h header) onlyNumbers(time []int) (int, error) {
-	isAlone := len(h.Names) == len(time)+1
-	numbers := h.where(func(i int, name string) bool {
-		return !slices.Contains(time, i) && (isAlone || h.Kinds[i] == table.Number && !indexName(name))
-	})
-	if len(numbers) != 1 {
-		return 0, option.Error("cannot tell which column to use; name it with {Column}, or use {Up} and {Down}")
+// moments are a column's first cells as times. A cell that is none gives the zero Moment.
+func (h header) moments(place int) (moments []cell.Moment) {
+	for _, text := range h.FirstCells(place) {
+		moments = append(moments, cell.InspectTime(text))
 	}
-	return numbers[0], nil
+	return moments
 }
+
+// holdsRanges reports whether most of a column's first cells are ranges of times of day.
+func (h header) holdsRanges(place int) bool {
+	return h.mostly(place, func(text string) bool {
+		t := cell.InspectTime(text)
+		return t.IsRange && t.HasClock
+	})
+}
+
+func (h header) isDated(place int) bool { return h.Kinds[place].IsDated() }
+
+// isClerical reports whether a column is named for bidding, publishing or the like, and not for delivery.
+func (h header) isClerical(place int) bool {
+	return clericalName(spaced(h.Names[place])) && !deliveryName(h.folded[place])
+}
+
+// isInherited reports whether a column is a field that JSON records have from their parent.
+func (h header) isInherited(place int) bool { return strings.Contains(h.Names[place], json.ParentMark) }

@@ -10,6 +10,8 @@ import (
 
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/base/option"
+	"github.com/headroom/headroom/host/internal/input/cell"
+	"github.com/headroom/headroom/host/internal/input/format"
 	"github.com/headroom/headroom/host/internal/input/table"
 )
 
@@ -117,8 +119,8 @@ func (l *Loader) Add(in *table.Input) error {
 	l.summary.Files = append(l.summary.Files, in.Name)
 	for _, t := range tables {
 		l.rows += len(t.Lines)
-		if l.rows > table.MaxRows {
-			return fault.Input("with %s the files have more rows than the limit of %d", t.Source, table.MaxRows)
+		if l.rows > format.MaxRows {
+			return fault.Input("with %s the files have more rows than the limit of %d", t.Source, format.MaxRows)
 		}
 		p, err := l.newPart(t)
 		if err != nil {
@@ -160,7 +162,7 @@ func (l *Loader) placeAll() error {
 // describe adds a part to the summary, unless it is no history of the same thing.
 func (l *Loader) describe(p *part) error {
 	s := &l.summary
-	m := p.Meaning.(meaning)
+	m := p.meaning
 	unit := p.Columns[0].Unit
 	first := l.parts[0]
 	if p == first {
@@ -196,7 +198,7 @@ func (l *Loader) describe(p *part) error {
 	for k, c := range p.Columns {
 		// Volumes are added to volumes, and prices to prices.
 		for i, other := range first.Columns {
-			sameKind := (m.roles[k] < upPrice) == (first.Meaning.(meaning).roles[i] < upPrice)
+			sameKind := (m.roles[k] < upPrice) == (first.meaning.roles[i] < upPrice)
 			if sameKind && c.Unit != "" && other.Unit != "" && !strings.EqualFold(c.Unit, other.Unit) {
 				return fault.Input("%q in %s is in %s but %q in %s is in %s; units are never converted unasked",
 					other.Name, first.Source, other.Unit, c.Name, p.Source, c.Unit)
@@ -204,11 +206,11 @@ func (l *Loader) describe(p *part) error {
 		}
 	}
 	ours, theirs := p.Columns[0].Name, first.Columns[0].Name
-	if m.layout.operator == "" && bare(table.Fold(ours)) != bare(table.Fold(theirs)) {
-		p.Notes = append(p.Notes, fmt.Sprintf("its column %.120q is read as more of %.120q", ours, theirs))
+	if m.layout.operator == "" && bare(cell.Fold(ours)) != bare(cell.Fold(theirs)) {
+		p.note("its column %.120q is read as more of %.120q", ours, theirs)
 	}
 	s.Synthetic = s.Synthetic ||
-		slices.ContainsFunc(p.Header, func(name string) bool { return table.Fold(name) == SyntheticColumn })
+		slices.ContainsFunc(p.Header, func(name string) bool { return cell.Fold(name) == SyntheticColumn })
 	for _, note := range p.Notes {
 		if len(s.Notes) < 10 {
 			s.Notes = append(s.Notes, p.Source+": "+note)
@@ -273,18 +275,6 @@ func NeedsTimes(what string) error {
 	return fault.Input("%s cannot work without times, and no time column was found; name it with {Time}",
 		option.Text(what))
 }
-
-// FormatTime writes a local time as users give it.
-func FormatTime(wall int64) string {
-	layout := "2006-01-02 15:04"
-	if wall/1000%60 != 0 {
-		layout += ":05"
-	}
-	return time.UnixMilli(wall).UTC().Format(layout)
-}
-
-// FormatDate is [FormatTime] without a midnight.
-func FormatDate(wall int64) string { return strings.TrimSuffix(FormatTime(wall), " 00:00") }
 
 func plural(count int, noun string) string {
 	if count == 1 {

@@ -1,26 +1,20 @@
 package series
 
 import (
-	"regexp"
 	"strconv"
 	"strings"
-	"sync"
 	"time"
 
-	"github.com/headroom/headroom/host/internal/input/table"
+	"github.com/headroom/headroom/host/internal/input/cell"
 )
 
 var (
 	plainDashes = strings.NewReplacer("−", "-", "–", "-")
 	twoOffsets  = matcher(`[+-]\d[\d:]* ?/ ?(utc|gmt)? ?[+-]\d`) // winter's and summer's, so local time
-	placeName   = sync.OnceValue(func() *regexp.Regexp {
-		return regexp.MustCompile(`[A-Z][A-Za-z]+(/[A-Z][A-Za-z_]+)+([+-]\d+)?`)
-	})
-	camelCase = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`([a-z])([A-Z])`) })
-	brackets  = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(` ?[(\[][^)\]]*[)\]]`) })
-	fixedUTC  = sync.OnceValue(func() *regexp.Regexp {
-		return regexp.MustCompile(`(?:utc|gmt)(?:time|date| ?([+-]\d\d?)(?::?([034][05]))?|$|[^a-z])`)
-	})
+	placeName   = cell.Pattern(`[A-Z][A-Za-z]+(/[A-Z][A-Za-z_]+)+([+-]\d+)?`)
+	camelCase   = cell.Pattern(`([a-z])([A-Z])`)
+	brackets    = cell.Pattern(` ?[(\[][^)\]]*[)\]]`)
+	fixedUTC    = cell.Pattern(`(?:utc|gmt)(?:time|date| ?([+-]\d\d?)(?::?([034][05]))?|$|[^a-z])`)
 )
 
 // spaced is a name in lower case, with a space between the words of "HourEnding".
@@ -37,7 +31,7 @@ var regions = map[string]string{
 	"aedt": "Australia/Sydney",
 }
 
-// zoneIn is the zone that a column's name states.
+// zoneIn is the zone that a column's name states, or nil. It is fixed if it has no summer time.
 func zoneIn(name string) (zone *time.Location, fixed bool) {
 	if place := placeName().FindString(name); place != "" {
 		if zone, err := time.LoadLocation(place); err == nil {
@@ -51,11 +45,10 @@ func zoneIn(name string) (zone *time.Location, fixed bool) {
 	match := fixedUTC().FindStringSubmatch(lower)
 	for _, word := range strings.FieldsFunc(lower, func(r rune) bool { return r < 'a' || r > 'z' }) {
 		if regions[word] != "" && (match == nil || word == "bst" && match[1] == "") {
-			zone, _ = time.LoadLocation(regions[word]) // the zones are linked in
-			return zone, false
+			return zoneNamed(regions[word]), false
 		}
 		// In lower case, "est" and "west" are words.
-		if minutes, known := table.ZoneOffset(word); known && strings.Contains(name, strings.ToUpper(word)) {
+		if minutes, known := cell.Zones[word]; known && strings.Contains(name, strings.ToUpper(word)) {
 			zone = time.FixedZone(word, 60*minutes)
 		}
 	}
@@ -79,4 +72,10 @@ var (
 // saysEnd reports whether a column's name is that of an interval's end. "(FIN)" is a country.
 func saysEnd(name string) bool {
 	return endWord(spaced(strings.ReplaceAll(name, "(FIN)", ""))) || endsInTo(spaced(unbracketed(name)))
+}
+
+// saysUTC reports whether a folded name states UTC, with or without an offset.
+func saysUTC(name string) bool {
+	_, fixed := zoneIn(name) // of a folded name, so no other abbreviation counts
+	return fixed
 }

@@ -10,11 +10,6 @@ import (
 	"github.com/headroom/headroom/host/internal/harness"
 )
 
-func zoneNamed(name string) *time.Location {
-	zone, _ := time.LoadLocation(name)
-	return zone
-}
-
 func TestWaysToWriteTheSameTwoHours(t *testing.T) {
 	for _, c := range []struct {
 		file string

@@ -17,6 +17,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/harness"
 	"github.com/headroom/headroom/host/internal/input/table"
@@ -54,7 +55,7 @@ func same[T any](t *testing.T, got, want T) {
 
 func clock(h *History) (times []string) {
 	for _, wall := range h.Times {
-		times = append(times, FormatTime(wall))
+		times = append(times, calendar.FormatTime(wall))
 	}
 	return times
 }
@@ -283,16 +284,6 @@ func FuzzLoad(f *testing.F) {
 	f.Add("time,a,,b,\nUTC,up,MW,down,MW\n2024-03-31 02:59:59,1,2,3,4\n", true)
 	f.Fuzz(func(t *testing.T, file string, named bool) {
 		readsOrRefuses(t, map[bool]Reading{true: {Up: "up", Down: "down", Zone: zoneNamed("Europe/Berlin")}}[named], file)
-	})
-}
-
-// Checksums keep a fuzzer out of a workbook, so this one writes the sheet's XML.
-func FuzzSheet(f *testing.F) {
-	book := sheetOf([]any{"day", "mw"}, []any{march(20), 1.5})
-	f.Add(`<row r="3"><c r="A3" s="1"><v>45372.5</v></c><c r="B3" t="inlineStr"><is><t>2.5</t></is></c></row><row><c t="s"><v>0</v></c><c t="b"><f>1</f></c></row>`)
-	f.Add(`<row r="3"><c r="B3"><v>2</v></c></row><mergeCell ref="A2:A3"/>`)
-	f.Fuzz(func(t *testing.T, rows string) {
-		readsOrRefuses(t, Reading{}, edited(book, "</sheetData>", rows+"</sheetData>"))
 	})
 }
 

@@ -1,12 +1,15 @@
 package series
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"time"
 
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/base/numeric"
+	"github.com/headroom/headroom/host/internal/base/option"
+	"github.com/headroom/headroom/host/internal/input/cell"
 	"github.com/headroom/headroom/host/internal/input/table"
 )
 
@@ -14,65 +17,76 @@ import (
 type part struct {
 	*table.Table
 	rows
-	features  []featureColumn
-	zone      *time.Location // of local days
-	written   *time.Location // of the times in the file
-	named     *time.Location // a zone with summer time that the file names, where no other is known
-	mayBeEnds bool           // its times begin as ends would, but nothing confirms it
-	anchored  bool           // its instants are true ones, not readings of an unknown clock
+	meaning  meaning
+	features []featureColumn
+	zone     *time.Location // of local days
+	written  *time.Location // of the times in the file
+	named    *time.Location // a zone with summer time that the file names, where no other is known
+	anchored bool           // its instants are true ones, not readings of an unknown clock
 }
 
-// newPart folds each row into an amount: A⁺ + A⁻, or with prices A⁺·|P⁺| + A⁻·|P⁻|.
-// The row's price is then amount/(A⁺ + A⁻).
+// note says what was assumed. The wording may name options.
+func (p *part) note(wording string, args ...any) {
+	p.Notes = append(p.Notes, option.Sprintf(wording, args...))
+}
+
+// newPart checks a table and folds its columns. Its times are placed later, together with those of the other parts.
 func (r Reading) newPart(t *table.Table) (*part, error) {
-	m := t.Meaning.(meaning)
-	if m.long {
-		if err := unstackDirections(t, &m); err != nil {
+	p := &part{Table: t, meaning: t.Meaning.(meaning)}
+	if p.meaning.long {
+		if err := unstackDirections(t, &p.meaning); err != nil {
 			return nil, err
 		}
-		t.Meaning = m
 	}
-	if err := checkNotPooled(t, m); err != nil {
+	if err := p.checkNotPooled(); err != nil {
 		return nil, err
 	}
-	features := m.features.take(t)
-	noteDoubts(t, m)
-	var columns [plain + 1][]float64
-	for k, role := range m.roles {
-		columns[role] = t.Columns[k].Values
-		if err := r.checkValues(t, k, role); err != nil {
+	p.features = p.meaning.features.take(t)
+	p.noteDoubts()
+	for k, role := range p.meaning.roles {
+		if err := r.checkValues(p, k, role); err != nil {
 			return nil, err
 		}
 	}
-	if columns[plain] != nil {
-		columns[up] = columns[plain]
+	p.fold(r.MissingIsZero)
+	if p.Times != nil {
+		p.findZones(cmp.Or(r.Zone, zoneNamed(p.meaning.layout.zone)))
+	}
+	return p, nil
+}
+
+// fold makes each row an amount: A⁺ + A⁻, or with prices A⁺·|P⁺| + A⁻·|P⁻|.
+// The row's price is then amount/(A⁺ + A⁻).
+func (p *part) fold(missingIsZero bool) {
+	var columns [plain + 1][]float64
+	for k, role := range p.meaning.roles {
+		columns[role] = p.Columns[k].Values
 	}
 	// The results overwrite the columns, since eight million rows leave no room for a copy.
-	p := &part{Table: t, rows: rows{amounts: t.Columns[0].Values, missing: make([]bool, len(t.Lines)), lines: t.Lines}}
-	p.features = features
-	if m.opportunity == PriceWeighted {
-		p.prices = t.Columns[1].Values
+	p.rows = rows{amounts: p.Columns[0].Values, missing: make([]bool, len(p.Lines)), lines: p.Lines}
+	if p.meaning.opportunity == PriceWeighted {
+		p.prices = p.Columns[1].Values
+	}
+	size := func(role role, i int) float64 {
+		v := columns[role][i]
+		if math.IsNaN(v) {
+			p.missing[i] = true
+			if missingIsZero {
+				return 0
+			}
+		}
+		return math.Abs(v)
 	}
 	for i := range p.amounts {
-		read := func(role role) float64 {
-			v := columns[role][i]
-			if math.IsNaN(v) {
-				p.missing[i] = true
-				if r.MissingIsZero {
-					return 0
-				}
-			}
-			return math.Abs(v)
-		}
 		var volume, amount float64
-		for _, role := range []role{up, down} {
+		for _, role := range []role{up, down, plain} {
 			if columns[role] == nil {
 				continue
 			}
-			v := read(role)
+			v := size(role, i)
 			volume += v
 			if p.prices != nil && v > 0 {
-				v *= read(role + upPrice)
+				v *= size(role+upPrice, i)
 			}
 			amount += v
 		}
@@ -84,21 +98,17 @@ func (r Reading) newPart(t *table.Table) (*part, error) {
 			}
 		}
 	}
-	for k := range t.Columns {
-		t.Columns[k].Values = nil
+	for k := range p.Columns {
+		p.Columns[k].Values = nil
 	}
-	if p.Times == nil {
-		return p, nil
-	}
-	return p, p.findZones(r.Zone, m.layout.zone)
 }
 
 // checkValues refuses what is too large, and settles the signs of volumes.
-func (r Reading) checkValues(t *table.Table, k int, role role) error {
-	c := t.Columns[k]
+func (r Reading) checkValues(p *part, k int, role role) error {
+	c := p.Columns[k]
 	if i := slices.IndexFunc(c.Values, func(v float64) bool { return math.Abs(v) > numeric.MaxValue }); i >= 0 {
 		return fault.Input("%s, column %.120q: %g is beyond the limit of %g",
-			t.Place(int(t.Lines[i])), c.Name, c.Values[i], numeric.MaxValue)
+			p.Place(int(p.Lines[i])), c.Name, c.Values[i], numeric.MaxValue)
 	}
 	negative := slices.IndexFunc(c.Values, func(v float64) bool { return v < 0 })
 	if negative < 0 || role == upPrice || role == downPrice {
@@ -107,7 +117,7 @@ func (r Reading) checkValues(t *table.Table, k int, role role) error {
 	positive := slices.IndexFunc(c.Values, func(v float64) bool { return v > 0 })
 	switch {
 	case role == down && positive < 0:
-		t.Notes = append(t.Notes, "downward volumes are never positive, so they count by their size")
+		p.note("downward volumes are never positive, so they count by their size")
 	case r.Negative == "":
 		mixed := ""
 		if positive >= 0 {
@@ -115,7 +125,7 @@ func (r Reading) checkValues(t *table.Table, k int, role role) error {
 		}
 		return fault.Input("%s, column %.120q: %g is negative%s; "+
 			"say what negative volumes mean with {Negative} abs, zero or drop",
-			t.Place(int(t.Lines[negative])), c.Name, c.Values[negative], mixed)
+			p.Place(int(p.Lines[negative])), c.Name, c.Values[negative], mixed)
 	case r.Negative != "abs":
 		replacement, meaning := 0.0, "zero"
 		if r.Negative == "drop" {
@@ -129,8 +139,7 @@ func (r Reading) checkValues(t *table.Table, k int, role role) error {
 				count++
 			}
 		}
-		note := plural(count, "negative value") + " in " + table.List([]string{c.Name}) + " taken as " + meaning
-		t.Notes = append(t.Notes, note)
+		p.note("%s in %s taken as %s", plural(count, "negative value"), cell.List([]string{c.Name}), meaning)
 	}
 	return nil
 }

@@ -1,11 +1,11 @@
 package series
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"time"
 
+	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/input/table"
 )
@@ -22,7 +22,7 @@ func periodFilling(count int) int64 {
 
 // placePeriods gives numbered periods their clock readings. Unless it is given, their length follows from the
 // largest number. They count from 0 if any is 0, or if they are hours that stop short of 24 and are not ends.
-func (all siblings) placePeriods(ends bool, given int64) (first int, err error) {
+func (all siblings) placePeriods(areEnds bool, given int64) (first int, err error) {
 	least := math.MaxInt
 	last := 0
 	counts := map[int64]int{}
@@ -39,7 +39,7 @@ func (all siblings) placePeriods(ends bool, given int64) (first int, err error) 
 	namedHours := slices.ContainsFunc(all[0].Time[1:], func(name string) bool { return hourWord(spaced(name)) })
 	areHours := last <= 25 && (given == hour || given == 0 && namedHours)
 	first = 1
-	if least == 0 || areHours && last < 24 && !ends {
+	if least == 0 || areHours && last < 24 && !areEnds {
 		first = 0
 	}
 	finest := given
@@ -61,7 +61,7 @@ func (all siblings) placePeriods(ends bool, given int64) (first int, err error) 
 			// Two days running that longer periods fill are from before a market changed them.
 			filling := func(midnight int64) int64 { return periodFilling(counts[midnight] - first) }
 			period := filling(t.Wall)
-			if given != 0 || period == 0 || period != filling(t.Wall-table.Day) && period != filling(t.Wall+table.Day) {
+			if given != 0 || period == 0 || period != filling(t.Wall-calendar.Day) && period != filling(t.Wall+calendar.Day) {
 				period = finest
 			}
 			elapsed := int64(max(0, int(p.Periods[i])-first)) * period
@@ -69,14 +69,13 @@ func (all siblings) placePeriods(ends bool, given int64) (first int, err error) 
 			wall, ok := readingAfter(t.Wall, elapsed, dayLength, zones)
 			if !ok {
 				return 0, fault.Input("%s: %s has more periods than a day holds, and clocks do not go back on it; "+
-					"check {Zone} and {TimeStep}", p.Place(int(p.Lines[i])), FormatDate(t.Wall))
+					"check {Zone} and {TimeStep}", p.Place(int(p.Lines[i])), calendar.FormatDate(t.Wall))
 			}
 			p.Times[i].Wall = wall
 		}
 	}
-	all[0].Notes = append(all[0].Notes,
-		fmt.Sprintf("the time of day is taken as the number of a %g-minute period, counted from %d",
-			float64(finest)/minute, first))
+	all[0].note("the time of day is taken as the number of a %g-minute period, counted from %d",
+		float64(finest)/minute, first)
 	return first, nil
 }
 
@@ -103,15 +102,15 @@ func (p *part) renumberExtraHour() {
 // just its 23 or 25 hours counts them from midnight; any other numbers them by the clock.
 func readingAfter(midnight, elapsed, length int64, zones []*time.Location) (wall int64, ok bool) {
 	wall = midnight + elapsed
-	if length != table.Day-hour && length <= table.Day {
+	if length != calendar.Day-hour && length <= calendar.Day {
 		return wall, true
 	}
 	for _, zone := range zones {
 		local := &offsets{zone: zone}
 		atMidnight, _ := local.readings(midnight)
-		if local.at(midnight-atMidnight+length) == atMidnight+table.Day-length {
+		if local.at(midnight-atMidnight+length) == atMidnight+calendar.Day-length {
 			return wall + local.at(wall-atMidnight) - atMidnight, true
 		}
 	}
-	return wall, length <= table.Day
+	return wall, length <= calendar.Day
 }

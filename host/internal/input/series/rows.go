@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/base/option"
 )
@@ -100,8 +101,8 @@ func (r *rows) merge(from, to Bound, s *Summary) error {
 			return cmp.Or(cmp.Compare(r.instants[a], r.instants[b]), int(a-b))
 		})
 	}
-	s.First = FormatTime(r.wall(int(order[0])))
-	s.Last = FormatTime(r.wall(int(order[len(order)-1])))
+	s.First = calendar.FormatTime(r.wall(int(order[0])))
+	s.Last = calendar.FormatTime(r.wall(int(order[len(order)-1])))
 	kept := order[:0]
 	for _, row := range order {
 		i := int(row)
@@ -149,7 +150,7 @@ func (r *rows) conflict(i, j int) error {
 			"set the zone with {Zone}; or choose among stacked series with {Where} COLUMN=VALUE")
 	}
 	return fault.Input("%s and %s give conflicting values for %s; %s",
-		r.source(i).Place(int(r.lines[i])), r.source(j).Place(int(r.lines[j])), FormatTime(r.wall(i)), hint)
+		r.source(i).Place(int(r.lines[i])), r.source(j).Place(int(r.lines[j])), calendar.FormatTime(r.wall(i)), hint)
 }
 
 // chooseOne is the advice for stacked series, of which one is where COLUMN=VALUE holds.
@@ -160,8 +161,8 @@ func chooseOne(condition string) string {
 // survey finds the period, the usual step between rows, and the gaps.
 func (r *rows) survey(s *Summary) {
 	last := len(r.instants) - 1
-	s.First = FormatTime(r.wall(0))
-	s.Last = FormatTime(r.wall(last))
+	s.First = calendar.FormatTime(r.wall(0))
+	s.Last = calendar.FormatTime(r.wall(last))
 	steps := stepsOf(r.instants)
 	s.StepSeconds = float64(steps.usual) / 1000
 	for i := range last {
@@ -177,7 +178,7 @@ func (r *rows) survey(s *Summary) {
 		i, _ := slices.BinarySearch(r.instants, now.from)
 		changes = append(changes,
 			fmt.Sprintf("from %.4g to %.4g minutes at %s",
-				float64(old.step)/minute, float64(now.step)/minute, FormatTime(r.wall(i))))
+				float64(old.step)/minute, float64(now.step)/minute, calendar.FormatTime(r.wall(i))))
 	}
 	if len(steps.stretches) > 5 {
 		changes = append(changes, "again later")

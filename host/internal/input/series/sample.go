@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 	"math/rand/v2"
+	"strings"
 	"time"
 )
 
@@ -22,18 +23,11 @@ func RTEColumns() []string {
 // The imbalance is autoregressive, with morning and evening peaks and calm and
 // stormy days; prices climb with it and now and then spike.
 func WriteSample(output io.Writer, days int, step time.Duration, seed uint64) error {
-	zone, err := time.LoadLocation(layouts[0].zone)
-	if err != nil {
-		return err
-	}
 	w := bufio.NewWriter(output)
-	for _, name := range RTEColumns() {
-		fmt.Fprint(w, name, ",")
-	}
-	fmt.Fprintln(w, SyntheticColumn)
+	fmt.Fprintln(w, strings.Join(append(RTEColumns(), SyntheticColumn), ","))
 	random := rand.New(rand.NewPCG(seed, 0))
 	var imbalance, weather float64
-	start := time.Date(2024, 1, 1, 0, 0, 0, 0, zone)
+	start := time.Date(2024, 1, 1, 0, 0, 0, 0, zoneNamed(layouts[0].zone))
 	for t, end := start, start.AddDate(0, 0, days); t.Before(end); t = t.Add(step) {
 		clock := float64(t.Hour()) + float64(t.Minute())/60
 		if clock == 0 && t.Second() == 0 {

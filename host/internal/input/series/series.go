@@ -5,9 +5,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/base/numeric"
-	"github.com/headroom/headroom/host/internal/input/table"
 )
 
 // Period is the stretch of time that one opportunity stands for.
@@ -127,7 +127,7 @@ func (o Options) admits(wall int64) bool {
 
 // inHours reports whether a local time lies in the daily window.
 func (o Options) inHours(wall int64) bool {
-	clock := wall - DayOf(wall)
+	clock := wall - calendar.DayOf(wall)
 	from, to := o.Hours[0], o.Hours[1]
 	if from < to {
 		return clock >= from && clock < to
@@ -135,22 +135,16 @@ func (o Options) inHours(wall int64) bool {
 	return clock >= from || clock < to
 }
 
-// DayOf is the midnight at which a local time's day begins.
-func DayOf(wall int64) int64 { return wall - (wall%table.Day+table.Day)%table.Day }
-
 // Start is the beginning of the period that holds a local time. Weeks begin on Monday.
 func (p Period) Start(wall int64) int64 {
 	switch p {
 	case Day:
-		return DayOf(wall)
+		return calendar.DayOf(wall)
 	case Week:
-		return DayOf(wall) - int64(Weekday(wall))*table.Day
+		return calendar.DayOf(wall) - int64(calendar.Weekday(wall))*calendar.Day
 	}
 	return wall
 }
-
-// Weekday counts from Monday; 1970 began on a Thursday.
-func Weekday(wall int64) int { return int((DayOf(wall)/table.Day%7 + 10) % 7) }
 
 // Blocks cuts the series into runs of so many days, or of so many values if it has no times.
 // It returns where each run begins, and then the end.
@@ -163,7 +157,7 @@ func (s Series) Blocks(length int) (starts []int) {
 		case s.Times == nil:
 			begins = i%length == 0
 		default:
-			begins = s.Times[i] >= DayOf(s.Times[starts[len(starts)-1]])+int64(length)*table.Day
+			begins = s.Times[i] >= calendar.DayOf(s.Times[starts[len(starts)-1]])+int64(length)*calendar.Day
 		}
 		if begins {
 			starts = append(starts, i)
@@ -192,7 +186,7 @@ func Groups(by string) (groups []Group) {
 	}
 	hours := func(length int) {
 		add(24/length, func(k int) string { return fmt.Sprintf("%02d-%02d", k*length, (k+1)*length) },
-			func(wall int64) int { return int((wall-DayOf(wall))/hour) / length })
+			func(wall int64) int { return int((wall-calendar.DayOf(wall))/hour) / length })
 	}
 	switch by {
 	case "hour":
@@ -200,7 +194,7 @@ func Groups(by string) (groups []Group) {
 	case "block":
 		hours(4)
 	case "weekday":
-		add(7, func(k int) string { return time.Weekday((k + 1) % 7).String() }, Weekday)
+		add(7, func(k int) string { return time.Weekday((k + 1) % 7).String() }, calendar.Weekday)
 	case "month":
 		month := func(wall int64) int { return int(time.UnixMilli(wall).UTC().Month()) - 1 }
 		add(12, func(k int) string { return time.Month(k + 1).String() }, month)

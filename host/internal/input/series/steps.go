@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/headroom/headroom/host/internal/input/table"
+	"github.com/headroom/headroom/host/internal/base/calendar"
 )
 
 // So many equal distances in a row are a step of their own, and not gaps.
@@ -37,7 +37,7 @@ func stepsOf(times []int64) (s steps) {
 		isSteady := current.length >= steadyRun || isCutOff(current, previous, next, len(times)-1)
 		isNew := len(s.stretches) == 0 || s.stretches[len(s.stretches)-1].step != current.step
 		// A day between rows is a daily window's, if the usual step is shorter.
-		if isSteady && isNew && (current.step < table.Day-hour || current.step == s.usual) {
+		if isSteady && isNew && (current.step < calendar.Day-hour || current.step == s.usual) {
 			s.stretches = append(s.stretches, stretch{times[current.from], current.step})
 		}
 		previous, current = current, next
@@ -79,4 +79,9 @@ func (s steps) before(time int64) int64 {
 		return cmp.Compare(s.from, time)
 	})
 	return s.stretches[max(i-1, 0)].step
+}
+
+// spacing is the usual step between some instants, or zero for a single one.
+func spacing(instants []int64) int64 {
+	return stepsOf(slices.Compact(slices.Sorted(slices.Values(instants)))).usual
 }

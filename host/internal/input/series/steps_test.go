@@ -3,6 +3,8 @@ package series
 import (
 	"slices"
 	"testing"
+
+	"github.com/headroom/headroom/host/internal/base/calendar"
 )
 
 // ended is a file of intervals' ends with the given lengths in minutes, and the intervals' starts.
@@ -10,9 +12,9 @@ func ended(lengths []int64) (file string, starts []string) {
 	file = "interval_end,mw\n"
 	now := int64(19800*24*hour + 6*hour)
 	for _, length := range lengths {
-		starts = append(starts, FormatTime(now))
+		starts = append(starts, calendar.FormatTime(now))
 		now += length * minute
-		file += FormatTime(now) + ",1\n"
+		file += calendar.FormatTime(now) + ",1\n"
 	}
 	return file, starts
 }

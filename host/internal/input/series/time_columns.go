@@ -5,9 +5,10 @@ import (
 	"strings"
 
 	"github.com/headroom/headroom/host/internal/base/option"
-	"github.com/headroom/headroom/host/internal/input/table"
+	"github.com/headroom/headroom/host/internal/input/cell"
 )
 
+// What the names of columns say about times, in several languages.
 var (
 	dateName = matcher(`(^|[^a-z])` +
 		`(date|datum|datetime|timestamp|time|zeit|zeitstempel|start|start_?date|ts|horodate)($|[^a-z])`)
@@ -34,67 +35,35 @@ var (
 		`\d.*\D\d\d?:\d\d|(^|\D)\d\d?\W{1,2}\pL{3,}\W{1,2}(19|20)\d\d`)
 )
 
-// examples are a column's first cells.
-func (h header) examples(place int) []string {
-	if place < len(h.Examples) {
-		return h.Examples[place]
+// timeColumns are those that the user names, or else those of the layout, or else the likeliest.
+// Taken are the columns of values.
+func (r Reading) timeColumns(h header, l layout, taken map[role]int) (places []int, err error) {
+	if r.Time == "none" {
+		return nil, nil
 	}
-	return nil
-}
-
-// mostly reports whether something holds of most of a column's first cells that are not empty.
-func (h header) mostly(place int, holds func(cell string) bool) bool {
-	const enough = 20
-	seen, held := 0, 0
-	for _, cell := range h.examples(place) {
-		if cell != "" && seen < enough {
-			seen++
-			if holds(cell) {
-				held++
+	if r.Time != "" {
+		if i, _, err := h.find(r.Time, "{Time}"); err == nil { // a name may hold a comma
+			return []int{i}, nil
+		}
+		for name := range strings.SplitSeq(r.Time, ",") {
+			i, _, err := h.find(name, "{Time}")
+			if err != nil {
+				return nil, err
 			}
+			places = append(places, i)
+		}
+		return places, nil
+	}
+	for _, pattern := range l.time {
+		found := slices.DeleteFunc(h.matching(pattern), func(i int) bool { return l.volume != "" && !h.isDated(i) })
+		if len(found) > 0 && (h.Kinds[found[0]] != cell.Date || len(l.time) > 1) {
+			places = append(places, found[0])
 		}
 	}
-	return 2*held > seen
-}
-
-func isRange(cell string) bool {
-	t, ok := table.InspectTime(cell)
-	return ok && t.IsRange && t.HasClock
-}
-
-func (h header) isDated(place int) bool {
-	return h.Kinds[place] == table.Stamp || h.Kinds[place] == table.Date
-}
-
-func (h header) isClerical(place int) bool {
-	return clericalName(spaced(h.Names[place])) && !deliveryName(h.folded[place])
-}
-
-// tableAround is the range of columns that a column shares its times with. Another table begins after an empty
-// column, or where times follow numbers that already have theirs.
-func (h header) tableAround(place int) (from, to int) {
-	isTime := func(i int) bool { return h.isDated(i) && !h.isClerical(i) && !endName(h.folded[i]) }
-	last := len(h.Names) - 1
-	// Where the last column repeats the name of the second, each table has its times after its values.
-	timesFollow := last > 2 && h.Kinds[0] == table.Number && isTime(1) && h.folded[last] == h.folded[1]
-	timed, valued := false, false
-	for i := range h.Names {
-		isGap := h.Names[i] == "" && h.Kinds[i] == table.Empty
-		begins := timed && valued && isTime(i)
-		if timesFollow {
-			begins = timed && h.Kinds[i] == table.Number
-		}
-		timesAhead := func() bool { return len(h.where(func(k int, _ string) bool { return k > i && isTime(k) })) > 0 }
-		if begins || isGap && timed && timesAhead() {
-			if i > place {
-				return from, i
-			}
-			from, timed, valued = i, false, false
-		}
-		timed = timed || isTime(i)
-		valued = valued || timed && h.Kinds[i] == table.Number
+	if len(places) > 0 && len(places) == len(l.time) {
+		return places, nil
 	}
-	return from, len(h.Names)
+	return h.likelyTime(taken)
 }
 
 // likelyTime finds the time columns of the chosen values.
@@ -111,7 +80,7 @@ func (h header) likelyTime(taken map[role]int) ([]int, error) {
 		near := everywhere
 		near.from, near.to = h.tableAround(place)
 		own := near.columns()
-		sameTimes := func(i, k int) bool { return slices.Equal(h.examples(i), h.examples(k)) }
+		sameTimes := func(i, k int) bool { return slices.Equal(h.FirstCells(i), h.FirstCells(k)) }
 		switch {
 		case found == nil:
 			found = own
@@ -129,13 +98,39 @@ func (h header) likelyTime(taken map[role]int) ([]int, error) {
 	return nil, h.checkNoTimes()
 }
 
+// tableAround is the range of columns that a column shares its times with. Another table begins after an empty
+// column, or where times follow numbers that already have theirs.
+func (h header) tableAround(place int) (from, to int) {
+	isTime := func(i int) bool { return h.isDated(i) && !h.isClerical(i) && !endName(h.folded[i]) }
+	last := len(h.Names) - 1
+	// Where the last column repeats the name of the second, each table has its times after its values.
+	timesFollow := last > 2 && h.Kinds[0] == cell.Number && isTime(1) && h.folded[last] == h.folded[1]
+	timed, valued := false, false
+	for i := range h.Names {
+		isGap := h.Names[i] == "" && h.Kinds[i] == cell.Empty
+		begins := timed && valued && isTime(i)
+		if timesFollow {
+			begins = timed && h.Kinds[i] == cell.Number
+		}
+		if begins || isGap && timed && h.where(func(k int) bool { return k > i && isTime(k) }) != nil {
+			if i > place {
+				return from, i
+			}
+			from, timed, valued = i, false, false
+		}
+		timed = timed || isTime(i)
+		valued = valued || timed && h.Kinds[i] == cell.Number
+	}
+	return from, len(h.Names)
+}
+
 // checkNoTimes refuses times in an unknown form, since without them stacked series would pass for one.
 func (h header) checkNoTimes() error {
 	for i, name := range h.Names {
-		if h.Kinds[i] != table.Text || !h.mostly(i, resemblesTime) || strings.Contains(name, "[].") || h.isClerical(i) {
+		if h.Kinds[i] != cell.Text || !h.mostly(i, resemblesTime) || h.isInherited(i) || h.isClerical(i) {
 			continue
 		}
-		cells := h.examples(i)
+		cells := h.FirstCells(i)
 		advice := option.Text(", or take the rows as they come with {Time} none")
 		if distinct := slices.Compact(slices.Sorted(slices.Values(cells))); 3*len(distinct) <= 2*len(cells) {
 			advice = "; they repeat, so the rows may be of several series"
@@ -144,155 +139,4 @@ func (h header) checkNoTimes() error {
 			"write them as in 2024-03-15 14:30%s", name, cells[0], advice)
 	}
 	return nil
-}
-
-// timeSearch looks for time columns within a range.
-type timeSearch struct {
-	header
-	values   []int // the columns that are taken
-	from, to int
-}
-
-func (s timeSearch) all(holds func(i int) bool) []int {
-	return s.where(func(i int, _ string) bool {
-		return i >= s.from && i < s.to && !slices.Contains(s.values, i) && holds(i)
-	})
-}
-
-// best is the likeliest of the columns for which something holds, or −1.
-func (s timeSearch) best(holds func(i int) bool) int {
-	found := s.all(holds)
-	keepsBeat := s.finestBeat(slices.DeleteFunc(slices.Clone(found), func(i int) bool {
-		return len(found) < 2 || s.Kinds[i] != table.Stamp || s.isClerical(i)
-	}))
-	for _, preferred := range []func(i int) bool{
-		func(i int) bool { return !s.isClerical(i) },
-		func(i int) bool { return keepsBeat(i) || saysStart(s.folded[i]) || deliveryName(s.folded[i]) },
-		func(i int) bool { return !endName(s.folded[i]) || s.mostly(i, isRange) },
-		func(i int) bool { return !saysUTC(s.folded[i]) }, // of two zones, the local one gives the right days
-		func(i int) bool { return deliveryName(s.folded[i]) },
-		func(i int) bool { return s.mostly(i, isRange) },
-		func(i int) bool { return saysStart(s.folded[i]) },
-	} {
-		if len(found) < 2 {
-			break
-		}
-		if rest := slices.DeleteFunc(slices.Clone(found), func(i int) bool { return !preferred(i) }); len(rest) > 0 {
-			found = rest
-		}
-	}
-	if len(found) == 0 {
-		return -1
-	}
-	return found[0]
-}
-
-func (s timeSearch) ofKind(kind table.Kind) int {
-	return s.best(func(i int) bool { return s.Kinds[i] == kind })
-}
-
-// columns are a timestamp, or a date with a time of day, and a zone.
-func (s timeSearch) columns() []int {
-	day := s.dayColumn()
-	places := []int{day}
-	if day < 0 || s.isClerical(day) {
-		if fields := s.dateFields(); fields != nil {
-			places = fields
-		} else if day < 0 {
-			return nil
-		}
-	}
-	within := s.best(
-		func(i int) bool { return s.Kinds[i] == table.Clock && (!s.isClerical(i) || s.isClerical(places[0])) },
-	)
-	if within < 0 && (len(places) > 1 || s.Kinds[day] != table.Stamp || s.onlyMidnights(day)) {
-		within = s.periodColumn(places)
-	}
-	if within >= 0 {
-		places = append(places, within)
-		if part := s.partOfHour(within); part >= 0 && len(places) == 2 {
-			places = append(places, part)
-		}
-	}
-	if minutes := s.best(func(i int) bool { return minuteName(s.folded[i]) }); minutes >= 0 && len(places) == 4 {
-		places = append(places, minutes)
-	}
-	if zone := s.ofKind(table.Zone); zone >= 0 {
-		places = append(places, zone)
-	}
-	return places
-}
-
-// dayColumn is the column with the intervals' dates, or −1.
-func (s timeSearch) dayColumn() int {
-	stamp, date := s.ofKind(table.Stamp), s.ofKind(table.Date)
-	// A spreadsheet's dates are plain numbers, so only the name tells. Some other numbers tell by their form.
-	serial := -1
-	if len(s.where(func(i int, _ string) bool { return s.Kinds[i] == table.Number })) > 1 {
-		serial = s.best(func(i int) bool { return s.Kinds[i] == table.Number && s.mostly(i, table.IsNumberedTime) })
-		if serial < 0 {
-			serial = s.best(func(i int) bool { return s.Kinds[i] == table.Number && dateName(s.folded[i]) })
-		}
-	}
-	if stamp >= 0 && date >= 0 && !s.isClerical(date) {
-		timeOfDay := s.ofKind(table.Clock) >= 0 || s.periodColumn([]int{date}) >= 0
-		isEnd := endName(s.folded[stamp]) && (timeOfDay || s.onlyMidnights(stamp))
-		if isEnd || deliveryName(s.folded[date]) && !deliveryName(s.folded[stamp]) && s.onOtherDays(stamp, date) {
-			stamp = -1
-		}
-	}
-	found := slices.DeleteFunc([]int{stamp, date, serial}, func(i int) bool { return i < 0 })
-	if len(found) == 0 {
-		return s.inheritedDate()
-	}
-	return found[max(0, slices.IndexFunc(found, func(i int) bool { return !s.isClerical(i) }))]
-}
-
-// inheritedDate is a date that JSON records have from their parent, if they have a time of day to go with it, or −1.
-func (s timeSearch) inheritedDate() int {
-	isDate := func(cell string) bool {
-		t, ok := table.InspectTime(cell)
-		return ok && t.Clock == 0 && !t.IsRange && t.DateFields != [3]int{}
-	}
-	date := s.best(func(i int) bool { return strings.Contains(s.Names[i], "[].") && s.mostly(i, isDate) })
-	if date < 0 || s.ofKind(table.Clock) < 0 && s.periodColumn([]int{date}) < 0 {
-		return -1
-	}
-	return date
-}
-
-// onOtherDays reports whether two columns mostly differ in their dates.
-func (h header) onOtherDays(i, k int) bool {
-	ours, theirs := h.examples(i), h.examples(k)
-	differ := 0
-	for row := range min(len(ours), len(theirs)) {
-		a, _ := table.InspectTime(ours[row])
-		b, _ := table.InspectTime(theirs[row])
-		if a.DateFields != b.DateFields {
-			differ++
-		}
-	}
-	return 2*differ > len(ours) && !saysUTC(h.folded[i])
-}
-
-func (h header) onlyMidnights(place int) bool {
-	return !slices.ContainsFunc(h.examples(place), func(cell string) bool {
-		t, ok := table.InspectTime(cell)
-		return ok && t.Clock != 0
-	})
-}
-
-// dateFields are the columns of a year, a month and a day, or nil.
-func (s timeSearch) dateFields() (places []int) {
-	for _, named := range fieldNames {
-		place := s.best(func(i int) bool { return s.Kinds[i] == table.Number && named(s.folded[i]) })
-		if place < 0 {
-			return nil
-		}
-		places = append(places, place)
-	}
-	if !s.mostly(places[0], func(cell string) bool { return len(cell) == 4 }) {
-		return nil
-	}
-	return places
 }

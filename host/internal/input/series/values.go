@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/base/numeric"
 )
@@ -38,7 +39,7 @@ func FromValues(calls []float64, times []time.Time) (*History, error) {
 	steps := map[time.Duration]int{}
 	var usual time.Duration
 	for i, t := range times {
-		h.Times = append(h.Times, Wall(t.In(h.Zone)))
+		h.Times = append(h.Times, calendar.Wall(t.In(h.Zone)))
 		if i == 0 {
 			continue
 		}
@@ -60,7 +61,7 @@ func FromValues(calls []float64, times []time.Time) (*History, error) {
 	}
 	s.Zone = h.Zone.String()
 	s.StepSeconds = usual.Seconds()
-	s.First = FormatTime(h.Times[0])
-	s.Last = FormatTime(h.Times[len(times)-1])
+	s.First = calendar.FormatTime(h.Times[0])
+	s.Last = calendar.FormatTime(h.Times[len(times)-1])
 	return h, nil
 }

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/headroom/headroom/host/internal/base/calendar"
 )
 
 // Paris changed its clocks at 01:00 UTC on both days.
@@ -24,7 +26,7 @@ func TestInstantsAcrossClockChanges(t *testing.T) {
 			walls = append(walls, start.UnixMilli()+reading*minute)
 			want = append(want, start.Add(time.Duration(i)*30*time.Minute).In(paris))
 		}
-		if got := Instants(walls, paris); !slices.EqualFunc(got, want, time.Time.Equal) {
+		if got := calendar.Instants(walls, paris); !slices.EqualFunc(got, want, time.Time.Equal) {
 			t.Errorf("got %v, want %v", got, want)
 		}
 		h, err := FromValues(make([]float64, len(want)), want)
@@ -38,10 +40,10 @@ func TestInstantsAcrossClockChanges(t *testing.T) {
 }
 
 func TestInstantsWithoutZoneOrTimes(t *testing.T) {
-	if got := Instants([]int64{hour}, nil)[0].Format(time.RFC3339); got != "1970-01-01T01:00:00Z" {
+	if got := calendar.Instants([]int64{hour}, nil)[0].Format(time.RFC3339); got != "1970-01-01T01:00:00Z" {
 		t.Errorf("got %s", got)
 	}
-	if got := Instants(nil, time.UTC); got != nil {
+	if got := calendar.Instants(nil, time.UTC); got != nil {
 		t.Errorf("got %v for no times", got)
 	}
 }

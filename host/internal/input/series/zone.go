@@ -6,9 +6,10 @@ import (
 	"strings"
 	"sync"
 	"time"
-	_ "time/tzdata" // Windows and small containers have no zone database
+	_ "time/tzdata"
 
-	"github.com/headroom/headroom/host/internal/input/table"
+	"github.com/headroom/headroom/host/internal/base/calendar"
+	"github.com/headroom/headroom/host/internal/input/cell"
 )
 
 const (
@@ -41,8 +42,8 @@ func (o *offsets) at(instant int64) int64 {
 // readings returns the offsets with which a clock reading is a true time, the
 // earlier time first. They differ in the hour that autumn repeats.
 func (o *offsets) readings(wall int64) (earlier, later int64) {
-	before := o.at(wall - table.Day)
-	after := o.at(wall + table.Day)
+	before := o.at(wall - calendar.Day)
+	after := o.at(wall + calendar.Day)
 	fitsBefore := o.at(wall-before) == before
 	fitsAfter := o.at(wall-after) == after
 	switch {
@@ -54,28 +55,33 @@ func (o *offsets) readings(wall int64) (earlier, later int64) {
 	return before, before
 }
 
+// zoneNamed loads a zone that this package names, and so knows to be linked in. It is nil for no name.
+func zoneNamed(name string) *time.Location {
+	if name == "" {
+		return nil
+	}
+	zone, _ := time.LoadLocation(name)
+	return zone
+}
+
 // likelyZones stand for the rules of summer time, to recognise a repeated hour in an unknown zone.
 var likelyZones = sync.OnceValue(func() (zones []*time.Location) {
 	names := []string{"Europe/Paris", "Europe/London", "Europe/Helsinki", "America/New_York", "Australia/Sydney"}
 	for _, name := range names {
-		if zone, err := time.LoadLocation(name); err == nil {
-			zones = append(zones, zone)
-		}
+		zones = append(zones, zoneNamed(name))
 	}
 	return zones
 })
 
-func isSunday(wall int64) bool { return wall/table.Day%7 == 3 } // 1970 began on a Thursday
+func isSunday(wall int64) bool { return wall/calendar.Day%7 == 3 } // 1970 began on a Thursday
 
-// findZones takes the user's zone, or else the operator's; with neither, times stay as they are written.
-func (p *part) findZones(users *time.Location, operators string) (err error) {
-	p.zone = users
-	if p.zone == nil && operators != "" {
-		p.zone, err = time.LoadLocation(operators)
-	}
+// findZones takes the zone of local days, which may be nil, and finds the one in which the times are written.
+// With neither, times stay as they are.
+func (p *part) findZones(local *time.Location) {
+	p.zone = local
 	named, fixed := zoneIn(strings.Join(p.Time, ", "))
-	if named == nil && p.facts().zone != "" {
-		named, fixed = zoneIn(p.facts().zone)
+	if named == nil && p.meaning.times.zone != "" {
+		named, fixed = zoneIn(p.meaning.times.zone)
 	}
 	p.written = p.zone
 	if fixed || named != nil && p.zone != nil {
@@ -83,7 +89,6 @@ func (p *part) findZones(users *time.Location, operators string) (err error) {
 	} else if p.zone == nil {
 		p.named = named
 	}
-	return err
 }
 
 // useNamedZones reads times in the zones that their columns name, if all files name one and keep to its summer time.
@@ -106,7 +111,7 @@ func (p *part) keepsTo(zone *time.Location) bool {
 	clocks := &offsets{zone: zone}
 	counts := map[int64]int{}
 	for i, t := range p.Times {
-		if isSunday(t.Wall) && t.Wall%table.Day <= 5*hour && !p.missing[i] {
+		if isSunday(t.Wall) && t.Wall%calendar.Day <= 5*hour && !p.missing[i] {
 			counts[t.Wall]++
 		}
 	}
@@ -128,7 +133,7 @@ func (p *part) periodsKeepTo(zone *time.Location) bool {
 		counts[t.Wall]++
 	}
 	for midnight, count := range counts {
-		changes := clocks.at(midnight-table.Day/2) != clocks.at(midnight+table.Day) && isSunday(midnight)
+		changes := clocks.at(midnight-calendar.Day/2) != clocks.at(midnight+calendar.Day) && isSunday(midnight)
 		if changes && count%24 == 0 {
 			return false
 		}
@@ -142,21 +147,21 @@ func (p *part) place() {
 	written := &offsets{zone: p.written}
 	// Some files give offsets only around a clock change, which without a zone places no other row.
 	p.anchored = written.zone != nil ||
-		!slices.ContainsFunc(p.Times, func(t table.Time) bool { return t.Offset == table.NoOffset })
+		!slices.ContainsFunc(p.Times, func(t cell.Time) bool { return t.Offset == cell.NoOffset })
 	p.instants = make([]int64, len(p.Times))
 	p.offsets = make([]int16, len(p.Times))
 	var nearChange []int
 	for i, t := range p.Times {
 		var offset, again int64
 		switch {
-		case t.Offset != table.NoOffset && p.anchored:
+		case t.Offset != cell.NoOffset && p.anchored:
 			offset = int64(t.Offset) * minute
 		case written.zone != nil:
 			offset, again = written.readings(t.Wall)
 			fallthrough
 		default:
 			// Most clocks go back in the small hours of a Sunday. A known zone tells when its own do.
-			if isSunday(t.Wall) && t.Wall%table.Day <= 4*hour || offset != again {
+			if isSunday(t.Wall) && t.Wall%calendar.Day <= 4*hour || offset != again {
 				nearChange = append(nearChange, i)
 			}
 		}
@@ -221,7 +226,7 @@ func (p *part) separateRepeatedHour(rows []int, written, local *offsets) {
 		}
 	}
 	if found && written.zone == nil {
-		p.Notes = append(p.Notes, "the hour that repeats at the autumn clock change counts twice")
+		p.note("the hour that repeats at the autumn clock change counts twice")
 	}
 }
 

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"github.com/headroom/headroom/host/internal/base/option"
+	"github.com/headroom/headroom/host/internal/input/cell"
+	"github.com/headroom/headroom/host/internal/input/format"
 )
 
 var (
@@ -35,38 +37,39 @@ type ambiguousValue struct {
 	mark   byte
 }
 
-func (d *decimals) resolve(n number, text string, column, row int) (float64, error) {
+// resolve gives a number's value, or keeps it for later if that depends on a mark which is not known yet.
+func (d *decimals) resolve(n cell.Numeral, text string, column, row int) (float64, error) {
 	switch {
-	case n.mark != 0 && d.mark == 0:
-		d.mark, d.witness = n.mark, text
-	case n.mark != 0 && n.mark != d.mark && d.given:
+	case n.Mark != 0 && d.mark == 0:
+		d.mark, d.witness = n.Mark, text
+	case n.Mark != 0 && n.Mark != d.mark && d.given:
 		return 0, option.Errorf("is not a number with the decimal mark %q that {Decimal} gave", d.mark)
-	case n.mark != 0 && n.mark != d.mark:
+	case n.Mark != 0 && n.Mark != d.mark:
 		return 0, fmt.Errorf("has the decimal mark %q, but the earlier %q has %q; a file must keep to one",
-			n.mark, d.witness, d.mark)
-	case n.doubt != 0 && d.mark == 0:
-		d.pending = append(d.pending, ambiguousValue{int32(row), int16(column), n.doubt})
+			n.Mark, d.witness, d.mark)
+	case n.Doubt != 0 && d.mark == 0:
+		d.pending = append(d.pending, ambiguousValue{int32(row), int16(column), n.Doubt})
 		if d.example == "" {
 			d.example = text
 		}
-	case n.doubt != 0 && n.doubt == d.mark:
-		return n.value / 1000, nil
+	case n.Doubt != 0 && n.Doubt == d.mark:
+		return n.Value / 1000, nil
 	}
-	return n.value, nil
+	return n.Value, nil
 }
 
 // observe looks for the mark in a row's other cells, for as long as that may matter.
-func (d *decimals) observe(row record, times []int, rowsRead int) {
+func (d *decimals) observe(row format.Record, times []int, rowsRead int) {
 	if d.mark != 0 || rowsRead > 1000 && (d.otherPoint || d.otherComma) {
 		return
 	}
-	for i, cell := range row.cells {
-		if slices.Contains(times, i) || row.isTyped(i) {
+	for i, text := range row.Cells {
+		if slices.Contains(times, i) || row.IsTyped(i) {
 			continue
 		}
-		if n, ok := parseNumber(cell); ok {
-			d.otherPoint = d.otherPoint || n.mark == '.'
-			d.otherComma = d.otherComma || n.mark == ','
+		if n, ok := cell.ParseNumber(text); ok {
+			d.otherPoint = d.otherPoint || n.Mark == '.'
+			d.otherComma = d.otherComma || n.Mark == ','
 		}
 	}
 }

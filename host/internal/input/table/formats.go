@@ -1,43 +1,81 @@
 package table
 
 import (
-	"regexp"
-	"strings"
-	"sync"
+	"io"
+	"slices"
+
+	"github.com/headroom/headroom/host/internal/base/fault"
+	"github.com/headroom/headroom/host/internal/input/format"
+	"github.com/headroom/headroom/host/internal/input/format/archive"
+	"github.com/headroom/headroom/host/internal/input/format/csv"
+	"github.com/headroom/headroom/host/internal/input/format/entsoe"
+	"github.com/headroom/headroom/host/internal/input/format/json"
+	"github.com/headroom/headroom/host/internal/input/format/parquet"
+	"github.com/headroom/headroom/host/internal/input/format/workbook"
 )
 
-// builtInKind knows the formats that ECMA-376 numbers.
-func builtInKind(id int) Kind {
-	switch {
-	case id == 22:
-		return Stamp
-	case id >= 18 && id <= 21, id == 32, id == 33, id >= 45 && id <= 47:
-		return Clock
-	case id >= 14 && id <= 17, id >= 27 && id <= 36, id >= 50 && id <= 58:
-		return Date
-	}
-	return Number
+// fileFormat is how to recognise a format by a file's first bytes, and how to read it.
+type fileFormat struct {
+	knows    func(*Input) bool
+	read     func(*Input, Options, format.Use) error
+	hasParts bool // its parts have names, among which the option Sheet chooses
 }
 
-var formatLiterals = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`"[^"]*"|[\\_*].|\[[^\]]*\]|general|standard`)
-})
+// formats are tried in order, and the first that knows a file reads it. Zip files come before them all.
+var formats = []fileFormat{
+	{(*Input).IsJSON, json.Read, true},
+	{csv.IsReport, csv.ReadReport, true},
+	{(*Input).IsParquet, parquet.Read, false},
+	{(*Input).IsXML, entsoe.Read, false},
+	{func(*Input) bool { return true }, csv.Read, false},
+}
 
-// formatKind tells by its letters what a format shows. With a digit's placeholder and no time, it
-// is a number with a unit.
-func formatKind(code string) Kind {
-	code = formatLiterals().ReplaceAllString(strings.ToLower(code), "")
-	hasDigits := strings.ContainsAny(code, "0#?")
-	date := strings.ContainsAny(code, "yd")
-	clock := strings.Contains(code, ":") && strings.ContainsAny(code, "hms") ||
-		strings.Contains(code, "h") && !hasDigits
-	switch {
-	case date && clock:
-		return Stamp
-	case clock:
-		return Clock
-	case date && !hasDigits:
-		return Date
+func formatOf(in *Input) fileFormat {
+	return formats[slices.IndexFunc(formats, func(f fileFormat) bool { return f.knows(in) })]
+}
+
+// Open unpacks and decodes a file, and refuses one that no format reads.
+func Open(name string, raw io.Reader) (*Input, error) { return known(format.Open(name, raw)) }
+
+// known refuses markup that is no market document, such as the login page that a failed download leaves.
+func known(in *Input, err error) (*Input, error) {
+	if err != nil {
+		return nil, err
 	}
-	return Number
+	if in.IsXML() && !entsoe.IsDocument(in.Head) {
+		return nil, fault.Input("%s is HTML or XML of an unknown kind; expected %s", in.Name, format.Known)
+	}
+	return in, nil
+}
+
+// Read returns one table, or one for each file of an archive, or with Sheet "all" one for each sheet that fits.
+func Read(in *Input, options Options, choose Chooser) ([]*Table, error) {
+	c := &collector{input: in, options: options, choose: choose}
+	return c.read()
+}
+
+func (c *collector) read() ([]*Table, error) {
+	if c.input.IsZip() {
+		return c.readZip()
+	}
+	f := formatOf(c.input)
+	if c.options.NamesSheet() && !f.hasParts {
+		return nil, fault.Input("%s is no workbook, so it has no sheet %q", c.input.Name, c.options.Sheet)
+	}
+	return c.result(f.read(c.input, c.options, c.add))
+}
+
+// readZip reads a workbook, or else an archive.
+func (c *collector) readZip() ([]*Table, error) {
+	files, err := archive.List(c.input)
+	switch {
+	case err != nil:
+		return nil, err
+	case workbook.Is(files):
+		return c.result(workbook.Read(c.input, files, c.options, c.add))
+	case archive.IsOfficeDocument(files):
+		return nil, fault.Input("%s is an office document but no xlsx workbook; save it as .xlsx or CSV", c.input.Name)
+	}
+	a := &archiveReader{input: c.input, options: c.options, choose: c.choose}
+	return a.read(files)
 }

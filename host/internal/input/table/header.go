@@ -5,25 +5,20 @@ import (
 	"strconv"
 	"strings"
 
-	"golang.org/x/text/unicode/norm"
-
 	"github.com/headroom/headroom/host/internal/base/fault"
+	"github.com/headroom/headroom/host/internal/input/cell"
+	"github.com/headroom/headroom/host/internal/input/format"
 )
 
 const headerRows = 60 // the header must be among the first so many
 
-// Fold makes names equal that differ only in case, spacing and Unicode form.
-func Fold(name string) string {
-	return strings.ToLower(strings.Join(strings.Fields(norm.NFKC.String(name)), " "))
-}
-
 // findHeader chooses the header among the first rows, and returns the rows below it.
-func (r *reader) findHeader(rows []record) ([]record, error) {
+func (r *reader) findHeader(rows []format.Record) ([]format.Record, error) {
 	if len(rows) == 0 {
 		return nil, noColumns{fault.Input("%s is empty", r.Source)}
 	}
-	if r.part.names != nil {
-		return rows, r.adopt(headerOver(slices.Clone(r.part.names()), rows), rows[0].line)
+	if r.part.Names != nil {
+		return rows, r.adopt(headerOver(slices.Clone(r.part.Names()), rows), rows[0].Line)
 	}
 	body := bodyStart(rows)
 	if body == 0 && numbersItsColumns(rows) {
@@ -33,27 +28,41 @@ func (r *reader) findHeader(rows []record) ([]record, error) {
 		return nil, noColumns{fault.Input("%s has a header but no data", r.Source)}
 	}
 	r.alignHeader(rows, body)
-	search := newHeaderSearch(rows, body, r.choose)
-	found, ok := search.byName()
-	if !ok {
-		found, ok = search.byPosition()
+	found := newHeaderSearch(rows, body, r.choose).find()
+	if found.note != "" {
+		r.Notes = append(r.Notes, found.note)
 	}
-	if !ok {
-		found = search.numbered()
-		if len(found.Names) == 1 && rows[body].cells[0] == "0" {
-			r.Notes = append(r.Notes,
-				"its first row, 0, is read as a value; if pandas wrote it as the column's name, remove it")
+	for _, title := range found.titles {
+		r.skip(title.Line, title.Cells...)
+	}
+	return found.below, r.adopt(found.Header, found.line)
+}
+
+// headerRules are the ways to find a header, and the first that finds one counts. The last always does.
+// docs/data.md lists them under "The header".
+var headerRules = []struct {
+	name string
+	find func(headerSearch) (foundHeader, bool)
+}{
+	{"known names", headerSearch.byName},
+	{"row above the data", headerSearch.byPosition},
+	{"no header", headerSearch.numbered},
+}
+
+func (s headerSearch) find() foundHeader {
+	for _, rule := range headerRules {
+		if found, ok := rule.find(s); ok {
+			return found
 		}
 	}
-	r.noteTitles(found.titles)
-	return found.below, r.adopt(found.Header, found.line)
+	return foundHeader{}
 }
 
 // headerSearch looks for the header among the first rows of a part.
 type headerSearch struct {
-	rows      []record
-	body      int    // the first row of data
-	bodyKinds []Kind // of the columns from there down
+	rows      []format.Record
+	body      int         // the first row of data
+	bodyKinds []cell.Kind // of the columns from there down
 	examples  [][]string
 	choose    Chooser
 }
@@ -62,13 +71,14 @@ type headerSearch struct {
 type foundHeader struct {
 	Header
 	line          int
-	titles, below []record
+	titles, below []format.Record
+	note          string // a doubt about it
 }
 
-func newHeaderSearch(rows []record, body int, choose Chooser) headerSearch {
+func newHeaderSearch(rows []format.Record, body int, choose Chooser) headerSearch {
 	columns := 0
 	for _, row := range rows[:min(len(rows), body+kindRows)] {
-		columns = max(columns, width(row.cells))
+		columns = max(columns, cell.Width(row.Cells))
 	}
 	return headerSearch{
 		rows:      rows,
@@ -82,7 +92,7 @@ func newHeaderSearch(rows []record, body int, choose Chooser) headerSearch {
 // byName finds the first header, of one row or of two, that its names give away.
 func (s headerSearch) byName() (foundHeader, bool) {
 	for i := range min(len(s.rows), headerRows) {
-		if i > s.body+2 && isData(s.rows[i].cells) {
+		if i > s.body+2 && s.rows[i].IsData() {
 			continue
 		}
 		if h, ok := s.singleRow(i); ok {
@@ -106,10 +116,8 @@ func (s headerSearch) singleRow(i int) (Header, bool) {
 		return h, false
 	}
 	// Among the data, only a word can be a name.
-	if i > s.body && kindOf(h.Names[slices.Concat(choice.Numbers, choice.Words)[0]]) != Text {
-		return h, false
-	}
-	if i == s.body && isPlace(h.Names[slices.Concat(choice.Numbers, choice.Words)[0]], h.Names) {
+	name := h.Names[slices.Concat(choice.Numbers, choice.Words)[0]]
+	if i > s.body && cell.KindOf(name) != cell.Text || i == s.body && isPlace(name, h.Names) {
 		return h, false
 	}
 	// A group's name must not stand for the first of its columns.
@@ -123,11 +131,12 @@ func isPlace(name string, row []string) bool {
 	if err != nil || place < 1 || place > len(row) {
 		return false
 	}
-	if slices.ContainsFunc(row, func(text string) bool { return kindOf(text) == Text }) && kindOf(row[0]) <= Number {
+	hasWords := slices.ContainsFunc(row, func(text string) bool { return cell.KindOf(text) == cell.Text })
+	if hasWords && cell.KindOf(row[0]) <= cell.Number {
 		return false
 	}
 	at := slices.Index(row, name)
-	return cell(row, at+1) != strconv.Itoa(place+1) && (at == 0 || row[at-1] != strconv.Itoa(place-1))
+	return cell.At(row, at+1) != strconv.Itoa(place+1) && (at == 0 || row[at-1] != strconv.Itoa(place-1))
 }
 
 // doubleRow accepts row i with the groups above it, if the two belong together or the chooser knows the names.
@@ -136,9 +145,9 @@ func (s headerSearch) doubleRow(i int) (Header, bool) {
 	if names == nil {
 		return Header{}, false
 	}
-	upper, lower := s.rows[i-1].cells, s.rows[i].cells
+	upper, lower := s.rows[i-1].Cells, s.rows[i].Cells
 	sharesFirstName := lower[0] == "" || lower[0] == upper[0]
-	belongs := repeatsName(lower) || i == s.body-1 && filled(upper) > 1 && sharesFirstName
+	belongs := repeatsName(lower) || i == s.body-1 && cell.Filled(upper) > 1 && sharesFirstName
 	h := s.overBody(names)
 	choice, err := s.choose(h)
 	return h, belongs || err == nil && !choice.Guessed
@@ -154,27 +163,32 @@ func (s headerSearch) byPosition() (foundHeader, bool) {
 }
 
 // numbered makes up "column 1", "column 2" and so on for a table without a header.
-func (s headerSearch) numbered() foundHeader {
+func (s headerSearch) numbered() (foundHeader, bool) {
 	h := Header{Kinds: s.bodyKinds, Examples: s.examples}
 	for i := range s.bodyKinds {
 		h.Names = append(h.Names, "column "+strconv.Itoa(i+1))
 	}
-	return foundHeader{Header: h, line: s.rows[s.body].line, titles: s.rows[:s.body], below: s.rows[s.body:]}
+	first := s.rows[s.body]
+	found := foundHeader{Header: h, line: first.Line, titles: s.rows[:s.body], below: s.rows[s.body:]}
+	if len(h.Names) == 1 && first.Cells[0] == "0" {
+		found.note = "its first row, 0, is read as a value; if pandas wrote it as the column's name, remove it"
+	}
+	return found, true
 }
 
 // spanning places a header on the rows from first to last.
 func (s headerSearch) spanning(h Header, first, last int) foundHeader {
-	return foundHeader{Header: h, line: s.rows[last].line, titles: s.rows[:first], below: s.rows[last+1:]}
+	return foundHeader{Header: h, line: s.rows[last].Line, titles: s.rows[:first], below: s.rows[last+1:]}
 }
 
 // namesAt is the names in row i. A row of units below it fills in the empty ones.
 func (s headerSearch) namesAt(i int) []string {
-	cells := s.rows[i].cells
-	names := slices.Clone(cells[:width(cells)])
-	if i+1 < len(s.rows) && isUnitRow(s.rows[i+1].cells) {
+	cells := s.rows[i].Cells
+	names := slices.Clone(cells[:cell.Width(cells)])
+	if i+1 < len(s.rows) && isUnitRow(s.rows[i+1].Cells) {
 		for k, name := range names {
 			if name == "" {
-				names[k] = cell(s.rows[i+1].cells, k)
+				names[k] = cell.At(s.rows[i+1].Cells, k)
 			}
 		}
 	}
@@ -186,91 +200,69 @@ func (s headerSearch) groupedNamesAt(i int) []string {
 	if i == 0 || i >= s.body {
 		return nil
 	}
-	return grouped(s.rows[i-1].cells, s.rows[i].cells)
+	return grouped(s.rows[i-1].Cells, s.rows[i].Cells)
 }
 
 // overBody gives names the kinds of the body's columns.
 func (s headerSearch) overBody(names []string) Header {
-	h := Header{Names: names, Kinds: make([]Kind, len(names)), Examples: s.examples}
+	h := Header{Names: names, Kinds: make([]cell.Kind, len(names)), Examples: s.examples}
 	copy(h.Kinds, s.bodyKinds)
 	return h
 }
 
 // bodyStart is the first row of data: titles may hold numbers too, but they are
 // narrower than the table or are followed by its header.
-func bodyStart(rows []record) int {
+func bodyStart(rows []format.Record) int {
 	top := rows[:min(len(rows), headerRows)]
 	widest := 0
 	for _, row := range top[len(top)/2:] {
-		widest = max(widest, filled(row.cells))
+		widest = max(widest, cell.Filled(row.Cells))
 	}
 	for i, row := range top {
-		if !isData(row.cells) {
+		if !row.IsData() {
 			continue
 		}
-		next := slices.IndexFunc(top[i+1:], func(r record) bool {
-			return !isData(r.cells) && filled(r.cells) >= max(2, widest)
+		next := slices.IndexFunc(top[i+1:], func(r format.Record) bool {
+			return !r.IsData() && cell.Filled(r.Cells) >= max(2, widest)
 		})
-		hasHeader := slices.ContainsFunc(top[:i], func(r record) bool { return filled(r.cells) >= widest })
-		if next < 0 || hasHeader || filled(row.cells) >= widest && kindOf(row.cells[0]) != Text {
+		hasHeader := slices.ContainsFunc(top[:i], func(r format.Record) bool { return cell.Filled(r.Cells) >= widest })
+		if next < 0 || hasHeader || cell.Filled(row.Cells) >= widest && cell.KindOf(row.Cells[0]) != cell.Text {
 			return i
 		}
 	}
 	return len(top)
 }
 
-// numbersItsColumns reports whether the first row is the 0, 1, 2 that pandas gives to columns
-// without names. It shows by the index's cell before it, which is unlike those below, or by whole
-// numbers below that end in ".0".
-func numbersItsColumns(rows []record) bool {
-	top := rows[0].cells
-	start := slices.Index(top, "0")
-	if start < 0 || len(rows) < 2 {
-		return false
-	}
-	for i, name := range top[start:] {
-		if name != strconv.Itoa(i) {
-			return false
-		}
-	}
-	if start == 0 {
-		return slices.ContainsFunc(rows, func(r record) bool { return strings.HasSuffix(r.cells[0], ".0") }) &&
-			!slices.ContainsFunc(rows[1:], func(r record) bool { return r.cells[0] != "" && digits(r.cells[0]) })
-	}
-	return !isData(top[:start]) &&
-		!slices.ContainsFunc(rows[1:], func(r record) bool { return !isData(r.cells[:min(start, len(r.cells))]) })
-}
-
 // likelyHeader is the row above the body that names its columns, or −1.
-func likelyHeader(rows []record, body int) int {
-	i := body - 1
-	if i > 0 && isUnitRow(rows[i].cells) && 2*filled(rows[i-1].cells)-1 >= filled(rows[i].cells) {
-		i--
-	}
+func likelyHeader(rows []format.Record, body int) int {
 	if body == len(rows) {
 		return 0
 	}
-	if i < 0 ||
-		len(rows[body].cells) > 1 && filled(rows[i].cells) == 1 && width(rows[i].cells) < width(rows[body].cells) {
+	i := body - 1
+	if i < 0 {
 		return -1
 	}
-	// In a lone column, a word right below the name is a bad value, not the name.
-	for len(rows[body].cells) == 1 && i > 0 && rows[i-1].line == rows[i].line-1 && !isTitle(rows[i-1].cells[0]) {
+	if i > 0 && isUnitRow(rows[i].Cells) && 2*cell.Filled(rows[i-1].Cells) > cell.Filled(rows[i].Cells) {
 		i--
 	}
-	if len(rows[body].cells) == 1 && kindOf(rows[i].cells[0]) == Empty {
+	if data := rows[body].Cells; len(data) > 1 {
+		if cell.Filled(rows[i].Cells) == 1 && cell.Width(rows[i].Cells) < cell.Width(data) { // a title
+			return -1
+		}
+		return i
+	}
+	// In a lone column, a word right below the name is a bad value, not the name.
+	for i > 0 && rows[i-1].Line == rows[i].Line-1 && !isTitle(rows[i-1].Cells[0]) {
+		i--
+	}
+	if cell.KindOf(rows[i].Cells[0]) == cell.Empty {
 		return -1
 	}
 	return i
 }
 
-func isTitle(cell string) bool {
-	return strings.HasPrefix(cell, "#") || strings.Contains(cell, "=") ||
-		strings.Contains(cell, " ") && !unitName().MatchString(cell)
-}
-
-func (r *reader) noteTitles(rows []record) {
-	for _, row := range rows {
-		r.skip(row)
-	}
+// isTitle reports whether a lone cell is a comment, a setting or a phrase, and so no column's name.
+func isTitle(text string) bool {
+	return strings.HasPrefix(text, "#") || strings.Contains(text, "=") ||
+		strings.Contains(text, " ") && !unitName().MatchString(text)
 }

@@ -1,11 +1,12 @@
 package table
 
 import (
-	"regexp"
 	"slices"
 	"sort"
 	"strings"
-	"sync"
+
+	"github.com/headroom/headroom/host/internal/input/cell"
+	"github.com/headroom/headroom/host/internal/input/format"
 )
 
 // A column with more or longer words than these is free text.
@@ -18,10 +19,8 @@ const (
 // AreaWords is a pattern for the names of columns that tell places apart.
 const AreaWords = `area|zone|region|node|country|location|gebiet|område`
 
-var seriesName = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`(?i)` + AreaWords + `|direction|product|type|name|` +
-		`richtung|produkt|intervention|(^|[^a-z])(pt|du)?id$`)
-})
+var seriesName = cell.Pattern(`(?i)` + AreaWords + `|direction|product|type|name|` +
+	`richtung|produkt|intervention|(^|[^a-z])(pt|du)?id$`)
 
 // labelColumn follows a column of words, which may tell stacked series apart.
 type labelColumn struct {
@@ -52,9 +51,9 @@ func (t *Table) followLabels(h Header, choice Choice) {
 		}
 		c := &labelColumn{name: name, place: i, inTime: slices.Contains(choice.Time, i), indices: map[string]int32{}}
 		switch kind := h.Kinds[i]; {
-		case (kind == Text || kind == Number && !c.inTime) && seriesName().MatchString(name):
+		case (kind == cell.Text || kind == cell.Number && !c.inTime) && seriesName().MatchString(name):
 			named = append(named, c)
-		case kind == Text:
+		case kind == cell.Text:
 			others = append(others, c)
 		}
 	}
@@ -62,18 +61,18 @@ func (t *Table) followLabels(h Header, choice Choice) {
 	t.labels = all[:min(len(all), maxLabelled)]
 }
 
-func (c *labelColumn) observe(row record) {
+// observe notes a row's word. It gives up on a column that proves to be free text.
+func (c *labelColumn) observe(row format.Record) {
 	if c.indices == nil || c.place < 0 {
 		return
 	}
-	word := cell(row.cells, c.place)
+	word := cell.At(row.Cells, c.place)
 	if word == c.last && c.runs != nil {
 		return
 	}
 	index, known := c.indices[word]
 	if !known {
-		kind := kindOf(word)
-		if len(c.words) == maxLabels || len(word) > maxLabelBytes || kind == Stamp || kind == Date {
+		if len(c.words) == maxLabels || len(word) > maxLabelBytes || cell.KindOf(word).IsDated() {
 			*c = labelColumn{name: c.name}
 			return
 		}
@@ -82,7 +81,7 @@ func (c *labelColumn) observe(row record) {
 		c.indices[c.words[index]] = index
 	}
 	c.last = c.words[index]
-	c.runs = append(c.runs, labelRun{int32(row.line), index})
+	c.runs = append(c.runs, labelRun{int32(row.Line), index})
 }
 
 // runsUpTo counts the runs that begin on a line or above it.
@@ -98,7 +97,7 @@ func (c *labelColumn) at(line int) string {
 	}
 	word := c.words[c.runs[i-1].word]
 	if c.inTime {
-		return family(word)
+		return cell.Family(word)
 	}
 	return word
 }
@@ -151,8 +150,8 @@ func matches(text, want string) bool {
 		return true
 	}
 	if prefix, suffix, wild := strings.Cut(want, "*"); wild {
-		rest, begins := strings.CutPrefix(Fold(text), Fold(prefix))
-		return begins && strings.HasSuffix(rest, Fold(suffix))
+		rest, begins := strings.CutPrefix(cell.Fold(text), cell.Fold(prefix))
+		return begins && strings.HasSuffix(rest, cell.Fold(suffix))
 	}
-	return Fold(text) == Fold(want)
+	return cell.Same(text, want)
 }

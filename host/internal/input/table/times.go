@@ -3,290 +3,155 @@ package table
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 
+	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/option"
+	"github.com/headroom/headroom/host/internal/input/cell"
 )
 
-// timeParser puts each row's time together from its cells, and decides from the
-// whole file whether the day or the month comes first.
+// timeParser puts each row's time together from its cells.
 type timeParser struct {
-	order     dateOrder // of dates that end with their year
-	given     bool      // by the user
-	witness   string    // the cell that decided the order
+	dates     dateReader
 	epoch1904 bool
 
-	pending                     []pendingDate
-	doubtful                    string // the first of them that reads differently month first
-	doubtLine                   int
-	dayStarts, dayEnds          bool // whether 00:00 and 24:00 have been seen
-	saysEnds                    bool // whether a cell has called its hour an end
-	yearFirstDays, yearLastDays daysSeen
-	periods                     []int16 // by row, where the time of day is an hour's or a period's number
-	withinHours                 bool    // the periods are numbered within their hours
+	dayStarts, dayEnds bool    // whether 00:00 and 24:00 have been seen
+	saysEnds           bool    // whether a cell has called its hour an end
+	periods            []int16 // by row, where the time of day is an hour's or a period's number
+	withinHours        bool    // the periods are numbered within their hours
 
-	cells   [4]string // the last row's, since dates and zones repeat
-	stamps  [4]stamp
-	lastDay calendarDay
+	// The last row's cells, and what they held. Dates and zones repeat, and need not be parsed again.
+	cells   [4]string
+	moments [4]cell.Moment
 }
 
-// calendarDay is a date as written, and its midnight when it is read in some order.
-type calendarDay struct {
-	date   [3]int
-	order  dateOrder
-	start  int64
-	exists bool
-}
-
-// pendingDate is a row that was read day first while the order was open.
-type pendingDate struct {
-	row     int32
-	endsDay bool // its time is 24:00, which has moved it to the next date
-}
-
-// daysSeen says which days of the month have come: those that could be months, and those that could not.
-type daysSeen struct{ upTo12, above12 bool }
-
-func (d *daysSeen) add(day int) {
-	if day > 12 {
-		d.above12 = true
-	} else {
-		d.upTo12 = true
-	}
-}
-
-var dateOrders = map[string]dateOrder{"dmy": dayFirst, "mdy": monthFirst, "ymd": yearFirst}
-
-func newTimeParser(orderName string, epoch1904 bool) *timeParser {
+func newTimeParser(orderName string, epoch1904 bool) timeParser {
 	order, given := dateOrders[orderName]
-	return &timeParser{order: order, given: given, epoch1904: epoch1904}
+	return timeParser{dates: dateReader{order: order, given: given}, epoch1904: epoch1904}
 }
 
 var errNoTime = option.Error("is not a date or time; correct it, or name other time columns with {Time}")
 
 // read returns the time of row number row. An error is about cells[blame].
-func (c *timeParser) read(cells []string, row, line int) (t Time, blame int, err error) {
-	if len(cells) >= 3 && len(cells[0]) == 4 && digits(cells[0]) {
+func (c *timeParser) read(cells []string, row, line int) (t cell.Time, blame int, err error) {
+	if len(cells) >= 3 && len(cells[0]) == 4 && cell.Digits(cells[0]) {
 		cells = fromFields(cells)
 	}
-	var whole stamp
-	dateAt, periodAt, period := 0, 0, -1
-	for i, cell := range cells {
-		slot := i % len(c.cells)
-		if c.stamps[slot].retime(c.cells[slot], cell) {
-			c.cells[slot] = cell
-		} else if cell != c.cells[slot] || cell == "" {
-			st, ok := parseStamp(cell)
-			asWritten := ok
-			if !ok && i > 0 {
-				st, ok = timeOfDay(cell)
-			}
-			number, isPeriod := 0, false
-			if !ok && i > 0 && whole.clock == 0 {
-				_, number, isPeriod = PeriodIn(cell)
-			}
-			if isPeriod {
-				if period >= 0 {
-					if period > 25 || number < 1 || number > 12 || i != periodAt+1 {
-						return t, i, errors.New("is a second number within the day, " +
-							"but no period from 1 to 12 of the hour before it")
-					}
-					number += period * hourParts
-					c.withinHours = true
-				} else {
-					periodAt = i
-				}
-				period = number
-				continue
-			}
-			if !ok {
-				st, ok = c.fromNumber(cell, i > 0)
-				if !ok {
-					return t, i, errNoTime
-				}
-			}
-			if !asWritten {
-				st.digitsLength = 0 // its digits stand elsewhere in the cell
-			}
-			c.cells[slot], c.stamps[slot] = cell, st
-		}
-		st := &c.stamps[slot]
-		if whole.order == noDate && st.order != noDate {
-			whole.date = st.date
-			whole.order = st.order
-			dateAt = i
-		}
-		// Spreadsheets write a date as its midnight, which yields to a column of times.
-		if st.hasClock && (!whole.hasClock || whole.clock == 0 && i > dateAt) {
-			whole.clock = st.clock
-			whole.hasClock = st.order == noDate || st.clock != 0
-			whole.hasOffset = whole.hasOffset && i == dateAt
-		}
-		c.saysEnds = c.saysEnds || st.isEnd
-		if st.half != 0 && whole.clock < 13*Day/24 {
-			whole.clock %= Day / 2
-			if st.half == 'p' {
-				whole.clock += Day / 2
-			}
-		}
-		if !whole.hasOffset && st.hasOffset {
-			whole.offset = st.offset
-			whole.hasOffset = true
+	whole := rowTime{period: NoPeriod}
+	for i, text := range cells {
+		if err := c.readCell(text, i, &whole); err != nil {
+			return t, i, err
 		}
 	}
-	t.Wall, err = c.day(&whole, cells[dateAt], row, line)
+	midnight, err := c.dates.midnight(&whole.Moment, cells[whole.dateAt], row, line)
 	if err != nil {
-		return t, dateAt, err
+		return t, whole.dateAt, err
 	}
-	t.Wall += whole.clock
-	t.Offset = NoOffset
-	if whole.hasOffset {
-		t.Offset = int16(whole.offset)
+	t = cell.Time{Wall: midnight + whole.Clock, Offset: cell.NoOffset}
+	if whole.HasOffset {
+		t.Offset = int16(whole.Offset)
 	}
-	if period < 0 {
-		c.dayStarts = c.dayStarts || whole.clock == 0
-		c.dayEnds = c.dayEnds || whole.clock == Day
+	c.saysEnds = c.saysEnds || whole.IsEnd
+	if whole.period == NoPeriod {
+		c.dayStarts = c.dayStarts || whole.Clock == 0
+		c.dayEnds = c.dayEnds || whole.Clock == calendar.Day
 	} else {
-		c.periods = append(padPeriods(c.periods, row), int16(period))
+		c.periods = append(padPeriods(c.periods, row), int16(whole.period))
 	}
 	return t, 0, nil
+}
+
+// readCell adds a row's time cell number i to the whole. It tries the cell as a date, time or zone; after the
+// first cell also as a time of day in another form, or as a period's number; and last as a plain number.
+func (c *timeParser) readCell(text string, i int, whole *rowTime) error {
+	slot := i % len(c.cells)
+	isKnown := c.moments[slot].Retime(c.cells[slot], text) || text == c.cells[slot] && text != ""
+	if !isKnown {
+		moment, ok := cell.ParseMoment(text)
+		if !ok && i > 0 {
+			moment, ok = cell.TimeOfDay(text)
+		}
+		if !ok && i > 0 && whole.Clock == 0 {
+			if _, number, isPeriod := cell.PeriodIn(text); isPeriod {
+				c.withinHours = c.withinHours || whole.period != NoPeriod
+				return whole.addPeriod(number, i)
+			}
+		}
+		if !ok {
+			moment, ok = cell.FromNumber(text, i > 0, c.epoch1904)
+		}
+		if !ok {
+			return errNoTime
+		}
+		c.moments[slot] = moment
+	}
+	c.cells[slot] = text
+	whole.add(&c.moments[slot], i)
+	return nil
+}
+
+// rowTime is what a row's cells have shown of its time so far.
+type rowTime struct {
+	cell.Moment
+	period           int // or NoPeriod
+	dateAt, periodAt int // the cells that gave them
+}
+
+// add takes from cell number i the parts that are still lacking.
+func (t *rowTime) add(m *cell.Moment, i int) {
+	if t.Order == cell.NoDate && m.Order != cell.NoDate {
+		t.Date, t.Order, t.dateAt = m.Date, m.Order, i
+	}
+	// Spreadsheets write a date as its midnight, which yields to a column of times.
+	if m.HasClock && (!t.HasClock || t.Clock == 0 && i > t.dateAt) {
+		t.Clock = m.Clock
+		t.HasClock = m.Order == cell.NoDate || m.Clock != 0
+		t.HasOffset = t.HasOffset && i == t.dateAt
+	}
+	if m.Half != 0 && t.Clock < 13*cell.Hour {
+		t.Clock %= 12 * cell.Hour
+		if m.Half == 'p' {
+			t.Clock += 12 * cell.Hour
+		}
+	}
+	if !t.HasOffset && m.HasOffset {
+		t.Offset, t.HasOffset = m.Offset, true
+	}
+	t.IsEnd = t.IsEnd || m.IsEnd
+}
+
+// addPeriod takes the number in cell i. A second number counts periods within the hour that the first gave.
+func (t *rowTime) addPeriod(number, i int) error {
+	switch {
+	case t.period == NoPeriod:
+		t.period, t.periodAt = number, i
+	case t.period > 25 || number < 1 || number > 12 || i != t.periodAt+1:
+		return errors.New("is a second number within the day, but no period from 1 to 12 of the hour before it")
+	default:
+		t.period = t.period*hourParts + number
+	}
+	return nil
 }
 
 // fromFields joins a year, a month, a day, and perhaps an hour with its minute.
 func fromFields(cells []string) []string {
 	joined := []string{strings.Join(cells[:3], "-")}
-	if len(cells) < 5 || !digits(cells[3]) || !digits(cells[4]) {
+	if len(cells) < 5 || !cell.Digits(cells[3]) || !cell.Digits(cells[4]) {
 		return append(joined, cells[3:]...)
 	}
 	joined = append(joined, fmt.Sprintf("%s:%02s", cells[3], cells[4]))
 	return append(joined, cells[5:]...)
 }
 
-// fromNumber reads a spreadsheet's serial date or time of day, Unix time, or YYYYMMDDhh with or without minutes.
-func (c *timeParser) fromNumber(cell string, mayBeClock bool) (st stamp, ok bool) {
-	if (len(cell) == 12 || len(cell) == 14) && digits(cell) && (cell[:2] == "20" || cell[:2] == "19") {
-		return parseStamp(cell[:8] + "T" + cell[8:])
-	}
-	if len(cell) == 10 && digits(cell) && cell >= "1990" && cell < "2100" { // as Unix time it would lie past 2032
-		return parseStamp(cell[:8] + "T" + cell[8:])
-	}
-	v, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
-	var moment time.Time
-	switch {
-	case err != nil:
-		return st, false
-	case v >= 0 && v < 1 && mayBeClock:
-		return stamp{clock: 1000 * int64(math.Round(v*86400)), hasClock: true}, true
-	case v >= 20000 && v < 80000: // days
-		moment = serialTime(v, c.epoch1904)
-	case v >= 3e8 && v < 5e9: // seconds
-		moment = time.UnixMilli(int64(math.Round(v * 1000)))
-		st.hasOffset = true
-	case v >= 3e11 && v < 5e12: // milliseconds
-		moment = time.UnixMilli(int64(v))
-		st.hasOffset = true
-	case v >= 3e14 && v < 5e15: // microseconds
-		moment = time.UnixMilli(int64(math.Round(v / 1e3)))
-		st.hasOffset = true
-	case v >= 3e17 && v < 5e18: // nanoseconds
-		moment = time.UnixMilli(int64(math.Round(v / 1e6)))
-		st.hasOffset = true
-	default:
-		return st, false
-	}
-	year, month, day := moment.UTC().Date()
-	st.date = [3]int{year, int(month), day}
-	st.order = yearFirst
-	st.clock = moment.UnixMilli() % Day
-	st.hasClock = true
-	return st, true
-}
-
-// day is the midnight that begins a stamp's date. It notes what the date shows of the file's order.
-func (c *timeParser) day(st *stamp, cell string, row, line int) (int64, error) {
-	order := st.order
-	if order == yearFirst && st.date[1] != st.date[2] {
-		c.yearFirstDays.add(st.date[2])
-	} else if order > yearFirst {
-		c.yearLastDays.add(max(st.date[0], st.date[1]))
-	}
-	switch {
-	case order == noDate:
-		return 0, option.Error("has no date; name the date's column too, as in {Time} DATE,TIME")
-	case c.given &&
-		(order >= yearLast || order == dayFirst && !strings.ContainsFunc(cell[:min(6, len(cell))], isLetter)):
-		order = c.order
-	case order == anyOrder:
-		return 0, option.Error("may begin with the day, the month or the year; " +
-			"settle it with {DateOrder} dmy, mdy or ymd")
-	case order == yearLast:
-		proven := noDate
-		if st.date[0] > 12 {
-			proven = dayFirst
-		} else if st.date[1] > 12 {
-			proven = monthFirst
-		}
-		if c.order == noDate && proven != noDate {
-			c.order, c.witness = proven, cell
-		}
-		if proven != noDate && proven != c.order {
-			return 0, fmt.Errorf("has its day and month the other way round than %q", c.witness)
-		}
-		order = c.order
-		if order == noDate && st.date[0] != st.date[1] {
-			c.pending = append(c.pending, pendingDate{row: int32(row)})
-			if c.doubtful == "" {
-				c.doubtful, c.doubtLine = cell, line
-			}
-		}
-	}
-	if last := &c.lastDay; last.date != st.date || last.order != order || !last.exists {
-		last.date, last.order = st.date, order
-		last.start, last.exists = st.start(order)
-	}
-	if !c.lastDay.exists {
-		return 0, option.Error("is no date of the calendar; if the order of day and month is the cause, " +
-			"set it with {DateOrder}")
-	}
-	// 24:00 must not move a pending date before its day and month are swapped.
-	if last := len(c.pending) - 1; st.clock == Day && last >= 0 && c.pending[last].row == int32(row) {
-		c.pending[last].endsDay = true
-	}
-	return c.lastDay.start, nil
-}
-
-func isLetter(r rune) bool { return r > '9' }
-
 // finish applies what the whole file has shown.
 func (c *timeParser) finish(t *Table) error {
-	if c.order == noDate && c.doubtful != "" {
-		return option.Errorf("%s: %q may have the day or the month first, and no other date tells; "+
-			"settle it with {DateOrder} dmy or mdy", t.Place(c.doubtLine), c.doubtful)
-	}
-	if c.yearFirstDays == (daysSeen{upTo12: true}) && c.yearLastDays == (daysSeen{above12: true}) {
-		return fmt.Errorf("%s: only the dates up to the 12th have become real dates, "+
-			"so a spreadsheet has swapped their days and months; read the original file instead", t.Source)
+	if err := c.dates.finish(t); err != nil {
+		return err
 	}
 	t.Ends = c.saysEnds || c.dayEnds && !c.dayStarts
-	for _, date := range c.pending {
-		var past int64
-		if date.endsDay {
-			past = Day
-		}
-		if wall := &t.Times[date.row].Wall; c.order == monthFirst {
-			year, month, day := time.UnixMilli(*wall - past).UTC().Date()
-			read, _ := civil(year, int(month), day)
-			meant, _ := civil(year, day, int(month))
-			*wall += meant - read
-		}
-	}
-	t.Periods = c.periods
-	if t.Periods != nil {
-		t.Periods = padPeriods(t.Periods, len(t.Times))
+	if c.periods != nil {
+		t.Periods = padPeriods(c.periods, len(t.Times))
 	}
 	if c.withinHours && slices.ContainsFunc(t.Periods, func(n int16) bool { return n != NoPeriod }) {
 		return t.countThroughDays()
@@ -302,4 +167,32 @@ func padPeriods(periods []int16, rows int) []int16 {
 		periods = append(periods, NoPeriod)
 	}
 	return periods[:rows]
+}
+
+// hourParts is more than an hour has periods. Until a file's end shows how many it has,
+// period q of hour h is kept as h·hourParts + q.
+const hourParts = 16
+
+// countThroughDays numbers periods of an hour as periods of the day, from 1, and sets their length.
+func (t *Table) countThroughDays() error {
+	var hours []int16
+	var perHour int16
+	for _, both := range t.Periods {
+		if both != NoPeriod && !slices.Contains(hours, both/hourParts) {
+			hours = append(hours, both/hourParts)
+		}
+		perHour = max(perHour, both%hourParts)
+	}
+	first := min(1, slices.Min(hours))
+	if len(hours) < 2 || first == 1 && slices.Max(hours) < 24 || !slices.Contains([]int16{1, 2, 4, 6, 12}, perHour) {
+		return fmt.Errorf("%s: the numbers in %s fill no day, so they do not show when each row begins",
+			t.Source, cell.List(t.Time[1:]))
+	}
+	for i, both := range t.Periods {
+		if both != NoPeriod {
+			t.Periods[i] = (both/hourParts-first)*perHour + both%hourParts
+		}
+	}
+	t.PeriodLength = cell.Hour / int64(perHour)
+	return nil
 }

@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/harness"
 	"github.com/headroom/headroom/host/internal/input/series"
-	"github.com/headroom/headroom/host/internal/input/table"
 	"github.com/headroom/headroom/host/internal/laws/discrete"
 )
 
@@ -87,7 +87,7 @@ func TestDependenceWithinDaysCountsAsLessEvidence(t *testing.T) {
 			level := random.NormFloat64()
 			for quarter := range int64(96) {
 				s.Values = append(s.Values, math.Exp(level+0.01*random.NormFloat64()))
-				s.Times = append(s.Times, day*table.Day+quarter*table.Day/96)
+				s.Times = append(s.Times, day*calendar.Day+quarter*calendar.Day/96)
 			}
 		}
 		if objectionTo(truth, s) != "" {

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/input/series"
-	"github.com/headroom/headroom/host/internal/input/table"
 	"github.com/headroom/headroom/host/internal/laws/discrete"
 )
 
@@ -93,13 +93,13 @@ func (j *job) calendar(name func(time.Time) string) (windows []window) {
 // rolling counts back from the last day, so that the newest data are never left over.
 func (j *job) rolling(length, step int) (windows []window) {
 	times := j.Series.Times
-	first := series.DayOf(times[0])
-	last := series.DayOf(times[len(times)-1])
-	span, stride := int64(length)*table.Day, int64(step)*table.Day
-	for end := last + table.Day; end-span >= first; end -= stride {
+	first := calendar.DayOf(times[0])
+	last := calendar.DayOf(times[len(times)-1])
+	span, stride := int64(length)*calendar.Day, int64(step)*calendar.Day
+	for end := last + calendar.Day; end-span >= first; end -= stride {
 		start := end - span
 		if from, to := series.Index(times, start), series.Index(times, end); from < to {
-			windows = append(windows, window{series.FormatDate(start) + "+" + fmt.Sprint(length) + "d", from, to})
+			windows = append(windows, window{calendar.FormatDate(start) + "+" + fmt.Sprint(length) + "d", from, to})
 		}
 	}
 	slices.Reverse(windows)
@@ -125,7 +125,7 @@ func (j *job) thirds() ([]Candidate, error) {
 	if times == nil {
 		return nil, series.NeedsTimes("windows")
 	}
-	days := int((series.DayOf(times[len(times)-1])-series.DayOf(times[0]))/table.Day) + 1
+	days := int((calendar.DayOf(times[len(times)-1])-calendar.DayOf(times[0]))/calendar.Day) + 1
 	length := days / 3
 	var candidates []Candidate
 	if length >= leastWindowDays {

@@ -11,8 +11,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/input/series"
-	"github.com/headroom/headroom/host/internal/input/table"
 	"github.com/headroom/headroom/host/internal/laws/discrete"
 )
 
@@ -61,7 +61,7 @@ func (p Past) situation(observation int) Situation {
 	return s
 }
 
-func dayNumber(wall int64) int { return int(series.DayOf(wall) / table.Day) }
+func dayNumber(wall int64) int { return int(calendar.DayOf(wall) / calendar.Day) }
 
 // Target is what the weights are tuned for.
 type Target struct {
@@ -87,7 +87,7 @@ type Model struct {
 	past       Past  // without the features that are left out
 	kept       []int // where its features stand in a [Situation]
 	cells      *cells
-	calendar   *calendar
+	timetable  *timetable
 	forest     *forest // nil without features
 	weightings []weighting
 	smoothed   map[kernel]*smoothed
@@ -95,7 +95,7 @@ type Model struct {
 
 // Learn tunes the weights on a past that is [Past.Enough].
 func Learn(ctx context.Context, past Past, target Target) (*Model, error) {
-	m := &Model{past: past, calendar: newCalendar(past.Times), smoothed: map[kernel]*smoothed{}}
+	m := &Model{past: past, timetable: newTimetable(past.Times), smoothed: map[kernel]*smoothed{}}
 	m.screenFeatures()
 	history := discrete.Empirical(past.Calls)
 	m.cells = newCells(history, past.Calls, fineCells)
@@ -113,7 +113,7 @@ func Learn(ctx context.Context, past Past, target Target) (*Model, error) {
 	for _, w := range m.weightings {
 		for _, part := range w.kernels {
 			if m.smoothed[part.kernel] == nil {
-				m.smoothed[part.kernel] = m.calendar.tally(m.cells, len(past.Calls), part.halfLife).smooth(part.kernel)
+				m.smoothed[part.kernel] = m.timetable.tally(m.cells, len(past.Calls), part.halfLife).smooth(part.kernel)
 			}
 		}
 	}
@@ -189,9 +189,9 @@ func (m *Model) Key(s Situation) string {
 	var slot, day int
 	for _, part := range m.weightings[0].kernels {
 		if !part.ignoresClock() {
-			slot = m.calendar.slot(s.Time)
+			slot = m.timetable.slot(s.Time)
 		}
-		day = max(day, part.dayClass(series.Weekday(s.Time)))
+		day = max(day, part.dayClass(calendar.Weekday(s.Time)))
 	}
 	key := []byte{byte(slot), byte(day)}
 	if m.weightings[0].usesForest() {

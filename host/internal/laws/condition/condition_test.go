@@ -9,12 +9,12 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/harness"
 	"github.com/headroom/headroom/host/internal/input/series"
-	"github.com/headroom/headroom/host/internal/input/table"
 )
 
-const hour = table.Day / 24
+const hour = calendar.Day / 24
 
 // hourly has calls of level·U, with U uniform, so that their 0.8 quantile is 0.8·level.
 // Its features are a number x in [0, 1), a category of three, and noise.
@@ -45,29 +45,29 @@ func learn(t *testing.T, p Past) *Model {
 func quantileAt(m *Model, s Situation) float64 { return m.Laws([]Situation{s})[0].Quantile(0.8) }
 
 func evenings(wall int64, _, _ float64) float64 {
-	if wall%table.Day >= 16*hour {
+	if wall%calendar.Day >= 16*hour {
 		return 500
 	}
 	return 100
 }
 
 func TestTheCalendarFindsHoursWeekdaysAndAChangeOfLevel(t *testing.T) {
-	const end = 140 * table.Day // a Thursday
+	const end = 140 * calendar.Day // a Thursday
 	for input, c := range map[string]struct {
 		level func(wall int64, _, _ float64) float64
 		want  map[int64]float64
 	}{
 		timeOfDay: {evenings, map[int64]float64{end + 8*hour: 80, end + 20*hour: 400}},
 		dayOfWeek: {func(wall int64, _, _ float64) float64 {
-			return []float64{100, 100, 100, 500, 100, 100, 100}[series.Weekday(wall)]
-		}, map[int64]float64{end: 400, end + table.Day: 80}},
+			return []float64{100, 100, 100, 500, 100, 100, 100}[calendar.Weekday(wall)]
+		}, map[int64]float64{end: 400, end + calendar.Day: 80}},
 		recentWeeks: {func(wall int64, _, _ float64) float64 {
-			return 100 + 400*float64(wall/(100*table.Day))
+			return 100 + 400*float64(wall/(100*calendar.Day))
 		}, map[int64]float64{end: 400}},
 	} {
 		m := learn(t, calendarOnly(hourly(140, c.level)))
 		for wall, want := range c.want {
-			harness.Near(t, input+" at "+series.FormatTime(wall), quantileAt(m, Situation{Time: wall}), want, 0.1*want)
+			harness.Near(t, input+" at "+calendar.FormatTime(wall), quantileAt(m, Situation{Time: wall}), want, 0.1*want)
 		}
 		if m.Importance[0].Input != input || m.Importance[0].Rise < 0.2 || m.Importance[1].Rise > 0.05 {
 			t.Errorf("the signal is in the %s, and the importance is %v", input, m.Importance)
@@ -94,7 +94,7 @@ func TestWithoutASignalTheWeightsCostNextToNothing(t *testing.T) {
 	m, random := learn(t, p), rand.New(rand.NewPCG(2, 2))
 	var cost float64
 	for i := range int64(168) {
-		q := quantileAt(m, Situation{60*table.Day + i*hour, []float64{random.Float64(), 1, random.Float64()}})
+		q := quantileAt(m, Situation{60*calendar.Day + i*hour, []float64{random.Float64(), 1, random.Float64()}})
 		cost += (0.4*(1-q)*(1-q) + 0.1*q*q) / 168
 	}
 	harness.Near(t, "the expected cost", cost, 0.08, 0.0008)
@@ -104,7 +104,7 @@ func TestWithoutASignalTheWeightsCostNextToNothing(t *testing.T) {
 func TestTheLawIsTheReweightedHistory(t *testing.T) {
 	p := hourly(60, func(wall int64, x, _ float64) float64 { return evenings(wall, 0, 0) * (1 + x) })
 	p.Calendar = true
-	situations := []Situation{{60*table.Day + 15*hour, []float64{0.9, 0, 0}}, {62*table.Day + 16*hour, []float64{0.2, 1, 1}}}
+	situations := []Situation{{60*calendar.Day + 15*hour, []float64{0.9, 0, 0}}, {62*calendar.Day + 16*hour, []float64{0.2, 1, 1}}}
 	for name, m := range map[string]*Model{"kernel": learn(t, calendarOnly(p)), "blend": learn(t, p)} {
 		law, weights := m.Laws(situations)[0], m.Weights(situations)
 		harness.Near(t, name+"'s total weight", floats.Sum(weights), 1, 1e-9)
@@ -127,7 +127,7 @@ func TestSituationsWithOneKeyHaveTheSameLaws(t *testing.T) {
 	m := learn(t, calendarOnly(hourly(60, evenings)))
 	first := map[string][]Law{}
 	for i := range int64(14 * 24) {
-		s := Situation{Time: 60*table.Day + i*hour}
+		s := Situation{Time: 60*calendar.Day + i*hour}
 		laws := m.Laws([]Situation{s})
 		if first[m.Key(s)] == nil {
 			first[m.Key(s)] = laws
@@ -143,10 +143,10 @@ func TestOddHistoriesGiveFiniteAnswers(t *testing.T) {
 	base.Calendar = true
 	zeros, gapped := base, Past{Calls: base.Calls[:100], Calendar: true}
 	zeros.Calls = make([]float64, len(base.Calls))
-	gapped.Times = append(base.Times[:99:99], 400*table.Day)
+	gapped.Times = append(base.Times[:99:99], 400*calendar.Day)
 	for name, p := range map[string]Past{"zeros": zeros, "a long gap": gapped} {
 		m := learn(t, p)
-		s := []Situation{{401 * table.Day, []float64{math.NaN(), 7, 2}[:len(p.Features)]}}
+		s := []Situation{{401 * calendar.Day, []float64{math.NaN(), 7, 2}[:len(p.Features)]}}
 		total := m.Laws(s)[0].Mean() + m.EffectiveSize(s) + m.Gain
 		for _, input := range m.Importance {
 			total += input.Rise

@@ -10,7 +10,7 @@ import (
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/headroom/headroom/host/internal/input/series"
+	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/laws/discrete"
 )
 
@@ -79,7 +79,7 @@ const (
 
 func calendarValues(wall int64) [calendarInputs]float64 {
 	minute := minuteOfDay(wall)
-	return [...]float64{float64(minute / 15), float64(minute % 60 / 15), float64(series.Weekday(wall))}
+	return [...]float64{float64(minute / 15), float64(minute % 60 / 15), float64(calendar.Weekday(wall))}
 }
 
 func (f *forest) encode(s Situation) []uint8 {

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/headroom/headroom/host/internal/input/series"
+	"github.com/headroom/headroom/host/internal/base/calendar"
 )
 
 // kernel weighs an observation by how near it lies to an interval in the calendar. The weight is
@@ -69,8 +69,8 @@ func (k kernel) clockWeight(minutes int) float64 {
 
 const minutesPerDay = 24 * 60
 
-// calendar places the observations.
-type calendar struct {
+// timetable places the observations.
+type timetable struct {
 	times     []int64
 	width     int // of a slot of the day, in minutes
 	slots     int
@@ -79,9 +79,9 @@ type calendar struct {
 	dailyRate float64 // observations a day
 }
 
-// newCalendar takes the widest slots that keep the observed quarter-hours apart.
-func newCalendar(times []int64) *calendar {
-	c := &calendar{times: times, width: minutesPerDay}
+// newTimetable takes the widest slots that keep the observed quarter-hours apart.
+func newTimetable(times []int64) *timetable {
+	c := &timetable{times: times, width: minutesPerDay}
 	first := minuteOfDay(times[0]) / 15 * 15
 	for _, t := range times {
 		for distance := minuteOfDay(t)/15*15 - first; distance%c.width != 0; {
@@ -90,7 +90,7 @@ func newCalendar(times []int64) *calendar {
 	}
 	c.slots = minutesPerDay / c.width
 	for _, t := range times {
-		c.places = append(c.places, uint16(7*c.slot(t)+series.Weekday(t)))
+		c.places = append(c.places, uint16(7*c.slot(t)+calendar.Weekday(t)))
 		c.days = append(c.days, int32(dayNumber(t)))
 	}
 	c.dailyRate = float64(len(times)) / float64(c.days[len(times)-1]-c.days[0]+1)
@@ -104,13 +104,13 @@ func greatestDivisor(a, b int) int {
 	return a
 }
 
-func minuteOfDay(wall int64) int { return int((wall - series.DayOf(wall)) / 60_000) }
+func minuteOfDay(wall int64) int { return int((wall - calendar.DayOf(wall)) / 60_000) }
 
-func (c *calendar) slot(wall int64) int { return minuteOfDay(wall) / c.width }
+func (c *timetable) slot(wall int64) int { return minuteOfDay(wall) / c.width }
 
 // tally is the age-weighted count of the first observations, by slot, weekday and cell.
 type tally struct {
-	*calendar
+	*timetable
 	cells    *cells
 	end      int
 	halfLife float64
@@ -129,7 +129,7 @@ const (
 )
 
 // ages calls visit with each of the first observations and 2^(−age/halfLife).
-func (c *calendar) ages(end int, halfLife float64, visit func(i int, weight float64)) {
+func (c *timetable) ages(end int, halfLife float64, visit func(i int, weight float64)) {
 	var weight float64
 	for i, day := range c.days[:end] {
 		if i == 0 || day != c.days[i-1] {
@@ -139,9 +139,9 @@ func (c *calendar) ages(end int, halfLife float64, visit func(i int, weight floa
 	}
 }
 
-func (c *calendar) tally(cells *cells, end int, halfLife float64) *tally {
+func (c *timetable) tally(cells *cells, end int, halfLife float64) *tally {
 	size := len(cells.means)
-	t := &tally{calendar: c, cells: cells, end: end, halfLife: halfLife}
+	t := &tally{timetable: c, cells: cells, end: end, halfLife: halfLife}
 	t.counts = make([]float64, 7*c.slots*size)
 	t.overall = make([]float64, size)
 	var squares float64
@@ -226,13 +226,13 @@ func (s *smoothed) masses(into []float64, slot, weekday int) float64 {
 // addTo adds a share of the law at a time.
 func (s *smoothed) addTo(masses []float64, share float64, wall int64) {
 	own := make([]float64, len(masses))
-	total := s.masses(own, s.slot(wall), series.Weekday(wall))
+	total := s.masses(own, s.slot(wall), calendar.Weekday(wall))
 	floats.AddScaled(masses, share/total, own)
 }
 
 // addWeightsTo is [smoothed.addTo] for single observations.
 func (s *smoothed) addWeightsTo(weights []float64, share float64, wall int64) {
-	slot, weekday := s.slot(wall), series.Weekday(wall)
+	slot, weekday := s.slot(wall), calendar.Weekday(wall)
 	share /= s.masses(make([]float64, len(s.overall)), slot, weekday)
 	clock := s.clockWeights()
 	nearness := make([]float64, 7*s.slots)

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/input/series"
 )
 
@@ -79,12 +80,12 @@ func dailyLevels(ranks []float64, times []int64, days []run) []float64 {
 	var sums, counts [7]float64
 	for d, day := range days {
 		levels[d] = stat.Mean(ranks[day.from:day.to], nil)
-		weekday := series.Weekday(times[day.from])
+		weekday := calendar.Weekday(times[day.from])
 		sums[weekday] += levels[d]
 		counts[weekday]++
 	}
 	for d, day := range days {
-		weekday := series.Weekday(times[day.from])
+		weekday := calendar.Weekday(times[day.from])
 		levels[d] -= sums[weekday] / counts[weekday]
 	}
 	return levels

@@ -18,18 +18,18 @@ type setting struct {
 func (v *validation) settings() []setting {
 	never := math.Inf(1)
 	// Age is counted in days, but few observations a day need a longer memory.
-	month := max(30, 120/v.calendar.dailyRate)
+	month := max(30, 120/v.timetable.dailyRate)
 	all := []setting{
 		{func(k *kernel) *float64 { return &k.otherKind }, []float64{0.01, 0.05, 0.2, 0.5, 1}, 3},
 		{func(k *kernel) *float64 { return &k.otherDay }, []float64{0.003, 0.02, 0.1, 0.3, 1}, 4},
 		{func(k *kernel) *float64 { return &k.halfLife }, []float64{month / 4, month / 2, month, 2 * month, never}, 2},
 		{func(k *kernel) *float64 { return &k.drift }, []float64{1, 0.5, 0}, 1},
 	}
-	if v.calendar.width < 60 {
+	if v.timetable.width < 60 {
 		all = slices.Insert(all, 0,
 			setting{func(k *kernel) *float64 { return &k.otherMinute }, []float64{0.01, 0.04, 0.12, 0.35, 1}, 2})
 	}
-	if v.calendar.slots > 1 {
+	if v.timetable.slots > 1 {
 		all = slices.Insert(all, 0,
 			setting{func(k *kernel) *float64 { return &k.bandwidth }, []float64{4, 15, 30, 60, 120, 240, never}, 3})
 	}

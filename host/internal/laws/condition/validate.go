@@ -10,8 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/input/series"
-	"github.com/headroom/headroom/host/internal/input/table"
 )
 
 // Bounds on the work of tuning.
@@ -56,13 +56,13 @@ func newValidation(m *Model, coarse *cells, target Target) *validation {
 	if m.past.Calendar {
 		// A kernel's memory must suit the horizon and the latest weeks.
 		length = max(target.Horizon, 7)
-		count = min(max(int(mostPoints/7/m.calendar.dailyRate), fewestOrigins), mostOrigins)
+		count = min(max(int(mostPoints/7/m.timetable.dailyRate), fewestOrigins), mostOrigins)
 	}
 	length = min(length, days/3)
-	first := series.DayOf(times[0])
+	first := calendar.DayOf(times[0])
 	for start := days - length; 3*start >= days && len(v.origins) < count; start -= min(length, 7) {
-		from := series.Index(times, first+int64(start)*table.Day)
-		to := series.Index(times, first+int64(start+length)*table.Day)
+		from := series.Index(times, first+int64(start)*calendar.Day)
+		to := series.Index(times, first+int64(start+length)*calendar.Day)
 		if from < to {
 			v.origins = append(v.origins, &origin{from: from, to: to})
 		}
@@ -99,7 +99,7 @@ func (v *validation) ofKernel(k kernel) forecasts {
 
 func (v *validation) ofKernelFrom(o *origin, k kernel) (laws forecasts) {
 	if o.tallies[k.halfLife] == nil {
-		o.tallies[k.halfLife] = v.calendar.tally(v.coarse, o.from, k.halfLife)
+		o.tallies[k.halfLife] = v.timetable.tally(v.coarse, o.from, k.halfLife)
 	}
 	s := o.tallies[k.halfLife].smooth(k)
 	known := make([][]float64, 7*s.slots)
@@ -202,10 +202,10 @@ func (v validation) explain(w weighting, fractile float64) (gain float64, import
 		inputs = append(inputs, f.Name)
 	}
 	if v.past.Calendar {
-		if v.calendar.slots > 1 {
+		if v.timetable.slots > 1 {
 			inputs = append(inputs, timeOfDay)
 		}
-		if v.calendar.width < 60 {
+		if v.timetable.width < 60 {
 			inputs = append(inputs, minuteOfHour)
 		}
 		inputs = append(inputs, dayOfWeek, recentWeeks)

@@ -8,9 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/harness"
 	"github.com/headroom/headroom/host/internal/input/series"
-	"github.com/headroom/headroom/host/internal/input/table"
 	"github.com/headroom/headroom/host/internal/laws/discrete"
 )
 
@@ -63,7 +63,7 @@ func persistent(days int, next step, effect float64, seed uint64) Past {
 		walk2 += random.NormFloat64()
 		slow = 0.8*slow + 0.6*random.NormFloat64()
 		for quarter := range int64(4) {
-			p.Times = append(p.Times, day*table.Day+6*quarter*hour)
+			p.Times = append(p.Times, day*calendar.Day+6*quarter*hour)
 			p.Calls = append(p.Calls, 100*math.Exp(level+effect*slow+0.3*random.NormFloat64()))
 			for j, v := range []float64{walk1, walk2, slow} {
 				p.Features[j].Values = append(p.Features[j].Values, v)

@@ -7,7 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/headroom/headroom/host/internal/input/series"
+	"github.com/headroom/headroom/host/internal/base/calendar"
+	"github.com/headroom/headroom/host/internal/goal"
 	"github.com/headroom/headroom/host/internal/reserve/model"
 	"github.com/headroom/headroom/host/internal/reserve/policy"
 	"github.com/headroom/headroom/host/internal/reserve/study"
@@ -68,7 +69,7 @@ func backtestGrid(b *study.Backtest) Grid {
 	return g
 }
 
-func intervalCells(d study.Difference) []any {
+func intervalCells(d goal.Difference) []any {
 	if d.Interval == nil {
 		return []any{d.Value, nil, nil}
 	}
@@ -85,7 +86,7 @@ func Decisions(b *study.Backtest) Result {
 			columns = append(columns, b.Capacities(s.Name))
 		}
 		for i, call := range b.Calls.Values {
-			row := []any{series.FormatTime(b.Calls.Times[i]), call}
+			row := []any{calendar.FormatTime(b.Calls.Times[i]), call}
 			for _, capacities := range columns {
 				row = append(row, capacities[i])
 			}
@@ -101,7 +102,7 @@ func backtestRounding(b *study.Backtest) rounding {
 }
 
 // difference is signed, and followed by its interval.
-func (r rounding) difference(d study.Difference) words {
+func (r rounding) difference(d goal.Difference) words {
 	text := r.money(d.Value)
 	if !strings.HasPrefix(string(text), "-") {
 		text = "+" + text
@@ -113,7 +114,7 @@ func (r rounding) difference(d study.Difference) words {
 }
 
 // comparison is a difference in words.
-func (r rounding) comparison(d study.Difference) string {
+func (r rounding) comparison(d goal.Difference) string {
 	var text string
 	switch {
 	case d.Value == 0:
@@ -232,7 +233,7 @@ func backtestFacts(p *Page, b *study.Backtest) {
 		"as a share of that least cost; below zero, the policy beat every fixed capacity")
 	if b.Bootstrap != nil {
 		caveat := ""
-		if b.Blocks < study.FewBlocks {
+		if b.Blocks < goal.FewBlocks {
 			caveat = "; with so few blocks they are too narrow"
 		}
 		p.Fact("Intervals", "%d paired resamples of the test windows' %d blocks of %s%s",

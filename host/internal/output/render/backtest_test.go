@@ -4,6 +4,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/headroom/headroom/host/internal/goal"
 	"github.com/headroom/headroom/host/internal/reserve/model"
 	"github.com/headroom/headroom/host/internal/reserve/policy"
 	"github.com/headroom/headroom/host/internal/reserve/problem"
@@ -13,8 +14,8 @@ import (
 // economics has Cu = 8 and Co = 3.
 var economics = model.Economics{Revenue: 10, Cost: 4, Salvage: 1, Penalty: 2}
 
-func difference(value, low, high float64) study.Difference {
-	return study.Difference{Value: value, Interval: &[2]float64{low, high}, BeyondNoise: new(low > 0 || high < 0)}
+func difference(value, low, high float64) goal.Difference {
+	return goal.Difference{Value: value, Interval: &[2]float64{low, high}, BeyondNoise: new(low > 0 || high < 0)}
 }
 
 // smallBacktest has a compromise that earns 12 more than the normal rule, at a CVaR 7 lower.
@@ -22,8 +23,8 @@ func smallBacktest() *study.Backtest {
 	return &study.Backtest{
 		Instance:  &problem.Instance{Problem: model.Problem{Economics: economics, Alpha: 0.9}, Unit: "MW"},
 		Hindsight: study.Hindsight{Capacity: 510, MismatchCost: 40},
-		Bootstrap: &study.Bootstrap{Resamples: 200, Confidence: 0.9, BlockDays: 1},
-		Blocks:    study.FewBlocks,
+		Bootstrap: &goal.Bootstrap{Resamples: 200, Confidence: 0.9, BlockDays: 1},
+		Blocks:    goal.FewBlocks,
 		Scores: []study.Score{
 			{Name: policy.Normal, Capacity: 600, Profit: 88, CVaR: 57, AgainstCompromise: &study.Differences{}},
 			{Name: policy.Empirical, Capacity: 450, Profit: 130, CVaR: 70, AgainstCompromise: &study.Differences{}},
@@ -72,7 +73,7 @@ func TestBacktestWithTiesAndFewBlocks(t *testing.T) {
 	b := smallBacktest()
 	b.Blocks--
 	b.Scores[0].CVaR = 50
-	b.Scores[2].AgainstNormal = &study.Differences{Profit: study.Difference{Value: -3}}
+	b.Scores[2].AgainstNormal = &study.Differences{Profit: goal.Difference{Value: -3}}
 	wantPhrases(t, prose(Backtest(policy.Engine{}, b).Text),
 		"mean profit was 3 lower, and its CVaR the same.", `"normal" and 1 more the lowest CVaR`, "too narrow")
 }

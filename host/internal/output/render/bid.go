@@ -10,33 +10,23 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/headroom/headroom/host/internal/auction/bid"
+	"github.com/headroom/headroom/host/internal/auction/market"
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/auction/optimise"
-	"github.com/headroom/headroom/host/internal/auction/replay"
 	"github.com/headroom/headroom/host/internal/goal"
-	"github.com/headroom/headroom/host/internal/input/market"
-	"github.com/headroom/headroom/host/internal/input/table"
+	"github.com/headroom/headroom/host/internal/input/cell"
+	"github.com/headroom/headroom/host/internal/input/results"
 	"github.com/headroom/headroom/host/internal/reserve/policy"
 )
 
 // Bid is a day's offers, with what it takes to explain them.
 type Bid struct {
-	*optimise.Result
-	Worth    optimise.Worth
-	Solver   string
-	Products []market.Product // nil for a problem file
-	Assumed  []string
-	Tick     float64
-	Shown    []BidPolicy // those that were asked for
+	*bid.Bid
+	Solver  string
+	Assumed []string
 
 	past *BidBacktest // may be nil
-}
-
-// BidPolicy is a solved policy, and what follows from its offers.
-type BidPolicy struct {
-	optimise.Policy
-	Promise offer.Promise
-	Charges []offer.Charge
 }
 
 // Beside is the bid with the record of past days, which may be nil.
@@ -46,14 +36,8 @@ func (b *Bid) Beside(past *BidBacktest) *Bid {
 	return &both
 }
 
-// lead is the recommended policy.
-func (b *Bid) lead() BidPolicy {
-	var names []string
-	for _, p := range b.Shown {
-		names = append(names, p.Name)
-	}
-	return b.Shown[replay.Lead(names)]
-}
+// hasTimes is false for a problem file.
+func (b *Bid) hasTimes() bool { return !b.Problem.Products[0].Start.IsZero() }
 
 // Render has every policy's offers in JSON and CSV, and the compromise's in text.
 func (b *Bid) Render() Result {
@@ -61,11 +45,10 @@ func (b *Bid) Render() Result {
 		Fields: b.fields,
 		Grid: func() Grid {
 			g := Grid{Header: strings.Fields("policy date product direction price capacity least_chance most_chance")}
-			for _, p := range b.Shown {
+			for _, p := range b.Policies {
 				for _, o := range p.Offers {
-					least, most := b.Chances(o)
 					product := b.Problem.Products[o.Product]
-					g.Add(p.Name, b.Date, product.Name, product.Direction, o.Price, o.Capacity, least, most)
+					g.Add(p.Name, b.Problem.Date, product.Name, product.Direction, o.Price, o.Capacity, o.LeastChance, o.MostChance)
 				}
 			}
 			return g
@@ -85,14 +68,14 @@ func (b *Bid) Render() Result {
 func (b *Bid) Offers() Result {
 	return Result{Grid: func() Grid {
 		g := Grid{Header: strings.Fields("date product direction start end price capacity")}
-		for _, o := range b.lead().Offers {
+		for _, o := range b.Lead.Offers {
 			var start, end any
-			if b.Products != nil {
-				start = b.Products[o.Product].Start.Format(time.RFC3339)
-				end = b.Products[o.Product].End.Format(time.RFC3339)
+			if b.hasTimes() {
+				start = b.Problem.Products[o.Product].Start.Format(time.RFC3339)
+				end = b.Problem.Products[o.Product].End.Format(time.RFC3339)
 			}
 			product := b.Problem.Products[o.Product]
-			g.Add(b.Date, product.Name, product.Direction, start, end, o.Price, o.Capacity)
+			g.Add(b.Problem.Date, product.Name, product.Direction, start, end, o.Price, o.Capacity)
 		}
 		return g
 	}}
@@ -120,8 +103,8 @@ func auctionFields(p *offer.Problem, solver string, assumed []string) Object {
 	return Object{
 		{"solver", solver},
 		{"battery", p.Battery},
-		{"payment", p.Payment},
-		{"cost", p.Cost},
+		{"payment", p.Products[0].Payment},
+		{"cost", p.Products[0].Cost},
 		{"alpha", p.Alpha},
 		{"currency", p.Currency},
 		{"synthetic", p.Synthetic},
@@ -131,16 +114,15 @@ func auctionFields(p *offer.Problem, solver string, assumed []string) Object {
 
 func (b *Bid) fields() Object {
 	var policies, candidates []Object
-	for _, p := range b.Shown {
+	for _, p := range b.Policies {
 		offers := []Object{}
 		for _, o := range p.Offers {
-			least, most := b.Chances(o)
-			offers = append(offers, append(offerFields(b.Problem, o), Field{"least_chance", least},
-				Field{"most_chance", most}))
+			offers = append(offers, append(offerFields(b.Problem, o), Field{"least_chance", o.LeastChance},
+				Field{"most_chance", o.MostChance}))
 		}
 		var worst [3]string
 		for j, k := range p.Worst {
-			worst[j] = b.Candidates[k].Name
+			worst[j] = b.Problem.Candidates[k].Name
 		}
 		policies = append(policies, slices.Concat(Object{{"name", p.Name}}, scoreFields(p.Score), Object{
 			{"promised", p.Promise},
@@ -152,27 +134,27 @@ func (b *Bid) fields() Object {
 			{"charges", p.Charges},
 		}))
 	}
-	for k, c := range b.Candidates {
-		candidates = append(candidates, Object{{"name", c.Name}, {"best_expected_profit", b.Best[k]}})
+	for k, c := range b.Problem.Candidates {
+		candidates = append(candidates, Object{{"name", c.Name}, {"best_expected_profit", b.Solved.Best[k]}})
 	}
 	var date any
-	if b.Date != "" {
-		date = b.Date
+	if b.Problem.Date != "" {
+		date = b.Problem.Date
 	}
-	ideal := b.Least
-	floats.Add(ideal[:], b.Goal.Target[:])
+	ideal := b.Solved.Least
+	floats.Add(ideal[:], b.Solved.Goal.Target[:])
 	return slices.Concat(Object{{"date", date}}, auctionFields(b.Problem, b.Solver, b.assumed()), Object{
-		{"work", b.Work},
-		{"step", b.Step},
-		{"tick", b.Tick},
-		{"scalarization", b.Goal.Scalarization},
-		{"weights", b.Goal.Weights},
+		{"work", b.Solved.Work},
+		{"step", b.Solved.Options.Step},
+		{"tick", b.Problem.Products[0].Tick},
+		{"scalarization", b.Solved.Goal.Scalarization},
+		{"weights", b.Solved.Goal.Weights},
 		{"ideal", ideal},
-		{"scales", b.Goal.Scales},
-		{"scenarios", len(b.Scenarios)},
+		{"scales", b.Solved.Goal.Scales},
+		{"scenarios", len(b.Problem.Scenarios)},
 		{"candidates", candidates},
 		{"larger_battery", b.Worth},
-		{"awards", append([]offer.Award{}, b.Awards...)},
+		{"awards", append([]market.Award{}, b.Problem.Awards...)},
 		{"policies", policies},
 	})
 }
@@ -191,17 +173,17 @@ func (c cash) of(v float64) words { return fixed(v, c.decimals) }
 
 func (c cash) amount(v float64) string { return strings.TrimSpace(string(c.of(v)) + " " + c.currency) }
 
-func (b *Bid) cash() cash { return newCash(b.Problem, slices.Max(b.Best)) }
+func (b *Bid) cash() cash { return newCash(b.Problem, slices.Max(b.Solved.Best)) }
 
 func priceUnit(p *offer.Problem) string { return cmp.Or(p.Currency, "money") + " per MW and hour" }
 
 func (b *Bid) headline() string {
 	headline := "Offers"
-	if date, err := time.Parse(time.DateOnly, b.Date); err == nil {
+	if date, err := time.Parse(time.DateOnly, b.Problem.Date); err == nil {
 		headline += " for " + date.Format("Monday 2006-01-02")
 	}
-	headline += ", to earn at least " + b.cash().amount(b.lead().Promise.Profit) + " on average"
-	if b.Synthetic {
+	headline += ", to earn at least " + b.cash().amount(b.Lead.Promise.Profit) + " on average"
+	if b.Problem.Synthetic {
 		headline += " (synthetic data)"
 	}
 	return headline
@@ -219,14 +201,14 @@ func (b *Bid) assumed() []string {
 }
 
 func (b *Bid) reasons(p *Page) {
-	if len(b.lead().Offers) == 0 {
+	if len(b.Lead.Offers) == 0 {
 		p.Say("There is nothing to offer: no price in any scenario is above the cost, or the limits leave no room.")
 		return
 	}
 	p.Say("%s", b.promise())
 	p.Say("%s", b.risks())
 	delivery := fmt.Sprintf("Whichever offers are awarded, the battery can hold each award for %s h, if it enters "+
-		"each block with the charge shown below.", Number(b.Battery.Duration))
+		"each block with the charge shown below.", Number(b.Problem.Battery.Duration))
 	if b.past == nil || b.past.lead().Delivery == nil {
 		p.Say("%s Longer calls can run it empty or full; {Activations} replays past ones.", delivery)
 	} else {
@@ -236,9 +218,9 @@ func (b *Bid) reasons(p *Page) {
 }
 
 func (b *Bid) promise() string {
-	text := fmt.Sprintf("On %s of days such offers earn %s or more (the floor). ", percent(b.Alpha),
-		b.cash().amount(b.lead().Promise.Floor))
-	if b.Products == nil {
+	text := fmt.Sprintf("On %s of days such offers earn %s or more (the floor). ", percent(b.Problem.Alpha),
+		b.cash().amount(b.Lead.Promise.Floor))
+	if !b.hasTimes() {
 		return text + "Both figures take the file's scenarios as given."
 	}
 	text += "Both figures allow for how the forecast has lately missed."
@@ -249,23 +231,23 @@ func (b *Bid) promise() string {
 }
 
 func (b *Bid) risks() string {
-	c, money := b.lead(), b.cash()
+	c, money := b.Lead, b.cash()
 	aim := "They balance profit, tail risk and regret."
 	if c.Name != optimise.Names[optimise.Compromise] {
 		aim = "They have the " + policyMeanings[c.Name] + "."
 	}
-	under := "each of " + count(len(b.Candidates), "candidate")
-	if len(b.Candidates) == 1 {
+	under := "each of " + count(len(b.Problem.Candidates), "candidate")
+	if len(b.Problem.Candidates) == 1 {
 		under = "the one candidate"
 	}
 	regret := c.Objectives[goal.Regret]
 	text := fmt.Sprintf("%s If the scenarios are right, then under %s the worst %s of days earn %s on average "+
 		"(a CVaR of %s), and the offers earn at most %s less than that candidate's best offers of any size (regret).",
-		aim, under, percent(1-b.Alpha), money.amount(-c.Objectives[goal.CVaR]), money.of(c.Objectives[goal.CVaR]),
+		aim, under, percent(1-b.Problem.Alpha), money.amount(-c.Objectives[goal.CVaR]), money.of(c.Objectives[goal.CVaR]),
 		money.amount(regret))
 	if rounding := regret - c.Unrounded.Objectives[goal.Regret]; rounding > 0 && money.of(rounding) != money.of(0) {
 		text += fmt.Sprintf(" Of that, %s is the cost of rounding to steps of %s MW.", money.amount(rounding),
-			Number(b.Step))
+			Number(b.Solved.Options.Step))
 	}
 	return text
 }
@@ -273,7 +255,7 @@ func (b *Bid) risks() string {
 // chargeTable joins the blocks that follow each other and need the same.
 func (b *Bid) chargeTable(p *Page) {
 	g := Grid{Header: []string{"blocks", "least MWh", "most MWh"}}
-	charges := b.lead().Charges
+	charges := b.Lead.Charges
 	for first := 0; first < len(charges); {
 		c, last := charges[first], first
 		for last+1 < len(charges) && charges[last+1].Least == c.Least && charges[last+1].Most == c.Most {
@@ -289,9 +271,9 @@ func (b *Bid) chargeTable(p *Page) {
 // span names some blocks by their times, or in a problem file by their numbers.
 func (b *Bid) span(first, last int) string {
 	switch {
-	case b.Products != nil:
-		end := strings.Replace(b.Products[last].End.Format("15:04"), "00:00", "24:00", 1)
-		return b.Products[first].Start.Format("15:04") + " to " + end
+	case b.hasTimes():
+		end := strings.Replace(b.Problem.Products[last].End.Format("15:04"), "00:00", "24:00", 1)
+		return b.Problem.Products[first].Start.Format("15:04") + " to " + end
 	case first == last:
 		return fmt.Sprint("block ", first)
 	}
@@ -299,19 +281,18 @@ func (b *Bid) span(first, last int) string {
 }
 
 func (b *Bid) offerTable(p *Page) {
-	r := rounding{volumeDecimals: 2}.keeping(b.Tick)
+	r := rounding{volumeDecimals: 2}.keeping(b.Problem.Products[0].Tick)
 	g := Grid{Header: []string{"product", "MW", "offers: MW at price (chance of an award)"}}
 	for j, product := range b.Problem.Products {
 		var total float64
 		var ladder []string
-		for _, o := range b.lead().Offers {
+		for _, o := range b.Lead.Offers {
 			if o.Product != j {
 				continue
 			}
 			total += o.Capacity
-			least, most := b.Chances(o)
-			chance := string(fixed(100*least, 0))
-			if upper := string(fixed(100*most, 0)); upper != chance {
+			chance := string(fixed(100*o.LeastChance, 0))
+			if upper := string(fixed(100*o.MostChance, 0)); upper != chance {
 				chance += "-" + upper
 			}
 			ladder = append(ladder, fmt.Sprintf("%s at %s (%s%%)", short(o.Capacity), r.volume(o.Price), chance))
@@ -332,7 +313,7 @@ func (b *Bid) offerTable(p *Page) {
 func (b *Bid) policyTable(p *Page) {
 	money := b.cash()
 	g := Grid{Header: slices.Concat([]string{"policy", "offers", "promise", "floor"}, figureTitles[1:], []string{""})}
-	for _, row := range b.Shown {
+	for _, row := range b.Policies {
 		j := row.Objectives
 		g.Add(row.Name, len(row.Offers), money.of(row.Promise.Profit), money.of(row.Promise.Floor),
 			money.of(-j[goal.Loss]), money.of(j[goal.CVaR]), money.of(j[goal.Regret]), policyMeanings[row.Name])
@@ -341,44 +322,44 @@ func (b *Bid) policyTable(p *Page) {
 }
 
 func (b *Bid) facts(p *Page) {
-	money, c := b.cash(), b.lead()
+	money, c := b.cash(), b.Lead
 	binding := "no limit binds"
 	if len(b.Worth.Binding) > 0 {
 		binding = "the limit is its " + strings.Join(b.Worth.Binding, " and its ")
 	}
 	p.Fact("Battery", "%s MW and %s MWh; %s. One more MW would earn %s more on this day, and one more MWh %s.",
-		Number(b.Battery.Power), Number(b.Battery.Energy), binding, money.amount(b.Worth.PerMW),
+		Number(b.Problem.Battery.Power), Number(b.Problem.Battery.Energy), binding, money.amount(b.Worth.PerMW),
 		money.amount(b.Worth.PerMWh))
-	if len(b.Awards) > 0 {
+	if len(b.Problem.Awards) > 0 {
 		p.Fact("Held", "%s", b.held())
 	}
-	if b.Step > 0 {
+	if b.Solved.Options.Step > 0 {
 		p.Fact("Rounding", "offers of any size, not in steps of %s MW, would have a worst profit of %s and a worst "+
 			"CVaR of %s",
-			Number(b.Step), money.of(-c.Unrounded.Objectives[goal.Loss]), money.of(c.Unrounded.Objectives[goal.CVaR]))
+			Number(b.Solved.Options.Step), money.of(-c.Unrounded.Objectives[goal.Loss]), money.of(c.Unrounded.Objectives[goal.CVaR]))
 	}
 	var names []string
-	for _, candidate := range b.Candidates {
+	for _, candidate := range b.Problem.Candidates {
 		names = append(names, candidate.Name)
 	}
 	p.Fact("Candidates", "%s, on %s; worst for profit: %s; CVaR: %s; regret: %s", strings.Join(names, ", "),
-		count(len(b.Scenarios), "scenario"), names[c.Worst[0]], names[c.Worst[1]], names[c.Worst[2]])
-	balanceFact(p, policy.Preferences{Balance: b.Balance}, true)
+		count(len(b.Problem.Scenarios), "scenario"), names[c.Worst[0]], names[c.Worst[1]], names[c.Worst[2]])
+	balanceFact(p, policy.Preferences{Balance: b.Solved.Options.Balance}, true)
 	var gap float64
-	for _, row := range b.Shown {
+	for _, row := range b.Policies {
 		gap = max(gap, row.Gap)
 	}
 	p.Fact("Solver", "%s, %s in %s; certified against a bound from its duals, gap %.2g",
-		b.Solver, count(b.Work.Programs, "program"), count(b.Work.Rounds, "round"), gap)
+		b.Solver, count(b.Solved.Work.Programs, "program"), count(b.Solved.Work.Rounds, "round"), gap)
 	marketFacts(p, b.Problem, b.assumed())
 }
 
 func (b *Bid) held() string {
 	var awards []string
-	for _, a := range b.Awards {
+	for _, a := range b.Problem.Awards {
 		when := "until midnight"
-		if a.Block >= 0 {
-			when = "in " + b.span(a.Block, a.Block)
+		if a.Interval >= 0 {
+			when = "in " + b.span(a.Interval, a.Interval)
 		}
 		awards = append(awards, fmt.Sprintf("%s MW %s %s", Number(a.Capacity), a.Direction, when))
 	}
@@ -386,13 +367,13 @@ func (b *Bid) held() string {
 }
 
 func marketFacts(p *Page, terms *offer.Problem, assumed []string) {
-	p.Fact("Market", "%s; our offers move no price, and payment for delivered energy is left out", terms.Payment)
+	p.Fact("Market", "%s; our offers move no price, and payment for delivered energy is left out", terms.Products[0].Payment)
 	for _, assumption := range assumed {
 		p.Fact("Assumed", "%s", assumption)
 	}
 }
 
-func resultFacts(p *Page, s *market.Summary) {
+func resultFacts(p *Page, s *results.Summary) {
 	layout := ""
 	if s.Layout != "" {
 		layout = " (" + s.Layout + "'s layout)"
@@ -401,7 +382,7 @@ func resultFacts(p *Page, s *market.Summary) {
 		layout = " (SYNTHETIC data)"
 	}
 	p.Fact("Read", "%s%s: %s from %s to %s", someFiles(s.Files), layout, count(s.Days, "day"), s.First, s.Last)
-	p.Fact("Columns", "%s", table.List(s.Columns))
+	p.Fact("Columns", "%s", cell.List(s.Columns))
 	for _, note := range s.Notes {
 		p.Fact("Note", "%s", note)
 	}

@@ -5,10 +5,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/headroom/headroom/host/internal/auction/bid"
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/auction/replay"
 	"github.com/headroom/headroom/host/internal/base/option"
-	"github.com/headroom/headroom/host/internal/reserve/study"
+	"github.com/headroom/headroom/host/internal/goal"
 )
 
 // BidBacktest is the record of past days' offers.
@@ -36,14 +37,14 @@ func (b *BidBacktest) fields() Object {
 	for _, day := range b.Days {
 		var offers, profits, promised Object
 		for policy, name := range b.Policies {
-			bid, list := day.Bids[policy], []Object{}
-			for _, o := range bid.Offers {
+			made, list := day.Bids[policy], []Object{}
+			for _, o := range made.Offers {
 				list = append(list, offerFields(day.Problem, o))
 			}
 			offers = append(offers, Field{name, list})
-			profits = append(profits, Field{name, bid.Profit})
-			if bid.Promise != nil {
-				promised = append(promised, Field{name, bid.Promise})
+			profits = append(profits, Field{name, made.Profit})
+			if made.Promise != nil {
+				promised = append(promised, Field{name, made.Promise})
 			}
 		}
 		days = append(days, Object{
@@ -51,7 +52,7 @@ func (b *BidBacktest) fields() Object {
 		})
 	}
 	return slices.Concat(auctionFields(b.terms(), b.Solver, b.Assumed), Object{
-		{"bootstrap", Object{{"confidence", b.Confidence}, {"block_days", b.BlockDays}}},
+		{"bootstrap", Object{{"confidence", b.Bootstrap.Confidence}, {"block_days", b.Bootstrap.BlockDays}}},
 		{"policies", b.Scores},
 		{"days", days},
 	})
@@ -66,7 +67,7 @@ func (b *BidBacktest) grid() Grid {
 		if d == nil {
 			return make([]any, 6)
 		}
-		return append(intervalCells(study.Difference(d.Profit)), intervalCells(study.Difference(d.CVaR))...)
+		return append(intervalCells(d.Profit), intervalCells(d.CVaR)...)
 	}
 	for _, s := range b.Scores {
 		delivery, kept := make([]any, 5), make([]any, 2)
@@ -83,7 +84,7 @@ func (b *BidBacktest) grid() Grid {
 }
 
 // lead is the record of the recommended policy.
-func (b *BidBacktest) lead() replay.Score { return b.Scores[replay.Lead(b.Policies)] }
+func (b *BidBacktest) lead() replay.Score { return b.Scores[bid.Lead(b.Policies)] }
 
 // subject is the lead's name in a sentence.
 func (b *BidBacktest) subject() string {
@@ -115,7 +116,7 @@ func (b *BidBacktest) verdict(p *Page) {
 		count(len(b.Days), "day"), b.terms().Date, b.Days[len(b.Days)-1].Problem.Date, synthetic)
 	if d := lead.Against(b.Rival()); d != nil {
 		text += fmt.Sprintf(" Against the rule %s, its profit was %s, and the CVaR of its daily losses %s.", b.Rival(),
-			r.comparison(study.Difference(d.Profit)), r.comparison(study.Difference(d.CVaR)))
+			r.comparison(d.Profit), r.comparison(d.CVaR))
 	}
 	p.Say("%s", text)
 	if lead.Kept != nil {
@@ -169,15 +170,15 @@ func (b *BidBacktest) scoreTable(p *Page) {
 		}
 		scores.Add(s.Name, money.of(s.Profit), promised, below, money.of(s.CVaR), fixed(100*s.AwardedShare, 0)+"%")
 		if d := s.Against(b.Rival()); d != nil {
-			against.Add(s.Name, r.difference(study.Difference(d.Profit)), r.difference(study.Difference(d.CVaR)))
+			against.Add(s.Name, r.difference(d.Profit), r.difference(d.CVaR))
 		}
 	}
 	p.Table(scores)
 	if against.Rows != nil {
-		p.Heading("Difference from " + b.Rival() + ", with " + percent(b.Confidence) + " intervals")
+		p.Heading("Difference from " + b.Rival() + ", with " + percent(b.Bootstrap.Confidence) + " intervals")
 		p.Table(against)
 		p.Fact("Intervals", "paired resamples of blocks of %s; with fewer than %d blocks they are too narrow",
-			count(b.BlockDays, "day"), replay.FewBlocks)
+			count(b.Bootstrap.BlockDays, "day"), goal.FewBlocks)
 	}
 	for _, s := range b.Scores {
 		switch {

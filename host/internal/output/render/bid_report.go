@@ -7,11 +7,11 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/headroom/headroom/host/internal/auction/bid"
+	"github.com/headroom/headroom/host/internal/auction/market"
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/auction/replay"
 	"github.com/headroom/headroom/host/internal/base/option"
-	"github.com/headroom/headroom/host/internal/input/market"
-	"github.com/headroom/headroom/host/internal/laws/discrete"
 	"github.com/headroom/headroom/host/internal/output/chart"
 )
 
@@ -56,9 +56,8 @@ func marked(p *offer.Problem, name string, c chart.Chart) Figure {
 
 // ladders draws one direction's offers over the fan of its marginal price, under the first candidate.
 func (b *Bid) ladders(direction string) Figure {
-	levels := []float64{0.1, 0.25, 0.5, 0.75, 0.9}
 	var x []float64
-	fan := make([][]float64, len(levels))
+	var fan [len(bid.Fan{})][]float64
 	large := chart.Series{Name: "offer of half the MW or more", Style: chart.Dots, Look: new(5)}
 	small := chart.Series{Name: "smaller offer", Style: chart.Dots, Look: new(6)}
 	var hours float64
@@ -67,17 +66,10 @@ func (b *Bid) ladders(direction string) Figure {
 			continue
 		}
 		x = append(x, hours, hours+product.Hours)
-		prices := make([]float64, len(b.Scenarios))
-		for s, marginals := range b.Scenarios {
-			prices[s] = max(0, marginals[j])
+		for k, price := range b.Fans[j] {
+			fan[k] = append(fan[k], price, price)
 		}
-		law, _ := discrete.New(prices, b.Model.Weights[0]) // the problem is valid
-		for k, level := range levels {
-			fan[k] = append(fan[k], law.Quantile(level), law.Quantile(level))
-		}
-		offers := slices.DeleteFunc(slices.Clone(b.lead().Offers), func(o offer.Offer) bool {
-			return o.Product != j
-		})
+		offers := slices.DeleteFunc(slices.Clone(b.Lead.Offers), func(o offer.Offer) bool { return o.Product != j })
 		var total float64
 		for _, o := range offers {
 			total += o.Capacity

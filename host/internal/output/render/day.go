@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/headroom/headroom/host/internal/input/series"
+	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/output/chart"
 	"github.com/headroom/headroom/host/internal/reserve/policy"
 	"github.com/headroom/headroom/host/internal/reserve/study"
@@ -51,7 +51,7 @@ func dayFields(s study.Study, d *study.Day) Object {
 	return slices.Concat(engine, termFields(d.Instance), Object{
 		{"scalarization", s.Preferences.Scalarization},
 		{"weights", s.Preferences.Weights},
-		{"date", series.FormatDate(d.Date)},
+		{"date", calendar.FormatDate(d.Date)},
 		{"conditioning", d.Learning},
 		{"quantile_levels", study.FanLevels},
 		{"schedule", schedule},
@@ -241,7 +241,7 @@ func (p painter) schedule() []Figure {
 	fixed := steps("empirical, for all hours", chart.Line, capacity(policy.Empirical))
 	fixed.Look = new(6)
 	return []Figure{p.figure("schedule", chart.Chart{
-		Title: "Schedule for " + series.FormatDate(d.Date),
+		Title: "Schedule for " + calendar.FormatDate(d.Date),
 		X:     "hours since midnight",
 		Y:     p.volume("capacity and call"),
 		Series: []chart.Series{

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/headroom/headroom/host/internal/base/option"
-	"github.com/headroom/headroom/host/internal/input/market"
+	"github.com/headroom/headroom/host/internal/input/results"
 	"github.com/headroom/headroom/host/internal/input/series"
 	"github.com/headroom/headroom/host/internal/reserve/problem"
 	"github.com/headroom/headroom/host/internal/reserve/study"
@@ -16,7 +16,7 @@ import (
 type Source struct {
 	Summary     *series.Summary
 	Series      series.Options
-	Results     *market.Summary
+	Results     *results.Summary
 	ProblemFile string
 }
 

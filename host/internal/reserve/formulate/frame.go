@@ -75,20 +75,3 @@ func (f frame) begin(g goal.Goal, capacities model.Interval, lowestLevel float64
 	}
 	return p
 }
-
-// needs reports whether objective j plays any part in the goal.
-func needs(g goal.Goal, j int) bool { return g.Weights[j] > 0 || !math.IsInf(g.Limits[j], 1) }
-
-// atLeast is the row a·x[i] + b·x[j] ≥ lower, scaled to a largest coefficient of 1.
-func atLeast(i int, a float64, j int, b, lower float64) sdk.Row {
-	largest := max(math.Abs(a), math.Abs(b))
-	row := sdk.Row{Lower: lower / largest, Upper: math.Inf(1)}
-	if b == 0 {
-		row.Index = []int{i}
-		row.Value = []float64{a / largest}
-	} else {
-		row.Index = []int{i, j}
-		row.Value = []float64{a / largest, b / largest}
-	}
-	return row
-}

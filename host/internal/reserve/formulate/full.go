@@ -57,7 +57,7 @@ func (f frame) full(g goal.Goal, names *Names) sdk.Program {
 		}
 		rises := f.RisesUnder(k, origin.Capacity)
 		for j, name := range []string{"loss", "cvar", "regret"} {
-			if !needs(g, j) {
+			if !g.Needs(j) {
 				continue
 			}
 			index, weights := losses, c.Weights
@@ -92,8 +92,8 @@ func (p *fullProgram) addLosses() {
 	for i, v := range p.values {
 		h := p.AddVariable(0, math.Inf(-1), math.Inf(1))
 		at := p.toProgram(v)
-		short := atLeast(h, 1, capacityVariable, theta, min(at, 0))
-		idle := atLeast(h, 1, capacityVariable, theta-1, min(-at, 0))
+		short := goal.AtLeast(h, 1, capacityVariable, theta, min(at, 0))
+		idle := goal.AtLeast(h, 1, capacityVariable, theta-1, min(-at, 0))
 		p.Rows = append(p.Rows, short, idle)
 		p.names.column("h_%d", i+1)
 		p.names.row("short_%d", i+1)
@@ -148,7 +148,7 @@ func Export(m *model.Model, g goal.Goal) (sdk.Program, Names) {
 	f := newFrame(m, 1)
 	p := f.full(g, &names)
 	o := f.objective(g)
-	p.Offset = f.addObjective(&p, o, nil)
+	p.Offset = f.addObjective(&p, o, [3][]float64{})
 	for j := range p.Cost {
 		p.Cost[j] *= o.unit
 	}
@@ -162,7 +162,7 @@ func Export(m *model.Model, g goal.Goal) (sdk.Program, Names) {
 		names.row("deviation_%d", i)
 	}
 	capacity := p.AddVariable(0, math.Inf(-1), math.Inf(1))
-	link := atLeast(capacity, 1, capacityVariable, -f.width, m.Efficient.Low)
+	link := goal.AtLeast(capacity, 1, capacityVariable, -f.width, m.Efficient.Low)
 	link.Upper = link.Lower
 	p.Rows = append(p.Rows, link)
 	names.column("capacity")

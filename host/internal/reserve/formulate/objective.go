@@ -79,42 +79,21 @@ func (f frame) linearForm(g goal.Goal, optimum model.Point) goal.Goal {
 
 // addObjective adds the deviations' rows and the costs. The program's objective
 // is then size·(goal − constant)/unit. With tangents, they replace the squares.
-func (f frame) addObjective(p *sdk.Program, o objective, tangents *[3][]float64) (constant float64) {
+func (f frame) addObjective(p *sdk.Program, o objective, tangents [3][]float64) (constant float64) {
 	var highestFloor float64
 	for j, weight := range o.weight {
 		highestFloor = max(highestFloor, weight*o.floor[j])
 	}
-	var maximum int
-	if o.Scalarization == goal.Chebyshev {
-		maximum = p.AddVariable(1, 0, math.Inf(1))
-		constant = highestFloor
-	}
+	rows := goal.NewObjective(p, o.Scalarization, f.size, highestFloor)
 	for j, weight := range o.weight {
 		if weight == 0 {
 			continue
 		}
 		x := deviationVariable + j
-		p.Rows = append(p.Rows, atLeast(x, 1, epigraphVariable+j, -1, -f.level(j, max(0, o.Target[j]))))
-		switch o.Scalarization {
-		case goal.WeightedSum:
-			p.Cost[x] = weight
-			constant += weight * o.floor[j]
-		case goal.Chebyshev:
-			p.Rows = append(p.Rows, atLeast(maximum, 1, x, -weight, f.size*(weight*o.floor[j]-highestFloor)))
-		case goal.Quadratic:
-			p.Cost[x] = 2 * weight * o.floor[j]
-			constant += weight * o.floor[j] * o.floor[j]
-			if tangents == nil {
-				p.Hessian = append(p.Hessian, sdk.Entry{Row: x, Column: x, Value: 2 * weight / f.size})
-				continue
-			}
-			square := p.AddVariable(weight, 0, math.Inf(1))
-			for _, u := range tangents[j] {
-				p.Rows = append(p.Rows, atLeast(square, 1, x, -2*u, -u*u*f.size))
-			}
-		}
+		p.Rows = append(p.Rows, goal.AtLeast(x, 1, epigraphVariable+j, -1, -f.level(j, max(0, o.Target[j]))))
+		rows.Add(x, weight, o.floor[j], tangents[j])
 	}
-	return constant * o.unit
+	return rows.Constant * o.unit
 }
 
 // deviation is u for objective j at a point.

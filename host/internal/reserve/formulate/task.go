@@ -106,12 +106,10 @@ func (t *Task) Program() sdk.Program {
 		t.cuts = append(t.cuts, b.pool[max(0, i-1):min(i+1, len(b.pool))]...)
 		p = b.master(t.Goal, t.cuts)
 	}
-	if !t.Linearised {
-		b.addObjective(&p, t.objective, nil)
-		return p
+	if t.Linearised {
+		t.placeTangents()
 	}
-	t.placeTangents()
-	b.addObjective(&p, t.objective, &t.tangents)
+	b.addObjective(&p, t.objective, t.tangents)
 	return p
 }
 
@@ -123,12 +121,12 @@ func (b *Builder) master(g goal.Goal, cuts []model.Point) sdk.Program {
 		for i, c := range cuts {
 			// The objective is piecewise linear, so cuts of one slope are one line.
 			sameSlope := func(earlier model.Point) bool { return earlier.Slope[j] == c.Slope[j] }
-			if !needs(g, j) || slices.ContainsFunc(cuts[:i], sameSlope) {
+			if !g.Needs(j) || slices.ContainsFunc(cuts[:i], sameSlope) {
 				continue
 			}
 			atOrigin := c.Rise[j] + c.Slope[j]*(b.Efficient.Low-c.Capacity)
 			slope := c.Slope[j] * b.width / b.span[j]
-			p.Rows = append(p.Rows, atLeast(epigraphVariable+j, 1, capacityVariable, -slope, b.level(j, atOrigin)))
+			p.Rows = append(p.Rows, goal.AtLeast(epigraphVariable+j, 1, capacityVariable, -slope, b.level(j, atOrigin)))
 		}
 	}
 	return p
@@ -139,7 +137,7 @@ func (b *Builder) master(g goal.Goal, cuts []model.Point) sdk.Program {
 func (t *Task) placeTangents() {
 	b := t.builder
 	for j := range t.tangents {
-		places := t.tangents[j][:0]
+		places := []float64{}
 		for _, c := range t.cuts {
 			places = append(places, b.deviation(t.Goal, j, c))
 		}
@@ -166,7 +164,7 @@ func (t *Task) Take(x []float64) (done bool) {
 	t.Point = b.At(model.Interval{High: b.MaxCapacity}.Clamp(b.toCapacity(x[capacityVariable])))
 	t.iterates = append(t.iterates, t.Point)
 	for j := range 3 {
-		if b.formulation != Full && needs(t.Goal, j) && !t.onCut(j) {
+		if b.formulation != Full && t.Goal.Needs(j) && !t.onCut(j) {
 			return false
 		}
 		if t.Linearised && t.Goal.Weights[j] > 0 && !t.onTangent(j) {

@@ -7,8 +7,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/headroom/headroom/host/internal/base/calendar"
+	"github.com/headroom/headroom/host/internal/input/cell"
 	"github.com/headroom/headroom/host/internal/input/series"
-	"github.com/headroom/headroom/host/internal/input/table"
 	"github.com/headroom/headroom/host/internal/laws/ambiguity"
 	"github.com/headroom/headroom/host/internal/laws/condition"
 	"github.com/headroom/headroom/host/internal/reserve/model"
@@ -59,7 +60,7 @@ func (r Recipe) Condition(ctx context.Context, h *series.History, horizon int) (
 	c := &Conditioner{Overall: overall, recipe: r, history: h}
 	s := overall.History.Series
 	if names := r.featureNames(); len(names) > 0 {
-		c.features, err = h.Features(names, series.Instants(s.Times, h.Zone), h.Length(r.Series.Period))
+		c.features, err = h.Features(names, calendar.Instants(s.Times, h.Zone), h.Length(r.Series.Period))
 		if err != nil {
 			return nil, err
 		}
@@ -85,7 +86,7 @@ func (r Recipe) Condition(ctx context.Context, h *series.History, horizon int) (
 	}
 	if c.Model != nil && c.Model.LeftOut != nil {
 		c.Warnings = append(c.Warnings, fmt.Sprintf("these features change slowly and say no more than "+
-			"the recent calls do, so they are left out: %s", table.List(c.Model.LeftOut)))
+			"the recent calls do, so they are left out: %s", cell.List(c.Model.LeftOut)))
 	}
 	c.Overall.Unconditional = new(c.Overall.Rules())
 	c.recipe.Candidates.Support = &c.Overall.Support
@@ -100,7 +101,7 @@ func (c *Conditioner) Situations(starts []time.Time, length int64) ([]condition.
 	}
 	situations := make([]condition.Situation, len(starts))
 	for i, start := range starts {
-		situations[i].Time = series.Wall(start)
+		situations[i].Time = calendar.Wall(start)
 		for _, f := range features {
 			situations[i].Features = append(situations[i].Features, f.Values[i])
 		}

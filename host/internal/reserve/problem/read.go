@@ -16,6 +16,7 @@ import (
 
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/base/numeric"
+	"github.com/headroom/headroom/host/internal/input/format"
 	"github.com/headroom/headroom/host/internal/input/table"
 	"github.com/headroom/headroom/host/internal/laws/ambiguity"
 	"github.com/headroom/headroom/host/internal/laws/discrete"
@@ -147,8 +148,8 @@ func (d *decoder) numbers(buffer *[]float64) []float64 {
 	*buffer = slices.Grow((*buffer)[:0], 1)
 	d.list(func() {
 		*buffer = append(*buffer, d.number())
-		if len(*buffer) > table.MaxRows {
-			d.fail("a list is longer than the limit of %d numbers", table.MaxRows)
+		if len(*buffer) > format.MaxRows {
+			d.fail("a list is longer than the limit of %d numbers", format.MaxRows)
 		}
 	})
 	return *buffer

@@ -9,10 +9,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/goal"
 	"github.com/headroom/headroom/host/internal/input/series"
-	"github.com/headroom/headroom/host/internal/input/table"
 	"github.com/headroom/headroom/host/internal/laws/ambiguity"
 	"github.com/headroom/headroom/host/internal/reserve/policy"
 	"github.com/headroom/headroom/host/internal/reserve/problem"
@@ -37,7 +37,7 @@ type Backtest struct {
 	Learning  *Learning // nil unless the decisions are conditional
 	// BeyondLimit is the largest [problem.Instance.BeyondLimit] of any fold.
 	BeyondLimit float64
-	Bootstrap   *Bootstrap // nil if the test windows are a single block
+	Bootstrap   *goal.Bootstrap // nil if the test windows are a single block
 	Blocks      int
 	Notes       []string
 	Warnings    []string
@@ -71,23 +71,23 @@ var ErrNoFolds = fault.Sentinel("no training window with values is followed by a
 
 // folds lays out the windows, and says in words how.
 func (s Schedule) folds(times []int64) (folds []Fold, method string, err error) {
-	first := series.DayOf(times[0])
-	end := series.DayOf(times[len(times)-1]) + table.Day
+	first := calendar.DayOf(times[0])
+	end := calendar.DayOf(times[len(times)-1]) + calendar.Day
 	span := fmt.Sprintf("the data run from %s to %s",
-		series.FormatTime(times[0]), series.FormatTime(times[len(times)-1]))
+		calendar.FormatTime(times[0]), calendar.FormatTime(times[len(times)-1]))
 	if s.Train == 0 {
 		method = "holdout from "
 		if !s.Split.Set {
-			s.Split.Wall = series.DayOf(times[2*len(times)/3])
+			s.Split.Wall = calendar.DayOf(times[2*len(times)/3])
 			method = "holdout of about the last third, from "
 		}
 		if i := series.Index(times, s.Split.Wall); i == 0 || i == len(times) {
 			return nil, "", fault.Input("a split at %s leaves one side empty; %s",
-				series.FormatDate(s.Split.Wall), span)
+				calendar.FormatDate(s.Split.Wall), span)
 		}
-		return []Fold{{from: first, split: s.Split.Wall, to: end}}, method + series.FormatDate(s.Split.Wall), nil
+		return []Fold{{from: first, split: s.Split.Wall, to: end}}, method + calendar.FormatDate(s.Split.Wall), nil
 	}
-	train, test := int64(s.Train)*table.Day, int64(s.Test)*table.Day
+	train, test := int64(s.Train)*calendar.Day, int64(s.Test)*calendar.Day
 	for split := first + train; split < end; split += test {
 		folds = append(folds, Fold{from: split - train, split: split, to: min(split+test, end)})
 	}
@@ -137,9 +137,9 @@ func (s Study) Backtest(
 	folds = slices.DeleteFunc(folds, func(f Fold) bool { return f.split == f.to })
 	err = s.Progress.Each(ctx, "folds", len(folds), func(ctx context.Context, i int) error {
 		f := &folds[i]
-		f.TrainFrom = series.FormatDate(f.from)
-		f.TestFrom = series.FormatDate(f.split)
-		f.TestTo = series.FormatDate(f.to)
+		f.TrainFrom = calendar.FormatDate(f.from)
+		f.TestFrom = calendar.FormatDate(f.split)
+		f.TestTo = calendar.FormatDate(f.to)
 		if err := s.fold(ctx, f, recipe, h, schedule.Vary); err != nil {
 			err = fmt.Errorf("training from %s to %s: %w", f.TrainFrom, f.TestFrom, err)
 			if !errors.Is(err, goal.ErrLimits) {

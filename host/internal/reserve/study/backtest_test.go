@@ -4,16 +4,17 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/headroom/headroom/host/internal/base/calendar"
+	"github.com/headroom/headroom/host/internal/goal"
 	"github.com/headroom/headroom/host/internal/harness"
 	"github.com/headroom/headroom/host/internal/input/series"
-	"github.com/headroom/headroom/host/internal/input/table"
 	"github.com/headroom/headroom/host/internal/reserve/policy"
 	"github.com/headroom/headroom/host/internal/reserve/problem"
 )
 
 // afterAWeek trains on the first seven days, and tests on the rest.
 func afterAWeek(t *testing.T, recipe problem.Recipe, h *series.History) *Backtest {
-	b, err := exact().Backtest(t.Context(), recipe, h, Schedule{Split: series.Bound{Wall: 7 * table.Day, Set: true}})
+	b, err := exact().Backtest(t.Context(), recipe, h, Schedule{Split: series.Bound{Wall: 7 * calendar.Day, Set: true}})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -32,7 +33,7 @@ func TestTheBootstrapIsPaired(t *testing.T) {
 		more := 60 - b.Score(rival).Capacity
 		for _, c := range []struct {
 			name string
-			got  Difference
+			got  goal.Difference
 			want float64
 		}{{"profit", d.Profit, 16 * more}, {"CVaR", d.CVaR, -16 * more}, {"unmet", d.Unmet, -more}} {
 			for _, got := range []float64{c.got.Value, c.got.Interval[0], c.got.Interval[1]} {

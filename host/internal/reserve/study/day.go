@@ -7,10 +7,11 @@ import (
 	"slices"
 	"time"
 
+	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/base/option"
+	"github.com/headroom/headroom/host/internal/input/cell"
 	"github.com/headroom/headroom/host/internal/input/series"
-	"github.com/headroom/headroom/host/internal/input/table"
 	"github.com/headroom/headroom/host/internal/laws/condition"
 	"github.com/headroom/headroom/host/internal/reserve/policy"
 	"github.com/headroom/headroom/host/internal/reserve/problem"
@@ -66,7 +67,7 @@ func (s Study) Day(ctx context.Context, recipe problem.Recipe, h *series.History
 	if len(spans) == 0 {
 		return nil, problem.ErrEmpty
 	}
-	horizon := int((date - series.DayOf(past.Times[len(past.Times)-1])) / table.Day)
+	horizon := int((date - calendar.DayOf(past.Times[len(past.Times)-1])) / calendar.Day)
 	c, err := recipe.Condition(ctx, past, horizon)
 	if err != nil {
 		return nil, err
@@ -74,7 +75,7 @@ func (s Study) Day(ctx context.Context, recipe problem.Recipe, h *series.History
 	d := &Day{Instance: c.Overall, Date: date, Zoned: h.Zone != nil, Warnings: c.Warnings}
 	if horizon > staleDays {
 		d.Warnings = append(d.Warnings, fmt.Sprintf("the history ends %d days before %s, so recent weeks are unknown",
-			horizon, series.FormatDate(date)))
+			horizon, calendar.FormatDate(date)))
 	}
 	length := spans[0].End.Sub(spans[0].Start).Milliseconds()
 	if len(spans) > 1 && h.MayMissClockChange(date) && !clocksChange(spans) {
@@ -133,16 +134,16 @@ func before(h *series.History, asked series.Bound) (past *series.History, date i
 	if h.Times == nil {
 		return nil, 0, series.NeedsTimes("a day's schedule")
 	}
-	date = series.DayOf(h.Times[len(h.Times)-1]) + table.Day
+	date = calendar.DayOf(h.Times[len(h.Times)-1]) + calendar.Day
 	if asked.Set {
 		date = asked.Wall
 	}
-	if date != series.DayOf(date) {
-		return nil, 0, fault.Input("{For} %s must be a date without a time", series.FormatTime(date))
+	if date != calendar.DayOf(date) {
+		return nil, 0, fault.Input("{For} %s must be a date without a time", calendar.FormatTime(date))
 	}
 	if date <= h.Times[0] {
 		return nil, 0, fault.Input("nothing lies before {For} %s; the data run from %s to %s",
-			series.FormatDate(date), h.Summary.First, h.Summary.Last)
+			calendar.FormatDate(date), h.Summary.First, h.Summary.Last)
 	}
 	return h.Between(h.Times[0], date), date, nil
 }
@@ -155,7 +156,7 @@ func (d *Day) checkFeatures(past []series.Feature, situations []condition.Situat
 			v := s.Features[j]
 			if math.IsNaN(v) {
 				return fault.Input("the feature %.120q is missing for %s; add rows for that day to {FeatureFiles}, "+
-					"or to the history with the call left empty", f.Name, series.FormatTime(s.Time))
+					"or to the history with the call left empty", f.Name, calendar.FormatTime(s.Time))
 			}
 			if f.Categories != nil && !slices.Contains(unseen, f.Categories[int(v)]) && !slices.Contains(f.Values, v) {
 				unseen = append(unseen, f.Categories[int(v)])
@@ -165,7 +166,7 @@ func (d *Day) checkFeatures(past []series.Feature, situations []condition.Situat
 		if len(known) == 0 || slices.Min(known) == slices.Max(known) {
 			return fault.Input("the feature %.120q is constant or missing before %s, "+
 				"so it tells no interval from another",
-				f.Name, series.FormatDate(d.Date))
+				f.Name, calendar.FormatDate(d.Date))
 		}
 		if 2*len(known) < len(f.Values) {
 			d.Warnings = append(d.Warnings, fmt.Sprintf("the feature %.120q is known for only "+
@@ -180,11 +181,11 @@ func (d *Day) checkFeatures(past []series.Feature, situations []condition.Situat
 			d.Warnings = append(d.Warnings, fmt.Sprintf("the feature %.120q is %.6g at %s, far outside its past "+
 				"range of %.6g to %.6g, "+
 				"so it counts as the nearer end; check its unit", f.Name, situations[far].Features[j],
-				series.FormatTime(situations[far].Time), low, high))
+				calendar.FormatTime(situations[far].Time), low, high))
 		}
 		if unseen != nil {
 			d.Warnings = append(d.Warnings, fmt.Sprintf("the feature %.120q has never been %s before, "+
-				"so that counts as an average value", f.Name, table.List(unseen)))
+				"so that counts as an average value", f.Name, cell.List(unseen)))
 		}
 	}
 	return nil

@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/input/series"
-	"github.com/headroom/headroom/host/internal/input/table"
 	"github.com/headroom/headroom/host/internal/laws/ambiguity"
 	"github.com/headroom/headroom/host/internal/laws/condition"
 	"github.com/headroom/headroom/host/internal/reserve/policy"
@@ -87,16 +87,16 @@ func (s Study) decideEach(
 	train *series.History,
 	vary []ambiguity.Spec,
 ) (*problem.Instance, []run, error) {
-	c, err := recipe.Condition(ctx, train, int((f.to-f.split)/table.Day))
+	c, err := recipe.Condition(ctx, train, int((f.to-f.split)/calendar.Day))
 	if err != nil {
 		return nil, nil, err
 	}
-	situations, err := c.Situations(series.Instants(f.test.Times, train.Zone), train.Length(recipe.Series.Period))
+	situations, err := c.Situations(calendar.Instants(f.test.Times, train.Zone), train.Length(recipe.Series.Period))
 	if err != nil {
 		return nil, nil, err
 	}
 	daily := recipe.Series.Group != nil && recipe.Series.Group.Hours
-	decisions := gather(situations, func(a, b int64) bool { return daily && series.DayOf(a) == series.DayOf(b) })
+	decisions := gather(situations, func(a, b int64) bool { return daily && calendar.DayOf(a) == calendar.DayOf(b) })
 	distinct, err := s.decideAll(ctx, c, decisions, plan{vary: vary, done: func(int) {}})
 	if err != nil {
 		return nil, nil, err
@@ -131,7 +131,7 @@ func (s Study) decideEach(
 func gather(situations []condition.Situation, share func(a, b int64) bool) (decisions []decision) {
 	for i, s := range situations {
 		if i == 0 || !share(situations[i-1].Time, s.Time) {
-			decisions = append(decisions, decision{label: series.FormatTime(s.Time)})
+			decisions = append(decisions, decision{label: calendar.FormatTime(s.Time)})
 		}
 		last := &decisions[len(decisions)-1]
 		last.situations = append(last.situations, s)

@@ -3,10 +3,10 @@ package study
 import (
 	"context"
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/headroom/headroom/host/internal/base/numeric"
+	"github.com/headroom/headroom/host/internal/goal"
 	"github.com/headroom/headroom/host/internal/laws/discrete"
 	"github.com/headroom/headroom/host/internal/reserve/model"
 	"github.com/headroom/headroom/host/internal/reserve/policy"
@@ -35,22 +35,11 @@ type Score struct {
 
 // Differences are one policy's figures minus another's.
 type Differences struct {
-	CVaR   Difference `json:"cvar"`
-	Idle   Difference `json:"idle"`
-	Profit Difference `json:"mean_profit"`
-	Unmet  Difference `json:"unmet"`
+	CVaR   goal.Difference `json:"cvar"`
+	Idle   goal.Difference `json:"idle"`
+	Profit goal.Difference `json:"mean_profit"`
+	Unmet  goal.Difference `json:"unmet"`
 }
-
-// Difference has an interval unless the test windows are a single block.
-type Difference struct {
-	Value    float64     `json:"difference"`
-	Interval *[2]float64 `json:"interval"`
-	// BeyondNoise says whether the interval leaves out zero. It is nil if there are too few blocks to tell.
-	BeyondNoise *bool `json:"beyond_noise"`
-}
-
-// FewBlocks is the number of blocks below which resamples show too little of the noise to judge by.
-const FewBlocks = 10
 
 // Score finds a policy's record by its name.
 func (b *Backtest) Score(name string) Score { return b.Scores[b.place(name)] }
@@ -61,7 +50,7 @@ func (b *Backtest) place(name string) int {
 
 // BeatenBy lists the simple rules that beat the compromise on both profit and CVaR, beyond the noise.
 func (b *Backtest) BeatenBy() (rules []Score) {
-	certain := func(d Difference) bool { return d.BeyondNoise != nil && *d.BeyondNoise }
+	certain := func(d goal.Difference) bool { return d.BeyondNoise != nil && *d.BeyondNoise }
 	for _, s := range b.Scores {
 		d := s.AgainstCompromise
 		if policy.IsSimple(s.Name) && d.Profit.Value > 0 && d.CVaR.Value < 0 && certain(d.Profit) && certain(d.CVaR) {
@@ -113,7 +102,7 @@ func (s Study) score(ctx context.Context, b *Backtest, limit float64) error {
 	b.Scores = make([]Score, len(names))
 	samples := make([][]measures, len(names))
 	err := s.Progress.Each(ctx, "policies", len(names), func(ctx context.Context, i int) error {
-		samples[i] = b.resample(ctx, newRecord(p, b.Calls.Values, b.Capacities(names[i]), starts))
+		samples[i] = b.resample(ctx, s.Bootstrap, newRecord(p, b.Calls.Values, b.Capacities(names[i]), starts))
 		b.Scores[i] = b.newScore(p, names[i], samples[i][0])
 		return ctx.Err()
 	})
@@ -124,10 +113,10 @@ func (s Study) score(ctx context.Context, b *Backtest, limit float64) error {
 	compromise := b.place(policy.Compromise)
 	for i := range b.Scores {
 		if i != normal {
-			b.Scores[i].AgainstNormal = b.differences(samples[i], samples[normal])
+			b.Scores[i].AgainstNormal = b.differences(s.Bootstrap, samples[i], samples[normal])
 		}
 		if i != compromise {
-			b.Scores[i].AgainstCompromise = b.differences(samples[i], samples[compromise])
+			b.Scores[i].AgainstCompromise = b.differences(s.Bootstrap, samples[i], samples[compromise])
 		}
 	}
 	return nil
@@ -170,39 +159,23 @@ func (b *Backtest) newScore(p model.Problem, name string, m measures) Score {
 }
 
 // resample measures the data as they fell, and then each block-bootstrap resample.
-// Every policy starts from the same seed, so all see the same resamples and their differences are paired.
-func (b *Backtest) resample(ctx context.Context, r *record) []measures {
-	times := slices.Repeat([]float64{1}, b.Blocks)
-	sample := []measures{r.measure(times)}
-	if b.Bootstrap == nil {
-		return sample
-	}
-	random := rand.New(rand.NewPCG(b.Bootstrap.Seed, 2))
-	for len(sample) <= b.Bootstrap.Resamples && ctx.Err() == nil {
-		clear(times)
-		for range b.Blocks {
-			times[random.IntN(b.Blocks)]++
+func (b *Backtest) resample(ctx context.Context, bootstrap goal.Bootstrap, r *record) (sample []measures) {
+	for counts := range bootstrap.Draws(b.Blocks) {
+		if sample = append(sample, r.measure(counts)); ctx.Err() != nil {
+			break
 		}
-		sample = append(sample, r.measure(times))
 	}
 	return sample
 }
 
 // differences takes two results of [Backtest.resample].
-func (b *Backtest) differences(ours, theirs []measures) *Differences {
-	of := func(figure func(measures) float64) Difference {
-		gaps := make([]float64, len(ours))
-		for k := range gaps {
-			gaps[k] = figure(ours[k]) - figure(theirs[k])
+func (b *Backtest) differences(bootstrap goal.Bootstrap, ours, theirs []measures) *Differences {
+	of := func(figure func(measures) float64) goal.Difference {
+		var figures [2][]float64
+		for k := range ours {
+			figures[0], figures[1] = append(figures[0], figure(ours[k])), append(figures[1], figure(theirs[k]))
 		}
-		d := Difference{Value: gaps[0]}
-		if b.Bootstrap != nil {
-			d.Interval = new(b.Bootstrap.interval(gaps[1:]))
-		}
-		if b.Blocks >= FewBlocks {
-			d.BeyondNoise = new(d.Interval[0] > 0 || d.Interval[1] < 0)
-		}
-		return d
+		return bootstrap.Difference(figures[0], figures[1], b.Blocks)
 	}
 	return &Differences{
 		Profit: of(func(m measures) float64 { return m.profit }),

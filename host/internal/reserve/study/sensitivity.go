@@ -64,7 +64,7 @@ type CriticalInterval struct {
 	Capacity float64    `json:"capacity"`
 	Interval [2]float64 `json:"interval"`
 	Blocks   int        `json:"blocks"`
-	Bootstrap
+	goal.Bootstrap
 }
 
 // Parameters are those that can be swept.
@@ -230,7 +230,7 @@ func (s Study) bootstrap(ctx context.Context, r *Sensitivity) {
 	}
 	r.Critical = &CriticalInterval{
 		Capacity:  in.Unlimited().Critical(in.History.Distribution),
-		Interval:  s.Bootstrap.interval(sample),
+		Interval:  numeric.Interval(sample, s.Bootstrap.Confidence),
 		Blocks:    resampler.Blocks(),
 		Bootstrap: s.Bootstrap,
 	}

@@ -7,7 +7,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/headroom/headroom/host/internal/base/numeric"
+	"github.com/headroom/headroom/host/internal/goal"
 	"github.com/headroom/headroom/host/internal/reserve/policy"
 )
 
@@ -25,20 +25,8 @@ type Progress func(what string, steps int) (done func(steps int))
 type Study struct {
 	Engine      policy.Engine
 	Preferences policy.Preferences
-	Bootstrap   Bootstrap
+	Bootstrap   goal.Bootstrap
 	Progress    Progress
-}
-
-// Bootstrap says how percentile intervals are made, from resamples of whole days.
-type Bootstrap struct {
-	Resamples  int     `json:"resamples"`
-	Confidence float64 `json:"confidence"`
-	BlockDays  int     `json:"block_days"`
-	Seed       uint64  `json:"seed"`
-}
-
-func (b Bootstrap) interval(sample []float64) [2]float64 {
-	return numeric.Interval(sample, b.Confidence)
 }
 
 // Each runs steps side by side, and stops at the first error.

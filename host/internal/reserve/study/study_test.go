@@ -3,9 +3,11 @@ package study
 import (
 	"testing"
 
+	"github.com/headroom/headroom/host/internal/base/calendar"
+	"github.com/headroom/headroom/host/internal/base/numeric"
+	"github.com/headroom/headroom/host/internal/goal"
 	"github.com/headroom/headroom/host/internal/harness"
 	"github.com/headroom/headroom/host/internal/input/series"
-	"github.com/headroom/headroom/host/internal/input/table"
 	"github.com/headroom/headroom/host/internal/laws/ambiguity"
 	"github.com/headroom/headroom/host/internal/reserve/policy"
 	"github.com/headroom/headroom/host/internal/reserve/problem"
@@ -15,7 +17,7 @@ import (
 func exact() Study {
 	return Study{
 		Preferences: policy.Balanced(),
-		Bootstrap:   Bootstrap{Resamples: 200, Confidence: 0.9, BlockDays: 1, Seed: 1},
+		Bootstrap:   goal.Bootstrap{Resamples: 200, Confidence: 0.9, BlockDays: 1, Seed: 1},
 		Progress:    func(string, int) func(int) { return func(int) {} },
 	}
 }
@@ -28,7 +30,7 @@ func empirical() problem.Recipe {
 func daily(calls ...float64) *series.History {
 	h := &series.History{Amounts: calls}
 	for day := range calls {
-		h.Times = append(h.Times, int64(day)*table.Day)
+		h.Times = append(h.Times, int64(day)*calendar.Day)
 	}
 	return h
 }
@@ -79,7 +81,7 @@ func TestAnIntervalCutsEqualTails(t *testing.T) {
 	for v := 100.0; v >= 1; v-- {
 		sample = append(sample, v)
 	}
-	if got := (Bootstrap{Confidence: 0.9}).interval(sample); got != [2]float64{6, 95} {
+	if got := numeric.Interval(sample, 0.9); got != [2]float64{6, 95} {
 		t.Errorf("the interval is %v, want 6 to 95", got)
 	}
 }

@@ -6,18 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"time"
 
-	"github.com/headroom/headroom/host/internal/auction/offer"
-	"github.com/headroom/headroom/host/internal/auction/optimise"
 	"github.com/headroom/headroom/host/internal/base/journal"
-	"github.com/headroom/headroom/host/internal/goal"
-	"github.com/headroom/headroom/host/internal/reserve/formulate"
-	"github.com/headroom/headroom/host/internal/reserve/model"
-	"github.com/headroom/headroom/host/internal/reserve/policy"
 	"github.com/headroom/headroom/host/internal/solvers/checked"
 	"github.com/headroom/headroom/host/internal/solvers/launch"
-	"github.com/headroom/headroom/host/internal/solvers/mps"
 	"github.com/headroom/headroom/sdk"
 )
 
@@ -27,19 +19,33 @@ const JournalKind = "run"
 // AsWritten stands for the formulation of an MPS file.
 const AsWritten = "mps"
 
-// Instance is a reservation problem with its goals, an auction problem, or else a program.
+// Exact names the method that needs no solver.
+const Exact = "exact"
+
+// Instance is a problem under its name.
 type Instance struct {
 	Name string
 	// Fingerprint tells instances of one name apart, by their data and settings.
 	Fingerprint string
-	Model       *model.Model
-	Goals       []goal.Goal // the last is the one reported
-	File        *mps.File
-	IsProgram   bool
-	Auction     *offer.Model
-	Balance     goal.Balance // of an auction
+	Problem     Problem
+	IsProgram   bool // it has no formulations
 	// Err says why the instance could not be made. Its runs then fail without a solver being started.
 	Err error
+}
+
+// Problem is anything on which solvers can be compared.
+type Problem interface {
+	// Solve makes one run. It fills in the run's status, figures, time and work, and fails unless it verified them.
+	Solve(ctx context.Context, trial Trial, run *Run) error
+}
+
+// Trial is who solves a problem.
+type Trial struct {
+	Solver checked.Solver // nil for the exact method
+	Name   string
+	Info   sdk.SolverInfo
+	// Limited ends with the time-out, and is for the solver's calls.
+	Limited context.Context
 }
 
 // Run is one solver in one formulation on one instance. Times are medians of the repeats.
@@ -97,7 +103,7 @@ func (s Study) Plan(instances []*Instance) (jobs []Job, err error) {
 	for i, name := range s.Solvers {
 		solvers[i] = template
 		solvers[i].Solver = name
-		if name == policy.Exact {
+		if name == Exact {
 			continue
 		}
 		l, err := s.Plugins.Finder.Solver(name)
@@ -160,23 +166,15 @@ func (s Study) Do(ctx context.Context, j Job) (Run, error) {
 		return run, ctx.Err()
 	}
 	run.SolverVersion = sdk.BuildVersion()
-	engine, err := s.engine(j)
-	var info sdk.SolverInfo
-	if err == nil && engine.Solver != nil {
-		info, err = engine.Solver.Info(ctx)
-		run.SolverVersion = info.Version
+	trial, err := s.trial(ctx, j)
+	if trial.Solver != nil {
+		run.SolverVersion = trial.Info.Version
 	}
 	var wallTimes, solverTimes []float64
 	for err == nil && len(wallTimes) < s.Repeats {
 		limited, cancel := context.WithTimeout(ctx, s.Plugins.Timeout)
-		switch {
-		case j.instance.File != nil:
-			err = solveProgram(ctx, limited, engine, info, j.instance.File, &run)
-		case j.instance.Auction != nil:
-			err = solveAuction(limited, engine, j.instance, &run)
-		default:
-			err = solveModel(limited, engine, j.instance, &run)
-		}
+		trial.Limited = limited
+		err = j.instance.Problem.Solve(ctx, trial, &run)
 		cancel()
 		wallTimes = append(wallTimes, run.Seconds)
 		solverTimes = append(solverTimes, run.Work.Seconds)
@@ -201,59 +199,23 @@ func (s Study) Do(ctx context.Context, j Job) (Run, error) {
 		run.Message = fmt.Sprint("no answer within ", s.Plugins.Timeout)
 	}
 	// It may still be busy, or broken; the next run gets a fresh process.
-	if solver, is := engine.Solver.(launch.Solver); is {
+	if solver, is := trial.Solver.(launch.Solver); is {
 		solver.Discard()
 	}
 	return run, ctx.Err()
 }
 
-// engine starts a job's solver, unless that is the exact method.
-func (s Study) engine(j Job) (policy.Engine, error) {
-	formulation := formulate.Formulation(j.Formulation)
-	if j.solver == policy.Exact {
-		return policy.Engine{Name: policy.Exact, Formulation: formulation}, nil
+// trial starts a job's solver, unless that is the exact method.
+func (s Study) trial(ctx context.Context, j Job) (Trial, error) {
+	if j.solver == Exact {
+		return Trial{Name: Exact}, nil
 	}
 	solver, err := s.Plugins.Solver(j.solver)
 	if err != nil {
-		return policy.Engine{}, err
+		return Trial{}, err
 	}
-	return policy.NewEngine(solver.Name, solver, formulation), nil
-}
-
-func solveModel(ctx context.Context, engine policy.Engine, instance *Instance, run *Run) error {
-	start := time.Now()
-	answers, work, err := engine.Solve(ctx, instance.Model, instance.Goals)
-	run.Seconds = time.Since(start).Seconds()
-	run.Work = work
-	if err != nil {
-		return err
-	}
-	last := answers[len(answers)-1]
-	run.Status = sdk.Optimal.String()
-	run.Objective = new(instance.Goals[len(answers)-1].Value(last.Rise))
-	run.Capacity = &last.Capacity
-	run.Error = &last.Gap
-	return nil
-}
-
-// solveAuction generates rungs and rows from the solver's own answers, unless the formulation is full.
-func solveAuction(ctx context.Context, engine policy.Engine, instance *Instance, run *Run) error {
-	if engine.Solver == nil {
-		return fmt.Errorf("%w: the exact method finds one capacity only", checked.ErrUnsupported)
-	}
-	start := time.Now()
-	options := optimise.Options{Balance: instance.Balance, Full: engine.Formulation == formulate.Full}
-	result, err := optimise.Solve(ctx, engine.Solver, instance.Auction, options)
-	run.Seconds = time.Since(start).Seconds()
-	if err != nil {
-		return err
-	}
-	compromise := result.Policies[optimise.Compromise]
-	run.Work = result.Work
-	run.Status = sdk.Optimal.String()
-	run.Objective = &compromise.Objective
-	run.Error = &compromise.Gap
-	return nil
+	info, err := solver.Info(ctx)
+	return Trial{Solver: solver, Info: info, Name: solver.Name}, err
 }
 
 func median(values []float64) float64 {

@@ -5,17 +5,20 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/headroom/headroom/host/internal/reserve/policy"
 	"github.com/headroom/headroom/host/internal/solvers/checked"
 	"github.com/headroom/headroom/host/internal/solvers/mps"
 	"github.com/headroom/headroom/sdk"
 )
 
-// solveProgram times one call, and then has its status proved. The solver's calls end with the limited context.
+// Program is the [Problem] of an MPS file.
+type Program struct{ File *mps.File }
+
+// Solve times one call, and then has its status proved. The solver's calls end with the limited context.
 // The host's own check of an optimum does not, so a slow check cannot count as the solver's time-out.
-func solveProgram(ctx, limited context.Context, e policy.Engine, info sdk.SolverInfo, f *mps.File, run *Run) error {
+func (program Program) Solve(ctx context.Context, trial Trial, run *Run) error {
+	f, limited, info := program.File, trial.Limited, trial.Info
 	p := &f.Program
-	if e.Solver == nil {
+	if trial.Solver == nil {
 		return fmt.Errorf("%w: the exact method solves reservation problems only", checked.ErrUnsupported)
 	}
 	if err := info.Admit(p); err != nil {
@@ -23,7 +26,7 @@ func solveProgram(ctx, limited context.Context, e policy.Engine, info sdk.Solver
 	}
 	run.Work = checked.Work{}
 	start := time.Now()
-	solutions, err := checked.Call(limited, e.Solver, info, []sdk.Program{*p}, &run.Work)
+	solutions, err := checked.Call(limited, trial.Solver, info, []sdk.Program{*p}, &run.Work)
 	run.Seconds = time.Since(start).Seconds()
 	if err != nil {
 		return err
@@ -34,9 +37,9 @@ func solveProgram(ctx, limited context.Context, e policy.Engine, info sdk.Solver
 	case sdk.Optimal:
 		err = verifyOptimum(ctx, f, s, run)
 	case sdk.Infeasible:
-		err = checked.ProveInfeasible(limited, e.Solver, info, p)
+		err = checked.ProveInfeasible(limited, trial.Solver, info, p)
 	case sdk.Unbounded:
-		err = checked.ProveUnbounded(limited, e.Solver, info, p)
+		err = checked.ProveUnbounded(limited, trial.Solver, info, p)
 	case sdk.Unsupported:
 		return fmt.Errorf("%w: %.300s", checked.ErrUnsupported, s.Message)
 	default:

@@ -1,0 +1,165 @@
+package host
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/headroom/headroom/host/internal/auction/battery"
+	"github.com/headroom/headroom/host/internal/auction/forecast"
+	"github.com/headroom/headroom/host/internal/auction/market"
+	"github.com/headroom/headroom/host/internal/auction/offer"
+	"github.com/headroom/headroom/host/internal/base/fault"
+	"github.com/headroom/headroom/host/internal/base/option"
+	"github.com/headroom/headroom/host/internal/input/results"
+	"github.com/headroom/headroom/host/internal/laws/ambiguity"
+	"github.com/headroom/headroom/host/internal/laws/discrete"
+)
+
+// recipe is the options, laid over the data's own terms.
+type recipe struct {
+	setting offer.Problem // without products, scenarios and candidates
+	assumed []string
+
+	// For auction results.
+	history    *market.History
+	forecaster forecast.Forecaster
+
+	// For a problem file.
+	file  offer.File
+	tick  float64
+	specs []ambiguity.Spec
+}
+
+func (o AuctionOptions) recipe(d *Data) (r recipe, err error) {
+	if d == nil || d.results == nil && d.auction == nil {
+		return r, fault.Input("a bid needs auction results or an auction problem; they come from ReadAuctions")
+	}
+	shared := ProblemOptions{Candidates: o.Candidates, Seed: o.Seed, Fitters: o.Fitters, Plugins: o.Plugins}
+	plain, err := shared.recipe()
+	if err != nil {
+		return r, err
+	}
+	r = recipe{file: o.over(d), tick: *cmp.Or(o.Tick, new(0.01)), specs: plain.Candidates.Specs}
+	r.assumed = o.assumptions(d)
+	var c checks
+	c.require(r.file.Battery.Power != 0 && r.file.Battery.Energy != 0,
+		"give the battery's {Power} in MW and its {Energy} in MWh")
+	c.require(r.tick == 0 || r.tick >= 1e-9 && r.tick <= 1e9, "{Tick} %g must be zero, or from 1e-9 to 1e9", r.tick)
+	var terms market.Terms
+	r.setting, terms, err = r.file.Setting(r.tick)
+	if d.results != nil {
+		r.history, r.forecaster = historyOf(d.results, terms, r.setting.Battery), regression(plain.Candidates)
+	}
+	return r, cmp.Or(c.err, err)
+}
+
+func (o AuctionOptions) over(d *Data) offer.File {
+	f := standardTerms()
+	if d.auction != nil {
+		f = *d.auction
+	} else {
+		f.Payment = cmp.Or(d.results.Payment, f.Payment)
+		f.Currency, f.Synthetic = d.results.Currency, d.results.Summary.Synthetic
+	}
+	b := &f.Battery
+	b.Power = cmp.Or(o.Power, b.Power)
+	b.Energy = cmp.Or(o.Energy, b.Energy)
+	b.Efficiency = *cmp.Or(o.Efficiency, &b.Efficiency)
+	b.Duration = *cmp.Or(o.Duration, &b.Duration)
+	b.Recharge = *cmp.Or(o.Recharge, &b.Recharge)
+	f.Payment = cmp.Or(o.Payment, f.Payment)
+	f.Cost = *cmp.Or(o.Cost, &f.Cost)
+	f.Alpha = *cmp.Or(o.Alpha, &f.Alpha)
+	return f
+}
+
+// assumptions are the terms that neither the options nor the files give.
+func (o AuctionOptions) assumptions(d *Data) (assumed []string) {
+	assume := func(key string, unset bool, words string) {
+		if unset && (d.auction == nil || slices.Contains(d.auction.Omitted, key)) {
+			assumed = append(assumed, option.Text(words))
+		}
+	}
+	assume("efficiency", o.Efficiency == nil, "{Efficiency} 0.9 for the round trip")
+	assume("duration", o.Duration == nil, "{Duration} 1 hour of energy for each MW; check your prequalification rules")
+	assume("recharge", o.Recharge == nil,
+		"{Recharge} 0.25 of each award kept free to recharge; we found no source for this figure")
+	assume("cost", o.Cost == nil, "{Cost} 0: the battery earns nothing elsewhere, and delivery wears nothing")
+	assume("alpha", o.Alpha == nil, "{Alpha} 0.9: the CVaR is that of the worst tenth of days")
+	assume("payment", o.Payment == "" && (d.results == nil || d.results.Payment == ""),
+		"{Payment} pay-as-bid, since the files do not tell")
+	if o.Tick == nil {
+		assumed = append(assumed, option.Text("{Tick} 0.01 for prices"))
+	}
+	return assumed
+}
+
+// historyOf makes what was read into a market's history.
+func historyOf(r *results.Results, terms market.Terms, b battery.Battery) *market.History {
+	h := &market.History{Market: market.Market{Name: r.Summary.Layout, Terms: terms, Schedule: r.Schedule}}
+	for _, s := range r.Services {
+		service := market.Service{Word: s.Word, Direction: s.Direction, Needs: b.Needs(s.Direction)}
+		h.Market.Services = append(h.Market.Services, service)
+	}
+	for _, day := range r.Days {
+		h.Days = append(h.Days, market.Day(day))
+	}
+	return h
+}
+
+// regression sorts the candidates into the forecast's own views, and families for the fitters.
+func regression(builder ambiguity.Builder) (r forecast.Regression) {
+	standard, _ := ambiguity.Parse(forecast.Default) // it is well formed
+	specs := builder.Specs
+	if specs == nil {
+		specs = standard
+	} else if i := slices.IndexFunc(specs, func(s ambiguity.Spec) bool { return s.Text == ambiguity.Default }); i >= 0 {
+		specs = slices.Concat(specs[:i], standard, specs[i+1:])
+	}
+	builder.Specs = nil
+	for _, spec := range specs {
+		if forecast.IsView(spec.Name) {
+			r.Views = append(r.Views, forecast.View{Text: spec.Text, Name: spec.Name, Options: spec.Options})
+		} else {
+			builder.Specs = append(builder.Specs, spec)
+		}
+	}
+	if builder.Specs != nil {
+		r.Fit = families(builder).fit
+	}
+	return r
+}
+
+// families are fitted to the price over its forecast.
+type families ambiguity.Builder
+
+// fit counts a day as one observation, since its errors depend on each other.
+func (f families) fit(ctx context.Context, ratios []float64, days int) (laws []forecast.Law, warnings []string, err error) {
+	for _, spec := range f.Specs {
+		if ambiguity.IsBuiltIn(spec.Name) && spec.Name != "stress" && spec.Name != ambiguity.Paper {
+			return nil, nil, fault.Input("candidate %s is no candidate for a bid; "+
+				"choose from %s and the fitters' families", spec.Text, forecast.Default)
+		}
+	}
+	history := ambiguity.History{Distribution: discrete.Empirical(ratios), Observations: float64(days)}
+	a, err := ambiguity.Builder(f).Build(ctx, history)
+	if unknown, is := errors.AsType[*ambiguity.UnknownFamily](err); is {
+		cause, _, _ := strings.Cut(err.Error(), "; ")
+		return nil, nil, fault.Input("%s; choose from %s,%s", cause, forecast.Default, strings.Join(unknown.Offered, ","))
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	for _, c := range a.Candidates {
+		if c.Included() {
+			laws = append(laws, forecast.Law{Name: c.Name, Distribution: c.Distribution})
+		}
+	}
+	for _, warning := range a.Warnings {
+		warnings = append(warnings, strings.ReplaceAll(warning, "of calls", "of prices over their forecasts"))
+	}
+	return laws, warnings, nil
+}

@@ -1,0 +1,220 @@
+package parquet
+
+import (
+	"encoding/binary"
+	"fmt"
+	"math/bits"
+	"slices"
+
+	"github.com/parquet-go/parquet-go/encoding/bytestreamsplit"
+	"github.com/parquet-go/parquet-go/encoding/delta"
+	"github.com/parquet-go/parquet-go/encoding/plain"
+	"github.com/parquet-go/parquet-go/encoding/rle"
+	meta "github.com/parquet-go/parquet-go/format"
+)
+
+// values are a page's values in their plain, little-endian form: all of one width, or else between offsets.
+type values struct {
+	data    []byte
+	width   int
+	offsets []uint32
+}
+
+func (v values) at(i int) []byte {
+	data := slices.Clip(v.data)
+	if v.width > 0 {
+		return data[i*v.width : (i+1)*v.width]
+	}
+	return data[v.offsets[i]:v.offsets[i+1]]
+}
+
+var errCount = damaged("a page does not hold the values that it declares")
+
+// width is the size of a value in bytes, or 0 if that varies.
+func (c *column) width() int {
+	switch c.element.Type.V {
+	case meta.Boolean:
+		return 1
+	case meta.Int32, meta.Float:
+		return 4
+	case meta.Int64, meta.Double:
+		return 8
+	case meta.Int96:
+		return 12
+	case meta.FixedLenByteArray:
+		return int(c.element.TypeLength.V)
+	}
+	return 0
+}
+
+// decode checks the counts inside data before a decoder allocates for them.
+func (c *column) decode(encoding meta.Encoding, data []byte, count int) (v values, err error) {
+	v.width = c.width()
+	switch kind := c.element.Type.V; {
+	case encoding == meta.Plain && kind == meta.Boolean:
+		v.data = make([]byte, count)
+		for i := range v.data {
+			v.data[i] = data[i/8] >> (i % 8) & 1
+		}
+	case encoding == meta.RLE && kind == meta.Boolean:
+		v.data, err = decodeLevels(data[4:], 1, count)
+	case encoding == meta.Plain && kind == meta.ByteArray:
+		v.data, v.offsets, err = new(plain.Encoding).DecodeByteArray(nil, data, nil)
+	case encoding == meta.Plain:
+		v.data = data
+	case encoding == meta.ByteStreamSplit && v.width > 0:
+		v.data, err = new(bytestreamsplit.Encoding).DecodeFixedLenByteArray(nil, data, v.width)
+	case encoding == meta.DeltaBinaryPacked && (kind == meta.Int32 || kind == meta.Int64):
+		v.data, err = decodeDeltaIntegers(data, v.width, count)
+	case encoding == meta.DeltaLengthByteArray || encoding == meta.DeltaByteArray:
+		return c.decodeDeltaTexts(data, count, encoding == meta.DeltaByteArray)
+	default:
+		return v, fmt.Errorf("the encoding %s is not read; write the file with plain or dictionary encoding", encoding)
+	}
+	if err != nil {
+		return v, errCount
+	}
+	return v, nil
+}
+
+// maxPadding is how many values a writer may add to fill its last bit-packed run.
+const maxPadding = 1 << 12
+
+// trimRuns cuts run-length data after the run that completes count values.
+func trimRuns(data []byte, bitWidth, count int) ([]byte, error) {
+	rest := cursor(data)
+	for left := count; left > 0; {
+		header := rest.uvarint()
+		run := int(min(header>>1, 1<<32))
+		size := (bitWidth + 7) / 8
+		if header&1 == 1 { // groups of eight, bit-packed
+			size = run * bitWidth
+			run *= 8
+		}
+		if run == 0 || run > left+maxPadding {
+			return nil, errCount
+		}
+		left -= run
+		if size > len(rest) && left <= 0 && size-len(rest) <= -left*bitWidth/8 { // the padding is not written
+			return slices.Concat(data, make([]byte, size-len(rest))), nil
+		}
+		rest.take(uint64(size))
+	}
+	return data[:len(data)-len(rest)], nil
+}
+
+func decodeLevels(data []byte, highest, count int) ([]byte, error) {
+	bitWidth := bits.Len(uint(highest))
+	data, err := trimRuns(data, bitWidth, count)
+	if err != nil {
+		return nil, err
+	}
+	levels, err := (&rle.Encoding{BitWidth: bitWidth}).DecodeLevels(make([]byte, 0, count), data)
+	if err != nil || len(levels) < count {
+		return nil, errCount
+	}
+	return levels[:count], nil
+}
+
+func decodeIndices(data []byte, count int) ([]int32, error) {
+	bitWidth := int(data[0])
+	data, err := trimRuns(data[1:], bitWidth, count)
+	if err != nil {
+		return nil, err
+	}
+	indices, err := (&rle.Encoding{BitWidth: bitWidth}).DecodeInt32(make([]int32, 0, count), data)
+	if err != nil || len(indices) < count {
+		return nil, errCount
+	}
+	return indices, nil
+}
+
+// takeDeltas takes a sequence of count integers in the encoding DELTA_BINARY_PACKED, still encoded.
+func (c *cursor) takeDeltas(count int) ([]byte, error) {
+	start := *c
+	blockSize := c.uvarint()
+	miniBlocks := c.uvarint()
+	if c.uvarint() != uint64(count) || miniBlocks == 0 || blockSize < miniBlocks || blockSize > 1<<16 {
+		return nil, errCount
+	}
+	c.uvarint() // the first value
+	perMiniBlock := blockSize / miniBlocks
+	for left := count - 1; left > 0; {
+		c.uvarint() // the block's least difference
+		for _, bitWidth := range c.take(miniBlocks) {
+			if bitWidth > 64 && left > 0 {
+				return nil, errCount
+			}
+			if left > 0 {
+				c.take(min(perMiniBlock*uint64(bitWidth)/8, uint64(len(*c))))
+				left -= int(perMiniBlock)
+			}
+		}
+	}
+	return start[:len(start)-len(*c)], nil
+}
+
+func (c *cursor) takeInt32s(count int) ([]int32, error) {
+	encoded, err := c.takeDeltas(count)
+	if err != nil {
+		return nil, err
+	}
+	numbers, err := new(delta.BinaryPackedEncoding).DecodeInt32(nil, encoded)
+	if err != nil || len(numbers) != count {
+		return nil, errCount
+	}
+	return numbers, nil
+}
+
+func decodeDeltaIntegers(data cursor, width, count int) ([]byte, error) {
+	if width == 4 {
+		numbers, err := data.takeInt32s(count)
+		if err != nil {
+			return nil, err
+		}
+		return binary.Append(nil, binary.LittleEndian, numbers)
+	}
+	encoded, err := data.takeDeltas(count)
+	if err != nil {
+		return nil, err
+	}
+	numbers, err := new(delta.BinaryPackedEncoding).DecodeInt64(nil, encoded)
+	if err != nil {
+		return nil, err
+	}
+	return binary.Append(nil, binary.LittleEndian, numbers)
+}
+
+// decodeDeltaTexts reads lengths and then texts. With prefixes, each text also repeats the start of the one before.
+func (c *column) decodeDeltaTexts(data cursor, count int, hasPrefixes bool) (v values, err error) {
+	prefixes := make([]int32, count)
+	if hasPrefixes {
+		prefixes, err = data.takeInt32s(count)
+		if err != nil {
+			return v, err
+		}
+	}
+	lengths, err := data.takeInt32s(count)
+	if err != nil {
+		return v, err
+	}
+	var size int64
+	for i, length := range lengths {
+		size += int64(uint32(prefixes[i])) + int64(uint32(length))
+	}
+	if err := c.hold(size); err != nil {
+		return v, err
+	}
+	if err := c.file.allowance.Take(size); err != nil {
+		return v, err
+	}
+	v = values{data: make([]byte, 0, size), offsets: make([]uint32, count+1)}
+	var previous []byte
+	for i, length := range lengths {
+		v.data = append(v.data, previous[:prefixes[i]]...)
+		v.data = append(v.data, data.take(uint64(length))...)
+		v.offsets[i+1] = uint32(len(v.data))
+		previous = slices.Clip(v.at(i))
+	}
+	return v, nil
+}

@@ -1,0 +1,91 @@
+package results
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"strings"
+	"time"
+
+	"github.com/headroom/headroom/host/internal/base/calendar"
+	"github.com/headroom/headroom/host/internal/base/fault"
+	"github.com/headroom/headroom/host/internal/input/cell"
+	"github.com/headroom/headroom/host/internal/input/table"
+)
+
+// Held is one row of a file of awards.
+type Held struct {
+	Place              string
+	Date               int64
+	Product, Direction string
+	Start, End         time.Time // zero if the row has none
+	Capacity           float64
+}
+
+// ReadHeld reads awards in the form of the offers CSV. A header alone says that nothing was won.
+func ReadHeld(in *table.Input) (held []Held, err error) {
+	head := bytes.ToLower(bytes.TrimSpace(in.Head))
+	if !bytes.ContainsAny(head, "\r\n0123456789") && bytes.Contains(head, []byte("capacity")) {
+		return nil, nil
+	}
+	tables, err := table.Read(in, table.Options{}, chooseHeld)
+	if err != nil {
+		return nil, err
+	}
+	for _, t := range tables {
+		for row := range t.Lines {
+			h, err := heldRow(t, row)
+			if err != nil {
+				return nil, fault.Input("%s: %w", h.Place, err)
+			}
+			held = append(held, h)
+		}
+	}
+	return held, nil
+}
+
+func chooseHeld(h table.Header) (choice table.Choice, err error) {
+	for _, name := range []string{"date", "product", "direction", "capacity"} {
+		if columnNamed(h.Names, name) < 0 {
+			return choice, fmt.Errorf("awards need the column %q, as in a file of offers; the columns are %s", name,
+				cell.List(h.Names))
+		}
+	}
+	choice.Time = []int{columnNamed(h.Names, "date")}
+	choice.Numbers = []int{columnNamed(h.Names, "capacity")}
+	choice.Words = []int{columnNamed(h.Names, "product"), columnNamed(h.Names, "direction")}
+	if start, end := columnNamed(h.Names, "start"), columnNamed(h.Names, "end"); min(start, end) >= 0 {
+		choice.Words = append(choice.Words, start, end)
+	}
+	return choice, nil
+}
+
+func heldRow(t *table.Table, row int) (h Held, err error) {
+	h = Held{
+		Place:     t.Place(int(t.Lines[row])),
+		Date:      calendar.DayOf(t.Times[row].Wall),
+		Product:   t.Words[0][row],
+		Direction: strings.ToLower(t.Words[1][row]),
+		Capacity:  t.Columns[0].Values[row],
+	}
+	if h.Direction != Up && h.Direction != Down {
+		return h, fmt.Errorf("the direction %.40q must be up or down", h.Direction)
+	}
+	if !(h.Capacity >= 0) || math.IsInf(h.Capacity, 1) {
+		return h, fmt.Errorf("the capacity must be zero or more MW")
+	}
+	if len(t.Words) == 2 {
+		return h, nil
+	}
+	// A spreadsheet may have rewritten the times without their offset. The product's name then places the award.
+	start, badStart := time.Parse(time.RFC3339, t.Words[2][row])
+	end, badEnd := time.Parse(time.RFC3339, t.Words[3][row])
+	if badStart != nil || badEnd != nil {
+		return h, nil
+	}
+	if !end.After(start) {
+		return h, fmt.Errorf("the award ends at %s, which is not after its start", t.Words[3][row])
+	}
+	h.Start, h.End = start, end
+	return h, nil
+}
