@@ -1,5 +1,5 @@
 // Package nmvm is the normal mean-variance mixtures Y = μ + γZ + σ√Z·N whose Z
-// is generalised inverse Gaussian or gamma, and the Bessel function behind them.
+// is generalised inverse Gaussian or gamma.
 package nmvm
 
 import (
@@ -83,6 +83,3 @@ func (g GIG) Variance() float64 {
 	mean := g.Integrals().Mean
 	return mean * (GIG{g.Lambda + 1, g.Chi, g.Psi}.Integrals().Mean - mean)
 }
-
-// LogBesselK is log K_order(x), for any real order and x > 0. GIG(order, x, x) has the normalising constant 2K.
-func LogBesselK(order, x float64) float64 { return GIG{order, x, x}.Integrals().LogNorm - math.Ln2 }

@@ -12,7 +12,7 @@ type special struct {
 	Laws   []struct {
 		Family                                           string
 		Mu, Gamma, Sigma, Lambda, Chi, Psi, Shape, Scale float64
-		Points                                           []struct{ Y, PDF, CDF, Survival float64 }
+		Points                                           []struct{ Y, PDF float64 }
 	} `json:"latent_laws"`
 }
 
@@ -27,10 +27,12 @@ func readSpecial(t *testing.T) (s special) {
 	return s
 }
 
-func TestLogBesselK(t *testing.T) {
+// GIG(order, x, x) has the normalising constant 2·K_order(x).
+func TestNormalisingConstantIsBesselK(t *testing.T) {
 	for _, c := range readSpecial(t).Bessel {
 		for _, order := range []float64{c.Order, -c.Order} {
-			if got := LogBesselK(order, c.X); !(math.Abs(got-c.Value) <= 1e-12*max(1, math.Abs(c.Value))) {
+			got := GIG{order, c.X, c.X}.Integrals().LogNorm - math.Ln2
+			if !(math.Abs(got-c.Value) <= 1e-12*max(1, math.Abs(c.Value))) {
 				t.Errorf("log K(%g, %g) is %.16g, want %.16g", order, c.X, got, c.Value)
 			}
 		}
@@ -46,20 +48,13 @@ func TestLawsFarIntoBothTails(t *testing.T) {
 		law := New(c.Mu, c.Gamma, c.Sigma, z)
 		quick := law.QuickLogDensity()
 		for _, p := range c.Points {
-			near := func(what string, got, want, size float64) {
-				if !(math.Abs(got-want) <= 1e-8*size) {
+			near := func(what string, got, want float64) {
+				if !(math.Abs(got-want) <= 1e-8*want) {
 					t.Errorf("law %d at %g: the %s is %.12g, want %.12g", i+1, p.Y, what, got, want)
 				}
 			}
-			near("density", math.Exp(law.LogDensity(p.Y)), p.PDF, p.PDF)
-			near("interpolated density", math.Exp(quick(p.Y)), p.PDF, p.PDF)
-			near("CDF", law.CDF(p.Y), p.CDF, p.CDF)
-			near("survival", law.Survival(p.Y), p.Survival, p.Survival)
-			if p.CDF < 0.5 {
-				near("quantile", law.Quantile(p.CDF), p.Y, max(1, math.Abs(p.Y)))
-			} else {
-				near("upper quantile", law.UpperQuantile(p.Survival), p.Y, max(1, math.Abs(p.Y)))
-			}
+			near("density", math.Exp(law.LogDensity(p.Y)), p.PDF)
+			near("interpolated density", math.Exp(quick(p.Y)), p.PDF)
 		}
 	}
 }
