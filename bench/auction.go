@@ -7,7 +7,6 @@ import (
 	"math"
 	"path/filepath"
 	"slices"
-	"text/tabwriter"
 )
 
 // bidBacktest is the part of the JSON of `bid --backtest` that is judged.
@@ -59,12 +58,9 @@ func (b *bench) auction(out io.Writer) error {
 	}
 	battery := headroom("bid", "--power", "10", "--energy", "20", "--format", "json")
 	bid := slices.Concat(battery, results)
-	money := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(money, "\nyear\tover the rule\tprofit\tcompromise\tits worst tenth\t")
-	kept := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(kept, "\ndays\tpolicy\tearned over promised (0.97 to 1.2)\t% of days below the floor (3 to 13)\t")
-	b.table = tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(b.table, "\nwork\ttime\tagainst\ttime\tratio\ttarget\t")
+	money := newTable(out, "\nyear\tover the rule\tprofit\tcompromise\tits worst tenth\t")
+	kept := newTable(out, "\ndays\tpolicy\tearned over promised (0.97 to 1.2)\t% of days below the floor (3 to 13)\t")
+	b.table = newTable(out, "\n"+timesHeader)
 	for _, year := range []int{2024, 2025} {
 		days := []string{"--backtest", fmt.Sprint(year, "-01-01"), "--to", fmt.Sprint(year+1, "-01-01")}
 		var t bidBacktest

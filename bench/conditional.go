@@ -1,17 +1,14 @@
 package main
 
 import (
-	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
 	"math"
 	"math/rand/v2"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
-	"text/tabwriter"
 	"time"
 
 	"gonum.org/v1/gonum/stat"
@@ -23,8 +20,7 @@ func (b *bench) conditional(out io.Writer) error {
 		_, err := fmt.Fprintln(out, "\nconditional decisions are not run: set HEADROOM_TESTDATA")
 		return err
 	}
-	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "\nseries\tconditional over empirical\ttarget\tcompromise's waste (below 0)\t")
+	table := newTable(out, "\nseries\tconditional over empirical\ttarget\tcompromise's waste (below 0)\t")
 	var ratios []float64
 	for _, s := range realSeries {
 		var t backtest
@@ -74,10 +70,8 @@ func (b *bench) noise() float64 {
 		when := time.Date(2024, 1, 1, hour, 0, 0, 0, time.UTC).Format(time.DateTime)
 		text = fmt.Appendf(text, "%s,%.5f,%.5f\n", when, math.Exp(random.NormFloat64()), random.Float64())
 	}
-	path := filepath.Join(b.directory, "noise.csv")
-	b.err = cmp.Or(b.err, os.WriteFile(path, text, 0o666))
 	var t backtest
-	b.decode(rolling([]string{path}, "--given", "calendar,noise"), &t)
+	b.decode(rolling([]string{b.save("noise.csv", text)}, "--given", "calendar,noise"), &t)
 	return t.conditionalRatio()
 }
 
@@ -85,9 +79,8 @@ func (b *bench) noise() float64 {
 // The calls' level persists, and two random walks that have nothing to do with it are given as features.
 func (b *bench) claims(out io.Writer) error {
 	const most = 5
-	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(table, "\nlevel carried over\tgiven\tclaimed\treally saved (within %d)\t"+
-		"the walks add (at most %d)\t\n", most, most)
+	table := newTable(out, fmt.Sprintf("\nlevel carried over\tgiven\tclaimed\treally saved (within %d)\t"+
+		"the walks add (at most %d)\t", most, most))
 	for seed, carried := range []float64{0.7, 0.9, 0.97} {
 		files := []string{b.persistent(carried, uint64(seed))}
 		var calendar backtest
@@ -122,20 +115,17 @@ func (b *bench) persistent(carried float64, seed uint64) string {
 			text = fmt.Appendf(text, "%s,%.4f,%.4f,%.4f\n", when, call, walk1, walk2)
 		}
 	}
-	path := filepath.Join(b.directory, "persistent.csv")
-	b.err = cmp.Or(b.err, os.WriteFile(path, text, 0o666))
-	return path
+	return b.save("persistent.csv", text)
 }
 
 func (b *bench) conditionalSpeed(out io.Writer) error {
-	b.table = tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(b.table, "\nwork\ttime\tagainst\ttime\tratio\ttarget\t")
+	b.table = newTable(out, "\n"+timesHeader)
 	year := realFiles(realSeries[0].files)
-	calls, folds := filepath.Join(b.directory, "calls.csv"), filepath.Join(b.directory, "folds.json")
+	calls := filepath.Join(b.directory, "calls.csv")
 	b.time(slices.Concat(headroom("backtest", "--train", "1d", "--test", "400d", "--decisions-out", calls), year))
 	var layout json.RawMessage
 	b.decode(rolling(year, "--candidates", "empirical"), &layout)
-	b.err = cmp.Or(b.err, os.WriteFile(folds, layout, 0o666))
+	folds := b.save("folds.json", layout)
 
 	ours := rolling(year, "--given", "calendar")
 	before := b.time(ours)

@@ -2,15 +2,11 @@ package main
 
 import (
 	"cmp"
-	"encoding/json"
 	"fmt"
 	"io"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
-	"strings"
-	"text/tabwriter"
 )
 
 // realFiles finds operators' files, which are not part of the project. It is nil without them.
@@ -59,20 +55,6 @@ func (t backtest) policy(name string) score {
 	return t.Policies[i]
 }
 
-// decode runs a command and reads the JSON that it prints. After a failure nothing more is run.
-func (b *bench) decode(command []string, into any) {
-	if b.err != nil {
-		return
-	}
-	output, err := exec.Command(command[0], command[1:]...).Output()
-	if err == nil {
-		err = json.Unmarshal(output, into)
-	}
-	if err != nil {
-		b.err = fmt.Errorf("%s: %w", strings.Join(command, " "), err)
-	}
-}
-
 // rolling is a backtest that trains on 90 days and tests on the next 7.
 func rolling(files []string, more ...string) []string {
 	return slices.Concat(headroom("backtest", "--train", "90d", "--test", "7d", "--format", "json"), files, more)
@@ -80,8 +62,7 @@ func rolling(files []string, more ...string) []string {
 
 // decisions judges the default recommendation on days that it has not seen.
 func (b *bench) decisions(out io.Writer) error {
-	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "\nseries\twaste (at most 5%)\tpromise (0.8 to 1.6)\t"+
+	table := newTable(out, "\nseries\twaste (at most 5%)\tpromise (0.8 to 1.6)\t"+
 		"cvar policy over least CVaR (at most 1.25)\t")
 	for _, s := range realSeries {
 		files := realFiles(s.files)

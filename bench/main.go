@@ -2,6 +2,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"flag"
 	"fmt"
@@ -77,6 +78,22 @@ func (b *bench) write(name string, args ...string) string {
 	return path
 }
 
+// save writes a file, and returns its path.
+func (b *bench) save(name string, text []byte) string {
+	path := filepath.Join(b.directory, name)
+	b.err = cmp.Or(b.err, os.WriteFile(path, text, 0o666))
+	return path
+}
+
+func newTable(out io.Writer, header string) *tabwriter.Writer {
+	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, header)
+	return table
+}
+
+// timesHeader names the columns of [bench.row].
+const timesHeader = "work\ttime\tagainst\ttime\tratio\ttarget\t"
+
 // row prints ours against theirs: as a speed-up if the target is a least one, and otherwise as a multiple.
 func (b *bench) row(work, against string, ours, theirs, least, most float64) {
 	ratio := fmt.Sprintf("%.2fx the time\tat most %g", ours/theirs, most)
@@ -96,8 +113,7 @@ func verdict(met bool) string {
 }
 
 func (b *bench) speed(out io.Writer) error {
-	b.table = tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(b.table, "work\ttime\tagainst\ttime\tratio\ttarget\t")
+	b.table = newTable(out, timesHeader)
 	history := b.write("history.csv", "sample", "--days", "731")
 	problem := b.write("problem.json", "fit", history, "--candidates", sixFits)
 	solve := headroom("solve", problem)

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
@@ -22,6 +23,23 @@ func (b *bench) time(command []string) (seconds float64) {
 		b.err = fmt.Errorf("%s: %w\n%s", strings.Join(command, " "), err, output)
 	}
 	return time.Since(start).Seconds()
+}
+
+// decode runs a command and reads the JSON that it prints. After a failure nothing more is run.
+func (b *bench) decode(command []string, into any) {
+	if b.err != nil {
+		return
+	}
+	output, err := exec.Command(command[0], command[1:]...).Output()
+	if exit, failed := errors.AsType[*exec.ExitError](err); failed {
+		err = fmt.Errorf("%w\n%s", err, exit.Stderr)
+	}
+	if err == nil {
+		err = json.Unmarshal(output, into)
+	}
+	if err != nil {
+		b.err = fmt.Errorf("%s: %w", strings.Join(command, " "), err)
+	}
 }
 
 func stopwatch(work func()) (seconds float64) {

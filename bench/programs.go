@@ -2,18 +2,15 @@ package main
 
 import (
 	"encoding/csv"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"math"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strconv"
 	"strings"
-	"text/tabwriter"
 )
 
 // study is the part of the JSON of `compare` that is judged.
@@ -34,21 +31,9 @@ type run struct {
 
 // compare runs each solver once on each file, with 30 s for each.
 func (b *bench) compare(solvers string, files ...string) (s study) {
-	if b.err != nil {
-		return s
-	}
 	command := headroom("compare", "--solvers", solvers, "--plugin-dir", filepath.Join("examples", "cvxopt"),
 		"--timeout", "30s", "--repeats", "1", "--format", "json")
-	output, err := exec.Command(command[0], append(command[1:], files...)...).Output()
-	if exit, failed := errors.AsType[*exec.ExitError](err); failed {
-		err = fmt.Errorf("%w\n%s", err, exit.Stderr)
-	}
-	if err == nil {
-		err = json.Unmarshal(output, &s)
-	}
-	if err != nil {
-		b.err = fmt.Errorf("%s: %w", strings.Join(command, " "), err)
-	}
+	b.decode(append(command, files...), &s)
 	return s
 }
 
@@ -72,8 +57,7 @@ func (b *bench) largePrograms(out io.Writer) error {
 	if err != nil {
 		return err
 	}
-	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "programs\tsolver\tverified\tmean time\tmeasured\ttarget\t")
+	table := newTable(out, "programs\tsolver\tverified\tmean time\tmeasured\ttarget\t")
 	var remarks []string
 	for _, c := range collections {
 		solvers := "ipm"
@@ -160,4 +144,35 @@ func (s study) remarks(optima map[string]float64) (lines []string) {
 		}
 	}
 	return lines
+}
+
+// fullProgram times ipm on the paper's program as written, at the paper's size.
+func (b *bench) fullProgram(out io.Writer) error {
+	const defaultTimeout = 30.0 // seconds
+	b.table = newTable(out, timesHeader)
+	history := b.write("history.csv", "sample", "--days", "731")
+	problem := b.write("problem.json", "fit", history, "--candidates", sixFits)
+
+	// The command fails unless the QP and the three boundary LPs are all certified.
+	seconds := b.time(headroom("solve", problem, "--solver", "ipm", "--formulation", "full"))
+	b.row("ipm, the 6 x 5,000 QP and three LPs", "the time-out of one", seconds, defaultTimeout, 0, 1)
+	if *quick {
+		return b.table.Flush()
+	}
+
+	// Both sides are whole processes that read the file. Ours also verifies the answer.
+	program := b.write("program.mps", "export", problem, "--scalarization", "weighted-sum")
+	b.requireVerified(b.compare("ipm", program))
+	ours := headroom("compare", program, "--solvers", "ipm", "--repeats", "1")
+	t := b.interleave(1, []string{"clp", program, "-solve"}, ours)
+	b.row("ipm, the exported 6 x 5,000 LP", "the clp command", t[1], t[0], 10, 0)
+	return b.table.Flush()
+}
+
+func (b *bench) requireVerified(s study) {
+	for _, r := range s.Runs {
+		if b.err == nil && !r.Verified {
+			b.err = fmt.Errorf("%s on %s: %s: %s", r.Solver, r.Instance, r.Status, r.Message)
+		}
+	}
 }

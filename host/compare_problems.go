@@ -23,10 +23,7 @@ type capacityProblem struct {
 }
 
 func (p capacityProblem) Solve(_ context.Context, trial compare.Trial, run *compare.Run) error {
-	engine := policy.Engine{Name: trial.Name, Formulation: formulate.Formulation(run.Formulation)}
-	if trial.Solver != nil {
-		engine = policy.NewEngine(trial.Name, trial.Solver, engine.Formulation)
-	}
+	engine := policy.NewEngine(trial.Name, trial.Solver, formulate.Formulation(run.Formulation))
 	start := time.Now()
 	answers, work, err := engine.Solve(trial.Limited, p.model, p.goals)
 	run.Seconds, run.Work = time.Since(start).Seconds(), work

@@ -16,7 +16,6 @@ import (
 	"github.com/headroom/headroom/host/internal/laws/ambiguity"
 	"github.com/headroom/headroom/host/internal/output/render"
 	"github.com/headroom/headroom/host/internal/reserve/policy"
-	"github.com/headroom/headroom/host/internal/solvers/checked"
 	"github.com/headroom/headroom/host/internal/solvers/launch"
 	"github.com/headroom/headroom/host/internal/solvers/scaffold"
 	"github.com/headroom/headroom/plugins/fitters"
@@ -118,12 +117,14 @@ func (p *Plugins) Solver(nameOrPath string) (sdk.Solver, error) {
 	case nameOrPath == policy.Exact && p.pool.Bundled == nil:
 		return Exact(), nil
 	case nameOrPath == policy.Exact:
-		return exact{func() (checked.Solver, error) { return p.pool.Solver("gonum") }}, nil
+		forSets, err := p.pool.Solver("gonum") // it starts only if a set needs it
+		return exact{forSets}, err
 	}
 	solver, err := p.pool.Solver(nameOrPath)
 	if err != nil {
 		return nil, err
 	}
+	p.pool.Process(solver.Location)
 	return solver, nil
 }
 
@@ -161,7 +162,7 @@ func (p *Plugins) List(ctx context.Context) (*PluginList, error) {
 	found := make([]launch.Description, len(locations))
 	var group sync.WaitGroup
 	for i, l := range locations {
-		group.Go(func() { found[i] = p.pool.Describe(ctx, l) })
+		group.Go(func() { found[i] = p.pool.Process(l).Describe(ctx) })
 	}
 	group.Wait()
 	if err := ctx.Err(); err != nil {

@@ -52,11 +52,12 @@ func NewReport(ctx context.Context, d *Decision, o ReportOptions) (*Report, erro
 		return nil, err
 	}
 	history := d.problem.data.history
+	weights, _ := render.SliderWeights()
 	plan := study.ReportPlan{
 		History:   history,
 		Recipe:    d.problem.recipe,
 		Schedule:  schedule,
-		Weights:   render.SliderWeights(),
+		Weights:   weights,
 		Fractiles: o.fractiles(),
 		Sweeps:    o.Sweeps,
 	}

@@ -13,30 +13,10 @@ import (
 
 // Exact returns the host's own method for one capacity, which needs no programs. Those that
 // a set of distributions needs go to the bundled solver.
-func Exact() sdk.Solver {
-	return exact{func() (checked.Solver, error) { return inProcessSolver{gonum.New(), "gonum"}, nil }}
-}
+func Exact() sdk.Solver { return exact{inProcessSolver{gonum.New(), "gonum"}} }
 
 // exact marks the host's own method. As an sdk.Solver it is the one that takes the programs of sets.
-type exact struct {
-	forSets func() (checked.Solver, error)
-}
-
-func (e exact) Info(ctx context.Context) (sdk.SolverInfo, error) {
-	solver, err := e.forSets()
-	if err != nil {
-		return sdk.SolverInfo{}, err
-	}
-	return solver.Info(ctx)
-}
-
-func (e exact) Solve(ctx context.Context, programs []sdk.Program) ([]sdk.Solution, error) {
-	solver, err := e.forSets()
-	if err != nil {
-		return nil, err
-	}
-	return solver.Solve(ctx, programs)
-}
+type exact struct{ checked.Solver }
 
 // inProcessSolver is blamed by name, as a plugin is.
 type inProcessSolver struct {
@@ -72,7 +52,7 @@ func named(ctx context.Context, solver sdk.Solver) (checked.Solver, string, erro
 
 func newEngine(ctx context.Context, solver sdk.Solver, formulation formulate.Formulation) (policy.Engine, error) {
 	if e, is := solver.(exact); is {
-		return policy.ExactEngine(e.forSets, formulation), nil
+		return policy.ExactEngine(e.Solver, formulation), nil
 	}
 	blamable, name, err := named(ctx, solver)
 	return policy.NewEngine(name, blamable, formulation), err

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/optimize"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/headroom/headroom/sdk"
@@ -280,7 +281,9 @@ func (r *regimes) climb(ctx context.Context, x []float64, cycles int) point {
 	if !p.exhausted || cycles <= patience || len(r.cells) == 0 {
 		return p
 	}
-	return r.squarem(ctx, r.shortcut(ctx, p.x), cycles-patience)
+	// Where states overlap, EM creeps along a ridge for thousands of steps, which BFGS follows in dozens.
+	shortcut := bfgs(ctx, r.cost, p.x, &optimize.Settings{GradientThreshold: 1e-9, FuncEvaluations: 150})
+	return r.squarem(ctx, shortcut.x, cycles-patience)
 }
 
 // squarem is EM with squared extrapolation (Varadhan and Roland, 2008): two steps
@@ -321,4 +324,34 @@ func (r *regimes) squarem(ctx context.Context, x []float64, cycles int) point {
 		previous = likelihood
 	}
 	return point{x: x, likelihood: likelihood, exhausted: true}
+}
+
+// cost is minus the likelihood. Its gradient is that of the expected complete likelihood (Fisher's identity),
+// and zero for what the user has fixed.
+func (r *regimes) cost(x, gradient []float64) float64 {
+	clear(gradient)
+	_, gamma, sigma, p := r.unpack(x)
+	m, likelihood := r.expect(x, true)
+	if !(math.Abs(likelihood) <= math.MaxFloat64) || !r.sigma.set && sigma < r.leastSigma {
+		return math.Inf(1)
+	}
+	for j, z := range r.states {
+		// The sums of e and e² over the state's share, with e = y − μ − γz.
+		residual := m.first[j] - gamma*z*m.mass[j]
+		square := m.second[j] - gamma*z*(m.first[j]+residual)
+		variance := sigma * sigma * z
+		if !r.mu.set {
+			gradient[0] -= residual / variance
+		}
+		if !r.gamma.set {
+			gradient[1] -= residual * z / variance
+		}
+		if !r.sigma.set {
+			gradient[2] -= square/variance - m.mass[j]
+		}
+		if r.probabilities == nil {
+			gradient[3+j] = p[j] - m.mass[j]
+		}
+	}
+	return -likelihood
 }

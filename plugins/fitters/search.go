@@ -176,22 +176,11 @@ func (s *search) descend(ctx context.Context, start []float64) descent {
 }
 
 func (s *search) bfgs(ctx context.Context, start []float64, evaluations int) descent {
-	best := descent{x: start, cost: math.Inf(1)}
-	problem := withGradient(ctx, len(start), func(x, gradient []float64) float64 {
-		cost := s.cost(x, gradient)
-		if cost < best.cost {
-			best = descent{x: slices.Clone(x), cost: cost, rough: floats.Norm(gradient, math.Inf(1)) > 1e-3}
-		}
-		return cost
-	})
-	// A failed line search is no error here: the best point so far is judged by its slope.
-	result, _ := optimize.Minimize(problem, start, &optimize.Settings{
+	return bfgs(ctx, s.cost, start, &optimize.Settings{
 		GradientThreshold: 1e-7,
 		FuncEvaluations:   evaluations,
 		Converger:         &optimize.FunctionConverge{Absolute: 1e-11, Iterations: 4},
-	}, &optimize.BFGS{})
-	best.exhausted = result != nil && result.Status == optimize.FunctionEvaluationLimit
-	return best
+	})
 }
 
 func until(ctx context.Context) func() (optimize.Status, error) {
@@ -213,15 +202,22 @@ func (s *search) missedGain(ctx context.Context, end descent) float64 {
 	return max(0, end.cost-held.bfgs(ctx, others, 30).cost)
 }
 
-// withGradient makes a problem of a cost that finds its gradient on the way, and so is asked once for each point.
-func withGradient(ctx context.Context, size int, cost func(x, gradient []float64) float64) optimize.Problem {
+// bfgs returns the best point that it sees. The cost finds its gradient on the way, and so is asked once a point.
+func bfgs(
+	ctx context.Context, cost func(x, gradient []float64) float64, start []float64, settings *optimize.Settings,
+) descent {
+	best := descent{x: start, cost: math.Inf(1)}
 	var last []float64
-	gradient := make([]float64, size)
+	gradient := make([]float64, len(start))
 	evaluate := func(x []float64) float64 {
 		last = slices.Clone(x)
-		return cost(x, gradient)
+		value := cost(x, gradient)
+		if value < best.cost {
+			best = descent{x: last, cost: value, rough: floats.Norm(gradient, math.Inf(1)) > 1e-3}
+		}
+		return value
 	}
-	return optimize.Problem{
+	problem := optimize.Problem{
 		Func: evaluate,
 		Grad: func(into, x []float64) {
 			if !slices.Equal(x, last) {
@@ -231,4 +227,8 @@ func withGradient(ctx context.Context, size int, cost func(x, gradient []float64
 		},
 		Status: until(ctx),
 	}
+	// A failed line search is no error here: the best point so far is judged by its slope.
+	result, _ := optimize.Minimize(problem, start, settings, &optimize.BFGS{})
+	best.exhausted = result != nil && result.Status == optimize.FunctionEvaluationLimit
+	return best
 }

@@ -43,9 +43,7 @@ func scale(p *sdk.Program) *program {
 		largest = max(largest, math.Abs(s.hessian[k].Value))
 	}
 	s.objective = inversePower(largest, 1)
-	for j := range s.cost {
-		s.cost[j] *= s.objective
-	}
+	floats.Scale(s.objective, s.cost)
 	for k := range s.hessian {
 		s.hessian[k].Value *= s.objective
 	}

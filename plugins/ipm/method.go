@@ -145,14 +145,18 @@ func (m *method) run(ctx context.Context) (answer, error) {
 
 // measure computes the objective and the residuals at the iterate.
 func (m *method) measure() {
-	n := len(m.x)
-	copy(m.v, m.x)
-	for i := range m.Rows {
-		m.v[n+i] = m.Rows[i].Dot(m.x)
-	}
+	m.measureRows()
 	m.measureDual()
 	m.measurePrimal()
 	m.mu = floats.Dot(m.s, m.z) / float64(max(1, len(m.sides)))
+}
+
+// measureRows sets v to x, followed by A·x.
+func (m *method) measureRows() {
+	copy(m.v, m.x)
+	for i := range m.Rows {
+		m.v[len(m.x)+i] = m.Rows[i].Dot(m.x)
+	}
 }
 
 func (m *method) measureDual() {

@@ -26,10 +26,7 @@ func (m *method) start(ctx context.Context) error {
 	}
 	m.system.factor.Solve(m.unknown, m.right)
 	copy(m.x, m.unknown)
-	copy(m.v, m.x)
-	for i := range m.Rows {
-		m.v[n+i] = m.Rows[i].Dot(m.x)
-	}
+	m.measureRows()
 
 	// y leaves the least for the sides' multipliers to balance.
 	clear(m.right)

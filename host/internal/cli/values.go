@@ -48,11 +48,7 @@ type flags struct {
 	err    error
 }
 
-func (f *flags) fail(format string, args ...any) {
-	if f.err == nil {
-		f.err = fault.Input(format, args...)
-	}
-}
+func (f *flags) fail(format string, args ...any) { f.check(fault.Input(format, args...)) }
 
 // check keeps what the library finds wrong.
 func (f *flags) check(err error) {

@@ -41,3 +41,9 @@ func Interval(sample []float64, confidence float64) [2]float64 {
 	cut := min(int(float64(len(sample))*(1-confidence)/2+Tie), (len(sample)-1)/2)
 	return [2]float64{sample[cut], sample[len(sample)-1-cut]}
 }
+
+// Median is the middle value, or the mean of the two in the middle.
+func Median(values []float64) float64 {
+	sorted := slices.Sorted(slices.Values(values))
+	return (sorted[len(sorted)/2] + sorted[(len(sorted)-1)/2]) / 2
+}

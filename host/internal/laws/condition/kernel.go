@@ -71,7 +71,6 @@ const minutesPerDay = 24 * 60
 
 // timetable places the observations.
 type timetable struct {
-	times     []int64
 	width     int // of a slot of the day, in minutes
 	slots     int
 	places    []uint16 // 7·slot + weekday of each observation
@@ -81,7 +80,7 @@ type timetable struct {
 
 // newTimetable takes the widest slots that keep the observed quarter-hours apart.
 func newTimetable(times []int64) *timetable {
-	c := &timetable{times: times, width: minutesPerDay}
+	c := &timetable{width: minutesPerDay}
 	first := minuteOfDay(times[0]) / 15 * 15
 	for _, t := range times {
 		for distance := minuteOfDay(t)/15*15 - first; distance%c.width != 0; {

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/base/numeric"
@@ -25,11 +26,10 @@ func New(values, weights []float64) (*Distribution, error) {
 	if err := check(values, weights); err != nil {
 		return nil, err
 	}
-	values = slices.Clone(values)
 	if weights == nil {
-		numeric.Sort(values)
-		return FromSorted(values, nil), nil
+		return Empirical(values), nil
 	}
+	values = slices.Clone(values)
 	weights = slices.Clone(weights)
 	if !slices.IsSorted(values) {
 		pairs := make([][2]float64, len(values))
@@ -122,15 +122,7 @@ func FromSorted(values, weights []float64) *Distribution {
 
 // Count is the number of distinct values that are at most x.
 func (d *Distribution) Count(x float64) int {
-	low, high := 0, len(d.Values)
-	for low < high {
-		if middle := int(uint(low+high) >> 1); d.Values[middle] <= x {
-			low = middle + 1
-		} else {
-			high = middle
-		}
-	}
-	return low
+	return sort.Search(len(d.Values), func(i int) bool { return !(d.Values[i] <= x) })
 }
 
 // Shortfall returns E(x − ξ)⁺ and its right derivative, P(ξ ≤ x).

@@ -50,6 +50,12 @@ type Series struct {
 	Look  *int // which colour and shape, instead of the next
 }
 
+// Add appends a point.
+func (s *Series) Add(x, y float64) {
+	s.X = append(s.X, x)
+	s.Y = append(s.Y, y)
+}
+
 // palette is Okabe and Ito's, without yellow. Dashes and shapes differ too, for print.
 var (
 	palette = []color.Color{

@@ -97,8 +97,7 @@ func tail(name string, style chart.Style, d *discrete.Distribution, rarest float
 		level := 0.5 * math.Pow(2*rarest, k/120)
 		// The steps of a fine grid are no feature of its law.
 		if x := d.Quantile(1 - level); k == 0 || x > s.X[len(s.X)-1] || len(d.Values) < 100 {
-			s.X = append(s.X, x)
-			s.Y = append(s.Y, level)
+			s.Add(x, level)
 		}
 	}
 	return s
@@ -166,8 +165,7 @@ func (p painter) criticalCapacities() chart.Chart {
 				row.Spec += " *"
 				critical.X = p.volume("capacity") + refutedNote
 			}
-			dots.X = append(dots.X, *row.Critical)
-			dots.Y = append(dots.Y, float64(len(critical.Rows)))
+			dots.Add(*row.Critical, float64(len(critical.Rows)))
 			critical.Rows = append(critical.Rows, Line(row.Spec))
 		}
 	}
@@ -204,8 +202,7 @@ func figureSeries(name string, style chart.Style, x, y int, points ...policy.Fig
 	s := chart.Series{Name: name, Style: style}
 	for i, f := range points {
 		if i%(1+len(points)/500) == 0 || i == len(points)-1 {
-			s.X = append(s.X, coordinate(f, x))
-			s.Y = append(s.Y, coordinate(f, y))
+			s.Add(coordinate(f, x), coordinate(f, y))
 		}
 	}
 	return s
@@ -290,10 +287,8 @@ func (p painter) sensitivity() []Figure {
 		row := float64(len(c.Rows))
 		low := sweep[0]
 		high := sweep[len(sweep)-1]
-		for k, end := range []study.Sweep{low, high} {
-			ends[k].X = append(ends[k].X, end.Capacity)
-			ends[k].Y = append(ends[k].Y, row)
-		}
+		ends[0].Add(low.Capacity, row)
+		ends[1].Add(high.Capacity, row)
 		c.Rows = append(c.Rows, fmt.Sprintf("%s %s to %s", name, short(low.Value), short(high.Value)))
 		if len(sweep) < tried {
 			c.Rows[len(c.Rows)-1] += " *"
@@ -301,8 +296,7 @@ func (p painter) sensitivity() []Figure {
 		}
 		reach := chart.Series{Style: chart.Plain} // the values between the ends may reach further
 		for _, s := range sweep {
-			reach.X = append(reach.X, s.Capacity)
-			reach.Y = append(reach.Y, row)
+			reach.Add(s.Capacity, row)
 		}
 		c.Series = append(c.Series, reach)
 	}
@@ -320,11 +314,8 @@ func (p painter) fractiles() chart.Chart {
 	}
 	ascending := func(a, b study.Fractile) int { return cmp.Compare(a.Fractile, b.Fractile) }
 	for _, f := range slices.SortedFunc(slices.Values(p.Sensitivity.Fractiles), ascending) {
-		for k, q := range []float64{f.Empirical, f.Normal} {
-			s := &fractiles.Series[k]
-			s.X = append(s.X, f.Fractile)
-			s.Y = append(s.Y, q)
-		}
+		fractiles.Series[0].Add(f.Fractile, f.Empirical)
+		fractiles.Series[1].Add(f.Fractile, f.Normal)
 	}
 	return fractiles
 }
@@ -345,8 +336,7 @@ func (p painter) backtest() (all []Figure) {
 				}
 				row := float64(len(c.Rows))
 				c.Rows = append(c.Rows, Line(s.Name))
-				dots.X = append(dots.X, d.Value)
-				dots.Y = append(dots.Y, row)
+				dots.Add(d.Value, row)
 				if d.Interval != nil {
 					c.Series = append(c.Series, chart.Series{
 						Style: chart.Plain,

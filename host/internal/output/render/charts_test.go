@@ -29,7 +29,7 @@ func TestHistogramBins(t *testing.T) {
 }
 
 func TestEverySliderSettingFindsItsWeights(t *testing.T) {
-	weights, index := sliderWeights()
+	weights, index := SliderWeights()
 	// By Möbius inversion, the coprime triples in 0..10 number Σ μ(d)·((⌊10/d⌋+1)³ − 1).
 	if want := 1330 - 215 - 63 - 26 + 7 - 7 + 7; len(weights) != want || len(index) != 1331 || index[0] != -1 {
 		t.Fatalf("got %d weights and %d settings, want %d and 1331", len(weights), len(index), want)

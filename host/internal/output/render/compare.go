@@ -121,8 +121,7 @@ func Profile(summaries []compare.Summary) chart.Chart {
 			line.X = append(line.X, ratio, ratio)
 			line.Y = append(line.Y, float64(i)/float64(s.Runs), float64(i+1)/float64(s.Runs))
 		}
-		line.X = append(line.X, 1.5*slowest)
-		line.Y = append(line.Y, s.SuccessRate)
+		line.Add(1.5*slowest, s.SuccessRate)
 		c.Series = append(c.Series, line)
 	}
 	return c

@@ -203,11 +203,7 @@ func dayFacts(p *Page, s study.Study, d *study.Day) {
 	balanceFact(p, s.Preferences, true)
 	var gap float64
 	for _, e := range d.Entries {
-		for _, row := range e.Policies {
-			if row.Certificate != nil {
-				gap = max(gap, row.Gap)
-			}
-		}
+		gap = max(gap, largestGap(e.Policies))
 	}
 	solverFact(p, s.Engine, d.Work, gap)
 }

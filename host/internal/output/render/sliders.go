@@ -27,14 +27,9 @@ type choice struct {
 	Places  [2][2]float32 // on each chart, as shares of its width and height
 }
 
-// SliderWeights are the weights for which a report needs the frontier.
-func SliderWeights() [][3]float64 {
-	weights, _ := sliderWeights()
-	return weights
-}
-
-// sliderWeights lists each ratio of settings once.
-func sliderWeights() (weights [][3]float64, index []int) {
+// SliderWeights are the weights for which a report needs the frontier: each ratio of settings once.
+// The index gives the place of each setting among them.
+func SliderWeights() (weights [][3]float64, index []int) {
 	const base = sliderSteps + 1
 	places := map[[3]float64]int{}
 	index = []int{-1}
@@ -51,7 +46,7 @@ func sliderWeights() (weights [][3]float64, index []int) {
 }
 
 func newSliders(r *study.Report, charts []Figure) *sliders {
-	_, index := sliderWeights()
+	_, index := SliderWeights()
 	s := &sliders{
 		Steps: sliderSteps,
 		Index: index,

@@ -202,15 +202,13 @@ func solveFacts(p *Page, e policy.Engine, t *policy.Table) {
 	p.Fact("Worst for", "profit: %s; CVaR: %s; regret: %s (at the compromise)", worst[0], worst[1], worst[2])
 	candidateFacts(p, t.Instance, t.Generator)
 	balanceFact(p, t.Preferences, true)
-	solverFact(p, e, t.Work, largestGap(t))
+	solverFact(p, e, t.Work, largestGap(t.Policies))
 }
 
-func largestGap(tables ...*policy.Table) (gap float64) {
-	for _, t := range tables {
-		for _, row := range t.Policies {
-			if row.Certificate != nil {
-				gap = max(gap, row.Gap)
-			}
+func largestGap(rows []policy.Policy) (gap float64) {
+	for _, row := range rows {
+		if row.Certificate != nil {
+			gap = max(gap, row.Gap)
 		}
 	}
 	return gap
@@ -299,6 +297,7 @@ func SolveGroups(e policy.Engine, names []string, tables []*policy.Table) func(*
 				[]string{"empirical", "normal", "values"}),
 		}
 		var work checked.Work
+		var gap float64
 		var r rounding
 		for _, t := range tables {
 			own := tableRounding(t)
@@ -311,13 +310,14 @@ func SolveGroups(e policy.Engine, names []string, tables []*policy.Table) func(*
 			g.Add(append(row, empirical, normal, int(t.Instance.History.Observations))...)
 			work.Programs += t.Work.Programs
 			work.Rounds += t.Work.Rounds
+			gap = max(gap, largestGap(t.Policies))
 		}
 		p.Say("Reserve the compromise below for each group%s. Each is decided on its own values; "+
 			"{Format} csv or json gives every policy.", inUnit(first.Instance))
 		p.Table(g)
 		leftOutOfGroups(p, tables)
 		balanceFact(p, first.Preferences, true)
-		solverFact(p, e, work, largestGap(tables...))
+		solverFact(p, e, work, gap)
 	}
 }
 

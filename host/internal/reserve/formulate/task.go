@@ -93,14 +93,10 @@ func (b *Builder) Width() float64 { return b.width }
 func (t *Task) Program() sdk.Program {
 	b := t.builder
 	var p sdk.Program
-	switch b.formulation {
-	case Full:
+	if b.formulation == Full {
 		p = b.full(t.Goal, nil)
-	case Kelley:
-		t.cuts = append(t.cuts[:0], t.iterates...)
-		p = b.master(t.Goal, t.cuts)
-	default:
-		// Of the whole pool only the two cuts around this goal's optimum can bind.
+	} else {
+		// Of the whole pool only the two cuts around this goal's optimum can bind. Kelley's pool is empty.
 		i := sort.Search(len(b.pool), func(i int) bool { return b.Trend(t.Goal, b.pool[i]) >= 0 })
 		t.cuts = append(t.cuts[:0], t.iterates...)
 		t.cuts = append(t.cuts, b.pool[max(0, i-1):min(i+1, len(b.pool))]...)

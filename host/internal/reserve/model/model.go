@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -168,9 +169,7 @@ func (m *Model) RangeScales() [3]float64 { return zeroToOne(m.spans(Interval{0, 
 
 func zeroToOne(spans [3]float64) [3]float64 {
 	for j, span := range spans {
-		if span == 0 {
-			spans[j] = 1
-		}
+		spans[j] = cmp.Or(span, 1)
 	}
 	return spans
 }

@@ -5,6 +5,8 @@ package model
 import (
 	"math"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/base/numeric"
 	"github.com/headroom/headroom/host/internal/laws/discrete"
@@ -97,4 +99,18 @@ func TailMass(alpha float64) float64 {
 		return tail
 	}
 	return math.Round((1-alpha)*1e15) / 1e15
+}
+
+// NormalRule is μ + σ·Φ⁻¹(θ), the best capacity if d were normal, projected onto [0, Q].
+func (p Problem) NormalRule(d *discrete.Distribution) float64 {
+	theta := min(max(p.CriticalFractile(), 1e-300), 1-0x1p-53)
+	return Interval{0, p.MaxCapacity}.Clamp(d.Mean() + d.SD()*distuv.UnitNormal.Quantile(theta))
+}
+
+// SupportRule is the capacity with the least worst regret over single outcomes
+// in the support, whose ends are cut at Q.
+func (p Problem) SupportRule(support Interval) float64 {
+	low := min(support.Low, p.MaxCapacity)
+	high := min(support.High, p.MaxCapacity)
+	return low + p.CriticalFractile()*(high-low)
 }

@@ -1,12 +1,16 @@
 package policy
 
 import (
+	"context"
 	"fmt"
 	"math"
 
 	"github.com/headroom/headroom/host/internal/goal"
+	"github.com/headroom/headroom/host/internal/laws/sets"
 	"github.com/headroom/headroom/host/internal/reserve/formulate"
 	"github.com/headroom/headroom/host/internal/reserve/model"
+	"github.com/headroom/headroom/host/internal/solvers/checked"
+	"github.com/headroom/headroom/sdk"
 )
 
 // An answer passes if its capacity is near the exact one, or its goal nearly as low.
@@ -44,4 +48,22 @@ func (r *run) certify(g goal.Goal, t *formulate.Task, optimum model.Point) (Answ
 			claimed.Capacity, g.Value(claimed.Rise), optimum.Capacity, g.Value(optimum.Rise))
 	}
 	return answer, nil
+}
+
+// checkedLP solves the programs of sets on a solver. Each answer must prove itself by its residuals.
+func checkedLP(solver checked.Solver) sets.LP {
+	return func(ctx context.Context, programs []sdk.Program) ([]sdk.Solution, error) {
+		// These programs are small and linear, so every solver admits them.
+		solutions, err := checked.Call(ctx, solver, sdk.SolverInfo{}, programs, &checked.Work{})
+		for i, s := range solutions {
+			if err := checked.Optimal(&programs[i], s); err != nil {
+				return nil, solver.Blame(err)
+			}
+			r, _ := programs[i].Residuals(s) // Optimal has checked the shape
+			if r.Max() > checked.ResidualTolerance {
+				return nil, solver.Blame(fmt.Errorf("its claimed optimum is wrong: %s", r))
+			}
+		}
+		return solutions, err
+	}
 }

@@ -43,7 +43,7 @@ func sevenCalls() *model.Model {
 // claim has a solver answer a goal on [sevenCalls] with the capacity q.
 func claim(t *testing.T, g goal.Goal, q float64) ([]Choice, error) {
 	e := NewEngine("pinned", pinned{(q - 46) / 14 * 1024}, formulate.Cuts)
-	choices, _, err := e.Choose(t.Context(), sevenCalls(), Balanced(), []goal.Goal{g})
+	choices, _, err := e.Choose(t.Context(), sevenCalls(), balanced(), []goal.Goal{g})
 	return choices, err
 }
 
@@ -54,7 +54,7 @@ func TestACapacityJustBeyondTheToleranceIsRefused(t *testing.T) {
 
 func TestACompromiseByTangentsIsHeldToItsTolerance(t *testing.T) {
 	m := sevenCalls()
-	g := Balanced().Goal(m)
+	g := balanced().Goal(m)
 	optimum := m.Optimum(g, m.Efficient)
 	if _, err := claim(t, g, optimum); err != nil {
 		t.Error(err)
@@ -106,5 +106,5 @@ func TestTheAccuracyOfATableIsThatOfItsLeastExactSet(t *testing.T) {
 	for _, slack := range []float64{0.25, 0.125} {
 		in.Candidates = append(in.Candidates, ambiguity.Candidate{Set: inexactSet{in.History.Distribution, slack}})
 	}
-	harness.Near(t, "the slack", decide(t, Engine{}, in, Balanced()).Slack, 0.25, 1e-9)
+	harness.Near(t, "the slack", decide(t, Engine{}, in, balanced()).Slack, 0.25, 1e-9)
 }

@@ -29,13 +29,13 @@ type Engine struct {
 }
 
 // NewEngine minimises with a solver, which also takes the linear programs of sets.
+// Without one it is the exact method, for a model that has no sets.
 func NewEngine(name string, solver checked.Solver, formulation formulate.Formulation) Engine {
-	lp := checkedLP(func() (checked.Solver, error) { return solver, nil })
-	return Engine{Name: name, Solver: solver, Formulation: formulation, LP: lp}
+	return Engine{Name: name, Solver: solver, Formulation: formulation, LP: checkedLP(solver)}
 }
 
-// ExactEngine is the host's own method. It asks for a solver only when a set needs linear programs.
-func ExactEngine(forSets func() (checked.Solver, error), formulation formulate.Formulation) Engine {
+// ExactEngine is the host's own method. It calls the solver only when a set needs linear programs.
+func ExactEngine(forSets checked.Solver, formulation formulate.Formulation) Engine {
 	return Engine{Name: Exact, Formulation: formulation, LP: checkedLP(forSets)}
 }
 

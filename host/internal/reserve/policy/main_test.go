@@ -12,7 +12,6 @@ import (
 	"github.com/headroom/headroom/host/internal/reserve/formulate"
 	"github.com/headroom/headroom/host/internal/reserve/model"
 	"github.com/headroom/headroom/host/internal/reserve/problem"
-	"github.com/headroom/headroom/host/internal/solvers/checked"
 	"github.com/headroom/headroom/host/internal/solvers/launch"
 )
 
@@ -36,12 +35,16 @@ func start(t *testing.T, solver string, formulation formulate.Formulation) Engin
 	}
 	pool := &launch.Pool{Finder: launch.Finder{Directories: []string{filepath.Join(programs, "plugins")}}, Options: launch.Options{Timeout: 5 * time.Minute}}
 	t.Cleanup(pool.Close)
+	name := solver
 	if solver == Exact {
-		return ExactEngine(func() (checked.Solver, error) { return pool.Solver("gonum") }, formulation)
+		name = "gonum"
 	}
-	plugin, err := pool.Solver(solver)
+	plugin, err := pool.Solver(name)
 	if err != nil {
 		t.Fatal(err)
+	}
+	if solver == Exact {
+		return ExactEngine(plugin, formulation)
 	}
 	return NewEngine(solver, plugin, formulation)
 }
@@ -91,3 +94,6 @@ func capacityShare(e Engine, scalarization goal.Scalarization) float64 {
 	}
 	return 1e-6
 }
+
+// balanced is the paper's choice, with no bid size.
+func balanced() Preferences { return Preferences{Balance: goal.Even()} }

@@ -5,11 +5,9 @@ import (
 	"fmt"
 	"maps"
 	"math"
-	"slices"
 
 	"github.com/headroom/headroom/host/internal/goal"
 	"github.com/headroom/headroom/host/internal/laws/ambiguity"
-	"github.com/headroom/headroom/host/internal/laws/discrete"
 	"github.com/headroom/headroom/host/internal/laws/sets"
 	"github.com/headroom/headroom/host/internal/reserve/model"
 	"github.com/headroom/headroom/host/internal/reserve/problem"
@@ -199,10 +197,8 @@ func (g *Generator) Cover(ctx context.Context, over model.Interval) error {
 			if _, err := g.addWorst(ctx, []query{{j, middle}}, pointTolerance); err != nil {
 				return err
 			}
-			pieces = append(pieces, model.Interval{Low: piece.Low, High: middle}, model.Interval{
-				Low:  middle,
-				High: piece.High,
-			})
+			pieces = append(pieces, model.Interval{Low: piece.Low, High: middle})
+			pieces = append(pieces, model.Interval{Low: middle, High: piece.High})
 		}
 	}
 	return g.Settle(ctx, func() []float64 { return nil })
@@ -212,17 +208,15 @@ func (g *Generator) Cover(ctx context.Context, over model.Interval) error {
 func (g *Generator) service(ctx context.Context, q float64) (unmet, idle float64, err error) {
 	unmet, idle = g.Service(q)
 	for _, c := range g.sets {
-		var members []*discrete.Distribution
 		for _, loss := range []sets.Loss{{At: q, Right: 1}, {At: q, Left: 1}} {
 			worst, err := c.Set.WorstTail(ctx, g.lp, loss, 1)
 			if err != nil {
 				return 0, 0, fmt.Errorf("candidate %s: %w", c.Name, err)
 			}
-			members = slices.Concat(members, worst.Members)
-		}
-		for _, member := range members {
-			shortfall, _ := member.Shortfall(q)
-			unmet, idle = max(unmet, member.Excess(q)), max(idle, shortfall)
+			for _, member := range worst.Members {
+				shortfall, _ := member.Shortfall(q)
+				unmet, idle = max(unmet, member.Excess(q)), max(idle, shortfall)
+			}
 		}
 	}
 	return unmet, idle, nil

@@ -18,9 +18,6 @@ type Preferences struct {
 	At   []float64 // capacities to score as well
 }
 
-// Balanced is the paper's choice, with no bid size.
-func Balanced() Preferences { return Preferences{Balance: goal.Even()} }
-
 // Goal is the compromise on a model.
 func (p Preferences) Goal(m *model.Model) goal.Goal {
 	if p.RangeScale {
@@ -87,19 +84,6 @@ func roundUp(v, sign float64) string {
 		v = math.Ceil(v/unit-1e-8) * unit
 	}
 	return fmt.Sprintf("%.7g", sign*v+0)
-}
-
-// round moves an optimum to the best multiple of the bid size.
-func (p Preferences) round(m *model.Model, g goal.Goal, optimum float64) (float64, error) {
-	if p.Step == 0 {
-		return optimum, nil
-	}
-	q, found := m.BestMultiple(g, optimum, p.Step)
-	if !found {
-		return 0, fault.Input("%w: no multiple of {Step} %g meets them; capacity %.7g does, "+
-			"so loosen a limit or use a smaller step", goal.ErrLimits, p.Step, optimum)
-	}
-	return q, nil
 }
 
 // decisiveCapacities lists the capacities on which the goals' answers rest.

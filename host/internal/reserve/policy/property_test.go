@@ -20,7 +20,7 @@ func forAll(t *testing.T, property func(t *testing.T, e Engine, o harness.Oracle
 		for seed := range *trials {
 			t.Run(strconv.Itoa(int(seed)), func(t *testing.T) {
 				random := rand.New(rand.NewPCG(seed, 7))
-				p, w := Balanced(), [3]float64{float64(random.IntN(4)), float64(random.IntN(4)), float64(random.IntN(4))}
+				p, w := balanced(), [3]float64{float64(random.IntN(4)), float64(random.IntN(4)), float64(random.IntN(4))}
 				w[random.IntN(3)]++
 				for j := range w {
 					p.Weights[j] = w[j] / (w[0] + w[1] + w[2])
@@ -126,7 +126,7 @@ func TestStepTakesTheBestMultiple(t *testing.T) {
 
 func TestLimitsOutOfReachSayWhatCanBeMet(t *testing.T) {
 	o := harness.Oracle{Revenue: 8, Cost: 4, Penalty: 12, Alpha: 0.9, MaxCapacity: 25, Laws: []harness.Law{{Values: []float64{1, 2, 3, 4, 5, 6, 7, 8, 9, 10}}}}
-	p := Balanced()
+	p := balanced()
 	p.Limits[goal.CVaR] = 17
 	_, err := Engine{}.Decide(t.Context(), instance(o), p)
 	harness.Says(t, err, "`MaxCVaR` 17", "the lowest worst-case CVaR is 17.6, at capacity 6.4")

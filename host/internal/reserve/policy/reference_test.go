@@ -79,7 +79,7 @@ func TestReferenceCases(t *testing.T) {
 		everyCase(t, func(t *testing.T, in *problem.Instance, want reference) {
 			top := want.Efficient[1]
 			for _, c := range want.Compromises {
-				p, name := Balanced(), fmt.Sprint(c.Scalarization, c.Weights, c.Scale)
+				p, name := balanced(), fmt.Sprint(c.Scalarization, c.Weights, c.Scale)
 				p.Scalarization, p.RangeScale = c.Scalarization, c.Scale == "range"
 				for j, w := range c.Weights {
 					p.Weights[j] = w / (c.Weights[0] + c.Weights[1] + c.Weights[2])

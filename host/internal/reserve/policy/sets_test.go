@@ -31,7 +31,7 @@ func decideSets(t *testing.T, e Engine, o harness.Oracle, specs string, low, hig
 	if err != nil {
 		t.Fatal(err)
 	}
-	p := Balanced()
+	p := balanced()
 	p.At = at
 	return decide(t, e, in, p)
 }
@@ -285,7 +285,7 @@ func TestEmptySetsAreRefusedWithTheReason(t *testing.T) {
 	} {
 		in, err := withSpecs(t, paper(120, 80, 120), c.spec, 0, c.high)
 		if err == nil {
-			_, err = e.Decide(t.Context(), in, Balanced())
+			_, err = e.Decide(t.Context(), in, balanced())
 		}
 		if harness.Says(t, err, "the set is empty", c.reason); !fault.IsInput(err) {
 			t.Errorf("%s is not called bad input", c.spec)

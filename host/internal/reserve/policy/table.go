@@ -77,8 +77,11 @@ type Table struct {
 }
 
 // Policy finds a row by its name.
-func (t *Table) Policy(name string) Policy {
-	for _, p := range t.Policies {
+func (t *Table) Policy(name string) Policy { return Find(t.Policies, name) }
+
+// Find is the row of that name, or else an empty one.
+func Find(rows []Policy, name string) Policy {
+	for _, p := range rows {
 		if p.Name == name {
 			return p
 		}
@@ -164,12 +167,13 @@ func (e Engine) Choose(
 	}
 	choices := make([]Choice, len(goals))
 	for i, a := range answers {
-		q, err := p.round(m, goals[i], a.Capacity)
-		if err != nil {
-			return nil, work, err
-		}
 		point := a.Point
 		if p.Step > 0 {
+			q, found := m.BestMultiple(goals[i], a.Capacity, p.Step)
+			if !found {
+				return nil, work, fault.Input("%w: no multiple of {Step} %g meets them; capacity %.7g does, "+
+					"so loosen a limit or use a smaller step", goal.ErrLimits, p.Step, a.Capacity)
+			}
 			point = m.At(q)
 			choices[i].Unrounded = new(a.Capacity)
 		}

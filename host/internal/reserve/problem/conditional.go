@@ -38,11 +38,11 @@ type Conditioner struct {
 	// Overall has the whole history and the terms. Without a model it stands for every decision.
 	Overall  *Instance
 	Model    *condition.Model // nil if the history is too short
+	Recipe   Recipe           // with the support of the whole history
+	Features []series.Feature // of the past, in the order of a situation's
 	Warnings []string
 
-	recipe   Recipe
-	history  *series.History
-	features []series.Feature // of the past
+	history *series.History
 }
 
 func (r Recipe) featureNames() []string {
@@ -57,10 +57,10 @@ func (r Recipe) Condition(ctx context.Context, h *series.History, horizon int) (
 	if err != nil {
 		return nil, err
 	}
-	c := &Conditioner{Overall: overall, recipe: r, history: h}
+	c := &Conditioner{Overall: overall, Recipe: r, history: h}
 	s := overall.History.Series
 	if names := r.featureNames(); len(names) > 0 {
-		c.features, err = h.Features(names, calendar.Instants(s.Times, h.Zone), h.Length(r.Series.Period))
+		c.Features, err = h.Features(names, calendar.Instants(s.Times, h.Zone), h.Length(r.Series.Period))
 		if err != nil {
 			return nil, err
 		}
@@ -68,7 +68,7 @@ func (r Recipe) Condition(ctx context.Context, h *series.History, horizon int) (
 	past := condition.Past{
 		Calls:    s.Values,
 		Times:    s.Times,
-		Features: c.features,
+		Features: c.Features,
 		Calendar: slices.Contains(r.Given, Calendar),
 	}
 	if past.Enough() {
@@ -89,13 +89,13 @@ func (r Recipe) Condition(ctx context.Context, h *series.History, horizon int) (
 			"the recent calls do, so they are left out: %s", cell.List(c.Model.LeftOut)))
 	}
 	c.Overall.Unconditional = new(c.Overall.Rules())
-	c.recipe.Candidates.Support = &c.Overall.Support
+	c.Recipe.Candidates.Support = &c.Overall.Support
 	return c, nil
 }
 
 // Situations says what is known of intervals of one length.
 func (c *Conditioner) Situations(starts []time.Time, length int64) ([]condition.Situation, error) {
-	features, err := c.history.Features(c.recipe.featureNames(), starts, length)
+	features, err := c.history.Features(c.Recipe.featureNames(), starts, length)
 	if err != nil {
 		return nil, err
 	}
@@ -108,9 +108,6 @@ func (c *Conditioner) Situations(starts []time.Time, length int64) ([]condition.
 	}
 	return situations, nil
 }
-
-// Features are those of the past, in the order of a situation's.
-func (c *Conditioner) Features() []series.Feature { return c.features }
 
 // Key is equal for decisions that have the same instance. A decision holds for one situation or for several.
 func (c *Conditioner) Key(situations []condition.Situation) string {
@@ -139,7 +136,7 @@ func (c *Conditioner) Instance(ctx context.Context, situations []condition.Situa
 	if c.Model == nil {
 		return c.Overall, nil
 	}
-	builder := c.recipe.Candidates
+	builder := c.Recipe.Candidates
 	for _, law := range c.Model.Laws(situations) {
 		builder.Similar = append(builder.Similar, ambiguity.Candidate{Name: law.Name, Distribution: law.Distribution})
 	}
@@ -155,9 +152,4 @@ func (c *Conditioner) Instance(ctx context.Context, situations []condition.Situa
 	var err error
 	in.Ambiguity, err = builder.Build(ctx, history)
 	return &in, err
-}
-
-// With is [Recipe.With] for an instance of this conditioner.
-func (c *Conditioner) With(ctx context.Context, in *Instance, spec ambiguity.Spec) (*Instance, error) {
-	return c.recipe.With(ctx, in, spec)
 }

@@ -4,10 +4,14 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"fmt"
 	"io"
+	"math"
+	"math/rand/v2"
 	"strings"
 
 	"github.com/headroom/headroom/host/internal/laws/ambiguity"
+	"github.com/headroom/headroom/host/internal/laws/discrete"
 	"github.com/headroom/headroom/host/internal/laws/sets"
 	"github.com/headroom/headroom/host/internal/reserve/model"
 )
@@ -122,4 +126,24 @@ func Write(w io.Writer, in *Instance) error {
 		}
 	}
 	return json.NewEncoder(w).Encode(file)
+}
+
+// Generate makes a synthetic problem for solver studies: samples of lognormal laws that differ a little.
+func Generate(candidates, values int, seed uint64) *File {
+	f := &File{synthetic: true}
+	random := rand.New(rand.NewPCG(seed, 3))
+	for k := range candidates {
+		mu := 4 + 0.3*random.NormFloat64()
+		sigma := 0.8 + 0.5*random.Float64()
+		sample := make([]float64, values)
+		for i := range sample {
+			sample[i] = math.Exp(mu + sigma*random.NormFloat64())
+		}
+		f.candidates = append(f.candidates, ambiguity.Candidate{
+			Name:         fmt.Sprint("generated-", k+1),
+			Distribution: discrete.Empirical(sample),
+		})
+	}
+	f.first = ambiguity.History{Distribution: f.candidates[0].Distribution, Observations: float64(values)}
+	return f
 }

@@ -2,6 +2,7 @@
 package problem
 
 import (
+	"cmp"
 	"context"
 	"strings"
 
@@ -50,10 +51,8 @@ func resolve(largest float64, sources ...Terms) (p model.Problem, assumed []stri
 	p.Salvage = pick("salvage", 0, func(t Terms) *float64 { return t.Salvage })
 	p.Penalty = pick("penalty", 12, func(t Terms) *float64 { return t.Penalty })
 	p.Alpha = pick("alpha", 0.9, func(t Terms) *float64 { return t.Alpha })
-	if largest == 0 {
-		largest = 1 // a history of zeros needs some limit, and every limit gives the answer 0
-	}
-	p.MaxCapacity = pick("", largest, func(t Terms) *float64 { return t.MaxCapacity })
+	// A history of zeros needs some limit, and every limit gives the answer 0.
+	p.MaxCapacity = pick("", cmp.Or(largest, 1), func(t Terms) *float64 { return t.MaxCapacity })
 	return p, assumed
 }
 
@@ -111,7 +110,8 @@ type Recipe struct {
 	Terms      Terms
 	Series     series.Options
 	Candidates ambiguity.Builder
-	Given      []string // what [Recipe.Condition] takes to be known: [Calendar] and features
+	Given      []string         // what [Recipe.Condition] takes to be known: [Calendar] and features
+	Vary       []ambiguity.Spec // entries that a backtest adds one at a time, by [Recipe.With]
 }
 
 // ErrEmpty is the error for options that let no interval through.

@@ -271,8 +271,6 @@ func (d *decoder) candidate(place string) (c ambiguity.Candidate, h ambiguity.Hi
 		d.fail("%s: %w", place, err)
 	}
 	h.Distribution = c.Distribution
-	if h.Observations == 0 {
-		h.Observations = float64(len(values))
-	}
+	h.Observations = cmp.Or(h.Observations, float64(len(values)))
 	return c, h
 }

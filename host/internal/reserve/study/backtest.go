@@ -128,6 +128,7 @@ func (s Study) Backtest(
 	if err != nil {
 		return nil, err
 	}
+	recipe.Vary = schedule.Vary
 	b := &Backtest{Method: method}
 	moved := wholePeriods(folds, recipe.Series.Period)
 	if moved {
@@ -140,7 +141,7 @@ func (s Study) Backtest(
 		f.TrainFrom = calendar.FormatDate(f.from)
 		f.TestFrom = calendar.FormatDate(f.split)
 		f.TestTo = calendar.FormatDate(f.to)
-		if err := s.fold(ctx, f, recipe, h, schedule.Vary); err != nil {
+		if err := s.fold(ctx, f, recipe, h); err != nil {
 			err = fmt.Errorf("training from %s to %s: %w", f.TrainFrom, f.TestFrom, err)
 			if !errors.Is(err, goal.ErrLimits) {
 				return err

@@ -11,7 +11,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/headroom/headroom/host/internal/laws/ambiguity"
+	"github.com/headroom/headroom/host/internal/base/numeric"
 	"github.com/headroom/headroom/host/internal/laws/condition"
 	"github.com/headroom/headroom/host/internal/laws/discrete"
 	"github.com/headroom/headroom/host/internal/reserve/formulate"
@@ -23,10 +23,11 @@ import (
 // decisionsAtOnce is how many conditional decisions are in progress together, so that their programs share calls.
 const decisionsAtOnce = 64
 
-// decision is one capacity for each policy, which holds for some situations.
+// decision is one capacity for each policy, which holds for some intervals in a row.
 type decision struct {
-	label      string // for an error
-	situations []condition.Situation
+	label      string                // for an error
+	count      int                   // of the intervals that it holds for
+	situations []condition.Situation // of those intervals, if it is conditional
 	*answer
 }
 
@@ -40,15 +41,11 @@ type answer struct {
 	work     checked.Work
 }
 
-// plan says what [Study.decideAll] does beside deciding.
-type plan struct {
-	vary    []ambiguity.Spec
-	counted bool
-	done    func(decisions int)
-}
-
 // decideAll gives each decision its answer, and returns the distinct ones.
-func (s Study) decideAll(ctx context.Context, c *problem.Conditioner, decisions []decision, p plan) ([]*answer, error) {
+// It finds their effective sizes only if counted is set.
+func (s Study) decideAll(
+	ctx context.Context, c *problem.Conditioner, decisions []decision, counted bool, done func(decisions int),
+) ([]*answer, error) {
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	// A full program is large, and needs the time-out to itself.
@@ -65,22 +62,22 @@ func (s Study) decideAll(ctx context.Context, c *problem.Conditioner, decisions 
 		key := c.Key(d.situations)
 		if known[key] != nil {
 			d.answer = known[key]
-			p.done(1)
+			done(1)
 			continue
 		}
 		d.answer = new(answer)
 		known[key] = d.answer
 		distinct = append(distinct, d.answer)
 		group.Go(func() error {
-			defer p.done(1)
+			defer done(1)
 			if err := ctx.Err(); err != nil {
 				return err
 			}
 			building <- struct{}{}
-			in, err := c.Instance(ctx, d.situations, p.counted)
+			in, err := c.Instance(ctx, d.situations, counted)
 			<-building
 			if err == nil {
-				err = s.decide(ctx, in, c.With, p.vary, d.answer)
+				err = s.decide(ctx, in, c.Recipe, d.answer)
 			}
 			if err != nil {
 				return fmt.Errorf("for %s: %w", d.label, err)
@@ -91,17 +88,8 @@ func (s Study) decideAll(ctx context.Context, c *problem.Conditioner, decisions 
 	return distinct, group.Wait()
 }
 
-// variation adds a spec to an instance.
-type variation func(context.Context, *problem.Instance, ambiguity.Spec) (*problem.Instance, error)
-
-// decide solves an instance, and its solved policies again with each spec to vary.
-func (s Study) decide(
-	ctx context.Context,
-	in *problem.Instance,
-	with variation,
-	vary []ambiguity.Spec,
-	a *answer,
-) error {
+// decide solves an instance, and its solved policies again with each spec that its recipe varies.
+func (s Study) decide(ctx context.Context, in *problem.Instance, recipe problem.Recipe, a *answer) error {
 	t, err := s.Engine.Decide(ctx, in, s.Preferences)
 	if err != nil {
 		return err
@@ -113,8 +101,8 @@ func (s Study) decide(
 			a.leftOut = append(a.leftOut, c.Name)
 		}
 	}
-	for _, spec := range vary {
-		variant, err := with(ctx, in, spec)
+	for _, spec := range recipe.Vary {
+		variant, err := recipe.With(ctx, in, spec)
 		if err != nil {
 			return err
 		}
@@ -175,16 +163,11 @@ type Learning struct {
 }
 
 func newLearning(given []string, c *problem.Conditioner, sizes []float64) Learning {
-	l := Learning{Given: given, Importance: []condition.Importance{}, EffectiveSize: median(sizes)}
+	l := Learning{Given: given, Importance: []condition.Importance{}, EffectiveSize: numeric.Median(sizes)}
 	if c.Model != nil {
 		l.Conditional, l.Gain, l.Importance = true, c.Model.Gain, c.Model.Importance
 	}
 	return l
-}
-
-func median(values []float64) float64 {
-	sorted := slices.Sorted(slices.Values(values))
-	return (sorted[len(sorted)/2] + sorted[(len(sorted)-1)/2]) / 2
 }
 
 // meanLearning is that of a backtest, over the folds that had enough history.
@@ -205,7 +188,7 @@ func meanLearning(folds []Fold) *Learning {
 	}
 	mean.Conditional = count > 0
 	mean.Gain /= max(count, 1)
-	mean.EffectiveSize = median(sizes)
+	mean.EffectiveSize = numeric.Median(sizes)
 	for _, input := range slices.Sorted(maps.Keys(rises)) {
 		mean.Importance = append(mean.Importance, condition.Importance{Input: input, Rise: rises[input] / count})
 	}

@@ -41,9 +41,7 @@ type Entry struct {
 var FanLevels = [...]float64{0.05, 0.25, 0.5, 0.75, 0.95}
 
 // Policy finds a row by its name.
-func (e Entry) Policy(name string) policy.Policy {
-	return e.Policies[slices.IndexFunc(e.Policies, func(p policy.Policy) bool { return p.Name == name })]
-}
+func (e Entry) Policy(name string) policy.Policy { return policy.Find(e.Policies, name) }
 
 // DayRequest says which day is decided, and in which parts.
 type DayRequest struct {
@@ -91,7 +89,7 @@ func (s Study) Day(ctx context.Context, recipe problem.Recipe, h *series.History
 	if err != nil {
 		return nil, err
 	}
-	if err := d.checkFeatures(c.Features(), situations); err != nil {
+	if err := d.checkFeatures(c.Features, situations); err != nil {
 		return nil, err
 	}
 	block := int64(request.Hours) * time.Hour.Milliseconds()
@@ -99,7 +97,7 @@ func (s Study) Day(ctx context.Context, recipe problem.Recipe, h *series.History
 		// The hour that autumn repeats is an hour of its own, within one longer block.
 		return block > 0 && a/block == b/block && (b > a || request.Hours > 1)
 	})
-	distinct, err := s.decideAll(ctx, c, decisions, plan{counted: true, done: s.Progress("decisions", len(decisions))})
+	distinct, err := s.decideAll(ctx, c, decisions, true, s.Progress("decisions", len(decisions)))
 	if err != nil {
 		return nil, err
 	}
@@ -112,9 +110,8 @@ func (s Study) Day(ctx context.Context, recipe problem.Recipe, h *series.History
 	}
 	var sizes []float64
 	for _, decision := range decisions {
-		count := len(decision.situations)
 		e := Entry{
-			Span:          series.Span{Start: spans[0].Start, End: spans[count-1].End},
+			Span:          series.Span{Start: spans[0].Start, End: spans[decision.count-1].End},
 			Policies:      decision.policies,
 			EffectiveSize: decision.size,
 		}
@@ -123,7 +120,7 @@ func (s Study) Day(ctx context.Context, recipe problem.Recipe, h *series.History
 		}
 		d.Entries = append(d.Entries, e)
 		sizes = append(sizes, e.EffectiveSize)
-		spans = spans[count:]
+		spans = spans[decision.count:]
 	}
 	d.Learning = newLearning(recipe.Given, c, sizes)
 	return d, nil

@@ -1,6 +1,8 @@
 package study
 
 import (
+	"cmp"
+
 	"github.com/headroom/headroom/host/internal/goal"
 	"github.com/headroom/headroom/host/internal/laws/discrete"
 	"github.com/headroom/headroom/host/internal/reserve/model"
@@ -18,12 +20,8 @@ type Hindsight struct {
 
 // newHindsight takes the calls that came. The problem's capacity limit may be infinite.
 func newHindsight(p model.Problem, calls *discrete.Distribution) Hindsight {
-	// No capacity above the largest call is best for any objective.
-	if calls.Max() > 0 {
-		p.MaxCapacity = min(p.MaxCapacity, calls.Max())
-	} else {
-		p.MaxCapacity = 1
-	}
+	// No capacity above the largest call is best for any objective. If all are zero, any limit will do.
+	p.MaxCapacity = cmp.Or(min(p.MaxCapacity, calls.Max()), 1)
 	h := Hindsight{Capacity: p.Critical(calls), model: model.New(p, model.Candidate{Distribution: calls})}
 	idle, _ := calls.Shortfall(h.Capacity)
 	h.Profit = -p.Under(calls, h.Capacity)[goal.Loss]

@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -81,9 +82,7 @@ func objectives(ctx context.Context, t *policy.Table) (curve []policy.Figures, e
 		}
 	}
 	end := min(1.25*slices.Max(append(capacities, t.Efficient.High)), t.MaxCapacity)
-	if end == 0 {
-		end = t.MaxCapacity
-	}
+	end = cmp.Or(end, t.MaxCapacity)
 	g := t.Fork()
 	if err := g.Cover(ctx, model.Interval{High: end}); err != nil {
 		return nil, err
@@ -96,4 +95,29 @@ func objectives(ctx context.Context, t *policy.Table) (curve []policy.Figures, e
 		curve = append(curve, policy.FiguresAt(g.Model, g.At(q)))
 	}
 	return curve, nil
+}
+
+// Shape is a history at one period.
+type Shape struct {
+	series.Statistics
+	Values []float64
+}
+
+// Shapes describes every period that the history allows.
+func Shapes(h *series.History, options series.Options) (shapes []Shape, err error) {
+	for _, period := range series.Periods {
+		options.Period = period
+		s, err := h.Series(options, h.MeanPrice())
+		if err != nil {
+			return nil, err
+		}
+		if len(s.Values) == 0 {
+			return nil, problem.ErrEmpty
+		}
+		shapes = append(shapes, Shape{Statistics: s.Describe(options.Period), Values: s.Values})
+		if h.Times == nil {
+			break
+		}
+	}
+	return shapes, nil
 }

@@ -72,19 +72,8 @@ var Parameters = []string{"revenue", "cost", "salvage", "penalty", "alpha"}
 
 // parameter points to the term of p that one of [Parameters] names.
 func parameter(p *model.Problem, name string) *float64 {
-	switch name {
-	case "revenue":
-		return &p.Revenue
-	case "cost":
-		return &p.Cost
-	case "salvage":
-		return &p.Salvage
-	case "penalty":
-		return &p.Penalty
-	case "alpha":
-		return &p.Alpha
-	}
-	return nil
+	terms := []*float64{&p.Revenue, &p.Cost, &p.Salvage, &p.Penalty, &p.Alpha}
+	return terms[slices.Index(Parameters, name)]
 }
 
 // maxLeftOut bounds a cost that grows with the square of the candidates.

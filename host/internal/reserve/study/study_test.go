@@ -16,7 +16,7 @@ import (
 // exact is a study by the exact method. The terms are the paper's: Cu = 16, Co = 4 and θ = 0.8.
 func exact() Study {
 	return Study{
-		Preferences: policy.Balanced(),
+		Preferences: policy.Preferences{Balance: goal.Even()},
 		Bootstrap:   goal.Bootstrap{Resamples: 200, Confidence: 0.9, BlockDays: 1, Seed: 1},
 		Progress:    func(string, int) func(int) { return func(int) {} },
 	}

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/headroom/headroom/host/internal/base/journal"
+	"github.com/headroom/headroom/host/internal/base/numeric"
 	"github.com/headroom/headroom/host/internal/solvers/checked"
 	"github.com/headroom/headroom/host/internal/solvers/launch"
 	"github.com/headroom/headroom/sdk"
@@ -181,8 +182,8 @@ func (s Study) Do(ctx context.Context, j Job) (Run, error) {
 	}
 	run.Verified = err == nil
 	if err == nil {
-		run.Seconds = median(wallTimes)
-		run.Work.Seconds = median(solverTimes)
+		run.Seconds = numeric.Median(wallTimes)
+		run.Work.Seconds = numeric.Median(solverTimes)
 		return run, nil
 	}
 	run.Status = "failed"
@@ -216,9 +217,4 @@ func (s Study) trial(ctx context.Context, j Job) (Trial, error) {
 	}
 	info, err := solver.Info(ctx)
 	return Trial{Solver: solver, Info: info, Name: solver.Name}, err
-}
-
-func median(values []float64) float64 {
-	slices.Sort(values)
-	return (values[len(values)/2] + values[(len(values)-1)/2]) / 2
 }

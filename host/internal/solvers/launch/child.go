@@ -26,6 +26,8 @@ type child struct {
 	log   tail
 	stdin *os.File // the plugin's standard input, held open and never written
 
+	stopped context.Context // its end kills the plugin, even before the handshake
+
 	handshake    chan struct{} // closed once the next two fields are final
 	firstLine    string
 	handshakeErr error
@@ -37,7 +39,7 @@ type child struct {
 // exitWait is how long the end of a process and of its output may lag behind the first sign of it, on a busy machine.
 const exitWait = 2 * time.Second
 
-func (c *child) Start(context.Context) error {
+func (c *child) Start(ctx context.Context) error {
 	var ours, theirs [3]*os.File
 	for i := range ours {
 		reader, writer, err := os.Pipe()
@@ -67,6 +69,7 @@ func (c *child) Start(context.Context) error {
 		err := c.cmd.Start()
 		started <- err
 		if err == nil {
+			context.AfterFunc(c.stopped, func() { _ = c.Kill(ctx) })
 			_ = c.cmd.Wait()
 			killGroup(c.cmd.Process)
 		}

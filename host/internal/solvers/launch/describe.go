@@ -18,33 +18,28 @@ type Description struct {
 	Err             error
 }
 
-// Describe starts a plugin and asks it.
-func (p *Pool) Describe(ctx context.Context, l Location) Description {
-	return describe(ctx, p.Process(l))
-}
-
 // Version is what a plugin that has been started says of itself. It is empty for one that is dead.
 func (p *Pool) Version(ctx context.Context, l Location) string {
 	process := p.latest(l)
 	if process == nil {
 		return ""
 	}
-	return describe(ctx, process).Version
+	return process.Describe(ctx).Version
 }
 
-func describe(ctx context.Context, process *Process) Description {
-	l := process.Location
-	d := Description{Location: l}
-	d.Digest, d.Err = Digest(l.Path)
+// Describe asks the plugin.
+func (p *Process) Describe(ctx context.Context) Description {
+	d := Description{Location: p.Location}
+	d.Digest, d.Err = Digest(p.Path)
 	if d.Err != nil {
 		return d
 	}
-	if l.Kind == SolverKind {
-		d.Solver, d.Err = sdk.SolverClient(process).Info(ctx)
+	if p.Kind == SolverKind {
+		d.Solver, d.Err = sdk.SolverClient(p).Info(ctx)
 		d.Version = d.Solver.Version
 		return d
 	}
-	info, err := sdk.FitterClient(process).Info(ctx)
+	info, err := sdk.FitterClient(p).Info(ctx)
 	d.Version = info.Version
 	d.Families = info.Families
 	d.Err = err

@@ -73,7 +73,7 @@ func TestEveryBadHandshakeIsAFaultThatNamesThePlugin(t *testing.T) {
 	} {
 		l := script(t, "headroom-solver-bad", `echo "`+fill.Replace(line)+`"; read never`)
 		t.Run(line, func(t *testing.T) {
-			wantFault(t, newPool(t).Describe(t.Context(), l).Err, "solver bad ("+l.Path, cause)
+			wantFault(t, newPool(t).Process(l).Describe(t.Context()).Err, "solver bad ("+l.Path, cause)
 		})
 	}
 }
@@ -87,7 +87,7 @@ else echo "1|1|unix|$PLUGIN_UNIX_SOCKET_DIR/absent|grpc"; fi; read never`
 		"exec >&-; read never":        {"closed its standard output without a handshake"},
 		changesItsMind:                {"gives no certificate, although it was given the host's"},
 	} {
-		wantFault(t, newPool(t).Describe(t.Context(), script(t, "headroom-solver-bad", body)).Err, phrases...)
+		wantFault(t, newPool(t).Process(script(t, "headroom-solver-bad", body)).Describe(t.Context()).Err, phrases...)
 	}
 }
 

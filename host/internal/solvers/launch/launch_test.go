@@ -116,7 +116,7 @@ func TestPluginSeesOnlyTheAllowedEnvironment(t *testing.T) {
 	t.Setenv("LAUNCH_WITHHELD", "no")
 	p := newPool(t)
 	p.Environment = []string{"LAUNCH_PASSED"}
-	if d := p.Describe(t.Context(), p.All(FitterKind)[0]); d.Err != nil || d.Version != "yes/" {
+	if d := p.Process(p.All(FitterKind)[0]).Describe(t.Context()); d.Err != nil || d.Version != "yes/" {
 		t.Errorf("got %q, %v; want yes/", d.Version, d.Err)
 	}
 }
@@ -165,7 +165,7 @@ func TestPinDecidesWhetherAPluginStarts(t *testing.T) {
 	for _, pin := range []string{strings.Repeat("0", 64), strings.ToUpper(digest)} {
 		p := newPool(t)
 		p.Pins = map[string]string{"pinned": pin}
-		refused := errors.Is(p.Describe(t.Context(), l).Err, ErrNotPinned)
+		refused := errors.Is(p.Process(l).Describe(t.Context()).Err, ErrNotPinned)
 		_, err := os.Stat(l.Path + ".ran")
 		if matches := strings.EqualFold(pin, digest); refused == matches || (err == nil) != matches {
 			t.Errorf("pin %s: refused is %t, and its trace gives %v", pin, refused, err)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"sync"
 
@@ -105,13 +106,12 @@ func (p *Pool) retire(process *Process) {
 	p.discard(process)
 }
 
-// Solver starts the solver of that name or path.
+// Solver finds the solver of that name or path, which its first call starts.
 func (p *Pool) Solver(nameOrPath string) (Solver, error) {
 	l, err := p.Finder.Solver(nameOrPath)
 	if err != nil {
 		return Solver{}, err
 	}
-	p.Process(l)
 	connection := shared{l, p}
 	return Solver{sdk.SolverClient(connection), connection}, nil
 }
@@ -245,11 +245,31 @@ func (p *Pool) Close() {
 	defer p.mutex.Unlock()
 	p.closed = true
 	var group sync.WaitGroup
-	for _, process := range p.processes {
-		group.Go(process.Stop)
-	}
-	for _, process := range p.alone {
+	for _, process := range slices.AppendSeq(slices.Clone(p.alone), maps.Values(p.processes)) {
 		group.Go(process.Stop)
 	}
 	group.Wait()
+}
+
+// Fit returns a fit that keeps the contract. Families share a process, so one that crashes it fails the
+// others' calls too. Each such call is therefore made once more, in a process of its own.
+func (p *Pool) Fit(ctx context.Context, f Fitter, request sdk.FitRequest) (sdk.Fit, error) {
+	process := p.Process(f.Location)
+	fit, err := sdk.FitterClient(process).Fit(ctx, request)
+	if _, faulty := errors.AsType[*Fault](err); faulty && ctx.Err() == nil {
+		p.discard(process) // it is dead, or still busy with a call that timed out
+		if errors.Is(err, ErrTimeout) {
+			return fit, err
+		}
+		process = p.startAlone(f.Location)
+		defer p.discard(process)
+		fit, err = sdk.FitterClient(process).Fit(ctx, request)
+	}
+	if err != nil {
+		return fit, err
+	}
+	if err := fit.Validate(); err != nil {
+		return fit, process.Blame(fmt.Errorf("its fit is malformed: %w", err))
+	}
+	return fit, nil
 }

@@ -67,7 +67,7 @@ type Process struct {
 	since  time.Time // when it became ready
 
 	cancel context.CancelFunc
-	broken atomic.Bool
+	broken atomic.Bool  // it has been blamed for something
 	lost   atomic.Bool  // it is stuck in a call, or its connection has ended
 	calls  sync.RWMutex // each call holds it for reading
 	stop   sync.Once
@@ -127,7 +127,8 @@ func (p *Process) connect(ctx context.Context, tls bool) error {
 			c.cmd.Env = append(environment(p.options.Environment), template.Env...)
 			p.child = c
 			p.socket = directory
-			return cancellable{c, ctx}, nil
+			c.stopped = ctx
+			return c, nil
 		},
 	})
 	begun := time.Now()
@@ -146,20 +147,6 @@ func (p *Process) connect(ctx context.Context, tls bool) error {
 	}
 	p.conn = protocol.(*plugin.GRPCClient).Conn
 	return nil
-}
-
-// cancellable is a child that is killed if Stop comes before its handshake.
-type cancellable struct {
-	*child
-	stopped context.Context
-}
-
-func (c cancellable) Start(ctx context.Context) error {
-	err := c.child.Start(ctx)
-	if err == nil {
-		context.AfterFunc(c.stopped, func() { _ = c.Kill(ctx) })
-	}
-	return err
 }
 
 func (p *Process) timedOut() error { return fmt.Errorf("%w of %s", ErrTimeout, p.options.Timeout) }
@@ -244,9 +231,6 @@ func (p *Process) Blame(cause error) error {
 	return f
 }
 
-// Broken reports whether the plugin has been blamed for anything.
-func (p *Process) Broken() bool { return p.broken.Load() }
-
 // spent reports whether a fresh process should take this one's place. A start that timed out
 // stands for one more time-out, so that the searches of one command do not each wait for it.
 func (p *Process) spent() bool {
@@ -274,7 +258,7 @@ func (p *Process) Stop() {
 			p.cancel()
 			<-p.ready
 		}
-		if p.Broken() {
+		if p.broken.Load() {
 			grace = 0
 		}
 		p.end(grace)

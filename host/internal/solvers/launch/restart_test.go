@@ -171,7 +171,7 @@ func TestAFitterThatHasDiedIsReplacedAndSharedAgain(t *testing.T) {
 	if version := p.Version(t.Context(), held.Location); version != "" {
 		t.Errorf("asking for the version started it again: %q", version)
 	}
-	if d := p.Describe(t.Context(), held.Location); d.Err != nil {
+	if d := p.Process(held.Location).Describe(t.Context()); d.Err != nil {
 		t.Error(d.Err)
 	}
 	fresh := pointFitter(t, p)

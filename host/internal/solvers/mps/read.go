@@ -81,25 +81,24 @@ func read(name string, input io.Reader, l limits) (*File, error) {
 	}
 	scanner := bufio.NewScanner(input)
 	scanner.Buffer(nil, maxLine)
-	number := 0
 	for r.section != "ENDATA" && scanner.Scan() {
-		number++
-		r.lineNumber = number
+		r.lineNumber++
 		text := strings.TrimRight(strings.TrimPrefix(scanner.Text(), "\uFEFF"), " \t\r")
 		if err := cmp.Or(r.line(text), r.checkSize()); err != nil {
-			return nil, fault.Input("%s line %d: %v", name, number, err)
+			return nil, fault.Input("%s line %d: %v", name, r.lineNumber, err)
 		}
 	}
 	switch err := scanner.Err(); {
 	case errors.Is(err, bufio.ErrTooLong):
-		return nil, fault.Input("%s line %d: longer than %d bytes", name, number+1, maxLine)
+		return nil, fault.Input("%s line %d: longer than %d bytes", name, r.lineNumber+1, maxLine)
 	case err != nil:
-		return nil, fault.Input("%s line %d: %v", name, number+1, err)
+		return nil, fault.Input("%s line %d: %v", name, r.lineNumber+1, err)
 	case r.section != "ENDATA":
-		return nil, fault.Input("%s line %d: the file ends without ENDATA; is it cut short?", name, max(1, number))
+		return nil, fault.Input("%s line %d: the file ends without ENDATA; is it cut short?",
+			name, max(1, r.lineNumber))
 	}
 	if err := r.finish(); err != nil {
-		return nil, fault.Input("%s line %d: %v", name, number, err)
+		return nil, fault.Input("%s line %d: %v", name, r.lineNumber, err)
 	}
 	r.warnOfSequel(scanner)
 	return new(r.File), nil // a copy, so that the reader's tables can be freed

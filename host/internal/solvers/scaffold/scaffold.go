@@ -3,6 +3,7 @@ package scaffold
 
 import (
 	"bytes"
+	"cmp"
 	"embed"
 	"errors"
 	"fmt"
@@ -32,10 +33,7 @@ func Write(directory, kind, name, sdkPath string) error {
 	if entries, _ := os.ReadDir(directory); len(entries) > 0 {
 		return fault.Input("%s is not empty; choose another name or {Directory}", directory)
 	}
-	if sdkPath == "" {
-		sdkPath = installedCopy()
-	}
-	files, err := moduleFiles("headroom-"+kind+"-"+name, sdkPath)
+	files, err := moduleFiles("headroom-"+kind+"-"+name, cmp.Or(sdkPath, installedCopy()))
 	if err != nil {
 		return err
 	}

@@ -4,6 +4,8 @@
 // permutation P (Vanderbei, 1995). So P is chosen once, for sparsity alone, and serves any diagonal.
 package ldl
 
+import "slices"
+
 // Matrix is a quasi-definite matrix without its diagonal.
 type Matrix struct {
 	// Weak says, for each row, whether its diagonal will be nearly zero. Such a row makes a poor pivot
@@ -52,13 +54,7 @@ func adjacency(n int, entries []Entry) lists {
 // none stands for an absent node.
 const none = -1
 
-func filled(n int, value int32) []int32 {
-	v := make([]int32, n)
-	for i := range v {
-		v[i] = value
-	}
-	return v
-}
+func filled(n int, value int32) []int32 { return slices.Repeat([]int32{value}, n) }
 
 func inverse(permutation []int32) []int32 {
 	place := make([]int32, len(permutation))
