@@ -47,6 +47,7 @@ promises: ## the Go API and the plugins of the released commit still work
 FUZZTIME ?= 3m
 fuzz: ## each reader for FUZZTIME
 	go test -run '^$$' -fuzz FuzzLoad -fuzztime $(FUZZTIME) -fuzzminimizetime 100x ./host/internal/input/series
+	go test -run '^$$' -fuzz FuzzResults -fuzztime $(FUZZTIME) -fuzzminimizetime 100x ./host/internal/input/results
 	go test -run '^$$' -fuzz FuzzSheet -fuzztime $(FUZZTIME) -fuzzminimizetime 100x ./host/internal/input/format/workbook
 	go test -run '^$$' -fuzz FuzzParquet -fuzztime $(FUZZTIME) -fuzzminimizetime 100x ./host/internal/input/format/parquet
 	go test -run '^$$' -fuzz FuzzMarketDocument -fuzztime $(FUZZTIME) -fuzzminimizetime 100x ./host/internal/input/format/entsoe

@@ -73,7 +73,8 @@ func (b *bench) auction(out io.Writer) error {
 	}
 	for _, file := range realFiles("dk1/?frr-2025.csv") {
 		var t bidBacktest
-		b.decode(slices.Concat(battery, []string{file, "--backtest", "2025-04-01", "--policies", "profit,compromise"}), &t)
+		b.decode(slices.Concat(battery, []string{file, "--backtest", "2025-04-01", "--policies", "profit,compromise"}),
+			&t)
 		t.promises(kept, "DK1 "+filepath.Base(file)+" from April")
 	}
 	b.bidAgainstHiGHS(append(bid, "--scalarization", "weighted-sum"))

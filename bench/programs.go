@@ -140,7 +140,8 @@ func (s study) remarks(optima map[string]float64) (lines []string) {
 		case feasible != (r.Status == "optimal"):
 			lines = append(lines, fmt.Sprintf("%s: verified as %s, against the published status\n", file, r.Status))
 		case math.Abs(r.Objective-optimum) > 1e-6*max(1, math.Abs(optimum)):
-			lines = append(lines, fmt.Sprintf("%s: verified at %.8g, but published as %.8g\n", file, r.Objective, optimum))
+			lines = append(lines, fmt.Sprintf("%s: verified at %.8g, but published as %.8g\n", file, r.Objective,
+				optimum))
 		}
 	}
 	return lines

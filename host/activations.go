@@ -72,7 +72,8 @@ func (a *Activations) calls(zone *time.Location) ([]replay.Call, error) {
 	var calls []replay.Call
 	for i, start := range calendar.Instants(up.Times, cmp.Or(up.Zone, zone)) {
 		if amount, both := downward[start.UnixMilli()]; both {
-			calls = append(calls, replay.Call{Start: start, Hours: hours, Up: factor * up.Amounts[i], Down: factor * amount})
+			calls = append(calls, replay.Call{Start: start, Hours: hours, Up: factor * up.Amounts[i],
+				Down: factor * amount})
 		}
 	}
 	return calls, nil

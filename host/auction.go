@@ -21,7 +21,7 @@ import (
 type AuctionOptions struct {
 	Power, Energy float64  // in MW and MWh; required unless a problem file gives them
 	Efficiency    *float64 // of the round trip; 0.9
-	Duration      *float64 // the hours for which an award must be deliverable; 1
+	Duration      *float64 // the hours for which an award must be deliverable; 1, or 0.46 for German FCR
 	Recharge      *float64 // the share of an award that is kept free in the other direction, to recharge; 0.25
 
 	For     time.Time // the delivery day; by default the day after the last result
@@ -52,6 +52,7 @@ type Auction struct {
 
 	outlook *forecast.Outlook
 	data    *Data
+	held    bool // awards were given
 }
 
 // NewAuction forecasts a day's prices from the results before it, or takes a problem file's.
@@ -60,7 +61,7 @@ func NewAuction(ctx context.Context, d *Data, o AuctionOptions) (*Auction, error
 	if err := cmp.Or(err, ctx.Err()); err != nil {
 		return nil, err
 	}
-	a := &Auction{Assumed: r.assumed, data: d}
+	a := &Auction{Assumed: r.assumed, data: d, held: o.Held != nil}
 	if d.auction != nil {
 		if a.outlook, err = o.fromFile(r); err != nil {
 			return nil, fmt.Errorf("%s: %w", d.fileName, err)
@@ -89,6 +90,10 @@ func (o AuctionOptions) fromResults(ctx context.Context, r recipe, cut bool) (*f
 	if !o.For.IsZero() {
 		date = calendar.Wall(o.For)
 	}
+	// Where later results exist, a few days without any are a gap and not the end.
+	if cut && date <= r.history.Next()+7*calendar.Day {
+		r.history.End = date
+	}
 	outlook, err := forecast.At(ctx, r.forecaster, r.history, r.setting, date)
 	if err != nil {
 		return nil, err
@@ -113,8 +118,8 @@ func sizeWarnings(b battery.Battery) []string {
 		return nil
 	}
 	return []string{option.Sprintf("{Power} %g MW is too large for a price taker. Germany buys about 2,000 MW of aFRR "+
-		"each way, and most areas far less, so offers of that size would lower the prices and earn less than is "+
-		"stated. The unit is MW, not kW", b.Power)}
+		"each way, and most areas far less, so offers of such a size would lower the prices and earn less than "+
+		"is stated. The unit is MW, not kW", b.Power)}
 }
 
 func (o AuctionOptions) fromFile(r recipe) (*forecast.Outlook, error) {

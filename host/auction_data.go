@@ -11,11 +11,17 @@ import (
 	"github.com/headroom/headroom/host/internal/input/results"
 )
 
-// ReadAuctions reads files as one history of auction results, or one auction problem file. Files of
-// regelleistung.net and Energinet need no options. For another table, UpPrice and DownPrice name the marginal prices.
+// ReadAuctions reads files as one history of auction results, or one auction problem file. Files in a known layout,
+// such as those of regelleistung.net and Energinet, need no options. For another table, the options name the prices.
 func ReadAuctions(ctx context.Context, o ReadOptions, paths ...string) (*Data, error) {
-	r := reader{ReadOptions: o, market: &results.Loader{Reading: o.reading(), PriceUnit: o.PriceUnit}}
-	return r.readFiles(ctx, paths)
+	return resultsReader(o).readFiles(ctx, paths)
+}
+
+func resultsReader(o ReadOptions) *reader {
+	return &reader{ReadOptions: o, market: &results.Loader{
+		Reading: o.reading(), BothPrice: o.BothPrice, Price: o.Price, Direction: o.Direction,
+		PriceUnit: o.PriceUnit, Payment: o.Payment,
+	}}
 }
 
 // NewAuctionResults makes results of marginal prices that you hold, per MW and hour, for blocks of equal length.

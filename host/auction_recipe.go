@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -37,13 +38,17 @@ func (o AuctionOptions) recipe(d *Data) (r recipe, err error) {
 	if d == nil || d.results == nil && d.auction == nil {
 		return r, fault.Input("a bid needs auction results or an auction problem; they come from ReadAuctions")
 	}
+	if d.results != nil && d.results.Services[0].Direction == results.Energy {
+		return r, fault.Input("%s holds day-ahead prices, and a bid needs the results of a reserve auction; "+
+			"if they are reserve prices, name their column with {UpPrice}, {DownPrice} or {BothPrice}", d.results.Summary.Files[0])
+	}
 	shared := ProblemOptions{Candidates: o.Candidates, Seed: o.Seed, Fitters: o.Fitters, Plugins: o.Plugins}
 	plain, err := shared.recipe()
 	if err != nil {
 		return r, err
 	}
 	r = recipe{file: o.over(d), tick: *cmp.Or(o.Tick, new(0.01)), specs: plain.Candidates.Specs}
-	r.assumed = o.assumptions(d)
+	r.assumed = o.assumptions(d, r.file.Battery)
 	var c checks
 	c.require(r.file.Battery.Power != 0 && r.file.Battery.Energy != 0,
 		"give the battery's {Power} in MW and its {Energy} in MWh")
@@ -62,6 +67,7 @@ func (o AuctionOptions) over(d *Data) offer.File {
 		f = *d.auction
 	} else {
 		f.Payment = cmp.Or(d.results.Payment, f.Payment)
+		f.Battery.Duration = market.Hours(d.results.Market)
 		f.Currency, f.Synthetic = d.results.Currency, d.results.Summary.Synthetic
 	}
 	b := &f.Battery
@@ -77,14 +83,19 @@ func (o AuctionOptions) over(d *Data) offer.File {
 }
 
 // assumptions are the terms that neither the options nor the files give.
-func (o AuctionOptions) assumptions(d *Data) (assumed []string) {
+func (o AuctionOptions) assumptions(d *Data, b battery.Battery) (assumed []string) {
 	assume := func(key string, unset bool, words string) {
 		if unset && (d.auction == nil || slices.Contains(d.auction.Omitted, key)) {
 			assumed = append(assumed, option.Text(words))
 		}
 	}
+	eachWay := ""
+	if d.results != nil && d.results.Services[0].Direction == market.Both {
+		eachWay = ", each way"
+	}
 	assume("efficiency", o.Efficiency == nil, "{Efficiency} 0.9 for the round trip")
-	assume("duration", o.Duration == nil, "{Duration} 1 hour of energy for each MW; check your prequalification rules")
+	assume("duration", o.Duration == nil, fmt.Sprintf("{Duration} %g hour of energy for each MW", b.Duration)+
+		eachWay+"; check your prequalification rules")
 	assume("recharge", o.Recharge == nil,
 		"{Recharge} 0.25 of each award kept free to recharge; we found no source for this figure")
 	assume("cost", o.Cost == nil, "{Cost} 0: the battery earns nothing elsewhere, and delivery wears nothing")
@@ -99,7 +110,7 @@ func (o AuctionOptions) assumptions(d *Data) (assumed []string) {
 
 // historyOf makes what was read into a market's history.
 func historyOf(r *results.Results, terms market.Terms, b battery.Battery) *market.History {
-	h := &market.History{Market: market.Market{Name: r.Summary.Layout, Terms: terms, Schedule: r.Schedule}}
+	h := &market.History{Market: market.Market{Name: r.Market, Terms: terms, Schedule: r.Schedule}}
 	for _, s := range r.Services {
 		service := market.Service{Word: s.Word, Direction: s.Direction, Needs: b.Needs(s.Direction)}
 		h.Market.Services = append(h.Market.Services, service)
@@ -137,7 +148,9 @@ func regression(builder ambiguity.Builder) (r forecast.Regression) {
 type families ambiguity.Builder
 
 // fit counts a day as one observation, since its errors depend on each other.
-func (f families) fit(ctx context.Context, ratios []float64, days int) (laws []forecast.Law, warnings []string, err error) {
+func (f families) fit(ctx context.Context, ratios []float64, days int) (
+	laws []forecast.Law, warnings []string, err error,
+) {
 	for _, spec := range f.Specs {
 		if ambiguity.IsBuiltIn(spec.Name) && spec.Name != "stress" && spec.Name != ambiguity.Paper {
 			return nil, nil, fault.Input("candidate %s is no candidate for a bid; "+
@@ -148,7 +161,8 @@ func (f families) fit(ctx context.Context, ratios []float64, days int) (laws []f
 	a, err := ambiguity.Builder(f).Build(ctx, history)
 	if unknown, is := errors.AsType[*ambiguity.UnknownFamily](err); is {
 		cause, _, _ := strings.Cut(err.Error(), "; ")
-		return nil, nil, fault.Input("%s; choose from %s,%s", cause, forecast.Default, strings.Join(unknown.Offered, ","))
+		return nil, nil, fault.Input("%s; choose from %s,%s", cause, forecast.Default, strings.Join(unknown.Offered,
+			","))
 	}
 	if err != nil {
 		return nil, nil, err

@@ -42,13 +42,21 @@ func (o BidOptions) policies(among []string) []string {
 	return slices.DeleteFunc(slices.Clone(among), unwanted)
 }
 
-// warnings name the limits that no offers can break, since no offer loses money.
+// warnings name the limits that have no effect.
 func (o BidOptions) warnings() (warnings []string) {
 	if o.MaxCVaR != nil && *o.MaxCVaR > 0 {
 		warnings = append(warnings, option.Sprintf("{MaxCVaR} %g cannot bind: CVaR is a loss, and offers never lose "+
 			"money. To have the worst days earn %[1]g on average, give %g", *o.MaxCVaR, -*o.MaxCVaR))
 	}
-	if o.MinProfit != nil && *o.MinProfit < 0 {
+	if o.MaxCVaR != nil && *o.MaxCVaR == 0 {
+		warnings = append(warnings, option.Text("{MaxCVaR} 0 cannot bind, since offers never lose money"))
+	}
+	if cmp.Or(o.MinProfit, o.MaxCVaR, o.MaxRegret) != nil &&
+		len(o.policies(optimise.Names[optimise.Compromise:])) == 0 {
+		warnings = append(warnings, option.Text("the limits on profit, CVaR and regret apply to the compromise alone, "+
+			"which {Policies} leaves out"))
+	}
+	if o.MinProfit != nil && *o.MinProfit <= 0 {
 		warnings = append(warnings, option.Sprintf("{MinProfit} %g cannot bind, since offers never lose money",
 			*o.MinProfit))
 	}
@@ -80,6 +88,7 @@ func (o BidOptions) options() (optimise.Options, error) {
 type Offer struct {
 	Product, Direction string
 	Price, Capacity    float64
+	Market             string    // such as "de-afrr"; empty if the results do not tell
 	Start, End         time.Time // zero for a problem without times
 	// The chance of an award under the candidates that give it the least and the most. A rule's offers have none.
 	LeastChance, MostChance float64
@@ -89,7 +98,9 @@ func offers(p *offer.Problem, all []offer.Offer) (plain []Offer) {
 	for _, o := range all {
 		product := p.Products[o.Product]
 		plain = append(plain, Offer{
-			product.Name, product.Direction, o.Price, o.Capacity, product.Start, product.End, o.LeastChance, o.MostChance,
+			Product: product.Name, Direction: product.Direction, Price: o.Price, Capacity: o.Capacity,
+			Market: product.Market, Start: product.Start, End: product.End,
+			LeastChance: o.LeastChance, MostChance: o.MostChance,
 		})
 	}
 	return plain
@@ -139,7 +150,8 @@ type Bid struct {
 	Policies  []BidPolicy
 	// PerMW and PerMWh are what one more of each would add to the day's highest worst-case profit.
 	PerMW, PerMWh float64
-	// Fans are, for each product, its marginal price under the first candidate at the levels 10%, 25%, 50%, 75% and 90%.
+	// Fans are, for each product, its marginal price under the first candidate at the levels 10%, 25%, 50%, 75% and
+	// 90%.
 	Fans     [][5]float64
 	Warnings []string
 	shown
@@ -156,7 +168,8 @@ func SolveBid(ctx context.Context, a *Auction, o BidOptions) (*Bid, error) {
 	}
 	wanted := o.policies(optimise.Names[:])
 	if len(wanted) == 0 {
-		return nil, fault.Input("{Policies} names only rules, which a backtest alone computes; a day's bid needs one of %s",
+		return nil, fault.Input("{Policies} names only rules, which a backtest alone computes; a day's bid needs one "+
+			"of %s",
 			strings.Join(optimise.Names[:], ","))
 	}
 	solver, name, err := named(ctx, o.Solver)
@@ -167,11 +180,12 @@ func SolveBid(ctx context.Context, a *Auction, o BidOptions) (*Bid, error) {
 	if err != nil {
 		return nil, public(err)
 	}
-	page := &render.Bid{Bid: solved, Solver: name, Assumed: slices.Clone(a.Assumed)}
+	page := &render.Bid{Bid: solved, Solver: name, Assumed: slices.Clone(a.Assumed), Held: a.held}
 	if o.Step == nil {
 		page.Assumed = append(page.Assumed, option.Text("{Step} 1 MW for each offer"))
 	}
-	result := &Bid{PerMW: solved.Worth.PerMW, PerMWh: solved.Worth.PerMWh, Warnings: o.warnings(), auction: a, bid: page}
+	result := &Bid{PerMW: solved.Worth.PerMW, PerMWh: solved.Worth.PerMWh, Warnings: o.warnings(), auction: a,
+		bid: page}
 	for _, p := range solved.Policies {
 		result.Policies = append(result.Policies, bidPolicy(solved.Problem, p))
 	}

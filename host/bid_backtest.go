@@ -83,6 +83,11 @@ func RunBidBacktest(ctx context.Context, d *Data, o BidBacktestOptions) (*BidBac
 	if err != nil {
 		return nil, err
 	}
+	// The first day that is bid is the first that has results.
+	if known := len(r.history.Before(from).Days); known < len(r.history.Days) && known > 0 &&
+		from == calendar.DayOf(from) {
+		from = r.history.Days[known].Date
+	}
 	awards, warnings, err := o.Auction.Held.awards(r.setting.Battery, from, r.history.Market.Products)
 	if err != nil {
 		return nil, err
@@ -106,7 +111,7 @@ func RunBidBacktest(ctx context.Context, d *Data, o BidBacktestOptions) (*BidBac
 		Policies:   o.Bid.policies(replay.Names),
 		Awards:     awards,
 		Bootstrap:  bootstrap,
-		Done:       o.Progress.orSilent()("days", int((r.history.Next()-from)/calendar.Day)),
+		Done:       o.Progress.orSilent()("days", len(r.history.Days)-len(r.history.Before(from).Days)),
 	}.Run(ctx, r.history, from)
 	if err == nil && o.Activations != nil {
 		err = record.Deliver(calls, o.Depth)

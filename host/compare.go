@@ -279,5 +279,8 @@ func (in *instances) settings() string {
 		return *in.Settings
 	}
 	text, _ := json.Marshal([]any{in.Read, in.Problem, in.Balance}) // they have been checked to be finite
+	if in.Read.TimesIn != nil {
+		text = fmt.Append(text, in.Read.TimesIn, " in ")
+	}
 	return fmt.Sprint(string(text), in.Read.Zone)
 }

@@ -3,6 +3,7 @@ package host
 import (
 	"cmp"
 	"context"
+	"maps"
 	"time"
 
 	"github.com/headroom/headroom/host/internal/auction/offer"
@@ -23,7 +24,7 @@ type Kind string
 const (
 	History        Kind = "history"         // calls, with or without their times
 	ProblemFile    Kind = "problem file"    // economics and candidates, as [Problem.Save] writes them
-	AuctionResults Kind = "auction results" // prices, which only [ReadAuctions] reads
+	AuctionResults Kind = "auction results" // prices, which [ReadAuctions] and [ReadAny] read
 	AuctionProblem Kind = "auction problem" // a day's scenarios, as [Auction.Save] writes them
 	Program        Kind = "program"         // MPS or QPS, which only [Compare] takes
 )
@@ -40,6 +41,7 @@ type Data struct {
 	file     *problem.File
 	fileName string
 	results  *results.Results
+	dayAhead []results.MarketSummary // of a history whose calls are day-ahead prices
 	auction  *offer.File
 	program  *mps.File
 	digests  [][2]string // paths and SHA-256 sums
@@ -77,7 +79,7 @@ func (d *Data) source(o series.Options) *render.Source {
 	if d.history == nil {
 		return &render.Source{ProblemFile: d.fileName}
 	}
-	return &render.Source{Summary: &d.history.Summary, Series: o}
+	return &render.Source{Summary: &d.history.Summary, Series: o, Markets: d.dayAhead}
 }
 
 // SeriesOptions shape a history's calls. The zero value takes every interval as it is.
@@ -120,10 +122,21 @@ func (d *Data) Calls(o SeriesOptions) (calls []float64, times []time.Time, err e
 	return s.Values, calendar.Instants(s.Times, d.history.Zone), err
 }
 
-// Description is the shape of a history.
+// Description is the shape of a history, or of auction results.
 type Description struct {
 	Periods []Statistics // for each interval and, if there are times, for daily and weekly peaks
+	Markets []Market     // for auction results, in place of Periods; for a history of day-ahead prices, beside them
 	shown
+}
+
+// Market is what was read of one market's results.
+type Market struct {
+	Name, Payment, Currency string // each is empty if the files do not tell
+	First, Last             string // dates
+	Days                    int    // that are whole
+	Products                int    // of the day after the last
+	// MeanPrices are per MW and hour for "up", "down" and "both", and per MWh for "energy".
+	MeanPrices map[string]float64
 }
 
 // Statistics summarise the calls at one period.
@@ -133,8 +146,11 @@ type Statistics struct {
 	Mean, SD, Min, Median, Max float64
 }
 
-// Describe summarises a history at every period that it allows.
+// Describe summarises a history at every period that it allows, or auction results in each direction.
 func Describe(ctx context.Context, d *Data, o SeriesOptions) (*Description, error) {
+	if d != nil && d.results != nil {
+		return d.describeResults(o)
+	}
 	var c checks
 	options := o.options(&c)
 	if err := cmp.Or(c.err, d.needHistory("a description"), ctx.Err()); err != nil {
@@ -151,6 +167,28 @@ func Describe(ctx context.Context, d *Data, o SeriesOptions) (*Description, erro
 		})
 	}
 	result := render.Describe(&d.history.Summary, options.Unit(d.history), shapes)
+	description.Markets = marketsOf(d.dayAhead)
 	description.shown = shown{source: d.source(options), warnings: d.Warnings, result: always(result)}
 	return description, nil
+}
+
+func (d *Data) describeResults(o SeriesOptions) (*Description, error) {
+	if o != (SeriesOptions{Period: o.Period}) || o.Period != "" && o.Period != string(series.Interval) {
+		return nil, fault.Input("{Multiply}, {Period}, {Hours} and {Group} shape a history, and these are auction " +
+			"results; {Column} reads one of their columns as a history, with {Negative} if it has prices below zero")
+	}
+	description := &Description{Markets: marketsOf(d.results.Summary.Markets)}
+	result := render.DescribeResults(d.results)
+	description.shown = shown{source: d.source(series.Options{}), warnings: d.Warnings, result: always(result)}
+	return description, nil
+}
+
+func marketsOf(summaries []results.MarketSummary) (markets []Market) {
+	for _, m := range summaries {
+		markets = append(markets, Market{
+			Name: m.Name, Payment: m.Payment, Currency: m.Currency, First: m.First, Last: m.Last, Days: m.Days,
+			Products: m.Products, MeanPrices: maps.Clone(m.MeanPrices),
+		})
+	}
+	return markets
 }

@@ -72,9 +72,9 @@ func (h *Held) awards(b battery.Battery, date int64, productsOn func(date int64)
 	}
 	products := productsOn(date)
 	midnight := slices.MinFunc(products, func(a, b market.Product) int { return a.Start.Compare(b.Start) }).Start
-	for _, direction := range []string{market.Up, market.Down} {
+	for _, direction := range market.Directions {
 		add := func(block int, start, end time.Time) {
-			a := market.Award{Direction: direction, Interval: block, Needs: b.Needs(direction)}
+			a := market.Award{Direction: direction, Interval: block, Needs: b.HeldNeeds(direction, products)}
 			a.Capacity = mostHeld(rows, direction, start, end)
 			if a.Capacity > 0 && !slices.Contains(awards, a) {
 				awards = append(awards, a)
@@ -99,8 +99,9 @@ func placed(row results.Held, products []market.Product) (results.Held, error) {
 	case j >= 0:
 		row.Start, row.End = products[j].Start, products[j].End
 	default:
-		return row, fault.Input("%s: %s has no product %.60q; name one like %s, or give a start and an end like "+
-			"2025-01-31T20:00:00+01:00", row.Place, calendar.FormatDate(row.Date), row.Product, products[0].Name)
+		return row, fault.Input("%s: %s has no product %.60q; name one like %s, or give a start and an end with "+
+			"their offset, "+
+			"like 2025-01-31T20:00:00+01:00", row.Place, calendar.FormatDate(row.Date), row.Product, products[0].Name)
 	}
 	return row, nil
 }

@@ -41,6 +41,7 @@ type ReadOptions struct {
 	TimeMarks string         // whether a time is its interval's "start" or "end"
 	TimeStep  time.Duration  // the length of a numbered period of the day
 	Zone      *time.Location // of local days, and of times without an offset
+	TimesIn   *time.Location `json:"-"` // of times without an offset, where it is not Zone
 	DateOrder string         // "dmy", "mdy" or "ymd"
 	From, To  time.Time      // keep what lies from From up to, but without, To
 
@@ -54,6 +55,12 @@ type ReadOptions struct {
 	// which are joined to the history on time, and then in the history. Numbers and words both work.
 	Features, FeatureFiles []string `json:",omitempty"`
 
+	// For auction results, UpPrice and DownPrice name marginal prices, and either may stand alone. BothPrice names
+	// those of a symmetric product. Where directions are stacked in rows, Price names the prices and Direction the
+	// column that tells the rows apart: as COLUMN, or as COLUMN=UP,DOWN if its words are not the usual ones.
+	BothPrice, Price, Direction string `json:",omitempty"`
+	// Payment says whether the auction is "pay-as-bid" or "pay-as-cleared". By default its layout tells.
+	Payment string `json:",omitempty"`
 	// PriceUnit says whether an auction's price per MW is for an "hour" or for the "block". By default its column
 	// tells.
 	PriceUnit string `json:",omitempty"`
@@ -71,6 +78,7 @@ func (o ReadOptions) Validate() error {
 	c.oneOf("{TimeMarks}", o.TimeMarks, "start", "end")
 	c.oneOf("{DateOrder}", o.DateOrder, "dmy", "mdy", "ymd")
 	c.oneOf("{PriceUnit}", o.PriceUnit, results.PerHour, results.PerBlock)
+	c.oneOf("{Payment}", o.Payment, "pay-as-bid", "pay-as-cleared")
 	c.oneOf("{Missing}", o.Missing, "drop", "zero")
 	c.oneOf("{Negative}", o.Negative, "abs", "zero", "drop")
 	c.require(o.Decimal == 0 || o.Decimal == '.' || o.Decimal == ',', "{Decimal} %q must be a point or a comma",
@@ -81,6 +89,17 @@ func (o ReadOptions) Validate() error {
 		"{TimeStep} %s must be whole minutes that divide a day, such as 15m or 4h", shortDuration(o.TimeStep))
 	c.require(o.Column == "" || o.Up+o.Down+o.UpPrice+o.DownPrice == "",
 		"give either {Column}, or {Up} and {Down} with their prices")
+	c.require(o.BothPrice == "" || o.Column+o.UpPrice+o.DownPrice+o.Price+o.Direction == "",
+		"{BothPrice} is the one price of a symmetric product, so give no other column of prices or directions")
+	c.require(o.Price == "" || o.Column+o.UpPrice+o.DownPrice == "",
+		"{Price} holds the prices of all directions, so give no other column of prices")
+	c.require(o.Direction == "" || o.UpPrice+o.DownPrice == "",
+		"{Direction} goes with {Price}, and not with {UpPrice} or {DownPrice}")
+	column, words, hasWords := strings.Cut(o.Direction, "=")
+	up, down, _ := strings.Cut(words, ",")
+	c.require(!hasWords || column != "" && strings.Count(words, ",") == 1 && !strings.EqualFold(up, down),
+		"{Direction} %q must be COLUMN, or COLUMN=UP,DOWN with two different words, of which one may be empty",
+		o.Direction)
 	c.require(o.From.IsZero() || o.To.IsZero() || calendar.Wall(o.From) < calendar.Wall(o.To),
 		"{From} %s must lie before {To} %s, which is exclusive", calendar.FormatDate(calendar.Wall(o.From)),
 		calendar.FormatDate(calendar.Wall(o.To)))
@@ -101,13 +120,15 @@ func (o ReadOptions) reading() series.Reading {
 		Column: o.Column, Up: o.Up, Down: o.Down, UpPrice: o.UpPrice, DownPrice: o.DownPrice,
 		Time: o.Time, Marks: o.TimeMarks, TimeStep: o.TimeStep, Zone: o.Zone, From: bound(o.From), To: bound(o.To),
 		Where: o.Where, Opportunity: series.Opportunity(o.Opportunity),
-		MissingIsZero: o.Missing == "zero", Negative: o.Negative, Features: o.Features,
+		MissingIsZero: o.Missing == "zero", Negative: o.Negative, Features: o.Features, TimesIn: o.TimesIn,
 	}
 }
 
 // Read reads files as one history, or one problem file. The path "-" is standard input.
 func Read(ctx context.Context, o ReadOptions, paths ...string) (*Data, error) {
-	return (&reader{ReadOptions: o}).readFiles(ctx, paths)
+	r := &reader{ReadOptions: o}
+	data, err := r.readFiles(ctx, paths)
+	return data, r.pointToBid(ctx, paths, err)
 }
 
 // ReadFrom is [Read] for one stream, which errors call by the given name.
@@ -124,6 +145,7 @@ type reader struct {
 	alone    bool // there is one file
 	loader   series.Loader
 	market   *results.Loader // set if the files are auction results
+	standard *rewind         // what has been read of standard input
 	data     Data
 }
 
@@ -193,7 +215,7 @@ func (r *reader) addFeatureFiles(ctx context.Context) error {
 }
 
 func (r *reader) addFile(ctx context.Context, path string) error {
-	return withFile(path, func(name string, stream io.Reader) error { return r.add(ctx, path, name, stream) })
+	return r.withFile(path, func(name string, stream io.Reader) error { return r.add(ctx, path, name, stream) })
 }
 
 // withFile opens a file, or standard input for "-", and gives it the name by which errors call it.

@@ -38,7 +38,8 @@ func ServeFitter(f Fitter) {
 
 func serve(register func(*grpc.Server)) {
 	if os.Getenv(CookieKey) != CookieValue {
-		fmt.Fprintln(os.Stderr, "This is a Headroom plugin; the host starts it. Try: headroom plugins check", os.Args[0])
+		fmt.Fprintln(os.Stderr, "This is a Headroom plugin; the host starts it. Try: headroom plugins check",
+			os.Args[0])
 		os.Exit(2)
 	}
 	stdout, err := divertStdout()

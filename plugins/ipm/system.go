@@ -11,8 +11,9 @@ import (
 
 const (
 	// These are √(ρδ), so ρδ is 1e-20 for the plain factor and 1e-34 for the precise one. A quasidefinite matrix has a
-	// stable factor if its diagonal blocks are large enough beside the unit roundoff, here 1e-16 or 1e-32 (Gill, Saunders
-	// and Shinnerl, 1996). ρδ alone lies below that, to perturb K less: H and G add to it, and refinement mends the rest.
+	// stable factor if its diagonal blocks are large enough beside the unit roundoff, here 1e-16 or 1e-32 (Gill,
+	// Saunders and Shinnerl, 1996). ρδ alone lies below that, to perturb K less: H and G add to it, and refinement
+	// mends the rest.
 	plainRegularisation   = 1e-10
 	preciseRegularisation = 1e-17
 	// The plain factor's ρ and δ stay within this multiple of √(ρδ).

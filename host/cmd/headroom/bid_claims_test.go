@@ -58,7 +58,7 @@ func TestYesterdaysAwardsLimitTheFirstBlock(t *testing.T) {
 		"2024-02-09,POS_21_24,up,,,5,1":    `no product "POS_21_24"`,
 		"2024-02-09,POS_20_24,down,,,5,1":  "is up, not down",
 		"2024-02-09,POS_20_24,up,,,5,-1":   "zero or more MW",
-		"2024-02-09,POS_20_24,sell,,,5,10": "must be up or down",
+		"2024-02-09,POS_20_24,sell,,,5,10": "must be up, down or both",
 	} {
 		u.write("bad.csv", heldHeader+row+"\n")
 		_, stderr := u.run(2, small+"--held bad.csv")
@@ -112,6 +112,18 @@ func TestWarningsOfSizeAndSign(t *testing.T) {
 			t.Errorf("a needless warning: %s", stderr)
 		}
 	}
+}
+
+func TestWhatHasNoEffectIsSaid(t *testing.T) {
+	u := newBidder(t)
+	_, stderr := u.run(0, bidOnSample+"--policies profit --max-cvar -2500")
+	u.says(stderr, "apply to the compromise alone")
+	u.run(0, "bid auctions.csv --power 10 --energy 40 --policies profit --out full.csv")
+	text, _ := u.run(0, "bid auctions.csv --power 10 --energy 40 --policies all --held full.csv")
+	u.says(oneLine(text), "the awards that are held leave the battery no room", "the limit is its power")
+	u.write("calls.csv", "time,up,down\n2024-02-09 00:00,5,5\n2024-02-09 01:00,5,5\n")
+	text, _ = u.run(0, bidOnSample+"--backtest 2024-02-09 --activations calls.csv --depth 9")
+	u.says(oneLine(text), "it was never called", "chance can decide")
 }
 
 func TestAThinDirectionLendsNoSpikes(t *testing.T) {

@@ -33,7 +33,7 @@ func TestABidItsFilesAndItsProblemAgree(t *testing.T) {
 		t.Fatalf("%d rows for %d offers", len(rows), len(offers))
 	}
 	first := offers[0]
-	want := fmt.Sprintf("2024-02-10,POS_00_04,up,2024-02-10T00:00:00+01:00,2024-02-10T04:00:00+01:00,%g,%g",
+	want := fmt.Sprintf("2024-02-10,POS_00_04,up,2024-02-10T00:00:00+01:00,2024-02-10T04:00:00+01:00,%g,%g,de-afrr",
 		first.number("price"), first.number("capacity"))
 	if got := strings.Join(rows[1], ","); got != want {
 		t.Errorf("got %s, want %s", got, want)
@@ -159,12 +159,41 @@ func TestABidRefusesBadInput(t *testing.T) {
 	u.says(stderr, "bid")
 }
 
-func TestAGapAfterTheDayDoesNotStopItsBid(t *testing.T) {
+func TestAMissingDayStopsNoBid(t *testing.T) {
 	u := newBidder(t)
 	u.write("auctions.csv", regexp.MustCompile("2024-02-06,.*\n").ReplaceAllString(u.read("auctions.csv"), ""))
 	u.json(bidOnSample+"--for 2024-02-06").is("date", "2024-02-06")
-	_, stderr := u.run(2, bidOnSample)
-	u.says(stderr, "no results for 2024-02-06")
+	u.json(bidOnSample).is("date", "2024-02-10")
+	_, stderr := u.run(0, bidOnSample+"--for 2024-02-07")
+	u.says(stderr, "the day before has no results", "up to 2024-02-05")
+	// Nothing is held over from the missing day, so the day after it is bid as it would be alone.
+	days := u.json(bidOnSample+"--energy 10 --backtest 2024-02-05 --policies profit").count("days", 4)
+	days[1].is("date", "2024-02-07")
+	alone := u.json(bidOnSample + "--energy 10 --for 2024-02-07")
+	days[1].near("promised profit floor", alone.number("policies profit promised floor"), 0)
+}
+
+func TestFCRIsOfferedOnceWithItsOwnNeeds(t *testing.T) {
+	u := newPatientUser(t)
+	files := harness.Outside(t, "data/de-fcr/*")
+	// Each MW takes 1.25 MW, and 0.46·(1/η + η) = 0.921 MWh.
+	for energy, size := range map[string]float64{"20": 8, "5": 5} {
+		r := u.json("bid --power 10 --problem-out day.json --energy "+energy, files...)
+		r.is("payment", "pay-as-cleared")
+		for _, offer := range r.count("policies compromise offers", 6) {
+			offer.is("direction", "both")
+			offer.is("market", "de-fcr")
+			offer.near("capacity", size, 0)
+		}
+		u.json("bid day.json").near("policies profit objective", r.number("policies profit objective"), 1e-9)
+	}
+	// An award of aFRR needs its whole hour: 4/η MWh leave 0.78, which is too little for a MW.
+	u.write("held.csv", heldHeader+"2026-01-01,POS_08_12,up,2026-01-01T08:00:00+01:00,2026-01-01T12:00:00+01:00,5,4\n")
+	if size := offered(u.json("bid --power 10 --energy 5 --held held.csv", files...).at("policies profit"), "NEGPOS_08_12"); size != 0 {
+		t.Errorf("%g MW are offered beside the award", size)
+	}
+	_, stderr := u.run(2, "bid --power 10 --energy 20", harness.Outside(t, "data/de-day-ahead.csv")...)
+	u.says(stderr, "day-ahead prices", "reserve auction")
 }
 
 func TestEnerginetNeedsNoFlags(t *testing.T) {

@@ -3,50 +3,68 @@ package main
 import (
 	"encoding/json"
 	"os"
+	"path/filepath"
 	"testing"
 
 	"github.com/headroom/headroom/host/internal/harness"
 )
 
-func TestLayoutsThatMislead(t *testing.T) {
-	var cases []struct {
-		Files, Flags             []string
-		What, First              string
-		Values, Mean, Days, Gaps *float64
-		MayRefuse                bool `json:"may_refuse"`
-	}
+// reading is some files, the flags to read them with, and what must then be read.
+type reading struct {
+	Files, Flags             []string
+	What, First              string
+	Values, Mean, Days, Gaps *float64
+	MayRefuse                bool `json:"may_refuse"`
+}
+
+// eachReading runs a test for each entry of a list. The arguments are its flags, and its files beside the list.
+func eachReading(t *testing.T, list string, test func(u *user, c reading, args []string)) {
+	var cases []reading
 	u := newUser(t)
-	text, err := os.ReadFile(harness.Root("testdata", "inputs", "layouts.json"))
+	text, err := os.ReadFile(list)
 	u.must(err)
 	u.must(json.Unmarshal(text, &cases))
 	for _, c := range cases {
-		t.Run(c.What, func(t *testing.T) {
-			u := newUser(t)
-			args := c.Flags
-			for _, name := range c.Files {
-				args = append(args, harness.Root("testdata", "inputs", name))
-			}
-			if c.MayRefuse { // two directions are stacked, and the advice must lead to one
-				_, message := u.run(2, "describe", args...)
-				u.says(message, `--where "PRODUCT=NEG_*"`)
-				args = append(args, "--where", "PRODUCT=NEG_*")
-			}
-			r := u.json("describe", args...)
-			if c.First != "" {
-				r.is("input first", c.First)
-			}
-			for path, want := range map[string]*float64{
-				"periods interval count": c.Values,
-				"input gaps":             c.Gaps,
-				"periods interval mean":  c.Mean,
-				"periods day count":      c.Days,
-			} {
-				if want != nil {
-					r.near(path, *want, 1e-9)
-				}
-			}
-		})
+		args := c.Flags
+		for _, name := range c.Files {
+			args = append(args, filepath.Join(filepath.Dir(list), name))
+		}
+		t.Run(c.What, func(t *testing.T) { test(newUser(t), c, args) })
 	}
+}
+
+func (c reading) check(u *user, args []string, tolerance float64) {
+	r := u.json("describe", args...)
+	if c.First != "" {
+		r.is("input first", c.First)
+	}
+	for path, want := range map[string]*float64{
+		"periods interval count": c.Values,
+		"input gaps":             c.Gaps,
+		"periods interval mean":  c.Mean,
+		"periods day count":      c.Days,
+	} {
+		if want != nil {
+			r.near(path, *want, tolerance)
+		}
+	}
+}
+
+func TestLayoutsThatMislead(t *testing.T) {
+	eachReading(t, harness.Root("testdata", "inputs", "layouts.json"), func(u *user, c reading, args []string) {
+		if c.MayRefuse { // two directions are stacked, and the advice must lead to one
+			_, message := u.run(2, "describe", args...)
+			u.says(message, `--where "PRODUCT=NEG_*"`)
+			args = append(args, "--where", "PRODUCT=NEG_*")
+		}
+		c.check(u, args, 1e-9)
+	})
+}
+
+func TestFormatsAsOtherProgramsWriteThem(t *testing.T) {
+	eachReading(t, harness.Outside(t, "inputs/open-readings.json")[0], func(u *user, c reading, args []string) {
+		c.check(u, args, 5e-5) // the list's means have four decimals
+	})
 }
 
 // The figures are pandas'.

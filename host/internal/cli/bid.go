@@ -23,17 +23,15 @@ func bidFlags() []cli.Flag {
 			option("power", "", "the battery's power in `MW`"),
 			option("energy", "", "the battery's energy in `MWH`"),
 			option("efficiency", "0.9", "`SHARE` of the energy that a round trip keeps"),
-			option("duration", "1", "`HOURS` for which an award must be deliverable"),
+			option("duration", "1", "`HOURS` for which an award must be deliverable; 0.46 for German FCR"),
 			option("recharge", "0.25", "`SHARE` of an award that is kept free in the other direction, to recharge"),
 			repeatable("held", "awards already won for the day or the day before, in a `FILE` like that of --out; "+
 				"may be repeated")),
 		category("Market",
 			option("for", "", "the delivery `DATE` (default: the day after the last result)"),
-			option("payment", "", "`RULE`: pay-as-bid or pay-as-cleared (default: the layout's)"),
 			option("cost", "0", "`AMOUNT` that a MW earns elsewhere in an hour"),
 			option("step", "1", "offers are whole multiples of `MW`; 0 for any size"),
-			option("tick", "0.01", "prices are whole multiples of `AMOUNT`"),
-			option("price-unit", "", "`UNIT` of a price per MW: hour or block (default: the column's)")),
+			option("tick", "0.01", "prices are whole multiples of `AMOUNT`")),
 		category("Decision",
 			option("alpha", "0.9", "CVaR is the mean loss on the days beyond this `LEVEL`"),
 			option("candidates", "all,recent,like,fall",
@@ -56,7 +54,7 @@ func bidFlags() []cli.Flag {
 			option("out", "", "save the offers for the delivery day, never a backtest's, as a CSV `FILE`"),
 			option("problem-out", "", "save the auction problem as `FILE`"),
 			option("report", "", "write a page to `FILE`; without --backtest it replays the last four weeks")),
-		formatFlag(), solverFlags(), pluginFlags(), reading)
+		formatFlag(), solverFlags(), pluginFlags(), resultFlags(), reading)
 }
 
 func (c *call) bidCommand() *cli.Command {
@@ -65,7 +63,7 @@ func (c *call) bidCommand() *cli.Command {
 		Description: "Reads auction results or one auction problem file, and prints a ladder of prices and MW for " +
 			"each product.\n" +
 			"Files of regelleistung.net and Energinet need no flags; for others, name the marginal prices with " +
-			"--up-price and --down-price. Nothing is submitted.",
+			"--up-price, --down-price, --both-price or --price. Nothing is submitted.",
 		Flags: bidFlags(),
 	}, "headroom bid auctions.csv --power 10 --energy 20", c.bid)
 }
@@ -106,7 +104,7 @@ func (c *call) bidFiles() bidFiles {
 
 func (c *call) bid() error {
 	files, read := c.bidFiles(), c.readOptions()
-	read.PriceUnit, read.Digest = c.choice("price-unit"), files.report != ""
+	read.Digest = files.report != ""
 	o := host.BidBacktestOptions{
 		Auction:   c.auctionOptions(),
 		Bid:       host.BidOptions{Balance: c.balance(), Step: c.number("step"), Formulation: c.choice("formulation")},
@@ -123,7 +121,7 @@ func (c *call) bid() error {
 	case c.given("depth") && !c.given("activations"):
 		c.fail("--depth needs --activations")
 	}
-	if c.given("policies") {
+	if c.given("policies") && c.text("policies") != "all" {
 		o.Bid.Policies = strings.Split(strings.ReplaceAll(c.text("policies"), " ", ""), ",")
 	}
 	c.check(o.Bid.Validate())
@@ -136,6 +134,9 @@ func (c *call) bid() error {
 			Up: read.Up, Down: read.Down, Zone: read.Zone, Missing: read.Missing, Negative: read.Negative,
 		}
 		read.Up, read.Down = "", ""
+		if read.Negative == "abs" { // that is for signed volumes, and must not turn a price round
+			read.Negative = ""
+		}
 		var err error
 		o.Activations, err = host.ReadActivations(c.ctx, calls, expand(c.parsed.StringSlice("activations"))...)
 		if err != nil {

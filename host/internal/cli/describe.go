@@ -12,17 +12,18 @@ func (c *call) describeCommand() *cli.Command {
 	return c.command(cli.Command{
 		Name: "describe", Usage: "What was read, and what shape does it have?", ArgsUsage: "FILE...",
 		Description: "Shows the columns, unit, period and gaps that were found, " +
-			"and statistics of each interval and of daily and weekly peaks.",
-		Flags: slices.Concat(readingFlags(), byFlag(), formatFlag()),
+			"and statistics of each interval and of daily and weekly peaks.\n" +
+			"For auction results it shows the market, its days and products, and statistics of its prices.",
+		Flags: slices.Concat(readingFlags(), resultFlags(), byFlag(), formatFlag()),
 	}, "headroom describe sample.csv --opportunity up --hours 17-21", c.describe)
 }
 
 func (c *call) describe() error {
-	in, err := c.load(needs{history: true})
+	in, err := c.load(needs{history: true, orResults: true})
 	if err != nil {
 		return err
 	}
-	if !in.data.HasTimes {
+	if in.data.Kind == host.History && !in.data.HasTimes {
 		c.warn("there are no times, so there are no daily or weekly peaks; name the time column with --time")
 	}
 	return c.answer(func(group string) (host.Result, error) {

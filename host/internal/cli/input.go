@@ -31,7 +31,7 @@ type input struct {
 }
 
 // needs are what a command asks of its files.
-type needs struct{ history, digests bool }
+type needs struct{ history, orResults, digests bool }
 
 // load reads the command's files, once every flag has been found good.
 func (c *call) load(n needs) (input, error) {
@@ -51,6 +51,10 @@ func (c *call) load(n needs) (input, error) {
 			return fault.Input("%s is an auction problem, which `bid` decides", name)
 		case kind == host.ProblemFile && n.history:
 			return fault.Input("%s is a problem file, and `%s` needs a history", name, c.parsed.Command.Name)
+		case kind == host.AuctionResults && c.given("opportunity"):
+			return fault.Input("--opportunity applies to histories, and %s holds auction results", name)
+		case kind == host.AuctionResults:
+			return nil
 		case kind != host.History:
 			return c.refuseReadingFlags(name)
 		case c.text("candidates") == "": // this command fits nothing
@@ -60,7 +64,11 @@ func (c *call) load(n needs) (input, error) {
 		}
 		return in.options.ExpectHistory()
 	}
-	data, err := host.Read(c.ctx, o, c.files()...)
+	read := host.Read
+	if n.orResults {
+		read = host.ReadAny
+	}
+	data, err := read(c.ctx, o, c.files()...)
 	if err != nil {
 		return in, err
 	}

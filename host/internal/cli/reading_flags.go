@@ -25,6 +25,7 @@ func readingFlags() []cli.Flag {
 			option("time-step", "", "`DURATION` of a numbered period of the day, such as 30m (default: "+
 				"the one that fills a day)"),
 			option("timezone", "", "`ZONE` of local days and of times without an offset, such as Europe/Paris"),
+			option("times-in", "", "`ZONE` of times without an offset, where it is not that of --timezone"),
 			option("sheet", "", "`NAME` or number of a workbook's sheet, or all"),
 			option("separator", "", "`CHARACTER` between cells, or tab"),
 			option("decimal", "", "decimal `MARK`: . or ,"),
@@ -42,6 +43,17 @@ func readingFlags() []cli.Flag {
 			option("to", "", "keep what lies before this local `DATE`")))
 }
 
+// resultFlags name the columns of auction results, beside --up-price and --down-price.
+func resultFlags() []cli.Flag {
+	return category("Auction results (files of regelleistung.net and Energinet need none)",
+		option("both-price", "", "`NAME` of the column of prices of a symmetric product, such as FCR"),
+		option("price", "", "`NAME` of the column of prices, where directions are stacked in rows"),
+		option("direction", "", "`NAME[=UP,DOWN]` of the column of those directions, with its words if they are "+
+			"not the usual ones"),
+		option("payment", "", "`RULE`: pay-as-bid or pay-as-cleared (default: the layout's)"),
+		option("price-unit", "", "`UNIT` of a price per MW: hour or block (default: the column's)"))
+}
+
 func byFlag() []cli.Flag {
 	return category("Series", option("by", "", "answer for each `GROUP`: hour, block (of four hours), "+
 		"weekday or month"))
@@ -54,6 +66,13 @@ func (c *call) readOptions() host.ReadOptions {
 		Down:         c.text("down"),
 		UpPrice:      c.text("up-price"),
 		DownPrice:    c.text("down-price"),
+		BothPrice:    c.text("both-price"),
+		Price:        c.text("price"),
+		Direction:    c.text("direction"),
+		Payment:      c.choice("payment"),
+		PriceUnit:    c.choice("price-unit"),
+		Zone:         c.zone("timezone"),
+		TimesIn:      c.zone("times-in"),
 		Opportunity:  c.choice("opportunity"),
 		Where:        c.parsed.StringSlice("where"),
 		Time:         c.text("time"),
@@ -72,15 +91,21 @@ func (c *call) readOptions() host.ReadOptions {
 	if c.given("missing") {
 		o.Missing = c.choice("missing")
 	}
-	if name := c.text("timezone"); name != "" {
-		zone, err := time.LoadLocation(name)
-		if err != nil {
-			c.fail("--timezone %q is unknown; use a name such as Europe/Paris or UTC", name)
-		}
-		o.Zone = zone
-	}
 	c.check(o.Validate())
 	return o
+}
+
+// zone is nil if the flag has no value.
+func (c *call) zone(flag string) *time.Location {
+	name := c.text(flag)
+	if name == "" {
+		return nil
+	}
+	zone, err := time.LoadLocation(name)
+	if err != nil {
+		c.fail("--%s %q is unknown; use a name such as Europe/Paris or UTC", flag, name)
+	}
+	return zone
 }
 
 func (c *call) separator() rune {

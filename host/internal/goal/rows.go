@@ -56,7 +56,8 @@ func (o *Objective) Add(x int, weight, floor float64, tangents []float64) {
 // AtLeast is the row a·x[i] + b·x[j] ≥ lower, scaled to a largest coefficient of 1.
 func AtLeast(i int, a float64, j int, b, lower float64) sdk.Row {
 	largest := max(math.Abs(a), math.Abs(b))
-	row := sdk.Row{Index: []int{i, j}, Value: []float64{a / largest, b / largest}, Lower: lower / largest, Upper: math.Inf(1)}
+	row := sdk.Row{Index: []int{i, j}, Value: []float64{a / largest, b / largest}, Lower: lower / largest,
+		Upper: math.Inf(1)}
 	if b == 0 {
 		row.Index, row.Value = row.Index[:1], row.Value[:1]
 	}

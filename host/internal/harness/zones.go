@@ -5,7 +5,8 @@ import (
 	"time"
 )
 
-// Zones have clocks that change at 02:00, at 01:00, at midnight from either side, by half an hour, by two hours, or never.
+// Zones have clocks that change at 02:00, at 01:00, at midnight from either side, by half an hour, by two hours, or
+// never.
 var Zones = []string{
 	"Europe/Berlin", "Europe/London", "America/New_York", "America/Santiago", "America/Havana", "Asia/Beirut",
 	"America/Nuuk", "Australia/Lord_Howe", "Antarctica/Troll", "Pacific/Chatham", "Africa/Casablanca", "Asia/Kathmandu",

@@ -39,10 +39,23 @@ func (b Battery) Validate() error {
 // OneWay is η, the efficiency of charging or of discharging.
 func (b Battery) OneWay() float64 { return math.Sqrt(b.Efficiency) }
 
-// Needs are those of reserve in one direction: its own power for h hours, and the share ρ the other way.
+// Needs are those of reserve: its own power for h hours, and the share ρ the other way to recharge.
+// A symmetric product needs as much as one upward and one downward together.
 func (b Battery) Needs(direction string) market.Needs {
-	if direction == market.Up {
+	switch direction {
+	case market.Up:
 		return market.Needs{UpPower: 1, DownPower: b.Recharge, UpHours: b.Duration}
+	case market.Down:
+		return market.Needs{UpPower: b.Recharge, DownPower: 1, DownHours: b.Duration}
 	}
-	return market.Needs{UpPower: b.Recharge, DownPower: 1, DownHours: b.Duration}
+	return market.Needs{UpPower: 1 + b.Recharge, DownPower: 1 + b.Recharge, UpHours: b.Duration, DownHours: b.Duration}
+}
+
+// HeldNeeds are those of an award beside some products. The battery's duration is that of the products' market.
+// A symmetric award beside one-way products, or the reverse, is another market's and has its usual hours.
+func (b Battery) HeldNeeds(direction string, products []market.Product) market.Needs {
+	if len(products) > 0 && (direction == market.Both) != (products[0].Direction == market.Both) {
+		b.Duration = market.UsualHours(direction)
+	}
+	return b.Needs(direction)
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -100,6 +101,8 @@ type Limit struct {
 type Room struct {
 	Limits []Limit
 	Most   []float64 // the MW that each product could take alone
+	// These say that the awards leave some product none.
+	NoPower, NoEnergy bool
 }
 
 // Room leaves out a limit that would hold with every product at its most.
@@ -113,6 +116,7 @@ func (b Battery) Room(products []market.Product, awards []market.Award) (r Room)
 			switch use := b.takes(d, p.Needs, p.From, p.To) / size; {
 			case use > 0 && left <= noRoom:
 				r.Most[j] = 0
+				r.NoPower, r.NoEnergy = r.NoPower || !d.energy, r.NoEnergy || d.energy
 			case use > 0:
 				l.Use[j] = use / left
 				r.Most[j] = min(r.Most[j], left/use)
@@ -138,20 +142,26 @@ func (b Battery) CheckAwards(products []market.Product, awards []market.Award) e
 		if taken <= size*(1+1e-6) {
 			continue
 		}
-		t := max(d.up, d.down)
-		if d.energy {
-			t = min(d.up, d.down)
-		}
-		place := fmt.Sprint("block ", t)
-		if j := slices.IndexFunc(products, func(p market.Product) bool { return p.From == t }); j >= 0 {
-			place = "the block of " + products[j].Name
-		} else if t < 0 {
-			place = "the last block of the day before"
+		var places []string
+		for _, t := range slices.Compact([]int{min(d.up, d.down), max(d.up, d.down)}) {
+			if slices.ContainsFunc(awards, func(a market.Award) bool { return a.Interval == t }) {
+				places = append(places, intervalName(products, t))
+			}
 		}
 		return fault.Input("the battery cannot hold the awards of %s: they need %.4g %s, and it has %g",
-			place, taken, unit, size)
+			strings.Join(places, " and "), taken, unit, size)
 	}
 	return nil
+}
+
+func intervalName(products []market.Product, t int) string {
+	if t < 0 {
+		return "the last block of the day before"
+	}
+	if j := slices.IndexFunc(products, func(p market.Product) bool { return p.From == t }); j >= 0 {
+		return "the block of " + products[j].Name
+	}
+	return fmt.Sprint("block ", t)
 }
 
 // Charge is the range of MWh within which the battery can serve an interval's awards.

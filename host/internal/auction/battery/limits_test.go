@@ -48,7 +48,7 @@ func TestAwardsThatTheBatteryCannotHold(t *testing.T) {
 	check := func(awards ...market.Award) error { return small.CheckAwards(twoBlocks(), awards) }
 	harness.Says(t, check(award("up", -1, 9)), "day before", "11.25 MWh")
 	harness.Says(t, check(award("down", 1, 11)), "block of c", "11 MW")
-	harness.Says(t, check(award("up", -1, 6), award("down", 0, 6)), "12.3 MWh")
+	harness.Says(t, check(award("up", -1, 6), award("down", 0, 6)), "day before and the block of a", "12.3 MWh")
 }
 
 func TestCharges(t *testing.T) {

@@ -42,12 +42,12 @@ func (f *fit) price(day, column int, e float64) float64 {
 	if price > f.ceilings[column] {
 		price = max(f.ceilings[column], math.Exp(level+scale*usual)-f.offset)
 	}
-	return min(max(price, 0), 1e9)
+	return min(max(price, f.least), market.MostAmount)
 }
 
 // errorAt is the error that gives a price.
 func (f *fit) errorAt(day, column int, price float64) float64 {
-	miss := math.Log(price+f.offset) - f.levels[day][column]
+	miss := math.Log(max(price, f.least)+f.offset) - f.levels[day][column]
 	scale := f.scales[day][column]
 	if miss <= scale*f.spike {
 		return miss / scale

@@ -3,6 +3,7 @@ package forecast
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -16,7 +17,9 @@ type features struct {
 	first             int64
 	slots             int // of each service
 	offset            float64
-	prices            grid // the marginal ones, as they are
+	least             float64 // the lowest price that is told apart from others
+	known             []int   // the days that have results of their own
+	prices            grid    // the marginal ones, as they are
 	marginal, average grid
 	base              grid // the level that the last few days suggest for the next
 	fortnight, season grid
@@ -29,16 +32,30 @@ func newFeatures(r *market.History) *features {
 	days := r.Days[max(0, len(r.Days)-mostDays-warmUp):]
 	h := &features{first: days[0].Date, slots: r.Market.Schedule.Slots}
 	var all []float64
-	for _, d := range days {
-		h.prices = append(h.prices, r.Market.Ordinary(d.Date, d.Marginal))
-		h.average = append(h.average, r.Market.Ordinary(d.Date, d.Average))
-		all = append(all, d.Average...)
+	for n, d := range days {
+		h.known = append(h.known, len(h.prices))
+		until := r.Next()
+		if n+1 < len(days) {
+			until = days[n+1].Date
+		}
+		// A day stands in for those that are missing after it. Whole weeks are left out, which keeps the weekdays.
+		for range 1 + ((until-d.Date)/calendar.Day-1)%7 {
+			h.prices = append(h.prices, r.Market.Ordinary(d.Date, d.Marginal))
+			h.average = append(h.average, r.Market.Ordinary(d.Date, d.Average))
+		}
+		for _, price := range d.Average {
+			all = append(all, max(price, 0))
+		}
 	}
 	// The offset keeps prices near zero from ruling the logarithms, in any currency.
 	numeric.Sort(all)
 	h.offset = cmp.Or(all[len(all)/2], stat.Mean(all, nil), 1) / 20
+	// No offer wins at a negative price, so only its sign matters.
+	if slices.Min(slices.Concat(h.prices...)) < 0 {
+		h.least = -h.offset / 2
+	}
 	logarithm := func(g grid) grid {
-		return g.apply(func(day, column int) float64 { return math.Log(g[day][column] + h.offset) })
+		return g.apply(func(day, column int) float64 { return math.Log(max(g[day][column], h.least) + h.offset) })
 	}
 	h.marginal, h.average = logarithm(h.prices), logarithm(h.average)
 	a := h.average

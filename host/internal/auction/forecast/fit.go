@@ -21,12 +21,12 @@ const (
 // fit is what was foreseen for each past day and for the next, and how wrong that proved.
 // Its grids have the products of an ordinary day, and the oldest day first.
 type fit struct {
-	offset   float64
-	levels   grid  // of the past days, and then of the next
-	scales   grid  // likewise: how large each product's errors had lately been, against the usual
-	weekdays []int // likewise
-	prices   grid  // the past days' marginal prices
-	errors   grid  // of those prices
+	offset, least float64 // as in the features
+	levels        grid    // of the past days, and then of the next
+	scales        grid    // likewise: how large each product's errors had lately been, against the usual
+	weekdays      []int   // likewise
+	prices        grid    // the past days' marginal prices
+	errors        grid    // of those prices
 
 	spike     float64   // the error at which spikes begin
 	quantiles grid      // for each rank, each product's smoothed error
@@ -36,31 +36,35 @@ type fit struct {
 // newFit takes at least [LeastDays] of results.
 func newFit(r *market.History) *fit {
 	h := newFeatures(r)
-	days, columns := len(h.base), len(h.base[0])
-	from := max(2, days-mostDays)
+	next, columns := len(h.base), len(h.base[0])
+	// The first two days only feed the inputs of later ones.
+	past := h.known[max(2, len(h.known)-mostDays):]
+	days := append(slices.Clone(past), next)
 	var x, averages, marginals, weights []float64
-	for day := from; day <= days; day++ {
+	for _, day := range days {
 		for column := range columns {
 			x = h.inputs(x, day, column)
-			if day < days {
-				weights = append(weights, math.Exp2(float64(day-days)/halfLife))
+			if day < next {
+				weights = append(weights, math.Exp2(float64(day-next)/halfLife))
 				averages = append(averages, h.average[day][column]-h.base[day-1][column])
 				marginals = append(marginals, h.marginal[day][column]-h.base[day-1][column])
 			}
 		}
 	}
-	inputs := mat.NewDense(len(averages)+columns, len(x)/(len(averages)+columns), x)
+	inputs := mat.NewDense(len(days)*columns, len(x)/(len(days)*columns), x)
 	// The average price is steadier, and a low quantile of the marginal one is where offers are made. Each counts half.
 	fitted := quantileRegression(inputs, averages, weights, 0.5)
 	floats.Add(fitted, quantileRegression(inputs, marginals, weights, 0.3))
-	level := func(day, column int) float64 { return h.base[day-1][column] + fitted[(day-from)*columns+column]/2 }
 
-	f := &fit{offset: h.offset, prices: h.prices[from:]}
-	f.levels = newGrid(days+1-from, columns, func(day, column int) float64 { return level(from+day, column) })
-	f.scales = scales(h.slots, f.prices.apply(func(day, column int) float64 {
-		return math.Abs(h.average[from+day][column] - f.levels[day][column])
+	f := &fit{offset: h.offset, least: h.least}
+	f.prices = newGrid(len(past), columns, func(n, column int) float64 { return h.prices[past[n]][column] })
+	f.levels = newGrid(len(days), columns, func(n, column int) float64 {
+		return h.base[days[n]-1][column] + fitted[n*columns+column]/2
+	})
+	f.scales = scales(h.slots, f.prices.apply(func(n, column int) float64 {
+		return math.Abs(h.average[past[n]][column] - f.levels[n][column])
 	}))
-	for day := from; day <= days; day++ {
+	for _, day := range days {
 		f.weekdays = append(f.weekdays, h.weekday(day))
 	}
 	f.learnErrors()

@@ -15,7 +15,7 @@ const LeastDays = 28
 
 // Forecaster is a way to foresee a market's prices.
 type Forecaster interface {
-	// Forecast gives scenarios and candidates to the problem of the day after the known results.
+	// Forecast gives scenarios and candidates to the problem of the first day that is not known.
 	Forecast(ctx context.Context, known *market.History, p *offer.Problem) (*Outlook, error)
 }
 
@@ -40,6 +40,10 @@ func At(ctx context.Context, f Forecaster, h *market.History, p offer.Problem, d
 	o, err := f.Forecast(ctx, h.Before(date), Day(p, h.Market, date))
 	if err != nil {
 		return nil, err
+	}
+	if last := h.Before(date).Last(); last+calendar.Day < date {
+		o.Warnings = append(o.Warnings, "the day before has no results, so the forecast is from those up to "+
+			calendar.FormatDate(last))
 	}
 	return o, o.Problem.Validate()
 }

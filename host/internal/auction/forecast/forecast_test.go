@@ -120,6 +120,30 @@ func TestPricesThatNeverMoveAreForeseen(t *testing.T) {
 	}
 }
 
+func TestMissingDaysKeepTheWeekdays(t *testing.T) {
+	// The bid is for a Saturday, whose upward prices are doubled. Ten days are missing, and so is the day before.
+	r := noisy(7*40 + 5)
+	r.End = r.Next()
+	r.Days = slices.Delete(r.Days[:len(r.Days)-1], 250, 260)
+	p := next(t, r, "all")
+	harness.Near(t, "scenarios", float64(len(p.Scenarios)), float64(len(r.Days)-2), 0)
+	harness.Near(t, "up over down", stat.Mean(prices(p, 2), nil)/stat.Mean(prices(p, 5), nil), 1, 0.25)
+}
+
+func TestNegativePricesLoseAwardsInAMarketOfOneService(t *testing.T) {
+	random := rand.New(rand.NewPCG(6, 6))
+	r := paying(market.PayAsCleared, results(300, func(int, int) float64 { return 2 + 3*random.NormFloat64() }))
+	r.Market.Services, r.Market.Schedule.Slots = r.Market.Services[:1], 6
+	var negative, count float64
+	for _, day := range r.Days[290:] {
+		for _, price := range slices.Concat(outlook(t, regression("all"), r, day.Date).Problem.Scenarios...) {
+			negative, count = negative+indicator(price < 0), count+1
+		}
+	}
+	// Φ(−2/3) of the prices are negative. The forecast knows only their sign, so it finds fewer.
+	harness.Near(t, "the share below zero", negative/count, 0.25, 0.15)
+}
+
 func TestReweightings(t *testing.T) {
 	p := next(t, noisy(7*30+5), "all,recent:half-life=10,like:weight=3")
 	last := len(p.Scenarios) - 1

@@ -34,7 +34,11 @@ func (t track) promise(offers []offer.Offer) offer.Promise {
 	if len(offers) == 0 {
 		return offer.Promise{}
 	}
-	return offer.Promise{Profit: t.promisedProfit(offers), Floor: t.floor(offers)}
+	// Offers that earn their own prices can earn no more than if all win.
+	allWin := t.problem.Profit(offers, slices.Repeat([]float64{market.MostAmount}, len(t.problem.Products)))
+	profit := min(t.promisedProfit(offers), promisedShare*allWin)
+	// A steady market would otherwise have its floor above the promise, whose margin is wider.
+	return offer.Promise{Profit: profit, Floor: min(t.floor(offers), profit)}
 }
 
 // promisedProfit corrects the expected profit E by the recent means of what was earned, R̄, and expected, Ē:

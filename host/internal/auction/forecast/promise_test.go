@@ -55,12 +55,23 @@ func TestPromisesComeTrue(t *testing.T) {
 	}
 }
 
+func TestNoPromiseIsAboveWhatTheOffersAsk(t *testing.T) {
+	r := noisy(100)
+	for _, day := range r.Days[80:] {
+		// Half the usual price nearly always wins, and earns 8 hours of it.
+		p := outlook(t, regression("all"), r, day.Date).Promise([]offer.Offer{{Product: 5, Price: 30, Capacity: 1}})
+		if p.Profit > 240 || p.Floor > p.Profit || p.Floor < 150 {
+			t.Errorf("got %+v", p)
+		}
+	}
+}
+
 func TestThePromiseLearnsFromMissesThatTheScenariosIgnore(t *testing.T) {
 	r := paying(market.PayAsCleared, results(200, func(int, int) float64 { return 10 }))
 	offers := []offer.Offer{{Product: 0, Capacity: 1}}
 	steady := outlook(t, regression("all"), r, r.Next()).Promise(offers)
 	harness.Near(t, "profit", steady.Profit, promisedShare*80, 1e-6)
-	harness.Near(t, "floor", steady.Floor, 80, 1e-6)
+	harness.Near(t, "floor", steady.Floor, promisedShare*80, 1e-6)
 
 	// The average price, which rules the forecast, stays as it was. The marginal one halves.
 	for day := 160; day < 200; day++ {

@@ -19,7 +19,8 @@ const (
 	stride = 1.9
 )
 
-// quantileRegression fits the first rows of x to y, each with its importance, and returns the fitted quantile of every row.
+// quantileRegression fits the first rows of x to y, each with its importance, and returns the fitted quantile of every
+// row.
 // Each round minimises a parabola that lies above the pinball loss (Hunter and Lange, 2000), at O(rows·inputs²).
 func quantileRegression(x *mat.Dense, y, importance []float64, level float64) []float64 {
 	rows, inputs := x.Dims()

@@ -85,7 +85,8 @@ func (f *fit) fill(p *offer.Problem, views []View, laws []Law) error {
 
 // addCandidate gives it its weights on the scenarios from a first one on.
 func addCandidate(p *offer.Problem, name string, first int, weights []float64) {
-	p.Candidates = append(p.Candidates, offer.Candidate{Name: name, Weights: append(make([]float64, first), weights...)})
+	p.Candidates = append(p.Candidates, offer.Candidate{Name: name, Weights: append(make([]float64, first),
+		weights...)})
 }
 
 // scenarios has one for each past day. It keeps that day's rank in each product, and takes the error at that rank.

@@ -8,10 +8,12 @@ import (
 	"github.com/headroom/headroom/host/internal/base/calendar"
 )
 
-// History is a market's results, on days that follow each other without a gap.
+// History is a market's results, in order of date. Days may be missing.
 type History struct {
 	Market Market
 	Days   []Day
+	// End, if it is later, is the date up to which days are missing after the last result.
+	End int64
 }
 
 // Day is the prices of one delivery day, in the order of [Market.Products].
@@ -24,14 +26,14 @@ type Day struct {
 // Before is the results of the days before a date, which are all that is known at its gate.
 func (h *History) Before(date int64) *History {
 	known := sort.Search(len(h.Days), func(i int) bool { return h.Days[i].Date >= date })
-	return &History{h.Market, h.Days[:known:known]}
+	return &History{h.Market, h.Days[:known:known], min(date, h.Next())}
 }
 
 // Last is the date of the last result.
 func (h *History) Last() int64 { return h.Days[len(h.Days)-1].Date }
 
-// Next is the day after that.
-func (h *History) Next() int64 { return h.Last() + calendar.Day }
+// Next is the first day of which nothing is known.
+func (h *History) Next() int64 { return max(h.Last()+calendar.Day, h.End) }
 
 // Ordinary lays a day's prices out as those of an ordinary day. A slot
 // that came twice has its later price, and one that was left out has a neighbour's.

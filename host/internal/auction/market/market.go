@@ -14,7 +14,33 @@ import (
 const (
 	Up   = "up"
 	Down = "down"
+	Both = "both" // one offer, paid once, that must be able to go either way
 )
+
+// Directions lists them.
+var Directions = []string{Up, Down, Both}
+
+// The hours for which an award must be deliverable, unless the user says otherwise.
+const (
+	usualHours = 1
+	fcrHours   = 0.46
+)
+
+// Hours is how long a market's awards must be deliverable. The name may be empty.
+func Hours(name string) float64 {
+	if name == "de-fcr" {
+		return fcrHours
+	}
+	return usualHours
+}
+
+// UsualHours is [Hours] for an award of an unknown market, where a symmetric one is taken for FCR.
+func UsualHours(direction string) float64 {
+	if direction == Both {
+		return fcrHours
+	}
+	return usualHours
+}
 
 // The payment rules.
 const (

@@ -67,11 +67,12 @@ func (f File) Problem(tick float64) (*Problem, error) {
 	for _, each := range f.Products {
 		p.Products = append(p.Products, market.Product{
 			Name: cmp.Or(each.Name, fmt.Sprint(each.Direction, "-", each.Block)), Direction: each.Direction,
-			Hours: each.Hours, From: each.Block, To: each.Block + 1, Terms: terms, Needs: f.Battery.Needs(each.Direction),
+			Hours: each.Hours, From: each.Block, To: each.Block + 1, Terms: terms,
+			Needs: f.Battery.Needs(each.Direction),
 		})
 	}
 	for _, a := range f.Awards {
-		a.Needs = f.Battery.Needs(a.Direction)
+		a.Needs = f.Battery.HeldNeeds(a.Direction, p.Products)
 		p.Awards = append(p.Awards, a)
 	}
 	p.Scenarios = f.Scenarios
@@ -96,8 +97,8 @@ func checkProducts(products []market.Product) error {
 			return other.Name == p.Name || other.From == p.From && other.Direction == p.Direction
 		})
 		switch {
-		case p.Direction != market.Up && p.Direction != market.Down:
-			return fault.Input("product %d: the direction %.40q must be up or down", j+1, p.Direction)
+		case !slices.Contains(market.Directions, p.Direction):
+			return fault.Input("product %d: the direction %.40q must be up, down or both", j+1, p.Direction)
 		case !(p.Hours > 0 && p.Hours <= market.MostAmount):
 			return fault.Input("product %d: its hours, %g, must be above 0", j+1, p.Hours)
 		case p.From < 0 || p.From > market.MostAmount:
@@ -110,13 +111,13 @@ func checkProducts(products []market.Product) error {
 }
 
 func checkAwards(awards []market.Award) error {
-	if len(awards) > 2*MaxProducts {
-		return fault.Input("there are %d awards, and the limit is %d", len(awards), 2*MaxProducts)
+	if len(awards) > 3*MaxProducts {
+		return fault.Input("there are %d awards, and the limit is %d", len(awards), 3*MaxProducts)
 	}
 	for i, a := range awards {
 		switch {
-		case a.Direction != market.Up && a.Direction != market.Down:
-			return fault.Input("award %d: the direction %.40q must be up or down", i+1, a.Direction)
+		case !slices.Contains(market.Directions, a.Direction):
+			return fault.Input("award %d: the direction %.40q must be up, down or both", i+1, a.Direction)
 		case a.Interval < -1 || a.Interval > market.MostAmount:
 			return fault.Input("award %d: its block, %d, must be counted from 0, or be -1 for the last of the day "+
 				"before", i+1, a.Interval)

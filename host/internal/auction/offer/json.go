@@ -112,7 +112,8 @@ func explain(err error) string {
 
 // Write saves a problem.
 func Write(w io.Writer, p *Problem) error {
-	if err := json.MarshalWrite(w, versioned{Version, "auction", fileOf(p)}, jsontext.AllowInvalidUTF8(true)); err != nil {
+	file := versioned{Version, "auction", fileOf(p)}
+	if err := json.MarshalWrite(w, file, jsontext.AllowInvalidUTF8(true)); err != nil {
 		return err
 	}
 	_, err := io.WriteString(w, "\n")

@@ -110,7 +110,7 @@ func TestBadFilesNameTheCause(t *testing.T) {
 		{`[1, 1, 2]`, `[1, -1, 2]`, "zero or more"},
 		{`[1, 0, 0]`, `[0, 0, 0]`, "positive and finite sum"},
 		{`"down"`, `"up"`, "products 1 and 2"},
-		{`"down"`, `"sideways"`, "up or down"},
+		{`"down"`, `"sideways"`, "up, down or both"},
 		{`"hours": 3`, `"hours": 0`, "product 2: its hours"},
 		{`0.81`, `81`, "efficiency 81"},
 		{`"alpha": 0.5`, `"alpha": 1`, "alpha 1"},

@@ -50,13 +50,15 @@ func Enlarge(ctx context.Context, plugin checked.Solver, r *Result) (Worth, erro
 		return err
 	})
 	err := group.Wait()
+	// Awards may have taken all of one, and then no limit is left to reach.
+	full := map[string]bool{"power": r.Model.Room.NoPower, "energy": r.Model.Room.NoEnergy}
 	gains := map[string]float64{"power": w.PerMW, "energy": w.PerMWh}
 	totals := r.Model.Sizes(r.Policies[goal.Loss].continuous)
 	for _, name := range []string{"power", "energy"} {
 		binds := func(l battery.Limit) bool {
 			return l.Energy == (name == "energy") && floats.Dot(l.Use, totals) > 1-1e-6
 		}
-		if gains[name] > 0 || slices.ContainsFunc(r.Model.Room.Limits, binds) {
+		if gains[name] > 0 || full[name] || slices.ContainsFunc(r.Model.Room.Limits, binds) {
 			w.Binding = append(w.Binding, name)
 		}
 	}

@@ -72,7 +72,7 @@ type Record struct {
 
 // Run bids every day from a date on.
 func (b Backtest) Run(ctx context.Context, history *market.History, from int64) (*Record, error) {
-	if from >= history.Next() {
+	if from > history.Last() {
 		return nil, fault.Input("there is no day to test from %s on; the results end on %s", calendar.FormatDate(from),
 			calendar.FormatDate(history.Last()))
 	}
@@ -114,7 +114,11 @@ func (b Backtest) bidAll(ctx context.Context, history *market.History, days []Da
 			if err := b.bid(ctx, history, day, rules, held); err != nil {
 				return fmt.Errorf("for %s: %w", day.Problem.Date, err)
 			}
-			after <- day.lastAwards()
+			if i+1 < len(days) && days[i+1].Date > day.Date+calendar.Day {
+				after <- make([][]market.Award, len(b.Policies)) // nothing is bid on a day without results
+			} else {
+				after <- day.lastAwards()
+			}
 			return nil
 		})
 	}
@@ -160,7 +164,8 @@ func (d *Day) won(policy int) []offer.Offer {
 
 // awards are what a policy holds in one of the day's intervals.
 func (d *Day) awards(policy, interval int) []market.Award {
-	return slices.DeleteFunc(d.Problem.Winning(d.won(policy)), func(a market.Award) bool { return a.Interval != interval })
+	elsewhere := func(a market.Award) bool { return a.Interval != interval }
+	return slices.DeleteFunc(d.Problem.Winning(d.won(policy)), elsewhere)
 }
 
 // lastAwards are what each policy holds in the day's last interval, as the next day sees it.

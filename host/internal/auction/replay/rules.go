@@ -40,7 +40,7 @@ func newRules(b Backtest, history *market.History, first int) rules {
 	return r
 }
 
-// yesterday is the day before's average price for each of a day's products.
+// yesterday is the last earlier day's average price for each of a day's products.
 func (r rules) yesterday(day int) (prices []float64) {
 	before := r.history.Days[day-1]
 	averages := r.history.Market.Ordinary(before.Date, before.Average)

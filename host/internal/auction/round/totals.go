@@ -93,7 +93,8 @@ func (p *planner) extend(states []state, place int, totals []int, perStep float6
 		value       float64
 	}
 	product := p.order[place]
-	limits := slices.DeleteFunc(slices.Clone(p.model.Room.Limits), func(l battery.Limit) bool { return l.Use[product] == 0 })
+	unused := func(l battery.Limit) bool { return l.Use[product] == 0 }
+	limits := slices.DeleteFunc(slices.Clone(p.model.Room.Limits), unused)
 	var choices []choice
 	known := map[uint64]int{} // places among the choices, by a hash of the open totals
 	for from, s := range states {

@@ -5,14 +5,14 @@ import (
 	"slices"
 )
 
-// Sort sorts non-negative numbers. Their bit patterns have the same order, so a radix sort of the leading bits
-// does nearly all of it in linear time. Only numbers that agree in six digits are left to compare.
+// Sort is fast where no number is negative. Their bit patterns then have the same order, so a radix sort of the
+// leading bits does nearly all of it in linear time. Only numbers that agree in six digits are left to compare.
 func Sort(values []float64) {
 	const (
 		bits, passes = 11, 3
 		trailing     = 63 - bits*passes // the sign is left out
 	)
-	if len(values) < 1<<bits || slices.IsSorted(values) {
+	if len(values) < 1<<bits || slices.IsSorted(values) || slices.Min(values) < 0 {
 		slices.Sort(values)
 		return
 	}

@@ -20,4 +20,8 @@ func TestSortAgreesWithTheStandardSort(t *testing.T) {
 	if Sort(values); !slices.Equal(values, want) {
 		t.Error("the orders differ")
 	}
+	values[len(values)-1] = -1
+	if Sort(values); values[0] != -1 {
+		t.Error("a negative number is not sorted first")
+	}
 }

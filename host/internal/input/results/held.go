@@ -9,6 +9,7 @@ import (
 
 	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/fault"
+	"github.com/headroom/headroom/host/internal/base/option"
 	"github.com/headroom/headroom/host/internal/input/cell"
 	"github.com/headroom/headroom/host/internal/input/table"
 )
@@ -51,6 +52,9 @@ func chooseHeld(h table.Header) (choice table.Choice, err error) {
 				cell.List(h.Names))
 		}
 	}
+	if columnNamed(h.Names, "policy") >= 0 {
+		return choice, option.Errorf("it lists the offers of several policies; {Held} takes a file like that of {Path}")
+	}
 	choice.Time = []int{columnNamed(h.Names, "date")}
 	choice.Numbers = []int{columnNamed(h.Names, "capacity")}
 	choice.Words = []int{columnNamed(h.Names, "product"), columnNamed(h.Names, "direction")}
@@ -68,8 +72,8 @@ func heldRow(t *table.Table, row int) (h Held, err error) {
 		Direction: strings.ToLower(t.Words[1][row]),
 		Capacity:  t.Columns[0].Values[row],
 	}
-	if h.Direction != Up && h.Direction != Down {
-		return h, fmt.Errorf("the direction %.40q must be up or down", h.Direction)
+	if h.Direction != Up && h.Direction != Down && h.Direction != Both {
+		return h, fmt.Errorf("the direction %.40q must be up, down or both", h.Direction)
 	}
 	if !(h.Capacity >= 0) || math.IsInf(h.Capacity, 1) {
 		return h, fmt.Errorf("the capacity must be zero or more MW")

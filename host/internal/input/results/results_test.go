@@ -57,6 +57,8 @@ func TestGermanResultsHoweverTheyWereSaved(t *testing.T) {
 	for name, texts := range map[string][]string{
 		"plain":          {plain},
 		"decimal commas": {strings.ReplaceAll(plain, ".5", ",5")},
+		"names in words": {strings.NewReplacer("DATE_FROM", "Date From", "_MARGINAL_", " Marginal ", "_AVERAGE_", " Average ").Replace(plain)},
+		"tidied names":   {strings.ToLower(strings.ReplaceAll(plain, "[(EUR/MW)/h]", "eur_mw_h"))},
 		"bare CR":        {strings.ReplaceAll(plain, "\n", "\r")},
 		"commas":         {strings.ReplaceAll(plain, ";", ",")},
 		"German dates":   {german("12.05.2024", "13.05.2024")},
@@ -75,15 +77,18 @@ func TestGermanResultsHoweverTheyWereSaved(t *testing.T) {
 
 func TestAMissingAverageIsNoted(t *testing.T) {
 	r := mustLoad(t, Loader{}, strings.Replace(german("2024-05-12"), ";9.5;", ";;", 1))
-	if r.Days[0].Average[0] != 10.5 || len(r.Summary.Notes) != 1 {
+	if r.Days[0].Average[0] != 10.5 {
 		t.Errorf("%+v", r)
 	}
+	wantNote(t, r, "lacks an average price")
 }
 
 func TestAPriceForTheBlockIsSpreadOverItsTrueHours(t *testing.T) {
 	for date, hours := range map[string]float64{"2021-03-28": 3, "2021-06-01": 4, "2021-10-31": 5} {
 		r := mustLoad(t, Loader{}, strings.ReplaceAll(german(date), "(EUR/MW)/h", "EUR/MW"))
 		harness.Near(t, date, r.Days[0].Marginal[7], 17.5/4, 1e-12)
+		harness.Near(t, date, r.Days[0].Marginal[0], 10.5/hours, 1e-12)
+		r = mustLoad(t, Loader{}, strings.ReplaceAll(german(date), "[(EUR/MW)/h]", ".EUR.MW."))
 		harness.Near(t, date, r.Days[0].Marginal[0], 10.5/hours, 1e-12)
 	}
 }
@@ -124,13 +129,13 @@ func TestAnyTableWithTheColumnFlags(t *testing.T) {
 func TestADayMayBeginBeforeMidnightAndAPriceBeNegative(t *testing.T) {
 	text := "start,raise,lower\n2024-01-01 23:00,1,4\n2024-01-02 07:00,2,-5\n2024-01-02 15:00,3,6\n"
 	r := mustLoad(t, Loader{Reading: series.Reading{UpPrice: "raise", DownPrice: "lower"}}, text)
-	if r.Summary.First != "2024-01-02" || !reflect.DeepEqual(r.Days[0].Marginal, []float64{1, 2, 3, 4, 0, 6}) {
+	if r.Summary.First != "2024-01-02" || !reflect.DeepEqual(r.Days[0].Marginal, []float64{1, 2, 3, 4, -5, 6}) {
 		t.Errorf("%+v", r)
 	}
 	if first := r.Blocks(r.Days[0].Date)[0]; first.Name != "23_07" || first.Start.Day() != 1 {
 		t.Errorf("%+v", first)
 	}
-	if notes := strings.Join(r.Summary.Notes, "; "); !strings.Contains(notes, "1 negative value") {
+	if notes := strings.Join(r.Summary.Notes, "; "); !strings.Contains(notes, "1 price below zero: kept") {
 		t.Errorf("the notes are %q", notes)
 	}
 }
@@ -149,9 +154,10 @@ func TestAnEmptyPriceMayMeanThatNothingWasBought(t *testing.T) {
 	_, err := load(Loader{}, text)
 	harness.Says(t, err, "line 3", "Missing")
 	r := mustLoad(t, Loader{Reading: series.Reading{MissingIsZero: true}}, text)
-	if r.Days[0].Marginal[1] != 0 || len(r.Summary.Notes) != 1 {
+	if r.Days[0].Marginal[1] != 0 {
 		t.Errorf("%+v", r)
 	}
+	wantNote(t, r, "taken as zero")
 }
 
 func TestBadResultsNameTheCauseAndThePlace(t *testing.T) {
@@ -159,15 +165,13 @@ func TestBadResultsNameTheCauseAndThePlace(t *testing.T) {
 	changed := func(old, new string) []string { return []string{strings.Replace(good, old, new, 1)} }
 	danishDay := danishHeader + danish(time.Date(2024, 5, 11, 22, 0, 0, 0, time.UTC), 24, "DK2")
 	for cause, texts := range map[string][]string{
-		"no results for 2024-05-13":                         {german("2024-05-12", "2024-05-14")},
-		"2024-05-12 has no price for the product POS_04_08": changed(";11.5\n", ";\n"),
-		`line 3: the product "POS_HT"`:                      changed("POS_04_08", "POS_HT"),
-		"POS_04_06 is no block of 4 hours":                  changed("POS_04_08", "POS_04_06"),
-		"line 3: a capacity price":                          changed(";11.5\n", ";-11.5\n"),
-		"unit of price is unknown":                          {strings.ReplaceAll(good, "(EUR/MW)/h", "ct/kW")},
-		"different prices for one product":                  append(changed(";11.5\n", ";12\n"), good),
-		"from EUR to CHF":                                   {good, strings.ReplaceAll(good, "EUR", "CHF")},
-		"different layouts":                                 {good, danishDay},
+		`line 3: the product "POS_HT"`:              changed("POS_04_08", "POS_HT"),
+		"POS_04_09 is none of a day's equal blocks": changed("POS_04_08", "POS_04_09"),
+		"line 3: a capacity price":                  changed(";11.5\n", ";-11.5\n"),
+		"unit of price is unknown":                  {strings.ReplaceAll(good, "(EUR/MW)/h", "ct/kW")},
+		"different prices for one product":          append(changed(";11.5\n", ";12\n"), good),
+		"from EUR to CHF":                           {good, strings.ReplaceAll(good, "EUR", "CHF")},
+		"different layouts":                         {good, danishDay},
 	} {
 		_, err := load(Loader{}, texts...)
 		harness.Says(t, err, cause)

@@ -32,6 +32,9 @@ func (r role) String() string { return roleNames[r] }
 // option is the one that names the role's column.
 func (r role) option() string { return roleOptions[r] }
 
+// ErrNoVolumes says that only prices were named, in a table that has no known volumes.
+const ErrNoVolumes = option.Error("prices need their volumes; name them with {Up} and {Down}")
+
 // meaning travels with a table from the choice of its columns.
 type meaning struct {
 	layout      layout
@@ -215,7 +218,7 @@ func (r Reading) needed(places map[role]int) (Opportunity, []role, error) {
 	}
 	switch {
 	case len(volumes) == 0:
-		return "", nil, option.Error("prices need their volumes; name them with {Up} and {Down}")
+		return "", nil, ErrNoVolumes
 	case opportunity == Up || opportunity == Down:
 		direction := up
 		if opportunity == Down {

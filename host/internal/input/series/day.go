@@ -15,7 +15,8 @@ func (r *rows) zoneOfOffsets() *time.Location {
 		return time.FixedZone(time.Unix(0, 0).In(time.FixedZone("", offset)).Format("UTC-07:00"), offset)
 	}
 	for _, name := range []string{
-		"Europe/Paris", "Europe/London", "Europe/Helsinki", "Australia/Sydney", "Australia/Adelaide", "Pacific/Auckland",
+		"Europe/Paris", "Europe/London", "Europe/Helsinki", "Australia/Sydney", "Australia/Adelaide",
+		"Pacific/Auckland",
 		"America/New_York", "America/Chicago", "America/Denver", "America/Los_Angeles",
 	} {
 		zone := zoneNamed(name)

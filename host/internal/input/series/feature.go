@@ -197,7 +197,8 @@ func (h *History) addTrack(name string, readings []reading, step int64) error {
 		return err
 	}
 	h.tracks = append(h.tracks, t)
-	joined, _ := h.Features([]string{name}, calendar.Instants(h.Times, h.Zone), h.Length(Interval)) // it has just been added
+	starts := calendar.Instants(h.Times, h.Zone)
+	joined, _ := h.Features([]string{name}, starts, h.Length(Interval)) // it has just been added
 	var values, calls []float64
 	for i, v := range joined[0].Values {
 		if !math.IsNaN(v) {

@@ -155,7 +155,7 @@ func (l *Loader) attachFeatures(h *History, features map[string]gathered) error 
 		return NeedsTimes("{Given}")
 	}
 	for _, p := range l.featureParts {
-		p.findZones(h.Zone)
+		p.findZones(h.Zone, l.TimesIn)
 		if err := (siblings{p}).toStarts("", 0); err != nil {
 			return err
 		}

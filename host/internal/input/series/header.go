@@ -112,6 +112,10 @@ var nameRules = []struct {
 	{"one of its lines", func(column, given string) bool {
 		return slices.Contains(foldAll(strings.Split(column, "\n")), cell.Fold(given))
 	}},
+	{"before the unit", func(column, given string) bool {
+		name, _, hasUnit := strings.Cut(column, "[")
+		return hasUnit && cell.Same(name, given)
+	}},
 }
 
 // find looks a user's name up by the first of [nameRules] that matches, or else takes it for a column's number.

@@ -36,7 +36,8 @@ type Reading struct {
 	Marks         string        // which end of its interval a time is: "start", "end", or "" to tell from the file
 	TimeStep      time.Duration // the length of numbered periods, or zero to tell from their numbers
 	Zone          *time.Location
-	Where         []string // NAME=VALUE
+	TimesIn       *time.Location // of times without an offset, where it is not Zone
+	Where         []string       // NAME=VALUE
 	Opportunity   Opportunity
 	MissingIsZero bool
 	Negative      string // what a negative volume is: "abs", "zero", "drop", or "" for an error
@@ -241,11 +242,7 @@ func (l *Loader) History() (*History, error) {
 			return nil, fault.Input("no row lies between {From} and {To}; the data run from %s to %s", s.First, s.Last)
 		}
 		all.survey(s)
-		if first := l.parts[0]; h.Zone == nil && first.named != nil && first.written != nil {
-			h.Zone = first.written
-		} else if h.Zone == nil && first.anchored {
-			h.Zone = all.zoneOfOffsets()
-		}
+		h.Zone = all.localZone()
 	}
 	all.keep(func(i int) bool {
 		if all.missing[i] {
@@ -261,6 +258,8 @@ func (l *Loader) History() (*History, error) {
 		lack := fmt.Sprintf("a value in %q or beside it", s.Columns[0].Name)
 		if s.Opportunity == PriceWeighted {
 			lack = option.Text("a volume or a price; if it is prices that they lack, use {Opportunity} volume")
+		} else if s.BothWays() {
+			lack += option.Text("; if an empty cell means that nothing was activated, use {Missing} zero")
 		}
 		return nil, fault.Input("%s: all %d rows are missing %s", strings.Join(s.Files, ", "), s.Missing, lack)
 	}

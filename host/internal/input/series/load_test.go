@@ -281,6 +281,7 @@ func FuzzLoad(f *testing.F) {
 	f.Add("date,HourEnding (CET),half,mw\n10/27/2024,02:00,AM,1\n10/27/2024,24:00,,2\n", false)
 	f.Add("date;hour;up;down\n27.10.2024;1;1;-2\n27.10.2024;25;3;0\n", true)
 	f.Add("date,end,up,down\n2024-10-27,02:00,1,1\n2024-10-27,02:00,2,1\n2024-10-27,00:00,3,1\n", true)
+	f.Add("Month:,\"May, 2025\" ,x\nHourUTC,HourDK,mw\n2025-01-06 00:00,2025-01-06 01:00,\"1\" \n", false)
 	f.Add("time,a,,b,\nUTC,up,MW,down,MW\n2024-03-31 02:59:59,1,2,3,4\n", true)
 	f.Fuzz(func(t *testing.T, file string, named bool) {
 		readsOrRefuses(t, map[bool]Reading{true: {Up: "up", Down: "down", Zone: zoneNamed("Europe/Berlin")}}[named], file)

@@ -37,6 +37,7 @@ var shownRules = []struct {
 }{
 	{"days that close at 24:00", func(s shape) bool { return s.closes && !s.opens }, true},
 	{"name of a start", shape.namesStart, false},
+	{"whole days of UTC", func(s shape) bool { return s.beginsUTCDay() && s.endsUTCDay() }, false},
 	{"whole days of ends", func(s shape) bool { return s.beginsLate() && isMidnight(s.span().last.Wall) }, true},
 	{"whole days of starts", shape.fillsDaysAsStarts, false},
 	{"operator's habit", shape.isFromYearsOfEnds, true},
@@ -84,7 +85,8 @@ func (s shape) judge() (areEnds, isDoubtful bool) {
 		}
 	}
 	isLong := s.span().last.Wall-s.span().first.Wall > calendar.Day/2
-	return false, s.meaning.layout.operator == "" && s.beginsLate() && isLong
+	isCutInUTC := s.beginsUTCDay() || s.endsUTCDay() // the clocks may have changed in between
+	return false, s.meaning.layout.operator == "" && s.beginsLate() && isLong && !isCutInUTC
 }
 
 func isMidnight(wall int64) bool { return wall%calendar.Day == 0 }
@@ -104,6 +106,18 @@ func (s shape) beginsLate() bool {
 func (s shape) fillsDaysAsStarts() bool {
 	t := s.span()
 	return isMidnight(t.first.Wall) && isMidnight(t.last.Wall+t.step)
+}
+
+// beginsUTCDay reports whether a column of UTC shows the first time to be a midnight there.
+func (s shape) beginsUTCDay() bool {
+	ahead := s.meaning.times.aheadOfUTC
+	return ahead != 0 && isMidnight(s.span().first.Wall-ahead)
+}
+
+// endsUTCDay reports whether a column of UTC shows the last time to be one step before a midnight there.
+func (s shape) endsUTCDay() bool {
+	ahead := s.meaning.times.aheadOfUTC
+	return ahead != 0 && isMidnight(s.span().last.Wall+s.span().step-ahead)
 }
 
 // isFromYearsOfEnds reports whether the part begins in the years when its operator marked ends.

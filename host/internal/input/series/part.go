@@ -50,7 +50,7 @@ func (r Reading) newPart(t *table.Table) (*part, error) {
 	}
 	p.fold(r.MissingIsZero)
 	if p.Times != nil {
-		p.findZones(cmp.Or(r.Zone, zoneNamed(p.meaning.layout.zone)))
+		p.findZones(cmp.Or(r.Zone, zoneNamed(p.meaning.layout.zone)), r.TimesIn)
 	}
 	return p, nil
 }

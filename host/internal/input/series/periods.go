@@ -61,7 +61,8 @@ func (all siblings) placePeriods(areEnds bool, given int64) (first int, err erro
 			// Two days running that longer periods fill are from before a market changed them.
 			filling := func(midnight int64) int64 { return periodFilling(counts[midnight] - first) }
 			period := filling(t.Wall)
-			if given != 0 || period == 0 || period != filling(t.Wall-calendar.Day) && period != filling(t.Wall+calendar.Day) {
+			if given != 0 || period == 0 || period != filling(t.Wall-calendar.Day) &&
+				period != filling(t.Wall+calendar.Day) {
 				period = finest
 			}
 			elapsed := int64(max(0, int(p.Periods[i])-first)) * period

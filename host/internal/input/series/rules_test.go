@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/headroom/headroom/host/internal/harness"
 	"github.com/headroom/headroom/host/internal/input/inputtest"
@@ -64,4 +65,28 @@ func TestPreferencesAmongTimeColumns(t *testing.T) {
 func TestMinutesInAColumnOfTheirOwn(t *testing.T) {
 	const file = "year,month,day,hour,minute,mw\n2024,3,15,14,30,1\n2024,3,15,14,45,2\n"
 	same(t, clock(mustLoad(t, Reading{}, file)), []string{"2024-03-15 14:30", "2024-03-15 14:45"})
+}
+
+// In winter a day of UTC runs from 01:00 to 00:00 in Denmark, as a local day of ends does.
+func TestFilesCutAtUTCMidnightsHoldStarts(t *testing.T) {
+	file := func(header string, first time.Time, newestFirst bool) string {
+		var rows []string
+		for i := range 48 {
+			utc := first.Add(time.Duration(i) * time.Hour)
+			rows = append(rows, utc.Format(time.DateTime)+","+utc.Add(time.Hour).Format(time.DateTime)+",1")
+		}
+		if newestFirst {
+			slices.Reverse(rows)
+		}
+		return header + "\n" + strings.Join(rows, "\n")
+	}
+	midnight := time.Date(2025, 1, 6, 0, 0, 0, 0, time.UTC)
+	for _, newestFirst := range []bool{false, true} {
+		h := mustLoad(t, Reading{}, file("HourUTC,HourDK,mw", midnight, newestFirst))
+		same(t, clock(h)[0], "2025-01-06 01:00")
+		same(t, len(h.Summary.Notes), 0)
+	}
+	// A time of publishing says nothing of the intervals.
+	h := mustLoad(t, Reading{}, file("published UTC,HourDK,mw", midnight, false))
+	same(t, clock(h)[0], "2025-01-06 00:00")
 }

@@ -15,7 +15,8 @@ var (
 	periodName = matcher(`^(time|time of day|uhrzeit|zeit|von|from|start|` +
 		`((trading|trade|delivery|settlement|opr|operating|market)[ _]?)?(hour|hr|period)` +
 		`([ _]?(end(ing)?|begin(ning)?|of[ _]day|number|no\.?))?|` +
-		`he|stunde|heure|hora|ora|uur|timme|tunti|godzina|godz\.?|hodina|hod\.?|periodo|sp|isp|mtu|pte|ptu|ptu[ _]?number)$`)
+		`he|stunde|heure|hora|ora|uur|timme|tunti|godzina|godz\.?|hodina|hod\.?|periodo|` +
+		`sp|isp|mtu|pte|ptu|ptu[ _]?number)$`)
 	endName = matcher(`(^|[^a-z])(end|ende|fin|to|bis|until)($|[^a-z])|^end`)
 	// clericalName is that of a time at which something was done about an interval, and not the interval's own.
 	clericalName = matcher(`publi|updat|creat|modif|changed|deadline|closure|submi|issue|download|export|fetch|` +

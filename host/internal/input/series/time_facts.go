@@ -15,6 +15,8 @@ type timeFacts struct {
 	beside   string // the marks of a timestamp, by another column
 	inCells  string // the marks of any other time, by its own cells
 
+	aheadOfUTC int64 // by how much the first row's clock is ahead of a column of UTC, up to a day; zero without one
+
 	step     int64  // the length of numbered periods, or zero
 	zone     string // a zone that the cells name, such as CET/CEST
 	clerical bool   // the times may be those of bidding or publishing
@@ -48,6 +50,7 @@ func (h header) inspectTimes(places []int) (timeFacts, []int) {
 	}
 	if h.Kinds[first] == cell.Stamp && !h.holdsRanges(first) && !h.onlyMidnights(first) {
 		facts.beside, facts.inCells = h.marksBeside(first), ""
+		facts.aheadOfUTC = h.aheadOfUTC(first)
 	}
 	if facts.beside == marksEnd {
 		places = slices.DeleteFunc(places, func(i int) bool { return i != first && h.Kinds[i] != cell.Zone })
@@ -88,6 +91,20 @@ func (h header) marksBeside(stamp int) string {
 		}
 	}
 	return ""
+}
+
+// aheadOfUTC compares the first row's stamp with a column that gives the same time in UTC.
+func (h header) aheadOfUTC(stamp int) int64 {
+	ours := cell.InspectTime(cell.At(h.FirstCells(stamp), 0))
+	for i, name := range h.Names {
+		isTwin := h.Kinds[i] == cell.Stamp && saysUTC(h.folded[i]) && !saysUTC(h.folded[stamp]) &&
+			!h.isClerical(i) && !saysEnd(name) && !endName(h.folded[i])
+		if isTwin {
+			theirs := cell.InspectTime(cell.At(h.FirstCells(i), 0))
+			return (ours.Clock - theirs.Clock + calendar.Day) % calendar.Day
+		}
+	}
+	return 0
 }
 
 // sameClocks reports whether a stamp's time of day is, on nearly every row, the start or the end of what another

@@ -76,15 +76,17 @@ var likelyZones = sync.OnceValue(func() (zones []*time.Location) {
 func isSunday(wall int64) bool { return wall/calendar.Day%7 == 3 } // 1970 began on a Thursday
 
 // findZones takes the zone of local days, which may be nil, and finds the one in which the times are written.
-// With neither, times stay as they are.
-func (p *part) findZones(local *time.Location) {
-	p.zone = local
+// With neither, times stay as they are. The user may give the second, and it then serves for a missing first.
+func (p *part) findZones(local, written *time.Location) {
+	p.zone = cmp.Or(local, written)
 	named, fixed := zoneIn(strings.Join(p.Time, ", "))
 	if named == nil && p.meaning.times.zone != "" {
 		named, fixed = zoneIn(p.meaning.times.zone)
 	}
 	p.written = p.zone
-	if fixed || named != nil && p.zone != nil {
+	if written != nil && !fixed {
+		p.written = written
+	} else if fixed || named != nil && p.zone != nil {
 		p.written = named
 	} else if p.zone == nil {
 		p.named = named

@@ -78,7 +78,7 @@ func headerOver(names []string, rows []format.Record) Header {
 }
 
 const (
-	currencyPattern = `(?:EUR|Euro|€|CHF|GBP|£|USD|\$|[NSD][OEK]K|PLN|CZK|HUF|ct)`
+	currencyPattern = `(?:EUR|Euro|€|CHF|GBP|£|USD|\$|[NSD][OEK]K|PLN|CZK|HUF|RON|BGN|ct)`
 	unitPattern     = `(?i:[kMG]?Wh?|` + currencyPattern + `(?: ?/ ?[kMG]?Wh?(?:/h)?)?|` +
 		`\(` + currencyPattern + `/[kMG]?W\)/h)`
 )

@@ -34,6 +34,7 @@ func (r *reader) findHeader(rows []format.Record) ([]format.Record, error) {
 	}
 	for _, title := range found.titles {
 		r.skip(title.Line, title.Cells...)
+		r.Titles = append(r.Titles, title.Cells...)
 	}
 	return found.below, r.adopt(found.Header, found.line)
 }

@@ -19,7 +19,8 @@ func grouped(upper, lower []string) []string {
 		return nil
 	}
 	names := make([]string, max(cell.Width(upper), cell.Width(lower)))
-	spans := false
+	// Below a shared first name, as of cells merged downwards, repeated names are each a group's only column.
+	spans := upper[0] != "" && upper[0] == lower[0] && repeatsName(lower) && !repeatsName(upper)
 	group := ""
 	for i := range names {
 		top, sub := cell.At(upper, i), cell.At(lower, i)

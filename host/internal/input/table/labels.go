@@ -24,13 +24,15 @@ var seriesName = cell.Pattern(`(?i)` + AreaWords + `|direction|product|type|name
 
 // labelColumn follows a column of words, which may tell stacked series apart.
 type labelColumn struct {
-	name    string
-	place   int
-	inTime  bool // the words hold the time of day too
-	words   []string
-	indices map[string]int32
-	runs    []labelRun // nil once the column has proved to be free text
-	last    string
+	name      string
+	place     int
+	inTime    bool // the words hold the time of day too
+	words     []string
+	indices   map[string]int32
+	runs      []labelRun // nil once the column has proved to be free text
+	last      string
+	line      int  // of the last row
+	isJumbled bool // the rows do not follow the file's lines, as in XML, so a line does not tell a row's word
 }
 
 // labelRun says that a word holds from a line on.
@@ -66,6 +68,8 @@ func (c *labelColumn) observe(row format.Record) {
 	if c.indices == nil || c.place < 0 {
 		return
 	}
+	c.isJumbled = c.isJumbled || c.runs != nil && row.Line <= c.line
+	c.line = row.Line
 	word := cell.At(row.Cells, c.place)
 	if word == c.last && c.runs != nil {
 		return
@@ -89,9 +93,12 @@ func (c *labelColumn) runsUpTo(line int) int {
 	return sort.Search(len(c.runs), func(i int) bool { return int(c.runs[i].line) > line })
 }
 
-// at is the word on a line, without the time of day that it may hold.
+// at is the word on a line, without the time of day that it may hold. In jumbled rows it is the first row's.
 func (c *labelColumn) at(line int) string {
 	i := c.runsUpTo(line)
+	if c.isJumbled {
+		i = 1
+	}
 	if i == 0 {
 		return ""
 	}
@@ -106,7 +113,8 @@ func (c *labelColumn) at(line int) string {
 func (t *Table) Apart(line int, other *Table, otherLine int) string {
 	for _, ours := range t.labels {
 		for _, theirs := range other.labels {
-			if ours.name == theirs.name && ours.at(line) != theirs.at(otherLine) {
+			mayDiffer := ours.isJumbled && len(ours.words) > 1
+			if ours.name == theirs.name && (mayDiffer || ours.at(line) != theirs.at(otherLine)) {
 				return ours.name + "=" + ours.at(line)
 			}
 		}

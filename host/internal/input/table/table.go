@@ -55,6 +55,7 @@ type Table struct {
 	Source  string
 	Form    string // how the file is written, in words
 	Meaning any
+	Titles  []string // the cells above the header
 	Header  []string
 	Columns []Column
 	Words   [][]string  // the chosen columns of text; a missing value is empty
@@ -94,4 +95,13 @@ func (t *Table) truncate(rows int) {
 	for k := range t.Words {
 		t.Words[k] = t.Words[k][:rows]
 	}
+}
+
+// FromColumn makes a table of numbers that were never in a file.
+func FromColumn(source string, c Column) *Table {
+	t := &Table{Source: source, Columns: []Column{c}, rowWord: "number"}
+	for i := range c.Values {
+		t.Lines = append(t.Lines, int32(i+1))
+	}
+	return t
 }

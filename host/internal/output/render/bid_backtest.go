@@ -132,15 +132,23 @@ func (b *BidBacktest) kept() string {
 	lead, money := b.lead(), b.cash()
 	word := map[bool]string{true: "kept", false: "missed"}
 	share := float64(lead.DaysBelowFloor) / float64(len(b.Days))
+	few := ""
+	if len(b.Days) < 90 {
+		few = " Over less than three months, chance can decide either."
+	}
 	return fmt.Sprintf("the promise was %s, with %s earned for %s promised, and the floor was %s: "+
-		"%s (%s%%) fell below it, where %s may.", word[lead.ProfitKept], money.amount(lead.Profit),
+		"%s (%s%%) fell below it, where %s may.%s", word[lead.ProfitKept], money.amount(lead.Profit),
 		money.of(lead.PromisedProfit), word[lead.FloorKept], count(lead.DaysBelowFloor, "day"), fixed(100*share, 1),
-		percent(1-b.terms().Alpha))
+		percent(1-b.terms().Alpha), few)
 }
 
 // delivered says how the lead came through the replay.
 func (b *BidBacktest) delivered() string {
 	d := b.lead().Delivery
+	if d.Up+d.Down+d.Undelivered == 0 {
+		return option.Sprintf("In a replay of %s at {Depth} %s it was never called.", count(d.Days, "day"),
+			Number(b.Depth))
+	}
 	if len(d.ShortDays) == 0 {
 		return option.Sprintf("In a replay of %s at {Depth} %s it delivered every call.", count(d.Days, "day"),
 			Number(b.Depth))
@@ -168,7 +176,11 @@ func (b *BidBacktest) scoreTable(p *Page) {
 		if s.Kept != nil {
 			promised, below = money.of(s.PromisedProfit), s.DaysBelowFloor
 		}
-		scores.Add(s.Name, money.of(s.Profit), promised, below, money.of(s.CVaR), fixed(100*s.AwardedShare, 0)+"%")
+		awarded := fixed(100*s.AwardedShare, 0) + "%"
+		if s.Idle {
+			awarded = "no offers"
+		}
+		scores.Add(s.Name, money.of(s.Profit), promised, below, money.of(s.CVaR), awarded)
 		if d := s.Against(b.Rival()); d != nil {
 			against.Add(s.Name, r.difference(d.Profit), r.difference(d.CVaR))
 		}

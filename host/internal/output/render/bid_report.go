@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"io"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -19,7 +20,13 @@ import (
 func (b *Bid) Report(w io.Writer, source Source, provenance Provenance) error {
 	past := b.past
 	var d document
-	d.add("offers", "Offers", b.reasons, []Figure{b.ladders(market.Up), b.ladders(market.Down)}, func(p *Page) {
+	var ladders []Figure
+	for _, direction := range market.Directions {
+		if slices.ContainsFunc(b.Problem.Products, func(p market.Product) bool { return p.Direction == direction }) {
+			ladders = append(ladders, b.ladders(direction))
+		}
+	}
+	d.add("offers", "Offers", b.reasons, ladders, func(p *Page) {
 		b.offerTable(p)
 		b.chargeTable(p)
 		b.policyTable(p)
@@ -84,7 +91,7 @@ func (b *Bid) ladders(direction string) Figure {
 		hours += product.Hours
 	}
 	return marked(b.Problem, "offers-"+direction, chart.Chart{
-		Title: "Offers " + direction + ", over the forecast",
+		Title: "Offers " + strings.Replace(direction, market.Both, "both ways", 1) + ", over the forecast",
 		X:     "hours since midnight",
 		Y:     Line(priceUnit(b.Problem)),
 		Series: []chart.Series{

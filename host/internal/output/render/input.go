@@ -16,6 +16,7 @@ import (
 type Source struct {
 	Summary     *series.Summary
 	Series      series.Options
+	Markets     []results.MarketSummary // of a history whose calls are day-ahead prices
 	Results     *results.Summary
 	ProblemFile string
 }
@@ -35,6 +36,11 @@ func (s Source) Reading(r Result, warnings []string) Result {
 			var input any = s.Summary
 			if s.Results != nil {
 				input = s.Results
+			} else if s.Markets != nil {
+				input = struct {
+					*series.Summary
+					Markets []results.MarketSummary `json:"markets"`
+				}{s.Summary, s.Markets}
 			} else if s.Summary == nil {
 				input = Object{{"files", []string{s.ProblemFile}}, {"form", "problem file"}}
 			}
@@ -72,6 +78,10 @@ func (s Source) Facts(p *Page) {
 	}
 	p.Fact("Columns", "%s", strings.Join(columns, ", "))
 	p.Fact("Series", "%s", strings.Join(s.shape(), ", "))
+	for _, m := range s.Markets {
+		p.Fact("Market", "as day-ahead prices, %s from %s to %s, with a mean of %s %s", count(m.Days, "whole day"),
+			m.First, m.Last, short(m.MeanPrices[results.Energy]), strings.TrimSpace(m.Currency+" per MWh"))
+	}
 	if r.First != "" {
 		period := strings.TrimSpace(fmt.Sprintf("%s to %s %s", r.First, r.Last, r.Zone))
 		if r.StepSeconds > 0 {

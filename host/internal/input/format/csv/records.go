@@ -20,6 +20,7 @@ type csvRecords struct {
 	name      string
 	separator rune
 	lines     lineSource
+	tidier    quoteTidier
 	budget    format.Limited // for a record, whose quotes may hold many lines
 	quoted    *csv.Reader
 	cells     []string
@@ -33,7 +34,8 @@ func records(name string, input io.Reader, separator rune) func() (format.Record
 // recordsIn is [records] for text that comes in blocks.
 func recordsIn(name string, nextBlock func() block, separator rune) func() (format.Record, error) {
 	r := &csvRecords{name: name, separator: separator, lines: lineSource{next: nextBlock}}
-	r.budget = format.Limited{Reader: &r.lines, Err: errLongLine}
+	r.tidier = quoteTidier{lines: &r.lines, separator: string(separator)}
+	r.budget = format.Limited{Reader: &r.tidier, Err: errLongLine}
 	r.quoted = csv.NewReader(&r.budget)
 	r.quoted.Comma = separator
 	r.quoted.FieldsPerRecord = -1
@@ -103,6 +105,7 @@ func (r *csvRecords) split(text string) []string {
 // readQuoted also reads lines whose runs of spaces count as one separator.
 func (r *csvRecords) readQuoted(row *format.Record) (err error) {
 	r.budget.Left = format.MaxLineBytes
+	r.tidier.isOpen = false
 	row.Cells, err = r.quoted.Read()
 	if err != nil {
 		return err
@@ -198,18 +201,10 @@ func (s *lineSource) peek() (string, error) {
 	return line, nil
 }
 
-// take passes the start of the next line, or all of it.
-func (s *lineSource) take(text string) {
-	s.text = s.text[len(text):]
-	if strings.HasSuffix(text, "\n") {
+// take passes the next line.
+func (s *lineSource) take(line string) {
+	s.text = s.text[len(line):]
+	if strings.HasSuffix(line, "\n") {
 		s.count++
 	}
-}
-
-// Read gives at most one line, so that a buffered reader takes no more lines than it is asked for.
-func (s *lineSource) Read(p []byte) (int, error) {
-	line, err := s.peek()
-	n := copy(p, line)
-	s.take(line[:n])
-	return n, err
 }

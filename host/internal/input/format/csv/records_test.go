@@ -32,11 +32,15 @@ func TestRecordsAgreeWithEncodingCSV(t *testing.T) {
 		`"`,
 	}
 	for trial := range 300 {
+		separator := rune(";\t"[trial%2])
 		var text strings.Builder
 		for range 60 {
-			text.WriteString(pieces[random.IntN(len(pieces)-trial%3)])
+			piece := pieces[random.IntN(len(pieces)-trial%3)]
+			isBlank := piece == " " || piece == "\t" && separator != '\t'
+			if !isBlank || !strings.HasSuffix(text.String(), `"`) { // there the two differ on purpose
+				text.WriteString(piece)
+			}
 		}
-		separator := rune(";\t"[trial%2])
 		standard := csv.NewReader(strings.NewReader(text.String()))
 		standard.Comma = separator
 		standard.FieldsPerRecord = -1
@@ -62,6 +66,25 @@ func TestRecordsAgreeWithEncodingCSV(t *testing.T) {
 			if line, _ := standard.FieldPos(0); !slices.Equal(got.Cells, want) || got.Line != line {
 				t.Fatalf("%.200q gives %q on line %d, want %q on line %d", &text, got.Cells, got.Line, want, line)
 			}
+		}
+	}
+}
+
+func TestBlanksAfterAClosingQuote(t *testing.T) {
+	for text, want := range map[string][]string{
+		`"a,b" ,c`:              {"a,b", "c"},
+		` "a"  , "b"` + "\t \r": {"a", "b"},
+		"\"a\nb\" ,c":           {"a\nb", "c"},
+		`"a"" ,b" ,c`:           {`a" ,b`, "c"},
+		`" ,a",b`:               {",a", "b"},
+		`5" ,b`:                 {`5"`, "b"},
+	} {
+		next := records("f", strings.NewReader(text+"\nlast\n"), ',')
+		if got, err := next(); err != nil || !slices.Equal(got.Cells, want) {
+			t.Errorf("%q gives %q and %v, want %q", text, got.Cells, err, want)
+		}
+		if got, err := next(); err != nil || !slices.Equal(got.Cells, []string{"last"}) {
+			t.Errorf("below %q stands %q and %v", text, got.Cells, err)
 		}
 	}
 }

@@ -23,6 +23,7 @@ const (
 	maxMarketValues  = 1 << 22
 	maxMarketSeries  = 1000 // that differ in more than their direction and period
 	maxMarketFields  = 100  // of one element
+	maxCategories    = 20   // of prices
 	maxFieldBytes    = 256
 )
 

@@ -3,36 +3,41 @@ package entsoe
 import (
 	"cmp"
 	"fmt"
-	"io"
-	"maps"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 
-	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/input/format"
 )
 
 // Documents gathers ENTSO-E's documents into one table. It has a row for each time and kind of series,
 // with the directions side by side.
 type Documents struct {
-	Count   int            // of the documents
-	kinds   []fields       // what tells series apart, such as the business type and the area
-	places  map[string]int // of the kinds
-	columns []marketColumn
-	values  []marketValue
+	Count      int            // of the documents
+	kinds      []fields       // what tells series apart, such as the business type and the area
+	places     map[string]int // of the kinds
+	columns    []marketColumn
+	implied    map[marketColumn]string // the unit of prices that state only a currency; empty where series disagree
+	categories []string
+	values     []marketValue
 }
 
 type marketColumn struct{ direction, measure, unit string }
 
-// marketValue is one cell of the table. Kind and column are places in the lists of [Documents].
+// marketValue is one cell of the table. Kind, column and category are places in the lists of [Documents].
 type marketValue struct {
-	time         int64
-	kind, column int16
-	line         int32
-	text         string
+	time             int64
+	kind             int16
+	column, category int8
+	line             int32
+	text             string
 }
+
+// Fields that more than one step of the reading knows.
+const (
+	categoryField   = "imbalance_Price.category"
+	directionField  = "flowDirection.direction"
+	resolutionField = "resolution"
+)
 
 // Codes of ENTSO-E's code lists.
 const (
@@ -40,12 +45,14 @@ const (
 	curvePoints         = "A02"
 	curveVariableBlocks = "A03"
 	activatedQuantities = "A83"
+	imbalanceVolumes    = "A86" // whose directions are the system's, and not those of regulation
 	aggregatedBids      = "A24" // whose second quantity is what was activated
 )
 
 // The words for codes. A code without one stands for itself.
 var (
 	directionWords = map[string]string{"A01": "Up", "A02": "Down", "A03": "Symmetric"}
+	imbalanceWords = map[string]string{"A01": "Surplus", "A02": "Deficit", "A03": "Balanced"}
 	unitWords      = map[string]string{"MAW": "MW", "MWH": "MWh"}
 )
 
@@ -57,34 +64,29 @@ func (m *Documents) addSeries(document, series fields, periods []marketPeriod) e
 	if curve != curveFixedBlocks && curve != curvePoints && curve != curveVariableBlocks {
 		return fmt.Errorf("the curve type %q is not read; A01, A02 and A03 are", curve)
 	}
-	kinds := map[string]int{} // by the points' category
+	kinds := map[[2]string]int{} // by resolution and category
 	for _, period := range periods {
 		grid, err := period.grid()
 		if err != nil {
 			return err
 		}
 		err = period.spans(grid, curve == curveVariableBlocks, func(point marketPoint, last int) error {
-			if _, known := kinds[point.category]; !known {
-				kinds[point.category] = m.kindIndex(seriesKind(document, series, point.category))
+			point.direction = cmp.Or(point.direction, series[directionField])
+			key := [2]string{period.fields[resolutionField], point.category}
+			if point.direction != "" { // the directions share a row, though their categories may differ
+				key[1] = ""
+			}
+			if _, known := kinds[key]; !known {
+				kinds[key] = m.kindIndex(seriesKind(document, series, key[0], key[1]))
 			}
 			if len(m.kinds) > maxMarketSeries {
 				return format.LimitError("it has more kinds of series than the limit of %d", maxMarketSeries)
 			}
-			for _, figure := range point.figures {
-				column := m.columnIndex(columnFor(document, series, figure.field))
-				if len(m.columns) > maxMarketFields {
-					return format.LimitError("it has more kinds of figures than the limit of %d", maxMarketFields)
-				}
-				if len(m.values)+last-point.position >= maxMarketValues {
-					return errManyValues
-				}
-				value := marketValue{0, int16(kinds[point.category]), int16(column), int32(point.line), figure.text}
-				for position := point.position; position <= last; position++ {
-					value.time = grid.at(position).Unix()
-					m.values = append(m.values, value)
-				}
+			values, err := m.valuesOf(document, series, point)
+			if err != nil {
+				return err
 			}
-			return nil
+			return m.repeat(values, kinds[key], grid, point.position, last)
 		})
 		if err != nil {
 			return err
@@ -93,9 +95,42 @@ func (m *Documents) addSeries(document, series fields, periods []marketPeriod) e
 	return nil
 }
 
+// valuesOf gives a point's figures their columns. They have no time or kind yet.
+func (m *Documents) valuesOf(document, series fields, point marketPoint) (values []marketValue, err error) {
+	category := placeIn(&m.categories, point.category)
+	if len(m.categories) > maxCategories {
+		return nil, format.LimitError("it has more categories of prices than the limit of %d", maxCategories)
+	}
+	for _, figure := range point.figures {
+		column := placeIn(&m.columns, columnFor(document, series, point.direction, figure.field))
+		if len(m.columns) > maxMarketFields {
+			return nil, format.LimitError("it has more kinds of figures than the limit of %d", maxMarketFields)
+		}
+		m.imply(m.columns[column], impliedUnit(document, series, figure.field))
+		values = append(values,
+			marketValue{column: int8(column), category: int8(category), line: int32(point.line), text: figure.text})
+	}
+	return values, nil
+}
+
+// repeat keeps some values at each of a run of positions.
+func (m *Documents) repeat(values []marketValue, kind int, grid marketGrid, first, last int) error {
+	if len(m.values)+len(values)*(last-first+1) > maxMarketValues {
+		return errManyValues
+	}
+	for _, value := range values {
+		value.kind = int16(kind)
+		for position := first; position <= last; position++ {
+			value.time = grid.at(position).Unix()
+			m.values = append(m.values, value)
+		}
+	}
+	return nil
+}
+
 // seriesKind keeps the codes that say what a series measures, and where.
-func seriesKind(document, series fields, category string) fields {
-	kind := fields{}
+func seriesKind(document, series fields, resolution, category string) fields {
+	kind := fields{resolutionField: resolution}
 	for name, text := range document {
 		if name == "process.processType" || strings.HasSuffix(name, "Domain.mRID") {
 			kind[name] = text
@@ -109,8 +144,8 @@ func seriesKind(document, series fields, category string) fields {
 			kind[name] = text
 		}
 	}
-	if category != "" && series["flowDirection.direction"] == "" {
-		kind["imbalance_Price.category"] = category
+	if category != "" {
+		kind[categoryField] = category
 	}
 	return kind
 }
@@ -129,8 +164,11 @@ func (m *Documents) kindIndex(kind fields) int {
 }
 
 // columnFor names a point's field by what it measures, which for a quantity depends on the document's type.
-func columnFor(document, series fields, field string) marketColumn {
-	column := marketColumn{direction: spell(directionWords, series["flowDirection.direction"]), measure: field}
+func columnFor(document, series fields, direction, field string) marketColumn {
+	column := marketColumn{direction: spell(directionWords, direction), measure: field}
+	if document["type"] == imbalanceVolumes {
+		column.direction = spell(imbalanceWords, direction)
+	}
 	if strings.HasSuffix(field, ".amount") {
 		per := cmp.Or(series["price_Measure_Unit.name"], series["price_Measurement_Unit.name"])
 		if currency := series["currency_Unit.name"]; currency != "" && per != "" {
@@ -154,98 +192,39 @@ func columnFor(document, series fields, field string) marketColumn {
 	return column
 }
 
-func (m *Documents) columnIndex(column marketColumn) int {
-	if i := slices.Index(m.columns, column); i >= 0 {
+// impliedUnit is that of a price that names only its currency. The platform gives the price of reserve capacity
+// per MW and settlement period, and other prices per MWh.
+func impliedUnit(document, series fields, field string) string {
+	currency := cmp.Or(series["currency_Unit.name"], document["currency_Unit.name"])
+	switch {
+	case currency == "":
+		return ""
+	case field == "procurement_Price.amount":
+		return currency + "/MW"
+	case slices.Contains([]string{"price.amount", "activation_Price.amount", "imbalance_Price.amount"}, field):
+		return currency + "/MWh"
+	}
+	return ""
+}
+
+// imply keeps a column's implied unit for as long as all its series agree on it.
+func (m *Documents) imply(column marketColumn, unit string) {
+	if m.implied == nil {
+		m.implied = map[marketColumn]string{}
+	}
+	if earlier, known := m.implied[column]; known && earlier != unit {
+		unit = ""
+	}
+	m.implied[column] = unit
+}
+
+// placeIn is an item's place in a list, to which it is added if it is new.
+func placeIn[T comparable](list *[]T, item T) int {
+	if i := slices.Index(*list, item); i >= 0 {
 		return i
 	}
-	m.columns = append(m.columns, column)
-	return len(m.columns) - 1
-}
-
-// name is, for a pair of directions, that of the platform's CSV files, as in "Regulation Up Activated [MW]".
-func (m *Documents) name(c marketColumn) string {
-	name := strings.TrimSpace(c.direction + " " + c.measure)
-	has := func(direction string) bool {
-		return slices.ContainsFunc(m.columns, func(other marketColumn) bool {
-			return other.direction == direction && other.measure == c.measure
-		})
-	}
-	if has("Up") && has("Down") {
-		name = "Regulation " + name
-	}
-	if c.unit != "" {
-		name += " [" + c.unit + "]"
-	}
-	return name
-}
-
-// labels are the codes that get columns: those in which series differ, and the business type.
-func (m *Documents) labels() []string {
-	all := fields{}
-	for _, kind := range m.kinds {
-		maps.Copy(all, kind)
-	}
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(all)), func(name string) bool {
-		differs := slices.ContainsFunc(m.kinds, func(kind fields) bool { return kind[name] != all[name] })
-		return !differs && name != "businessType"
-	})
-}
-
-// Part is the table, in order of time. It can be read once.
-func (m *Documents) Part(source string) format.Part {
-	slices.SortFunc(m.values, func(a, b marketValue) int {
-		return cmp.Or(cmp.Compare(a.time, b.time), cmp.Compare(a.kind, b.kind), cmp.Compare(a.line, b.line))
-	})
-	labels := m.labels()
-	names := append([]string{"start"}, labels...)
-	for _, column := range m.columns {
-		names = append(names, m.name(column))
-	}
-	row := format.Record{Cells: make([]string, len(names)), Typed: make([]bool, len(names))}
-	figures := row.Cells[1+len(labels):]
-	for i := range figures {
-		row.Typed[1+len(labels)+i] = true
-	}
-	next := func() (format.Record, error) {
-		if len(labels) > maxMarketFields {
-			return format.Record{}, fault.Input("%s: its series have more fields than the limit of %d",
-				source, maxMarketFields)
-		}
-		if len(m.values) == 0 {
-			return format.Record{}, io.EOF
-		}
-		first := m.values[0]
-		row.Line = int(first.line)
-		row.Cells[0] = time.Unix(first.time, 0).UTC().Format(time.RFC3339)
-		for i, label := range labels {
-			row.Cells[1+i] = cmp.Or(m.kinds[first.kind][label], "none")
-		}
-		clear(figures)
-		for len(m.values) > 0 && m.values[0].time == first.time && m.values[0].kind == first.kind {
-			value := m.values[0]
-			m.values = m.values[1:]
-			if earlier := figures[value.column]; earlier != "" && !sameFigure(earlier, value.text) {
-				return format.Record{}, fault.Input("%s line %d: series of one kind give both %.40q and %.40q "+
-					"as %q at %s; single bids are not added up",
-					source, value.line, earlier, value.text, m.name(m.columns[value.column]), row.Cells[0])
-			}
-			figures[value.column] = value.text
-		}
-		return row, nil
-	}
-	return format.Part{
-		Form:    "ENTSO-E's XML",
-		RowWord: "line",
-		Next:    next,
-		Names:   func() []string { return names },
-		Point:   true,
-	}
-}
-
-func sameFigure(a, b string) bool {
-	x, errA := strconv.ParseFloat(a, 64)
-	y, errB := strconv.ParseFloat(b, 64)
-	return a == b || errA == nil && errB == nil && x == y
+	*list = append(*list, item)
+	return len(*list) - 1
 }
 
 // Read offers one document as a part.

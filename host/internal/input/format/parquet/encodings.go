@@ -154,31 +154,37 @@ func (c *cursor) takeDeltas(count int) ([]byte, error) {
 	return start[:len(start)-len(*c)], nil
 }
 
-func (c *cursor) takeInt32s(count int) ([]int32, error) {
+func (c *cursor) takeInt64s(count int) ([]int64, error) {
 	encoded, err := c.takeDeltas(count)
 	if err != nil {
 		return nil, err
 	}
-	numbers, err := new(delta.BinaryPackedEncoding).DecodeInt32(nil, encoded)
+	numbers, err := new(delta.BinaryPackedEncoding).DecodeInt64(nil, encoded)
 	if err != nil || len(numbers) != count {
 		return nil, errCount
 	}
 	return numbers, nil
 }
 
+// takeInt32s adds the differences in 64 bits, since some writers let them take 33. Others let them overflow,
+// and the sums' lower halves are right either way.
+func (c *cursor) takeInt32s(count int) ([]int32, error) {
+	wide, err := c.takeInt64s(count)
+	numbers := make([]int32, len(wide))
+	for i, n := range wide {
+		numbers[i] = int32(n)
+	}
+	return numbers, err
+}
+
 func decodeDeltaIntegers(data cursor, width, count int) ([]byte, error) {
+	var numbers any
+	var err error
 	if width == 4 {
-		numbers, err := data.takeInt32s(count)
-		if err != nil {
-			return nil, err
-		}
-		return binary.Append(nil, binary.LittleEndian, numbers)
+		numbers, err = data.takeInt32s(count)
+	} else {
+		numbers, err = data.takeInt64s(count)
 	}
-	encoded, err := data.takeDeltas(count)
-	if err != nil {
-		return nil, err
-	}
-	numbers, err := new(delta.BinaryPackedEncoding).DecodeInt64(nil, encoded)
 	if err != nil {
 		return nil, err
 	}

@@ -93,7 +93,7 @@ type field struct {
 
 // addFields takes a record's fields off the schema, which lists them depth first.
 func (f *File) addFields(
-	schema *[]meta.SchemaElement, record meta.SchemaElement, path []string, outer field, zones map[string]string,
+	schema *[]meta.SchemaElement, record meta.SchemaElement, path []string, outer field, zones map[string]zoneNote,
 ) error {
 	if len(path) > format.MaxDepth {
 		return fmt.Errorf("its columns are nested deeper than the limit of %d", format.MaxDepth)
@@ -121,7 +121,7 @@ func (f *File) addFields(
 	return nil
 }
 
-func (f *File) addColumn(name string, element meta.SchemaElement, outer field, zone string) error {
+func (f *File) addColumn(name string, element meta.SchemaElement, outer field, zone zoneNote) error {
 	f.leaves++
 	if f.leaves > format.MaxColumns {
 		return fmt.Errorf("it has more columns than the limit of %d", format.MaxColumns)

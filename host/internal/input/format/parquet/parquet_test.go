@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -12,6 +13,8 @@ import (
 
 	library "github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/compress"
+	"github.com/parquet-go/parquet-go/deprecated"
+	"github.com/parquet-go/parquet-go/encoding/delta"
 	"github.com/parquet-go/parquet-go/encoding/thrift"
 	meta "github.com/parquet-go/parquet-go/format"
 
@@ -118,13 +121,40 @@ func TestTypes(t *testing.T) {
 		wantLines(t, write(t, rows, library.KeyValueMetadata("pandas", note)),
 			names, "2024-07-01 12:00:00|2024-07-01 "+local+rest)
 	}
-	// Julian day 2440588 is 1 January 1970.
-	old := binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint64(nil, uint64(time.Hour)), 2440589)
-	if got := formatInt96(old); got != "1970-01-02 01:00:00" {
-		t.Error("INT96 gives", got)
-	}
 	if got := formatFloat16([]byte{0x00, 0xc1}); got != "-2.5" {
 		t.Error("a half gives", got)
+	}
+}
+
+func TestINT96IsAnInstantUnlessNotedAsLocal(t *testing.T) {
+	type row struct {
+		Time deprecated.Int96 `parquet:"time"`
+	}
+	const hour = uint64(time.Hour)
+	rows := []row{{deprecated.Int96{uint32(hour % (1 << 32)), uint32(hour >> 32), 2451545}}} // Julian day of 2000-01-01
+	wantLines(t, write(t, rows), "time", "2000-01-01 01:00:00Z")
+	for metadata, want := range map[string]string{
+		`{"timezone": "Europe/Oslo"}`: "2000-01-01 02:00:00+01:00",
+		`null`:                        "2000-01-01 01:00:00",
+	} {
+		note := `{"columns": [{"field_name": "time", "metadata": ` + metadata + `}]}`
+		wantLines(t, write(t, rows, library.KeyValueMetadata("pandas", note)), "time", want)
+	}
+}
+
+func TestDifferencesOf32BitNumbersMayTake33Bits(t *testing.T) {
+	want := []int32{2e9, -1999999999, 1999999998, math.MinInt32, math.MaxInt32, 0}
+	var wide []int64
+	for _, n := range want {
+		wide = append(wide, int64(n))
+	}
+	encoding := new(delta.BinaryPackedEncoding)
+	overflowing, _ := encoding.EncodeInt32(nil, want) // encoding cannot fail
+	widened, _ := encoding.EncodeInt64(nil, wide)
+	for _, data := range []cursor{overflowing, widened} {
+		if got, err := data.takeInt32s(len(want)); err != nil || !slices.Equal(got, want) {
+			t.Errorf("got %v and %v, want %v", got, err, want)
+		}
 	}
 }
 

@@ -20,10 +20,11 @@ const (
 )
 
 // formatter returns what writes a column's values as text. Times are ISO 8601, to the millisecond.
-func formatter(element meta.SchemaElement, zone string) (text func([]byte) string, isNumber bool, err error) {
+func formatter(element meta.SchemaElement, zone zoneNote) (text func([]byte) string, isNumber bool, err error) {
 	switch logical := logicalType(element).(type) {
 	case *meta.TimestampType:
-		text, err = timestampFormatter(logical, zone)
+		text, err = timestampFormatter(func(v []byte) time.Time { return moment(v, logical.Unit) },
+			logical.IsAdjustedToUTC, zone.name)
 		return text, false, err
 	case *meta.DateType:
 		return formatDate, false, nil
@@ -46,7 +47,9 @@ func formatter(element meta.SchemaElement, zone string) (text func([]byte) strin
 	case meta.Int32, meta.Int64:
 		return func(v []byte) string { return strconv.FormatInt(signed(v), 10) }, true, nil
 	case meta.Int96:
-		return formatInt96, false, nil
+		// The type does not tell an instant from a local time. It is an instant unless a note gives it no zone.
+		text, err = timestampFormatter(int96Moment, !zone.isNoted || zone.name != "", zone.name)
+		return text, false, err
 	case meta.Float, meta.Double:
 		return formatFloat, true, nil
 	}
@@ -155,20 +158,20 @@ func moment(v []byte, unit meta.TimeUnit) time.Time {
 }
 
 // timestampFormatter writes an instant in its zone, with the offset, and a local time without one.
-func timestampFormatter(t *meta.TimestampType, zone string) (func([]byte) string, error) {
-	if !t.IsAdjustedToUTC {
-		return func(v []byte) string { return moment(v, t.Unit).UTC().Format(wallLayout) }, nil
+func timestampFormatter(read func([]byte) time.Time, isInstant bool, zone string) (func([]byte) string, error) {
+	if !isInstant {
+		return func(v []byte) string { return read(v).UTC().Format(wallLayout) }, nil
 	}
 	location, err := locationOf(zone)
-	return func(v []byte) string { return moment(v, t.Unit).In(location).Format(wallLayout + "Z07:00") }, err
+	return func(v []byte) string { return read(v).In(location).Format(wallLayout + "Z07:00") }, err
 }
 
 func formatDate(v []byte) string {
 	return time.Unix(signed(v)*secondsPerDay, 0).UTC().Format(time.DateOnly)
 }
 
-// formatInt96 reads Spark's and Impala's timestamp: nanoseconds of the day, and then the Julian day.
-func formatInt96(v []byte) string {
+// int96Moment reads Spark's and Impala's timestamp: nanoseconds of the day, and then the Julian day.
+func int96Moment(v []byte) time.Time {
 	midnight := (signed(v[8:]) - unixJulianDay) * secondsPerDay
-	return time.Unix(midnight, signed(v[:8])).Round(time.Millisecond).UTC().Format(wallLayout)
+	return time.Unix(midnight, signed(v[:8])).Round(time.Millisecond)
 }

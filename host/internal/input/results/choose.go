@@ -1,0 +1,227 @@
+package results
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/headroom/headroom/host/internal/base/fault"
+	"github.com/headroom/headroom/host/internal/base/option"
+	"github.com/headroom/headroom/host/internal/input/cell"
+	"github.com/headroom/headroom/host/internal/input/series"
+	"github.com/headroom/headroom/host/internal/input/table"
+)
+
+// plan travels with a table from the choice of its columns.
+type plan struct {
+	layout *layout
+	timing any // what package series needs to place the rows
+
+	// directions are those of the first columns of numbers. An empty one is given by each row.
+	// One more column of numbers, if there is one, holds average prices.
+	directions []string
+
+	// Places among the table's words, or −1.
+	product, firstDate, lastDate, tender, direction, currency int
+	labels                                                    []int // say which market a row is of
+
+	words []string // the names of the columns of words
+
+	energy *energyPlan // nil unless the prices are day-ahead ones
+}
+
+// namedPrice is a column that the user names.
+type namedPrice struct{ name, option, direction string }
+
+// named lists the prices that the options name. Up and Down stand in for UpPrice and DownPrice.
+func (l *Loader) named() []namedPrice {
+	return slices.DeleteFunc([]namedPrice{
+		{cmp.Or(l.UpPrice, l.Up), "{UpPrice}", Up},
+		{cmp.Or(l.DownPrice, l.Down), "{DownPrice}", Down},
+		{l.BothPrice, "{BothPrice}", Both},
+		{l.Price, "{Price}", ""},
+		{l.Column, "{Column}", ""},
+	}, func(p namedPrice) bool { return p.name == "" })
+}
+
+func (l *Loader) choose(h table.Header) (table.Choice, error) {
+	choice, err := l.pick(h)
+	if err != nil {
+		return choice, fmt.Errorf("%w; the columns are %s", err, cell.List(h.Names))
+	}
+	return choice, nil
+}
+
+func (l *Loader) pick(h table.Header) (table.Choice, error) {
+	if choice, isDayAhead, err := l.pickDayAhead(h); isDayAhead {
+		return choice, err
+	}
+	p := &plan{layout: layoutOf(h)}
+	direction, err := l.directionColumn(h, p.layout)
+	if err != nil {
+		return table.Choice{}, err
+	}
+	prices, byNumber, err := l.pickPrices(h, p, direction)
+	if err != nil {
+		return table.Choice{}, err
+	}
+	reading := l.Reading
+	if place := columnNamed(h.Names, p.layout.time); place >= 0 && (l.Time == "" || p.layout.product != "") {
+		reading.Time = h.Names[place]
+	}
+	choice, err := reading.ChooseRows(h, prices)
+	if err != nil {
+		return choice, err
+	}
+	p.timing = choice.Meaning
+	choice.Meaning = p
+	choice.Guessed = byNumber
+	if p.layout.product != "" {
+		choice.Numbers = append(choice.Numbers, averageBeside(h, prices[0])...)
+	}
+	if len(prices) > 1 {
+		direction = -1
+	}
+	p.pickWords(h, &choice, direction)
+	return choice, nil
+}
+
+// pickPrices finds the columns of marginal prices, and gives the plan their directions.
+// Stacked is the place of a column of directions, or −1.
+func (l *Loader) pickPrices(h table.Header, p *plan, stacked int) (places []int, byNumber bool, err error) {
+	named := l.named()
+	if len(named) == 0 {
+		for _, column := range p.layout.prices {
+			if place := column.place(h); place >= 0 {
+				places = append(places, place)
+				p.directions = append(p.directions, column.direction)
+			}
+		}
+		if places == nil {
+			return nil, false, askForPrices(h, p.layout, stacked)
+		}
+		return places, false, nil
+	}
+	var absent error
+	for _, price := range named {
+		place, isNumber, err := series.Find(h, price.name, price.option)
+		if err != nil { // it may be in another file
+			absent = cmp.Or(absent, err)
+			continue
+		}
+		if slices.Contains(places, place) && p.layout.product == "" {
+			return nil, false, refuseTwice(h, place, stacked)
+		}
+		direction, err := p.layout.directionOf(price, stacked >= 0)
+		if err != nil {
+			return nil, false, err
+		}
+		places = append(places, place)
+		p.directions = append(p.directions, direction)
+		byNumber = byNumber || isNumber
+	}
+	if places == nil {
+		return nil, false, absent
+	}
+	return places, byNumber, nil
+}
+
+// directionOf is that of a named column in this layout. It is empty if each row gives its own.
+func (l *layout) directionOf(price namedPrice, isStacked bool) (string, error) {
+	switch {
+	case l.product != "" && price.direction != "" && (price.direction != Both || l.services[0].Direction != Both):
+		return "", option.Errorf("it has a row for each product, whose name gives the direction, so leave out %s; "+
+			"{Column} chooses other prices than Germany's", option.Text(price.option))
+	case l.product != "":
+		return "", nil
+	case price.direction != "":
+		return price.direction, nil
+	case len(l.prices) == 1:
+		return l.prices[0].direction, nil
+	case isStacked:
+		return "", nil
+	}
+	return "", option.Errorf("%s does not say in which direction the prices are; name a column of directions with "+
+		"{Direction}, or else name the prices with {UpPrice}, {DownPrice} or, if one offer serves both directions, "+
+		"{BothPrice}", option.Text(price.option))
+}
+
+func askForPrices(h table.Header, l *layout, stacked int) error {
+	switch {
+	case l.product != "":
+		return option.Error("it has a row for each product, so name its one column of marginal prices with {Column}")
+	case stacked >= 0:
+		return option.Errorf("its directions are stacked in rows, so name its marginal prices as in {Price} COLUMN "+
+			"{Direction} %.120q", h.Names[stacked])
+	}
+	return option.Errorf("it is no result file of %s. Name its marginal prices with {UpPrice} and {DownPrice}, or one "+
+		"of them; with {BothPrice} if one offer serves both directions, as in FCR; or with {Price} and {Direction} if "+
+		"the directions are stacked in rows", publishers())
+}
+
+// refuseTwice is the error for one column that is named as the price of both directions.
+func refuseTwice(h table.Header, place, stacked int) error {
+	const twice = "{UpPrice} and {DownPrice} both name %.120q, "
+	if stacked >= 0 {
+		return option.Errorf(twice+"but its directions are stacked in rows; use {Price} %.120[1]q {Direction} %.120q",
+			h.Names[place], h.Names[stacked])
+	}
+	return option.Errorf(twice+"which would pay that price twice. If one offer serves both directions, use "+
+		"{BothPrice} %.120[1]q; if the directions are stacked in rows, use {Price} and {Direction}", h.Names[place])
+}
+
+// averageBeside is the column that has "average" where that of the marginal prices has "marginal", if there is one.
+func averageBeside(h table.Header, marginal int) []int {
+	wanted := strings.Replace(cell.Fold(h.Names[marginal]), "marginal", "average", 1)
+	place := slices.IndexFunc(h.Names, func(name string) bool { return cell.Fold(name) == wanted })
+	if place < 0 || place == marginal {
+		return nil
+	}
+	return []int{place}
+}
+
+// pickWords asks for the columns that say what a row is. Direction is a place in the header, or −1.
+func (p *plan) pickWords(h table.Header, choice *table.Choice, direction int) {
+	keep := func(place int) int {
+		if place < 0 {
+			return -1
+		}
+		choice.Words = append(choice.Words, place)
+		p.words = append(p.words, h.Names[place])
+		return len(choice.Words) - 1
+	}
+	p.product = keep(columnNamed(h.Names, p.layout.product))
+	p.firstDate = keep(columnNamed(h.Names, "date_from"))
+	p.lastDate = keep(columnNamed(h.Names, "date_to"))
+	p.currency = keep(columnNamed(h.Names, `currency|currency_unit\.name`))
+	p.direction = keep(direction)
+	tender := columnNamed(h.Names, p.layout.tender)
+	if _, isChosen := choice.Where[tender]; isChosen {
+		tender = -1
+	}
+	p.tender = keep(tender)
+	for place, name := range h.Names {
+		isTaken := slices.Contains(slices.Concat(choice.Numbers, choice.Time, choice.Words), place)
+		if !isTaken && isLabel(name) && h.Kinds[place] <= cell.Text {
+			p.labels = append(p.labels, keep(place))
+		}
+	}
+}
+
+// checkAllNamedAreThere refuses a column that no file has. Each direction may have files of its own.
+func (l *Loader) checkAllNamedAreThere() error {
+	for _, price := range l.named() {
+		var absent error
+		for _, t := range l.tables {
+			if _, _, absent = series.Find(table.Header{Names: t.Header}, price.name, price.option); absent == nil {
+				break
+			}
+		}
+		if absent != nil {
+			last := l.tables[len(l.tables)-1]
+			return fault.Input("%s: %w; the columns are %s", last.Source, absent, cell.List(last.Header))
+		}
+	}
+	return nil
+}

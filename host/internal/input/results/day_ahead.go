@@ -1,0 +1,245 @@
+package results
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/headroom/headroom/host/internal/base/fault"
+	"github.com/headroom/headroom/host/internal/base/option"
+	"github.com/headroom/headroom/host/internal/input/cell"
+	"github.com/headroom/headroom/host/internal/input/series"
+	"github.com/headroom/headroom/host/internal/input/table"
+)
+
+// energyPlan is what a table of day-ahead prices adds to its [plan].
+type energyPlan struct {
+	hasRivals bool // the column was chosen unasked among those of several zones or auctions
+
+	// Places among the table's words of the columns that tell auctions apart, or −1 where the user has chosen by them.
+	contract, sequence, resolution int
+}
+
+// pickDayAhead is [Loader.pick] for a header with day-ahead prices, unless the options name those of a reserve.
+func (l *Loader) pickDayAhead(h table.Header) (choice table.Choice, isDayAhead bool, err error) {
+	if l.Up+l.Down+l.UpPrice+l.DownPrice+l.BothPrice+l.Price+l.Direction+l.PriceUnit != "" {
+		return choice, false, nil
+	}
+	e, places := energyLayoutOf(h, l.Column)
+	if len(places) == 0 {
+		return choice, false, nil
+	}
+	price, byNumber := places[0], false
+	if l.Column != "" {
+		price, byNumber, err = series.Find(h, l.Column, "{Column}")
+	} else if len(places) > 1 {
+		err = option.Errorf("it has several columns of day-ahead prices; choose one with {Column}, by its name or its "+
+			"number, such as %d for %s", price+1, cell.List(h.Names[price:price+1]))
+	}
+	if err != nil {
+		return choice, true, err
+	}
+	reading := l.Reading
+	if place := columnNamed(h.Names, e.time); place >= 0 && l.Time == "" && h.Kinds[place] != cell.Date {
+		reading.Time = h.Names[place]
+	}
+	choice, err = reading.ChooseRows(h, []int{price})
+	if err != nil {
+		return choice, true, err
+	}
+	p := &plan{layout: e.layout, timing: choice.Meaning, directions: []string{Energy}}
+	choice.Meaning = p
+	choice.Guessed = byNumber || isOnlyUnit(h.Names[price]) // the row may give units, below the header
+	choice.Unit = columnsNamed(h.Names, "unit|einheit")
+	if earlier := columnNamed(h.Names, e.earlier); l.Column == "" && earlier >= 0 && earlier != price {
+		choice.Numbers = append(choice.Numbers, earlier)
+	}
+	p.pickWords(h, &choice, -1)
+	p.energy = &energyPlan{
+		hasRivals:  l.Column == "" && len(columnsNamed(h.Names, e.rivals)) > len(choice.Numbers),
+		contract:   p.pickOpen(h, &choice, `contract_marketagreement\.type`),
+		sequence:   p.pickOpen(h, &choice, `sequence|classificationsequence.*`),
+		resolution: p.pickOpen(h, &choice, `resolution`),
+	}
+	return choice, true, nil
+}
+
+// pickOpen asks for a column of words, unless the user chooses by it. It returns the place among the words, or −1.
+func (p *plan) pickOpen(h table.Header, choice *table.Choice, pattern string) int {
+	place := columnNamed(h.Names, pattern)
+	if _, isChosen := choice.Where[place]; isChosen || place < 0 {
+		return -1
+	}
+	choice.Words = append(choice.Words, place)
+	p.words = append(p.words, h.Names[place])
+	return len(choice.Words) - 1
+}
+
+// keepDayAhead cuts a table of day-ahead prices down to one column, and to the rows of the coupled auction.
+// It leaves any other table as it is.
+func (l *Loader) keepDayAhead(t *table.Table) error {
+	p := t.Meaning.(*plan)
+	if p.energy == nil {
+		return nil
+	}
+	if p.energy.hasRivals {
+		l.note("the prices of %s are read; {Column} chooses others", cell.List([]string{t.Columns[0].Name}))
+	}
+	l.fillFromEarlierZone(t)
+	takeZoneFromTitle(t)
+	if err := l.checkSameArea(t); err != nil {
+		return err
+	}
+	for _, rule := range auctionRules {
+		if err := l.keepRows(t, rule); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// notePlainGuesses says what was assumed of a table that no publisher's layout explains.
+func (l *Loader) notePlainGuesses(column string) {
+	if !dayAheadName().MatchString(cell.Fold(column)) {
+		l.note("%.120q is taken for day-ahead prices; name a reserve's with {UpPrice}, {DownPrice} or {BothPrice}",
+			column)
+	}
+	if zone := l.results.Zone; l.Zone == nil && zone != nil && strings.HasPrefix(zone.String(), "UTC") {
+		l.note("the days are those of %s, in which the times are written; "+
+			"if the market's differ, name its zone with {Zone}", zone)
+	}
+}
+
+// fillFromEarlierZone takes a second column's prices where the first has none.
+func (l *Loader) fillFromEarlierZone(t *table.Table) {
+	if len(t.Columns) == 1 {
+		return
+	}
+	prices, earlier := t.Columns[0], t.Columns[1]
+	isUsed := false
+	for row, price := range earlier.Values {
+		if math.IsNaN(prices.Values[row]) && !math.IsNaN(price) {
+			prices.Values[row], isUsed = price, true
+		}
+	}
+	if isUsed {
+		l.note("where %q is empty, the prices are those of %q", prices.Name, earlier.Name)
+	}
+	t.Columns = t.Columns[:1]
+}
+
+var (
+	periodTitle = cell.Pattern(`\d:\d\d( \([A-Z][A-Za-z/+\d-]+\))$`)
+	biddingZone = cell.Pattern(`^BZN\|[^\n]+`)
+)
+
+// takeZoneFromTitle gives the time column the zone of a title such as "01/01/2024 00:00 - 01/01/2025 00:00 (UTC)".
+// ENTSO-E's workbooks state it nowhere else.
+func takeZoneFromTitle(t *table.Table) {
+	for _, title := range t.Titles {
+		if match := periodTitle().FindStringSubmatch(title); match != nil && !strings.Contains(t.Time[0], "(") {
+			t.Time[0] += match[1]
+		}
+	}
+}
+
+// biddingZoneOf is the one zone that ENTSO-E names in a table's header or above it, or else empty.
+func biddingZoneOf(t *table.Table) (zone string) {
+	for _, text := range slices.Concat(t.Titles, t.Header) {
+		found := biddingZone().FindString(text)
+		if found != "" && zone != "" && found != zone {
+			return ""
+		}
+		zone = cmp.Or(zone, found)
+	}
+	return strings.Replace(zone, "DE-AT-LU", "DE-LU", 1) // Germany's, before and after Austria left it
+}
+
+// checkSameArea refuses a file of another zone than those before it.
+func (l *Loader) checkSameArea(t *table.Table) error {
+	zone := biddingZoneOf(t)
+	for _, other := range l.tables {
+		if theirs := biddingZoneOf(other); zone != "" && theirs != "" && theirs != zone {
+			return fault.Input("%s is of %.60s but %s is of %.60s, so they are not one market's results; "+
+				"give the files of one market only", other.Source, theirs, t.Source, zone)
+		}
+	}
+	return nil
+}
+
+// auctionRule tells the rows of the coupled day-ahead auction from others by one column of words.
+type auctionRule struct {
+	column func(*energyPlan) int
+	others func(t *table.Table, words []string) func(row int) bool
+	what   string // those others
+}
+
+// auctionRules are applied in turn.
+var auctionRules = []auctionRule{
+	{
+		column: func(p *energyPlan) int { return p.contract },
+		others: byWord(func(word string) bool { return word != "A01" && word != "none" }), // A01 is daily
+		what:   "intraday or other contracts",
+	},
+	{
+		column: func(p *energyPlan) int { return p.sequence },
+		others: byWord(func(word string) bool { return laterSequence().MatchString(word) }),
+		what:   "other auctions than sequence 1 (the coupled one)",
+	},
+	{
+		column: func(p *energyPlan) int { return p.resolution },
+		others: besideHours,
+		what:   "shorter intervals beside the coupled auction's hours",
+	},
+}
+
+var laterSequence = cell.Pattern(`(^|\D)[2-9]$`)
+
+func byWord(isOther func(string) bool) func(*table.Table, []string) func(int) bool {
+	return func(_ *table.Table, words []string) func(int) bool {
+		return func(row int) bool { return isOther(words[row]) }
+	}
+}
+
+// besideHours finds the rows of another resolution within an hour that has a price of its own.
+func besideHours(t *table.Table, resolutions []string) func(row int) bool {
+	isHourly := func(row int) bool { return resolutions[row] == "PT60M" || resolutions[row] == "PT1H" }
+	hours := map[int64]bool{}
+	for row, at := range t.Times {
+		if isHourly(row) {
+			hours[at.Wall/hour] = true
+		}
+	}
+	return func(row int) bool { return !isHourly(row) && hours[t.Times[row].Wall/hour] }
+}
+
+// keepRows drops the rows that a rule takes for another auction's, and says how to ask for them.
+func (l *Loader) keepRows(t *table.Table, rule auctionRule) error {
+	p := t.Meaning.(*plan)
+	column := rule.column(p.energy)
+	if column < 0 {
+		return nil
+	}
+	isOther := rule.others(t, t.Words[column])
+	var kept []int
+	condition := ""
+	for row := range t.Lines {
+		if !isOther(row) {
+			kept = append(kept, row)
+		} else if condition == "" {
+			condition = p.words[column] + "=" + t.Words[column][row]
+		}
+	}
+	switch {
+	case condition == "":
+		return nil
+	case kept == nil:
+		return fault.Input("%s has only prices of %s; if they are meant, use {Where} %.120q",
+			t.Source, rule.what, condition)
+	}
+	l.note("the prices of %s are left out; {Where} %.120q reads them instead", rule.what, condition)
+	*t = *someRows(t, 0, kept)
+	t.Meaning = p
+	return nil
+}

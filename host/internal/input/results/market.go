@@ -1,0 +1,250 @@
+package results
+
+import (
+	"cmp"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/headroom/headroom/host/internal/base/fault"
+	"github.com/headroom/headroom/host/internal/base/option"
+	"github.com/headroom/headroom/host/internal/input/cell"
+	"github.com/headroom/headroom/host/internal/input/series"
+	"github.com/headroom/headroom/host/internal/input/table"
+)
+
+var (
+	// labelName is that of a column which says where a row's market is, or what it buys.
+	labelName = cell.Pattern(table.AreaWords + `|domain|r[eé]serve|^(market|service)$|` +
+		`(product|service|market|process|business|auction|agreement)[ _.]?type|type de produit`)
+	otherName   = cell.Pattern(`time ?_?zone|zeitzone|price$|prix|volume|quantit|\[|\bmw\b`)
+	reserveName = cell.Pattern(`[am]frr|fcr(?:[ _-]?[nd](?:[^a-z]|$))?|(?:^|[^a-z])[psm]rl(?:[^a-z]|$)`)
+	areaName    = cell.Pattern(`(?:^|[^A-Za-z])((?:DK|dk|NO|SE)[1-5])(?:\D|$)`)
+)
+
+func isLabel(name string) bool {
+	name = cell.Fold(name)
+	return labelName().MatchString(name) && !otherName().MatchString(name)
+}
+
+// reserveWords spell the kinds of reserve, by their letters. PRL, SRL and MRL are the older German names.
+var reserveWords = map[string]string{
+	"fcr": "FCR", "fcrn": "FCR-N", "fcrd": "FCR-D", "afrr": "aFRR", "mfrr": "mFRR",
+	"prl": "FCR", "srl": "aFRR", "mrl": "mFRR",
+}
+
+// processTypes are ENTSO-E's codes for the kinds of reserve.
+var processTypes = map[string]string{"A52": "FCR", "A51": "aFRR", "A47": "mFRR"}
+
+// reserveIn is the one kind of reserve that a text names, or else empty.
+func reserveIn(text string) (kind string) {
+	for _, match := range reserveName().FindAllString(cell.Fold(text), -1) {
+		found := reserveWords[strings.Map(onlyLetters, match)]
+		if kind != "" && found != kind {
+			return ""
+		}
+		kind = found
+	}
+	return kind
+}
+
+func onlyLetters(r rune) rune {
+	if r < 'a' || r > 'z' {
+		return -1
+	}
+	return r
+}
+
+// areaIn is the Nordic bidding zone that a text names, or else empty.
+func areaIn(text string) string {
+	if match := areaName().FindStringSubmatch(text); match != nil {
+		return strings.ToUpper(match[1])
+	}
+	return ""
+}
+
+// trait is one thing in which all results of a market agree, and where it was first seen.
+type trait struct {
+	value  string
+	where  string // a place in a file
+	source string // that file
+	column string // empty if the value is a whole file's
+	cell   string // what that column has
+}
+
+// The traits that are known by their values, under whichever name they stand. Any other goes by its column's name.
+const (
+	reserveTrait = "kind of reserve"
+	areaTrait    = "area"
+)
+
+// traits are a market's, by their names.
+type traits map[string]trait
+
+// agree refuses a value that differs from the one seen before. An empty one says nothing.
+func (seen traits) agree(name string, t trait) error {
+	first, isKnown := seen[name]
+	switch {
+	case t.value == "", isKnown && cell.Same(first.value, t.value):
+		return nil
+	case !isKnown:
+		seen[name] = t
+		return nil
+	}
+	advice := "give the files of one market only"
+	if first.source == t.source && t.column != "" {
+		advice = option.Sprintf("choose one, as with {Where} %.120q", t.column+"="+t.cell)
+	}
+	return fault.Input("%s is of %.60s but %s is of %.60s, so they are not one market's results; %s",
+		first.where, first.value, t.where, t.value, advice)
+}
+
+// addLabel takes a row's cell in a column that says which market it is of. It returns the trait's name.
+func (seen traits) addLabel(q quote, column int) (string, error) {
+	name, text := q.source.plan.words[column], q.word(column)
+	t := trait{value: text, where: q.place(), source: q.source.table.Source, column: name, cell: text}
+	key := cell.Fold(name)
+	kind := reserveIn(text)
+	if strings.HasSuffix(key, "processtype") {
+		kind = cmp.Or(kind, processTypes[text])
+	}
+	if kind != "" {
+		key, t.value = reserveTrait, kind
+	} else if area := areaIn(text); area != "" {
+		key, t.value = areaTrait, area
+	}
+	return key, seen.agree(key, t)
+}
+
+// addNames takes what a source's rows did not say from the name of its column, or else of its file or its folder.
+// Energinet's files of aFRR and of mFRR have the same columns.
+func (seen traits) addNames(s *source, said []string) error {
+	file := s.table.Source
+	names := []string{s.table.Columns[0].Name, filepath.Base(file), filepath.Base(filepath.Dir(file))}
+	for _, wanted := range []struct {
+		name string
+		in   func(string) string
+	}{{reserveTrait, reserveIn}, {areaTrait, areaIn}} {
+		if slices.Contains(said, wanted.name) {
+			continue
+		}
+		t := trait{where: file + ", by its name or its column's,", source: file}
+		for _, name := range names {
+			t.value = cmp.Or(t.value, wanted.in(name))
+		}
+		if err := seen.agree(wanted.name, t); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// identify refuses quotes that are not all of one market, and says which that is.
+func (l *Loader) identify(quotes []quote) error {
+	seen := traits{}
+	var sources []*source
+	said := map[*source][]string{} // the traits that its rows give
+	previous := map[*source]quote{}
+	for _, q := range quotes {
+		before, isMet := previous[q.source]
+		previous[q.source] = q
+		if !isMet {
+			sources = append(sources, q.source)
+		}
+		for _, column := range q.source.plan.labels {
+			if isMet && before.word(column) == q.word(column) {
+				continue
+			}
+			name, err := seen.addLabel(q, column)
+			if err != nil {
+				return err
+			}
+			if !slices.Contains(said[q.source], name) {
+				said[q.source] = append(said[q.source], name)
+			}
+		}
+	}
+	for _, q := range quotes {
+		if q.fault != nil {
+			return q.fault
+		}
+	}
+	for _, s := range sources {
+		if err := seen.addNames(s, said[s]); err != nil {
+			return err
+		}
+		if err := l.addSource(s, sources[0]); err != nil {
+			return err
+		}
+	}
+	if err := l.addCurrencies(quotes); err != nil {
+		return err
+	}
+	r, of := &l.results, sources[0].plan.layout
+	r.Summary.Layout = of.publisher
+	r.Payment = cmp.Or(l.Payment, of.payment)
+	r.Market = of.market
+	kind := seen[reserveTrait].value
+	if kind == "" && of.usualKind != "" {
+		kind = of.usualKind
+		if !r.Summary.Synthetic {
+			l.note("the files name no kind of reserve, and are taken to be of %s", kind)
+		}
+	}
+	if of.country != "" && strings.HasSuffix(kind, "FRR") {
+		r.Market = of.country + "-" + strings.ToLower(kind)
+	}
+	return l.listServices(quotes)
+}
+
+// addSource reads a source's unit, and adds it to the summary.
+func (l *Loader) addSource(s, first *source) (err error) {
+	if s.plan.layout != first.plan.layout {
+		return fault.Input("%s and %s have different layouts, so they are not one market's results",
+			first.table.Source, s.table.Source)
+	}
+	summary := &l.results.Summary
+	if name := s.table.Columns[0].Name; !slices.Contains(summary.Columns, name) {
+		summary.Columns = append(summary.Columns, name)
+	}
+	summary.Synthetic = summary.Synthetic || columnNamed(s.table.Header, series.SyntheticColumn) >= 0
+	s.unit, err = l.unitOf(s)
+	return err
+}
+
+// addCurrencies refuses a change of currency. It is named by the column of prices, or else in a column of its own.
+func (l *Loader) addCurrencies(quotes []quote) error {
+	r := &l.results
+	for _, q := range quotes {
+		currency := cmp.Or(q.source.unit.currency, strings.ToUpper(q.word(q.source.plan.currency)))
+		if currency != "" && r.Currency != "" && currency != r.Currency {
+			return fault.Input("%s, column %.120q: the currency changes from %.20s to %.20s", q.place(),
+				q.source.table.Columns[0].Name, r.Currency, currency)
+		}
+		r.Currency = cmp.Or(r.Currency, currency)
+	}
+	return nil
+}
+
+// listServices lists the directions that the quotes have. A symmetric product is a market of its own.
+func (l *Loader) listServices(quotes []quote) error {
+	var firsts []quote
+	for _, direction := range directions {
+		if i := slices.IndexFunc(quotes, func(q quote) bool { return q.source.direction == direction }); i >= 0 {
+			firsts = append(firsts, quotes[i])
+			l.results.Services = append(l.results.Services, quotes[i].source.plan.layout.service(direction))
+		}
+	}
+	one, other := firsts[0], firsts[len(firsts)-1]
+	if len(firsts) == 1 || other.source.direction == Down {
+		return nil
+	}
+	advice := option.Text("name the prices of one with {BothPrice}, or with {UpPrice} and {DownPrice}")
+	if p := other.source.plan; p.direction >= 0 {
+		column := p.words[p.direction]
+		advice = option.Sprintf("take the symmetric product with {Where} %.120q, or the others by their words, as in "+
+			"{Direction} %.120q", column+"="+other.word(p.direction), column+"=UP,DOWN")
+	}
+	return fault.Input("%s has a price for one direction but %s one for both, so they are not one market's results; %s",
+		one.place(), other.place(), advice)
+}
