@@ -172,10 +172,13 @@ func Describe(ctx context.Context, d *Data, o SeriesOptions) (*Description, erro
 	return description, nil
 }
 
+var errResultsHaveNoShape = fault.Sentinel("{Multiply}, {Period}, {Hours} and {Group} shape a history, " +
+	"and these are auction results; {Column} reads one of their columns as a history, " +
+	"with {Negative} if it has prices below zero")
+
 func (d *Data) describeResults(o SeriesOptions) (*Description, error) {
 	if o != (SeriesOptions{Period: o.Period}) || o.Period != "" && o.Period != string(series.Interval) {
-		return nil, fault.Input("{Multiply}, {Period}, {Hours} and {Group} shape a history, and these are auction " +
-			"results; {Column} reads one of their columns as a history, with {Negative} if it has prices below zero")
+		return nil, errResultsHaveNoShape
 	}
 	description := &Description{Markets: marketsOf(d.results.Summary.Markets)}
 	result := render.DescribeResults(d.results)

@@ -24,11 +24,10 @@ func ReadAny(ctx context.Context, o ReadOptions, paths ...string) (*Data, error)
 	first := &reader{ReadOptions: o}
 	data, err := first.readFiles(ctx, paths)
 	if err == nil {
-		data.dayAhead = first.asDayAhead(ctx, paths, data)
-		return data, nil
+		return first.asDayAhead(ctx, paths, data)
 	}
 	if name, _ := first.findResults(ctx, paths, err); name == "" {
-		return data, err
+		return data, first.pointToDirection(ctx, paths, err)
 	}
 	second := resultsReader(o)
 	second.standard = first.standard
@@ -37,6 +36,27 @@ func ReadAny(ctx context.Context, o ReadOptions, paths ...string) (*Data, error)
 		return nil, cmp.Or(ctx.Err(), err)
 	}
 	return data, resultsErr
+}
+
+// pointToDirection adds to the error of reading a history how to read results, if the directions are stacked in rows.
+func (r *reader) pointToDirection(ctx context.Context, paths []string, failure error) error {
+	if !errors.Is(failure, ErrInput) || r.Up+r.Down != "" || r.Validate() != nil || len(paths) == 0 ||
+		!r.canReadAgain(paths[0]) {
+		return failure
+	}
+	advice := ""
+	// A file that cannot be opened gets no advice.
+	_ = r.withFile(paths[0], func(file string, stream io.Reader) error {
+		in, err := table.Open(file, format.Cancellable(ctx, stream))
+		if err == nil {
+			advice = results.AdviseStacked(in, r.reading())
+		}
+		return err
+	})
+	if advice == "" {
+		return failure
+	}
+	return fault.Input("%w. If the file holds the results of a reserve auction, %s", failure, advice)
 }
 
 // pointToBid replaces the error of reading a history, if that is because a file holds auction results.

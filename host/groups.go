@@ -40,6 +40,8 @@ func ByGroup(ctx context.Context, by string, answer func(group string) (Result, 
 		case errors.Is(err, problem.ErrEmpty) || errors.Is(err, study.ErrNoFolds):
 			g.Empty = append(g.Empty, group.Name)
 			whyEmpty = err
+		case errors.Is(err, errResultsHaveNoShape): // no group is to blame
+			return nil, err
 		case err != nil:
 			return nil, fmt.Errorf("%s: %w", group.Name, err)
 		default:

@@ -184,6 +184,9 @@ func (r *reader) read(ctx context.Context, addAll func() error) (*Data, error) {
 
 func (r *reader) readFiles(ctx context.Context, paths []string) (*Data, error) {
 	r.alone = len(paths) == 1
+	if r.market != nil {
+		r.market.Several = !r.alone
+	}
 	return r.read(ctx, func() error {
 		if len(paths) == 0 {
 			return fault.Input("name a file to read")

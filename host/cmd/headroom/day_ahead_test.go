@@ -4,8 +4,10 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
+	"github.com/headroom/headroom/host"
 	"github.com/headroom/headroom/host/internal/harness"
 )
 
@@ -55,4 +57,37 @@ func TestDayAheadPricesAboveZeroAreAHistoryToo(t *testing.T) {
 	r.near("input markets day-ahead mean_prices energy", 95, 1e-12)
 	r.list("prices")[0].near("min", -20, 1e-12)
 	u.json("describe --column price --negative drop", negative).near("periods interval mean", 10.5, 1e-12)
+}
+
+func TestAHistoryDoesNotHideWhatResultsShow(t *testing.T) {
+	u := newUser(t)
+	// write has a day of hours for each text, which follows the time.
+	write := func(header string, days ...string) string {
+		text := header + "\n"
+		for i := range 24 * len(days) {
+			text += fmt.Sprintf("2024-05-%02d %02d:00,%s\n", 1+i/24, i%24, days[i/24])
+		}
+		path := filepath.Join(t.TempDir(), "prices.csv")
+		u.must(os.WriteFile(path, []byte(text), 0o600))
+		return path
+	}
+	spliced := write("Datum von,Deutschland/Luxemburg [€/MWh],DE/AT/LU [€/MWh]", "-,10", "30,-")
+	u.json("describe", spliced).list("prices")[0].near("mean", 20, 1e-12)
+
+	for path, want := range map[string]string{
+		write("time,zone,price [EUR/MWh]", "FR,1", "BE,2"):       "not one market's results",
+		write("time,way,price", "up,1\n2024-05-01 00:00,down,2"): "directions are stacked",
+	} {
+		_, err := host.ReadAny(t.Context(), host.ReadOptions{}, path)
+		harness.Says(t, err, want)
+	}
+
+	data, err := host.ReadAny(t.Context(), host.ReadOptions{}, spliced)
+	u.must(err)
+	_, err = host.ByGroup(t.Context(), "hour", func(group string) (host.Result, error) {
+		return host.Describe(t.Context(), data, host.SeriesOptions{Group: group})
+	})
+	if err == nil || strings.Contains(err.Error(), "00-01") {
+		t.Errorf("results by the hour: %v", err)
+	}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/base/option"
@@ -25,6 +26,10 @@ type plan struct {
 	// Places among the table's words, or −1.
 	product, firstDate, lastDate, tender, direction, currency int
 	labels                                                    []int // say which market a row is of
+
+	ends []int // may say when a row's block ends
+
+	counter counter
 
 	words []string // the names of the columns of words
 
@@ -58,6 +63,9 @@ func (l *Loader) pick(h table.Header) (table.Choice, error) {
 		return choice, err
 	}
 	p := &plan{layout: layoutOf(h)}
+	if p.layout == anyTable && danishTable.hasSigns(h) {
+		p.layout = danishTable
+	}
 	direction, err := l.directionColumn(h, p.layout)
 	if err != nil {
 		return table.Choice{}, err
@@ -106,12 +114,15 @@ func (l *Loader) pickPrices(h table.Header, p *plan, stacked int) (places []int,
 	var absent error
 	for _, price := range named {
 		place, isNumber, err := series.Find(h, price.name, price.option)
+		if err != nil && price.name == l.Column && p.layout.product != "" {
+			place, err = findCountry(h, l.Column, columnsNamed(h.Names, countryPrices), err)
+		}
 		if err != nil { // it may be in another file
 			absent = cmp.Or(absent, err)
 			continue
 		}
 		if slices.Contains(places, place) && p.layout.product == "" {
-			return nil, false, refuseTwice(h, place, stacked)
+			return nil, false, l.refuseTwice(h, place, stacked)
 		}
 		direction, err := p.layout.directionOf(price, stacked >= 0)
 		if err != nil {
@@ -125,6 +136,32 @@ func (l *Loader) pickPrices(h table.Header, p *plan, stacked int) (places []int,
 		return nil, false, absent
 	}
 	return places, byNumber, nil
+}
+
+// countryPrices are the columns of marginal prices in a table of products, one for each country.
+const countryPrices = `.*_(settlement_?|marginal_)capacity_price.*`
+
+// findCountry picks among columns of prices that of the country or zone which the user has named.
+// Absent is the error if there is none.
+func findCountry(h table.Header, given string, places []int, absent error) (int, error) {
+	begins := func(name string) bool {
+		rest, isPrefix := strings.CutPrefix(cell.Fold(name), cell.Fold(given))
+		return isPrefix && strings.IndexFunc(rest, isBetweenWords) == 0
+	}
+	isOneWord := !strings.ContainsFunc(given, func(r rune) bool { return !unicode.IsLetter(r) })
+	country := countryIn(strings.ToUpper(given))
+	isOfCountry := func(name string) bool { return isOneWord && country != "" && countryIn(name) == country }
+	for _, fits := range []func(string) bool{begins, isOfCountry} {
+		found := slices.DeleteFunc(slices.Clone(places), func(place int) bool { return !fits(h.Names[place]) })
+		if len(found) == 1 {
+			return found[0], nil
+		}
+		if len(found) > 1 {
+			return 0, option.Errorf("columns %d and %d both answer to %.60q; give {Column} the full name or the number",
+				found[0]+1, found[1]+1, given)
+		}
+	}
+	return 0, absent
 }
 
 // directionOf is that of a named column in this layout. It is empty if each row gives its own.
@@ -161,11 +198,16 @@ func askForPrices(h table.Header, l *layout, stacked int) error {
 }
 
 // refuseTwice is the error for one column that is named as the price of both directions.
-func refuseTwice(h table.Header, place, stacked int) error {
+func (l *Loader) refuseTwice(h table.Header, place, stacked int) error {
 	const twice = "{UpPrice} and {DownPrice} both name %.120q, "
 	if stacked >= 0 {
 		return option.Errorf(twice+"but its directions are stacked in rows; use {Price} %.120[1]q {Direction} %.120q",
 			h.Names[place], h.Names[stacked])
+	}
+	if l.Several {
+		return option.Errorf(twice+"so nothing says which file has which direction. If each holds one, give their "+
+			"columns different names, such as up and down, and name those; but if all hold one product that serves "+
+			"both directions, use {BothPrice} %.120[1]q", h.Names[place])
 	}
 	return option.Errorf(twice+"which would pay that price twice. If one offer serves both directions, use "+
 		"{BothPrice} %.120[1]q; if the directions are stacked in rows, use {Price} and {Direction}", h.Names[place])
@@ -201,6 +243,12 @@ func (p *plan) pickWords(h table.Header, choice *table.Choice, direction int) {
 		tender = -1
 	}
 	p.tender = keep(tender)
+	if p.layout.product == "" {
+		p.counter = findCounter(h, *choice)
+		for _, place := range series.Ends(h, choice.Time) {
+			p.ends = append(p.ends, keep(place))
+		}
+	}
 	for place, name := range h.Names {
 		isTaken := slices.Contains(slices.Concat(choice.Numbers, choice.Time, choice.Words), place)
 		if !isTaken && isLabel(name) && h.Kinds[place] <= cell.Text {
@@ -214,6 +262,9 @@ func (l *Loader) checkAllNamedAreThere() error {
 	for _, price := range l.named() {
 		var absent error
 		for _, t := range l.tables {
+			if price.name == l.Column { // no table is read without it
+				break
+			}
 			if _, _, absent = series.Find(table.Header{Names: t.Header}, price.name, price.option); absent == nil {
 				break
 			}

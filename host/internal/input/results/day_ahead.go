@@ -31,8 +31,16 @@ func (l *Loader) pickDayAhead(h table.Header) (choice table.Choice, isDayAhead b
 		return choice, false, nil
 	}
 	price, byNumber := places[0], false
-	if l.Column != "" {
+	isDefault := l.Column == ""
+	if !isDefault {
 		price, byNumber, err = series.Find(h, l.Column, "{Column}")
+		// Germany's prices may stand in two columns, as they do when none is named.
+		isDefault = err != nil && e.earlier != "" && isGermany(l.Column) && countryIn(h.Names[places[0]]) == "DE"
+		if isDefault {
+			price, err = places[0], nil
+		} else if err != nil && e.rivals != "" {
+			price, err = findCountry(h, l.Column, columnsNamed(h.Names, e.rivals), err)
+		}
 	} else if len(places) > 1 {
 		err = option.Errorf("it has several columns of day-ahead prices; choose one with {Column}, by its name or its "+
 			"number, such as %d for %s", price+1, cell.List(h.Names[price:price+1]))
@@ -52,7 +60,7 @@ func (l *Loader) pickDayAhead(h table.Header) (choice table.Choice, isDayAhead b
 	choice.Meaning = p
 	choice.Guessed = byNumber || isOnlyUnit(h.Names[price]) // the row may give units, below the header
 	choice.Unit = columnsNamed(h.Names, "unit|einheit")
-	if earlier := columnNamed(h.Names, e.earlier); l.Column == "" && earlier >= 0 && earlier != price {
+	if earlier := columnNamed(h.Names, e.earlier); isDefault && earlier >= 0 && earlier != price {
 		choice.Numbers = append(choice.Numbers, earlier)
 	}
 	p.pickWords(h, &choice, -1)
@@ -124,6 +132,7 @@ func (l *Loader) fillFromEarlierZone(t *table.Table) {
 		}
 	}
 	if isUsed {
+		l.results.Spliced = true
 		l.note("where %q is empty, the prices are those of %q", prices.Name, earlier.Name)
 	}
 	t.Columns = t.Columns[:1]
@@ -146,7 +155,7 @@ func takeZoneFromTitle(t *table.Table) {
 
 // biddingZoneOf is the one zone that ENTSO-E names in a table's header or above it, or else empty.
 func biddingZoneOf(t *table.Table) (zone string) {
-	for _, text := range slices.Concat(t.Titles, t.Header) {
+	for _, text := range slices.Concat(t.Titles, t.Header, []string{t.Spare}) {
 		found := biddingZone().FindString(text)
 		if found != "" && zone != "" && found != zone {
 			return ""
@@ -161,8 +170,8 @@ func (l *Loader) checkSameArea(t *table.Table) error {
 	zone := biddingZoneOf(t)
 	for _, other := range l.tables {
 		if theirs := biddingZoneOf(other); zone != "" && theirs != "" && theirs != zone {
-			return fault.Input("%s is of %.60s but %s is of %.60s, so they are not one market's results; "+
-				"give the files of one market only", other.Source, theirs, t.Source, zone)
+			return fault.Input("%s is of %.60s but %s is of %.60s, so %w; give the files of one market only",
+				other.Source, theirs, t.Source, zone, ErrMixed)
 		}
 	}
 	return nil

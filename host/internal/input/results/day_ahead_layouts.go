@@ -79,6 +79,11 @@ var (
 		`[ _(\[]*(eur|€|[a-z]{2}k|gbp|chf)?[)\]]?$`)
 	otherMarket = cell.Pattern(`balanc|activat|capacit|r[eé]serv|regul|regel|ausgleich|rebap|arbeit|leistung|intra|` +
 		`(^|[^a-z])(up|down|pos|neg)(ward|iti[vf]e?|ati[vf]e?|price|[^a-z]|$)|\([-+−]\)`)
+	// otherGoods are also priced per MWh: intraday indices, NESO's products, fuels, and other markets for power.
+	otherGoods = cell.Pattern(`(^|[^a-z])(id[ _-]?(a?\d+|a|full|aep)|d[cmr][lh]|[pn][bqs]r|ffr|rr|` +
+		`ttf|nbp|lng|oil|h2|co2|eua|goo|ppa)([^a-z]|$)|` +
+		`ga[sz]([^a-z]|pr|$)|coal|kohle|fuel|carbon|hydrogen|wasserstoff|heat|wärme|certificat|` +
+		`futures?|forward|(month|year|week).?ahead|real.?time|continuous|redispatch|spread`)
 	indexName = cell.Pattern(`^(|#|id|index|_?row|nr\.?|no\.?|unnamed: 0|year|month|day|hour|he|minute|period|` +
 		`interval|quarter|jahr|monat|tag|stunde|date|datum|time|timestamp|datetime|start|end)$`)
 )
@@ -93,7 +98,7 @@ func energyLayoutOf(h table.Header, column string) (energyLayout, []int) {
 		return energyDocument(h, business)
 	}
 	for _, e := range energyLayouts {
-		if slices.ContainsFunc(e.signs, func(sign string) bool { return columnNamed(h.Names, sign) < 0 }) {
+		if !e.hasSigns(h) {
 			continue
 		}
 		for _, pattern := range e.prices {
@@ -147,7 +152,7 @@ func namesReserve(name string, cells []string) bool {
 // isEnergyPrice judges a column by its name: money for energy, a day-ahead price, or just a price.
 func isEnergyPrice(name string) bool {
 	name = cell.Fold(name)
-	if otherMarket().MatchString(name) || reserveIn(name) != "" {
+	if otherMarket().MatchString(name) || otherGoods().MatchString(name) || reserveIn(name) != "" {
 		return false
 	}
 	market := dayAheadName().FindString(name)

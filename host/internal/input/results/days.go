@@ -43,7 +43,11 @@ func (l *Loader) fillDays(quotes []quote) error {
 		}
 	}
 	if len(r.Days) == 0 {
-		return fault.Input("%s: there is no whole day of results to use: %s", l.files(), some(partial, "; "))
+		advice := ""
+		if l.Zone == nil && r.Zone != nil && isUTC(r.Zone) {
+			advice = option.Text(". The days are counted in UTC; if the market's differ, name its zone with {Zone}")
+		}
+		return fault.Input("%s: there is no whole day of results to use: %s%s", l.files(), some(partial, "; "), advice)
 	}
 	if absent != nil {
 		l.note("there are no results for %s; the other days are used", some(absent, ", "))
@@ -94,6 +98,8 @@ func (l *Loader) lack(date int64, product string, during track) string {
 	text := "has no price for the product " + product
 	for _, q := range during {
 		switch {
+		case q.otherLength != 0:
+			return fmt.Sprintf("has a row that does not end with its block (%s)", q.place())
 		case q.end == q.start:
 			return fmt.Sprintf("has a row that starts no block (%s)", q.place())
 		case math.IsNaN(q.marginal) && q.source.direction != Energy:
@@ -128,7 +134,8 @@ func (t track) meanOver(b calendar.Block) (marginal, average float64, isCovered 
 	start, end := b.Start.UnixMilli(), b.End.UnixMilli()
 	reached := start
 	for _, q := range t {
-		if max(q.start, start) != reached || q.end == q.start || math.IsNaN(q.marginal+q.average) {
+		isBlock := q.end != q.start && q.otherLength == 0
+		if max(q.start, start) != reached || !isBlock || math.IsNaN(q.marginal+q.average) {
 			return 0, 0, false
 		}
 		share := float64(min(q.end, end)-reached) / float64(end-start)

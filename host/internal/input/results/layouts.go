@@ -97,6 +97,11 @@ var layouts = []*layout{
 // anyTable is the layout of a table whose prices the user names.
 var anyTable = &layout{}
 
+// danishTable is [anyTable] with the two columns of times that all of Energinet's datasets have.
+var danishTable = &layout{
+	signs: []string{"(hour|time)_?utc", "(hour|time)_?dk"}, time: "(hour|time)_?utc", zone: "Europe/Copenhagen",
+}
+
 // layoutOf is the first layout that fits a header, or [anyTable].
 func layoutOf(h table.Header) *layout {
 	for _, l := range layouts {
@@ -107,12 +112,14 @@ func layoutOf(h table.Header) *layout {
 	return anyTable
 }
 
+func (l *layout) hasSigns(h table.Header) bool {
+	return !slices.ContainsFunc(l.signs, func(sign string) bool { return columnNamed(h.Names, sign) < 0 })
+}
+
 // fits knows a table of products by their names, whichever prices it has.
 func (l *layout) fits(h table.Header) bool {
-	for _, sign := range l.signs {
-		if columnNamed(h.Names, sign) < 0 {
-			return false
-		}
+	if !l.hasSigns(h) {
+		return false
 	}
 	hasPrice := slices.ContainsFunc(l.prices, func(p priceColumn) bool { return p.place(h) >= 0 })
 	if l.product == "" {

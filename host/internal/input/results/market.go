@@ -2,6 +2,7 @@ package results
 
 import (
 	"cmp"
+	"errors"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -19,6 +20,7 @@ var (
 		`(product|service|market|process|business|auction|agreement)[ _.]?type|type de produit`)
 	otherName   = cell.Pattern(`time ?_?zone|zeitzone|price$|prix|volume|quantit|\[|\bmw\b`)
 	reserveName = cell.Pattern(`[am]frr|fcr(?:[ _-]?[nd](?:[^a-z]|$))?|(?:^|[^a-z])[psm]rl(?:[^a-z]|$)`)
+	extensions  = cell.Pattern(`(?i)(\.(csv|tsv|txt|xlsx|json|xml|parquet|gz|zip))+$`)
 	areaName    = cell.Pattern(`(?:^|[^A-Za-z])((?:DK|dk|NO|SE)[1-5])(?:\D|$)`)
 )
 
@@ -63,6 +65,9 @@ func areaIn(text string) string {
 	return ""
 }
 
+// ErrMixed says that results are of several zones or kinds of reserve.
+var ErrMixed = errors.New("they are not one market's results")
+
 // trait is one thing in which all results of a market agree, and where it was first seen.
 type trait struct {
 	value  string
@@ -76,6 +81,8 @@ type trait struct {
 const (
 	reserveTrait = "kind of reserve"
 	areaTrait    = "area"
+	countryTrait = "country"
+	serviceTrait = "service"
 )
 
 // traits are a market's, by their names.
@@ -95,8 +102,11 @@ func (seen traits) agree(name string, t trait) error {
 	if first.source == t.source && t.column != "" {
 		advice = option.Sprintf("choose one, as with {Where} %.120q", t.column+"="+t.cell)
 	}
-	return fault.Input("%s is of %.60s but %s is of %.60s, so they are not one market's results; %s",
-		first.where, first.value, t.where, t.value, advice)
+	if first.column == "" || t.column == "" {
+		advice += ", or change a name that misleads"
+	}
+	return fault.Input("%s is of %.60s but %s is of %.60s, so %w; %s",
+		first.where, first.value, t.where, t.value, ErrMixed, advice)
 }
 
 // addLabel takes a row's cell in a column that says which market it is of. It returns the trait's name.
@@ -116,16 +126,56 @@ func (seen traits) addLabel(q quote, column int) (string, error) {
 	return key, seen.agree(key, t)
 }
 
+// addOtherWords takes what the cells of a source's other columns say, whatever those are called. A column counts if
+// most of its cells name a kind of reserve or a place, as one of remarks does not. It returns the traits' names.
+func (seen traits) addOtherWords(quotes []quote) (said []string, err error) {
+	for _, column := range otherWords(quotes) {
+		for _, finder := range traitFinders {
+			var found []trait
+			rows := 0
+			for _, w := range column.words {
+				if value := finder.in(w.text); value != "" {
+					found = append(found, trait{
+						value: value, where: w.first.place(), source: w.first.source.table.Source,
+						column: column.name, cell: w.text,
+					})
+					rows += w.rows
+				}
+			}
+			if 2*rows <= len(quotes) {
+				continue
+			}
+			key := finder.name
+			if key != reserveTrait { // two columns may well name two places, such as a seller's and a buyer's
+				key += " in " + cell.Fold(column.name)
+			}
+			said = append(said, key)
+			for _, t := range found {
+				if err := seen.agree(key, t); err != nil {
+					return nil, err
+				}
+			}
+		}
+	}
+	return said, nil
+}
+
+// traitFinders read the traits that are known by their values.
+var traitFinders = []struct {
+	name string
+	in   func(string) string
+}{{reserveTrait, reserveIn}, {areaTrait, areaIn}, {countryTrait, countryIn}}
+
 // addNames takes what a source's rows did not say from the name of its column, or else of its file or its folder.
 // Energinet's files of aFRR and of mFRR have the same columns.
 func (seen traits) addNames(s *source, said []string) error {
 	file := s.table.Source
-	names := []string{s.table.Columns[0].Name, filepath.Base(file), filepath.Base(filepath.Dir(file))}
-	for _, wanted := range []struct {
-		name string
-		in   func(string) string
-	}{{reserveTrait, reserveIn}, {areaTrait, areaIn}} {
-		if slices.Contains(said, wanted.name) {
+	stem := extensions().ReplaceAllString(filepath.Base(file), "")
+	names := []string{s.table.Columns[0].Name, stem, filepath.Base(filepath.Dir(file))}
+	for _, wanted := range traitFinders {
+		// Where the file itself names its area, a country in its name may be its publisher's or its language's.
+		isPlaced := slices.Contains(said, areaTrait) || biddingZoneOf(s.table) != ""
+		if slices.Contains(said, wanted.name) || wanted.name == countryTrait && isPlaced {
 			continue
 		}
 		t := trait{where: file + ", by its name or its column's,", source: file}
@@ -145,9 +195,11 @@ func (l *Loader) identify(quotes []quote) error {
 	var sources []*source
 	said := map[*source][]string{} // the traits that its rows give
 	previous := map[*source]quote{}
+	own := map[*source][]quote{}
 	for _, q := range quotes {
 		before, isMet := previous[q.source]
 		previous[q.source] = q
+		own[q.source] = append(own[q.source], q)
 		if !isMet {
 			sources = append(sources, q.source)
 		}
@@ -170,10 +222,17 @@ func (l *Loader) identify(quotes []quote) error {
 		}
 	}
 	for _, s := range sources {
-		if err := seen.addNames(s, said[s]); err != nil {
+		more, err := seen.addOtherWords(own[s])
+		if err != nil {
 			return err
 		}
-		if err := l.addSource(s, sources[0]); err != nil {
+		if err := seen.addNames(s, append(said[s], more...)); err != nil {
+			return err
+		}
+		if err := l.checkSense(own[s], seen); err != nil {
+			return err
+		}
+		if err := l.addSource(own[s], sources[0]); err != nil {
 			return err
 		}
 	}
@@ -194,11 +253,16 @@ func (l *Loader) identify(quotes []quote) error {
 	if of.country != "" && strings.HasSuffix(kind, "FRR") {
 		r.Market = of.country + "-" + strings.ToLower(kind)
 	}
-	return l.listServices(quotes)
+	if err := l.listServices(quotes); err != nil {
+		return err
+	}
+	l.noteSymmetric(kind, sources[0])
+	return nil
 }
 
-// addSource reads a source's unit, and adds it to the summary.
-func (l *Loader) addSource(s, first *source) (err error) {
+// addSource reads the unit of one source's quotes, and adds it to the summary.
+func (l *Loader) addSource(quotes []quote, first *source) (err error) {
+	s := quotes[0].source
 	if s.plan.layout != first.plan.layout {
 		return fault.Input("%s and %s have different layouts, so they are not one market's results",
 			first.table.Source, s.table.Source)
@@ -208,7 +272,7 @@ func (l *Loader) addSource(s, first *source) (err error) {
 		summary.Columns = append(summary.Columns, name)
 	}
 	summary.Synthetic = summary.Synthetic || columnNamed(s.table.Header, series.SyntheticColumn) >= 0
-	s.unit, err = l.unitOf(s)
+	s.unit, err = l.unitOf(quotes)
 	return err
 }
 

@@ -97,6 +97,8 @@ func (l *Loader) conflict(a, b quote) error {
 	apart := a.source.table.Apart(a.line(), b.source.table, b.line())
 	var advice string
 	switch {
+	case p.counter.isIn(apart), p.counter.name != "" && apart == "" && a.source.table == b.source.table:
+		advice = p.counter.advice()
 	case apart != "" && p.product < 0 && p.direction < 0 && len(p.directions) == 1 && p.directions[0] != Energy:
 		column, _, _ := strings.Cut(apart, "=")
 		advice = option.Sprintf("if %.120q gives the direction, use {Price} %.120q {Direction} %.120q; otherwise "+

@@ -17,6 +17,7 @@ type source struct {
 	plan      *plan
 	direction string // empty for rows that could not be read
 	unit      unit
+	lengths   [][]int64 // see [statedLengths]
 }
 
 // quote is one row's price for one direction.
@@ -24,6 +25,7 @@ type quote struct {
 	start, end        int64 // instants
 	wall              int64 // the start on the market's clock
 	length            int64 // of its block on that clock
+	otherLength       int64 // by its row's own end, where that contradicts the block
 	marginal, average float64
 	source            *source
 	row               int
@@ -139,6 +141,7 @@ func (l *Loader) quotesByTime(of *layout, tables []*table.Table) (quotes []quote
 			return nil, err
 		}
 		for _, s := range split {
+			s.lengths = statedLengths(s.table, s.plan.ends)
 			sources = append(sources, s)
 			parts = append(parts, s.table)
 		}
@@ -156,6 +159,10 @@ func (l *Loader) quotesByTime(of *layout, tables []*table.Table) (quotes []quote
 	l.results.Zone = cmp.Or(l.results.Zone, placed.Zone)
 	if reading.Zone == nil && placed.Zone != nil && isUTC(placed.Zone) {
 		l.note("delivery days are counted in UTC; name the market's zone with {Zone}")
+	}
+	if placed.Zone == nil && columnNamed(tables[0].Header, `.*utc.*`) >= 0 {
+		l.note("the times that are read name no zone, and are written as if they were UTC, though the table has " +
+			"another column for that; name the market's zone with {Zone}")
 	}
 	for _, note := range placed.Notes {
 		l.note("%s", note)

@@ -33,6 +33,7 @@ type Loader struct {
 	Direction string // the column that tells those rows apart, as COLUMN or COLUMN=UP,DOWN
 	PriceUnit string // overrides the columns' names
 	Payment   string // overrides the layout's
+	Several   bool   // more than one file will be added
 
 	tables  []*table.Table // each has a *plan as its Meaning
 	rows    int
@@ -54,6 +55,9 @@ func (l *Loader) Add(in *table.Input) error {
 		if t.Times == nil {
 			return fault.Input("%s: %w", t.Source, series.NeedsTimes("results"))
 		}
+		if c := t.Meaning.(*plan).counter; slices.ContainsFunc(l.Where, c.isIn) {
+			l.note("each row is taken for a whole day; %s instead of choosing one number", c.advice())
+		}
 		if err := l.keepDayAhead(t); err != nil {
 			return err
 		}
@@ -70,6 +74,18 @@ func Publisher(in *table.Input, r series.Reading) (publisher string) {
 		return table.Choice{}, errors.New("only the header is wanted")
 	})
 	return publisher
+}
+
+// AdviseStacked says how to read a file as results if its directions are stacked in rows, and is otherwise empty.
+func AdviseStacked(in *table.Input, r series.Reading) (advice string) {
+	// No choice is ever made, so the reading always fails.
+	_, _ = table.Read(in, r.Options, func(h table.Header) (table.Choice, error) {
+		if place, _ := new(Loader).directionColumn(h, anyTable); place >= 0 {
+			advice = askForPrices(h, anyTable, place).Error()
+		}
+		return table.Choice{}, errors.New("only the header is wanted")
+	})
+	return advice
 }
 
 // Results joins what has been added.
@@ -94,6 +110,9 @@ func (l *Loader) join(all []quote) (*Results, error) {
 		return nil, l.nothingWithin(all)
 	}
 	if err := l.identify(quotes); err != nil {
+		return nil, err
+	}
+	if err := l.checkEnds(quotes); err != nil {
 		return nil, err
 	}
 	if err := l.endBlocks(quotes, shifts); err != nil {

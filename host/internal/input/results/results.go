@@ -10,7 +10,8 @@
 // Once all files are there, it joins the quotes:
 //
 //   - schedule.go: the length of the blocks is found, day by day.
-//   - market.go: what lies within the bounds must be of one market.
+//   - market.go: what lies within the bounds must be of one market. sense.go holds it against the user's options.
+//   - ends.go: a row that states its end must end with its block.
 //   - prices.go: empty and negative prices are settled, and all become prices per hour.
 //   - days.go: the quotes fill the blocks of the latest schedule, and days that are not whole are left out.
 package results
@@ -47,6 +48,7 @@ type Results struct {
 	Payment  string    // the user's or the layout's, or empty
 	Currency string    // empty if the files name none
 	Cut      bool      // later results were left out as asked
+	Spliced  bool      // the prices come from two columns, of a zone and of the one before it
 	Summary  Summary
 }
 

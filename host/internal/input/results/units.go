@@ -28,7 +28,6 @@ var (
 	perHour    = cell.Pattern(`^mw(?:/|\*|·|-|\.|per)?(?:h|hr|hour)$`)
 	perBlock   = cell.Pattern(`^mw(?:/(?:isp|mtu|ptu|period|block))?$`) // a settlement period is a row's block
 	perMinutes = cell.Pattern(`^mw/([1-9]\d{0,2})(min|h)$`)
-	tidied     = cell.Pattern(`eur[._ ]+mw[._ ]*(h?)[._]*$`) // as R and pandas users rewrite [(EUR/MW)/h]
 	cents      = cell.Pattern(`(?:^|[^a-z])(?:ct|cents?|c€|k€|keur)/`)
 	noBrackets = strings.NewReplacer("(", "", ")", "", "[", "", "]", "", " ", "")
 )
@@ -45,8 +44,62 @@ func currencyIn(text string) string {
 	}
 }
 
-// unitOf reads the currency and the unit in a price column's name, or in a row of units below it.
-func (l *Loader) unitOf(s *source) (unit, error) {
+// inWords matches a folded unit in words, such as "eur je mw und stunde" or "eur_mw_h".
+// It gives the money, the power, and the span of time in one of two places.
+var inWords = cell.Pattern(`(?:(euros?|eur|€|chf|gbp|£|usd|[ns][oe]k|dkk|pln|czk|huf|ron|bgn)[ _.]*` +
+	`|(?:[ _.]+|\b))(?:(?:per|je|pro|par|pr)[ _.]*)?([km]w)` +
+	`(?:[ _.()*·×x-]*(h|hr|hour(?:ly)?|stunde|\d+ ?min|day|tag|week|month|year)` +
+	`|[ _.)]*(?:/ *|(?:per|je|pro|par|and|und|et)[ _.]+)(\d*[ _]?\pL+))?(?:[^\pL]|$)`)
+
+var (
+	perWord   = cell.Pattern(`^[ _.]*(?:per|je|pro|par|pr)`)
+	spanWords = strings.NewReplacer(
+		"stunde", "h", "heure", "h", "hourly", "h", "hours", "h", "hour", "h", "minutes", "min", "_", "",
+	)
+)
+
+// withSlashes folds a name, and writes a unit in words as in "eur/mw/h". What follows such a unit is cut off.
+func withSlashes(name string) string {
+	name = cell.Fold(name)
+	match := inWords().FindStringSubmatch(name)
+	if match == nil || match[1] == "" && !perWord().MatchString(match[0]) {
+		return name
+	}
+	before, _, _ := strings.Cut(name, match[0])
+	return strings.TrimSuffix(before+match[1]+"/"+match[2]+"/"+spanWords.Replace(match[3]+match[4]), "/")
+}
+
+// moneyForPower matches a cell that is only a unit of price, once it has slashes.
+var moneyForPower = cell.Pattern(`^(?:in )?[\[(]*(?:\pL{1,5}|k?[€£$]) ?/ ?\(?[km]w`)
+
+// unitInRows is the unit of price that a column of words gives one source's quotes, or else empty.
+func (l *Loader) unitInRows(quotes []quote) (string, error) {
+	var first wordUse
+	firstColumn := ""
+	for _, column := range otherWords(quotes) {
+		for _, w := range column.words {
+			switch {
+			case !moneyForPower().MatchString(withSlashes(w.text)):
+			case first.text == "":
+				first, firstColumn = w, column.name
+			case withSlashes(first.text) == withSlashes(w.text):
+			case column.name != firstColumn && l.PriceUnit != "":
+			case column.name != firstColumn:
+				return "", fault.Input("%s: two columns give the units %.60q and %.60q; say with {PriceUnit} whether "+
+					"the prices are for an hour or for the block", w.first.place(), first.text, w.text)
+			default:
+				return "", fault.Input("%s, column %.120q: the unit changes from %.60q to %.60q; keep to one, as with "+
+					"{Where} %.120q", w.first.place(), column.name, first.text, w.text, column.name+"="+w.text)
+			}
+		}
+	}
+	return first.text, nil
+}
+
+// unitOf reads the currency and the unit of one source's quotes. They stand in the name of the price's column,
+// in a row of units below it, or else in a column of their own.
+func (l *Loader) unitOf(quotes []quote) (unit, error) {
+	s := quotes[0].source
 	if s.direction == Energy {
 		return l.energyUnitOf(s)
 	}
@@ -55,12 +108,18 @@ func (l *Loader) unitOf(s *source) (unit, error) {
 	if !strings.Contains(name, column.Unit) {
 		name += " [" + column.Unit + "]"
 	}
-	u := unit{currency: cmp.Or(currencyIn(name), s.plan.layout.currency), factor: 1}
-	_, per, hasUnit := strings.Cut(noBrackets.Replace(cell.Fold(name)), "/")
-	if match := tidied().FindStringSubmatch(cell.Fold(name)); match != nil && s.plan.layout.product != "" {
-		per = "mw" + match[1]
+	if !strings.Contains(withSlashes(name), "/") {
+		stated, err := l.unitInRows(quotes)
+		if err != nil {
+			return unit{}, err
+		}
+		if stated != "" {
+			name += " [" + stated + "]"
+		}
 	}
-	if cents().MatchString(cell.Fold(name)) {
+	u := unit{currency: cmp.Or(currencyIn(name), s.plan.layout.currency), factor: 1}
+	_, per, hasUnit := strings.Cut(noBrackets.Replace(withSlashes(name)), "/")
+	if cents().MatchString(withSlashes(name)) {
 		per = ""
 	}
 	switch span := perMinutes().FindStringSubmatch(per); {

@@ -185,7 +185,10 @@ func (r *rows) survey(s *Summary) {
 	}
 	if changes != nil {
 		s.Notes = append(s.Notes,
-			option.Sprintf("the step changes %s, yet every row counts alike; keep to one step with {From} or {To}",
+			option.Sprintf("the step changes %s, yet every row counts alike"+KeepToOneStep,
 				strings.Join(changes, " and ")))
 	}
 }
+
+// KeepToOneStep ends the note on a history whose step changes.
+const KeepToOneStep = "; keep to one step with {From} or {To}"

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/headroom/headroom/host/internal/input/cell"
 	"github.com/headroom/headroom/host/internal/input/table"
 )
 
@@ -14,6 +15,15 @@ import (
 // Find looks up a column that the user named, by [nameRules] or by its number. Wanted is the option that gave the name.
 func Find(h table.Header, name, wanted string) (place int, byNumber bool, err error) {
 	return header{h, foldAll(h.Names)}.find(name, wanted)
+}
+
+// Ends lists the columns that are named for the ends of intervals, and are on the clock of the chosen times.
+func Ends(from table.Header, times []int) []int {
+	h := header{from, foldAll(from.Names)}
+	return h.where(func(i int) bool {
+		isOther := h.Kinds[i] == cell.Text || h.Kinds[i] == cell.Number || h.isClerical(i) || slices.Contains(times, i)
+		return len(times) > 0 && saysEnd(h.Names[i]) && !isOther && saysUTC(h.folded[i]) == saysUTC(h.folded[times[0]])
+	})
 }
 
 // ChooseRows chooses one or two columns of numbers, the time columns that belong to them, and the rows that

@@ -85,6 +85,7 @@ const (
 
 var (
 	unitCell = cell.Pattern(`^(?:in )?[\[(]?(` + unitPattern + `|%|Hz)[\])]?$`)
+	noUnits  = cell.Pattern(`^ *([\[(]?[-–—][\])]? *)+$`)
 	unitName = cell.Pattern(`[\[(] ?(` + unitPattern + `) ?[\])]|[ _\n](` + unitPattern + `)$`)
 )
 
@@ -96,6 +97,8 @@ func unitIn(pattern *regexp.Regexp, text string) string {
 	return ""
 }
 
+// isUnitRow reports whether a row states a unit, or has only the dashes that stand for none.
 func isUnitRow(cells []string) bool {
-	return !cell.IsData(cells) && slices.ContainsFunc(cells, unitCell().MatchString)
+	return !cell.IsData(cells) && slices.ContainsFunc(cells, unitCell().MatchString) ||
+		noUnits().MatchString(strings.Join(cells, " "))
 }

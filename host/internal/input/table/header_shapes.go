@@ -82,8 +82,8 @@ func (r *reader) alignHeader(rows []format.Record, body int) {
 	case slid, names[0] == "":
 		return
 	default:
-		r.spareName = names[columns]
-		r.Notes = append(r.Notes, fmt.Sprintf("the header's last cell, %.60q, has no column below it", r.spareName))
+		r.Spare = names[columns]
+		r.Notes = append(r.Notes, fmt.Sprintf("the header's last cell, %.60q, has no column below it", r.Spare))
 		mend = func(cells []string) []string { return cells[:min(columns, len(cells))] }
 	}
 	for i := top; i < body; i++ {

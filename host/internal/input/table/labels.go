@@ -109,6 +109,22 @@ func (c *labelColumn) at(line int) string {
 	return word
 }
 
+// Label is a column of words that was not chosen, and is no free text.
+type Label struct {
+	Name string
+	At   func(line int) string
+}
+
+// Labels lists those whose word on each line is known.
+func (t *Table) Labels() (labels []Label) {
+	for _, c := range t.labels {
+		if c.runs != nil && (!c.isJumbled || len(c.words) == 1) {
+			labels = append(labels, Label{c.name, c.at})
+		}
+	}
+	return labels
+}
+
 // Apart is COLUMN=VALUE for a word in which a line differs from one of this or another table, or else empty.
 func (t *Table) Apart(line int, other *Table, otherLine int) string {
 	for _, ours := range t.labels {

@@ -15,7 +15,7 @@ import (
 func (r *reader) nonDataRow(row format.Record, notData error) error {
 	cells := row.Cells
 	names := slices.Clone(cells[:cell.Width(cells)])
-	if r.spareName != "" && len(names) == len(r.header.Names)+1 && !cell.IsData(cells) {
+	if r.Spare != "" && len(names) == len(r.header.Names)+1 && !cell.IsData(cells) {
 		names = names[:len(r.header.Names)]
 	}
 	if slices.EqualFunc(names, r.header.Names, func(a, b string) bool { return a == "" || cell.Same(a, b) }) {

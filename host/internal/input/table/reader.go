@@ -24,11 +24,10 @@ type reader struct {
 	choose  Chooser
 
 	// These follow the present header, which a stacked table replaces.
-	header    Header
-	choice    Choice
-	keys      []int  // see keyColumns
-	finest    int    // see finestPlace
-	spareName string // the header's last cell, if the rows have none below it
+	header Header
+	choice Choice
+	keys   []int // see keyColumns
+	finest int   // see finestPlace
 
 	sampled  []format.Record // the rows below the header that were read to find it
 	fresh    bool            // no data since the header

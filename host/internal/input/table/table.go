@@ -57,6 +57,7 @@ type Table struct {
 	Meaning any
 	Titles  []string // the cells above the header
 	Header  []string
+	Spare   string // the header's last cell, if the rows have none below it
 	Columns []Column
 	Words   [][]string  // the chosen columns of text; a missing value is empty
 	Time    []string    // the time columns' names
