@@ -15,8 +15,9 @@ import (
 const bidOnSample = "bid auctions.csv --power 10 --energy 20 "
 
 // newBidder has made-up results from 2024-01-01 to 2024-02-09.
-func newBidder(t *testing.T) *user {
-	u := newUser(t)
+func newBidder(t *testing.T) *user { return withResults(newPatientUser(t)) }
+
+func withResults(u *user) *user {
 	u.run(0, "sample --auctions --days 40 --out auctions.csv")
 	return u
 }
@@ -85,7 +86,7 @@ func TestLaterRowsDoNotChangeADaysOffers(t *testing.T) {
 }
 
 func TestDeliveryAndThePage(t *testing.T) {
-	u := newBidder(t)
+	u := withResults(newUser(t)) // the race detector sees one whole bid and backtest
 	calls := "time,up,down\n"
 	for hour := range 48 {
 		calls += time.Date(2024, 2, 8, hour, 0, 0, 0, time.UTC).Format(time.DateTime) + ",101,0\n"

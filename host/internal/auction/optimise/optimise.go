@@ -149,7 +149,7 @@ func (s *solver) breakTies(ctx context.Context, singles []*task, objectives []in
 		for other := range g.Weights {
 			g.Weights[other] = max(g.Weights[other], weight)
 		}
-		pool := singles[j].pool
+		pool := s.nearlyUsed(singles[j])
 		if j != goal.CVaR {
 			pool = s.union(singles[j])
 		}

@@ -59,6 +59,21 @@ func (s *solver) union(tasks ...*task) formulate.Pool {
 	return pool
 }
 
+// nearlyUsed is a task's pool without the rungs that would clearly lose. Any that prove to matter join again.
+func (s *solver) nearlyUsed(t *task) formulate.Pool {
+	if s.frame.Full {
+		return t.pool
+	}
+	values := make([][]float64, len(s.model.Products))
+	for j := range values {
+		values[j] = t.answer.Prices.ReducedValues(j)
+	}
+	loses := func(r offer.Rung) bool {
+		return t.answer.Amounts[r] == 0 && values[r.Product][r.Index]*s.model.Room.Most[r.Product] < -1e-4*t.aim.Size
+	}
+	return formulate.Pool{Rungs: slices.DeleteFunc(slices.Clone(t.pool.Rungs), loses), Tails: t.pool.Tails}
+}
+
 // with adds an entry to a list that lacks it.
 func with[T comparable](list []T, entry T) []T {
 	if slices.Contains(list, entry) {
@@ -124,7 +139,8 @@ func (s *solver) addTails(t *task) (grew bool) {
 		}
 		if len(tails[k]) == 0 {
 			// Days that are bad under one candidate are bad under most, so it starts from another's rows.
-			tails[k] = slices.Clone(slices.MaxFunc(tails, func(a, b []int) int { return len(a) - len(b) }))
+			longest := slices.MaxFunc(tails, func(a, b []int) int { return len(a) - len(b) })
+			tails[k] = slices.DeleteFunc(slices.Clone(longest), func(scenario int) bool { return weights[scenario] == 0 })
 		}
 		s.addTail(&t.pool, k, t.answer.Ascending)
 		grew = true

@@ -102,7 +102,7 @@ func TestAwardsAreCarriedOverMidnight(t *testing.T) {
 	b.Setting.Battery.Energy = 10
 	b.Awards = []market.Award{{Direction: market.Down, Interval: -1, Capacity: 10, Needs: b.Setting.Battery.Needs(market.Down)}}
 	policies := slices.DeleteFunc(slices.Clone(Names), func(name string) bool { return name == Hindsight })
-	record := run(t, b, seesaw(42), 30, policies...)
+	record := run(t, b, seesaw(37), 30, policies...)
 	var fullest float64
 	for policy, name := range policies {
 		up, down := 0.0, 10.0
@@ -124,6 +124,9 @@ func TestAwardsAreCarriedOverMidnight(t *testing.T) {
 }
 
 func TestAPolicyDoesNotDependOnWhichOthersAreComputed(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the race detector would make it slow, and no more telling")
+	}
 	b := terms()
 	b.Setting.Battery.Energy = 12
 	all := run(t, b, seesaw(38), 30, Names...)

@@ -74,6 +74,9 @@ func persistent(days int, next step, effect float64, seed uint64) Past {
 }
 
 func TestIrrelevantWalksAddNothingToTheClaimedSaving(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the race detector would make it slow, and no more telling")
+	}
 	for name, next := range map[string]step{"fading": fading, "wandering": wandering, "jumping": jumping} {
 		for seed := range uint64(4) {
 			p := persistent(150, next, 0, seed)
@@ -106,6 +109,9 @@ func savingFrom(m *Model, p Past, from int) float64 {
 }
 
 func TestASlowFeatureThatMattersRanksFirstAndSavesWhatIsClaimed(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the race detector would make it slow, and no more telling")
+	}
 	const seeds, training = 4, 4 * 120
 	var claimed, saved float64
 	for seed := range uint64(seeds) {
