@@ -88,9 +88,10 @@ func (s *solver) findBest(ctx context.Context, bestRungs [][]offer.Rung) error {
 
 // task is the sequence of programs that minimises one goal.
 type task struct {
-	aim   formulate.Aim
-	pool  formulate.Pool
-	drops []int // how often each candidate has lost its rows
+	aim    formulate.Aim
+	pool   formulate.Pool
+	rounds int
+	drops  []int // how often each candidate has lost its rows
 
 	answer certify.Answer // the latest
 	bound  float64        // the highest so far
@@ -168,6 +169,11 @@ func (s *solver) take(t *task, p *formulate.Program, solution sdk.Solution) (mor
 	t.gap = max(0, value-t.bound)
 	if s.within(t, aimedGap) {
 		return false, nil
+	}
+	// The first pool is a guess. Under limits it must stay, since it holds offers that are known to meet them.
+	t.rounds++
+	if t.rounds <= 2 && t.aim.Limits == goal.NoLimits() {
+		t.pool = s.nearlyUsed(t)
 	}
 	grew := s.addRungs(t)
 	if !s.frame.Full {

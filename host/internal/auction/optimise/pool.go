@@ -12,8 +12,9 @@ import (
 
 // How much a round adds to a pool.
 const (
-	rungsInRound = 4   // for each product
-	tailMargin   = 1.3 // a candidate's worst scenarios, as a multiple of its tail's mass
+	rungsInRound = 4    // for each product
+	tailMargin   = 1.3  // a candidate's worst scenarios, as a multiple of its tail's mass
+	clearLoss    = 1e-3 // of a goal's size; a rung that would lose more may leave
 )
 
 // seed is a first pool: some rungs, some safe ones, and the tail of the candidate that is worst for the safe ones.
@@ -69,9 +70,12 @@ func (s *solver) nearlyUsed(t *task) formulate.Pool {
 		values[j] = t.answer.Prices.ReducedValues(j)
 	}
 	loses := func(r offer.Rung) bool {
-		return t.answer.Amounts[r] == 0 && values[r.Product][r.Index]*s.model.Room.Most[r.Product] < -1e-4*t.aim.Size
+		gain := values[r.Product][r.Index] * s.model.Room.Most[r.Product]
+		return t.answer.Amounts[r] == 0 && gain < -clearLoss*t.aim.Size
 	}
-	return formulate.Pool{Rungs: slices.DeleteFunc(slices.Clone(t.pool.Rungs), loses), Tails: t.pool.Tails}
+	pool := t.pool
+	pool.Rungs = slices.DeleteFunc(slices.Clone(pool.Rungs), loses)
+	return pool
 }
 
 // with adds an entry to a list that lacks it.
@@ -140,7 +144,8 @@ func (s *solver) addTails(t *task) (grew bool) {
 		if len(tails[k]) == 0 {
 			// Days that are bad under one candidate are bad under most, so it starts from another's rows.
 			longest := slices.MaxFunc(tails, func(a, b []int) int { return len(a) - len(b) })
-			tails[k] = slices.DeleteFunc(slices.Clone(longest), func(scenario int) bool { return weights[scenario] == 0 })
+			impossible := func(scenario int) bool { return weights[scenario] == 0 }
+			tails[k] = slices.DeleteFunc(slices.Clone(longest), impossible)
 		}
 		s.addTail(&t.pool, k, t.answer.Ascending)
 		grew = true
