@@ -28,8 +28,11 @@ run-tests:
 	go test -count=1 -tags "$(TAGS)" ./...
 	cd examples/gpd && go test ./...
 
+# The packages that start goroutines or guard memory. The commands' tests run the others under the detector too.
+CONCURRENT = $(sort $(dir $(shell grep -rlE --include='*.go' '^\s*go [a-z]|errgroup|sync\.WaitGroup|"sync/atomic"|sync\.[A-Za-z]*Mutex' ./host ./sdk ./plugins)))
+
 race: ## the tests that share memory between goroutines, and real commands, under the race detector
-	go test -count=1 -race -tags "$(TAGS)" -short ./...
+	go test -count=1 -race -tags "$(TAGS)" -short ./plugins/ipm $(CONCURRENT)
 
 lint:
 	@scripts/install-packages lint
