@@ -39,6 +39,17 @@ func (b Battery) Validate() error {
 // OneWay is η, the efficiency of charging or of discharging.
 func (b Battery) OneWay() float64 { return math.Sqrt(b.Efficiency) }
 
+// Energies are the MWh that one MW of an award needs in store, up_hours/η, and free, η·down_hours.
+func (b Battery) Energies(needs market.Needs) (stored, free float64) {
+	return needs.UpHours / b.OneWay(), needs.DownHours * b.OneWay()
+}
+
+// Keeping is an award that takes no power, and holds the charge of an interval within a range.
+func (b Battery) Keeping(interval int, least, most float64) market.Award {
+	needs := market.Needs{UpHours: least * b.OneWay(), DownHours: (b.Energy - most) / b.OneWay()}
+	return market.Award{Interval: interval, Capacity: 1, Needs: needs}
+}
+
 // Needs are those of reserve: its own power for h hours, and the share ρ the other way to recharge.
 // A symmetric product needs as much as one upward and one downward together.
 func (b Battery) Needs(direction string) market.Needs {

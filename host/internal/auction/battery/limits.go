@@ -65,7 +65,7 @@ func intervals(products []market.Product) (all []int) {
 func (b Battery) takes(d demand, needs market.Needs, from, to int) (amount float64) {
 	up, down := needs.UpPower, needs.DownPower
 	if d.energy {
-		up, down = needs.UpHours/b.OneWay(), needs.DownHours*b.OneWay()
+		up, down = b.Energies(needs)
 	}
 	if from <= d.up && d.up < to {
 		amount += up
@@ -126,6 +126,27 @@ func (b Battery) Room(products []market.Product, awards []market.Award) (r Room)
 	}
 	r.Limits = slices.DeleteFunc(r.Limits, func(l Limit) bool { return floats.Dot(l.Use, r.Most) < 1-noRoom })
 	return r
+}
+
+// Distinct leaves out each limit that another implies, as those of a product's several intervals do.
+func (r Room) Distinct() Room {
+	var kept []Limit
+	for _, l := range r.Limits {
+		if !slices.ContainsFunc(kept, l.isImpliedBy) {
+			kept = append(slices.DeleteFunc(kept, func(other Limit) bool { return other.isImpliedBy(l) }), l)
+		}
+	}
+	r.Limits = kept
+	return r
+}
+
+func (l Limit) isImpliedBy(other Limit) bool {
+	for j, use := range l.Use {
+		if use > other.Use[j] {
+			return false
+		}
+	}
+	return true
 }
 
 // Equal reports whether two rooms allow the same offers, by the same limits.

@@ -4,8 +4,9 @@
 package certify
 
 import (
-	"gonum.org/v1/gonum/floats"
+	"cmp"
 
+	"github.com/headroom/headroom/host/internal/auction/battery"
 	"github.com/headroom/headroom/host/internal/auction/formulate"
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/sdk"
@@ -16,40 +17,39 @@ const dust = 1e-8
 
 // Answer is offers that keep the battery's limits, their score, and the prices that bound all others.
 type Answer struct {
-	Amounts   offer.Amounts
-	Profits   []float64 // in each scenario
-	Ascending []int     // the scenarios, from the lowest profit up
+	Amounts offer.Amounts
+	Broken  []battery.Limit // that the program lacked; the amounts are cut back to keep them
+	offer.Outcome
+	Ascending []int // the scenarios, from the lowest profit up
 	Score     offer.Score
 	Prices    Prices
 }
 
 // Read takes the solution of a program whose objective is a goal over its size.
-func Read(f *formulate.Frame, p *formulate.Program, solution sdk.Solution, size float64) Answer {
+// The rest is nil for a problem without one.
+func Read(f *formulate.Frame, p *formulate.Program, solution sdk.Solution, size float64, rest *offer.Rest) (
+	a Answer, err error,
+) {
 	m := f.Model
-	a := Answer{Amounts: amounts(m, p, solution.X)}
-	a.Profits = m.Profits(m.Offers(a.Amounts))
+	amounts := offer.Amounts{}
+	for column, r := range p.Rungs {
+		// An order cannot be dust, since the charge depends on it.
+		if x := min(solution.X[column], p.Upper[column]); x > dust || x > dust/1000 && m.TradesEnergy() {
+			amounts[r] = x * m.Room.Most[r.Product]
+		}
+	}
+	a.Amounts, a.Broken = m.Fit(amounts, rest)
+	a.Outcome = m.Outcome(m.Offers(a.Amounts), rest)
 	a.Ascending = offer.Ascending(a.Profits)
 	a.Score = m.Score(a.Profits, f.Best, a.Ascending)
 	a.Prices = readPrices(f, p, solution.RowDuals, size, a.Ascending)
-	return a
-}
-
-// amounts are cut back by whatever the solver's rounding put beyond a limit.
-func amounts(m *offer.Model, p *formulate.Program, x []float64) offer.Amounts {
-	amounts := offer.Amounts{}
-	sizes := make([]float64, len(m.Products))
-	for column, r := range p.Rungs {
-		if x[column] > dust {
-			amounts[r] = x[column] * m.Room.Most[r.Product]
-			sizes[r.Product] += amounts[r]
-		}
+	switch {
+	case m.TradesEnergy():
+		err = a.Prices.readSchedule()
+	case p.Copies != nil:
+		a.Prices.readCopies(p, solution.RowDuals, size)
+	case m.HasRest():
+		a.Prices.readCuts(p, solution.RowDuals, a.Cuts)
 	}
-	load := 1.0
-	for _, limit := range m.Room.Limits {
-		load = max(load, floats.Dot(limit.Use, sizes))
-	}
-	for r := range amounts {
-		amounts[r] /= load
-	}
-	return amounts
+	return a, cmp.Or(err, rest.Err())
 }

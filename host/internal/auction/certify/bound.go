@@ -20,15 +20,23 @@ type Prices struct {
 	frame       *formulate.Frame
 	multipliers [3]float64 // μ
 	constant    float64
-	limits      []float64 // in the goal's unit, for each of the battery's limits
+
+	// With these, Σ Scenarios[s]·Π[s] ≤ fixed + Σ over the offers of MW·(their net value − used).
+	fixed  float64
+	used   []float64   // the price of the limits that one MW of each product takes
+	slopes [][]float64 // of V in each scenario, times that scenario's price; nil without a V
 }
 
 func readPrices(f *formulate.Frame, p *formulate.Program, duals []float64, size float64, ascending []int) Prices {
 	m := f.Model
 	perMoney := func(row int) float64 { return max(0, duals[row]) * size / f.Unit }
 	d := Prices{frame: f, Scenarios: make([]float64, len(m.Scenarios))}
-	for _, row := range p.Limits {
-		d.limits = append(d.limits, max(0, duals[row])*size)
+	copy(d.Scenarios, p.Mean)
+	d.used = make([]float64, len(m.Products))
+	for n, row := range p.LimitRows {
+		price := max(0, duals[row]) * size
+		d.fixed += price
+		floats.AddScaled(d.used, price, p.Limits[n].Use)
 	}
 	for k, row := range p.Loss {
 		d.multipliers[goal.Loss] += perMoney(row)
@@ -72,20 +80,21 @@ func repairTail(shares []float64, total float64, weights []float64, tail float64
 
 // ReducedValues are, for each rung of a product, what one MW gains beyond the price of the limits that it uses.
 func (d Prices) ReducedValues(product int) []float64 {
-	m := d.frame.Model
-	var used float64
-	for n, limit := range m.Room.Limits {
-		used += d.limits[n] * limit.Use[product]
-	}
-	values := m.Values(product, d.Scenarios)
-	floats.AddConst(-used, values)
+	values := d.frame.Model.NetValues(product, d.Scenarios, d.slopes)
+	floats.AddConst(-d.used[product], values)
 	return values
 }
+
+// Used is the price of the limits that one MW of a product takes.
+func (d Prices) Used(product int) float64 { return d.used[product] }
 
 // MostEarned bounds Σ Scenarios[s]·Π[s] over all offers within the battery's limits, by weak duality.
 // A rung that would gain is charged in full, as if its product took the most MW there.
 func (d Prices) MostEarned() float64 {
-	earned := floats.Sum(d.limits)
+	earned := d.fixed
+	if d.frame.Model.TradesEnergy() {
+		return earned
+	}
 	for j, most := range d.frame.Model.Room.Most {
 		earned += most * slices.Max(append(d.ReducedValues(j), 0))
 	}
@@ -95,8 +104,8 @@ func (d Prices) MostEarned() float64 {
 // LowerBound is a value of a goal that no offers can beat. It is Lagrange's: the least of Σ μ·J over all offers,
 // plus the least of goal(J) − Σ μ·J over all levels J that the limits allow.
 func (d Prices) LowerBound(aim formulate.Aim) float64 {
-	// Offering nothing is worst for every objective.
-	worst := [3]float64{goal.Regret: slices.Max(d.frame.Best)}
+	loss := d.frame.MostLoss()
+	worst := [3]float64{goal.Loss: loss, goal.CVaR: loss, goal.Regret: slices.Max(d.frame.Best) + loss}
 	var highest [3]float64 // rises above the ideal
 	for j := range highest {
 		highest[j] = min(worst[j]-aim.Ideal[j], aim.Limits[j])

@@ -8,17 +8,15 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/headroom/headroom/host/internal/auction/market"
-	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/numeric"
 )
 
 // features are the results on the scale of logarithms, and what the regression draws from them.
 type features struct {
-	first             int64
+	timeline
 	slots             int // of each service
 	offset            float64
 	least             float64 // the lowest price that is told apart from others
-	known             []int   // the days that have results of their own
 	prices            grid    // the marginal ones, as they are
 	marginal, average grid
 	base              grid // the level that the last few days suggest for the next
@@ -29,20 +27,11 @@ type features struct {
 }
 
 func newFeatures(r *market.History) *features {
-	days := r.Days[max(0, len(r.Days)-mostDays-warmUp):]
-	h := &features{first: days[0].Date, slots: r.Market.Schedule.Slots}
+	h := &features{timeline: newTimeline(r), slots: r.Market.Schedule.Slots}
+	h.prices = h.fill(func(d market.Day) []float64 { return d.Marginal })
+	h.average = h.fill(func(d market.Day) []float64 { return d.Average })
 	var all []float64
-	for n, d := range days {
-		h.known = append(h.known, len(h.prices))
-		until := r.Next()
-		if n+1 < len(days) {
-			until = days[n+1].Date
-		}
-		// A day stands in for those that are missing after it. Whole weeks are left out, which keeps the weekdays.
-		for range 1 + ((until-d.Date)/calendar.Day-1)%7 {
-			h.prices = append(h.prices, r.Market.Ordinary(d.Date, d.Marginal))
-			h.average = append(h.average, r.Market.Ordinary(d.Date, d.Average))
-		}
+	for _, d := range h.results {
 		for _, price := range d.Average {
 			all = append(all, max(price, 0))
 		}
@@ -75,15 +64,6 @@ func newFeatures(r *market.History) *features {
 	}
 	return h
 }
-
-// Weekdays, as the calendar counts them.
-const (
-	monday   = 0
-	saturday = 5
-	sunday   = 6
-)
-
-func (h *features) weekday(day int) int { return calendar.Weekday(h.first + int64(day)*calendar.Day) }
 
 func indicator(is bool) float64 {
 	if is {

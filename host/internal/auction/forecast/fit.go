@@ -11,20 +11,13 @@ import (
 	"github.com/headroom/headroom/host/internal/auction/market"
 )
 
-// The most days that a forecast learns from.
-const (
-	mostDays = 365
-	halfLife = 120 // of a day's weight in the regression
-	warmUp   = 120 // more days that only feed the moving means
-)
-
 // fit is what was foreseen for each past day and for the next, and how wrong that proved.
 // Its grids have the products of an ordinary day, and the oldest day first.
 type fit struct {
 	offset, least float64 // as in the features
 	levels        grid    // of the past days, and then of the next
 	scales        grid    // likewise: how large each product's errors had lately been, against the usual
-	weekdays      []int   // likewise
+	dates         []int64 // of the past days
 	prices        grid    // the past days' marginal prices
 	errors        grid    // of those prices
 
@@ -34,16 +27,16 @@ type fit struct {
 }
 
 // newFit takes at least [LeastDays] of results.
-func newFit(r *market.History) *fit {
-	h := newFeatures(r)
+func newFit(r *market.History, earlier ...*market.History) *fit {
+	h, hints := newFeatures(r), hintsOf(earlier)
 	next, columns := len(h.base), len(h.base[0])
-	// The first two days only feed the inputs of later ones.
-	past := h.known[max(2, len(h.known)-mostDays):]
+	past := h.past()
 	days := append(slices.Clone(past), next)
 	var x, averages, marginals, weights []float64
-	for _, day := range days {
+	for n, day := range days {
 		for column := range columns {
 			x = h.inputs(x, day, column)
+			x = hinted(x, hints, h.dateOf(len(past)-n), column, h.slots, columns)
 			if day < next {
 				weights = append(weights, math.Exp2(float64(day-next)/halfLife))
 				averages = append(averages, h.average[day][column]-h.base[day-1][column])
@@ -56,7 +49,7 @@ func newFit(r *market.History) *fit {
 	fitted := quantileRegression(inputs, averages, weights, 0.5)
 	floats.Add(fitted, quantileRegression(inputs, marginals, weights, 0.3))
 
-	f := &fit{offset: h.offset, least: h.least}
+	f := &fit{offset: h.offset, least: h.least, dates: h.pastDates()}
 	f.prices = newGrid(len(past), columns, func(n, column int) float64 { return h.prices[past[n]][column] })
 	f.levels = newGrid(len(days), columns, func(n, column int) float64 {
 		return h.base[days[n]-1][column] + fitted[n*columns+column]/2
@@ -64,9 +57,6 @@ func newFit(r *market.History) *fit {
 	f.scales = scales(h.slots, f.prices.apply(func(n, column int) float64 {
 		return math.Abs(h.average[past[n]][column] - f.levels[n][column])
 	}))
-	for _, day := range days {
-		f.weekdays = append(f.weekdays, h.weekday(day))
-	}
 	f.learnErrors()
 	return f
 }

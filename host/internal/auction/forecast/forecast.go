@@ -16,7 +16,14 @@ const LeastDays = 28
 // Forecaster is a way to foresee a market's prices.
 type Forecaster interface {
 	// Forecast gives scenarios and candidates to the problem of the first day that is not known.
-	Forecast(ctx context.Context, known *market.History, p *offer.Problem) (*Outlook, error)
+	Forecast(ctx context.Context, known Known, p *offer.Problem) (*Outlook, error)
+}
+
+// Known is the results that a gate can see: a market's own up to the day before,
+// and those of the markets with earlier gates up to the day itself.
+type Known struct {
+	*market.History
+	Earlier []*market.History
 }
 
 // Outlook is a day's problem, and what its offers can be trusted to earn.
@@ -24,6 +31,13 @@ type Outlook struct {
 	Problem  *offer.Problem
 	Promise  func(offers []offer.Offer) offer.Promise
 	Warnings []string
+
+	// The scenarios come in sets, each with one for every past day of these dates.
+	Dates []int64
+	// Replays are, for each of those days, the forecast prices moved by that day's real errors.
+	Replays [][]float64
+	// Expected is the forecast itself, for energy.
+	Expected []float64
 }
 
 // Day is a problem's battery and alpha, with a market's products of a date.
@@ -32,12 +46,18 @@ func Day(p offer.Problem, m market.Market, date int64) *offer.Problem {
 	return &p
 }
 
-// At is the outlook of a date. It cuts the history at the gate, so that no forecaster can see a later result.
-func At(ctx context.Context, f Forecaster, h *market.History, p offer.Problem, date int64) (*Outlook, error) {
+// At is the outlook of a date. It cuts the histories at the gate, so that no forecaster can see a later result.
+func At(ctx context.Context, f Forecaster, h *market.History, p offer.Problem, date int64, earlier ...*market.History) (
+	*Outlook, error,
+) {
 	if err := CheckDate(h, date); err != nil {
 		return nil, err
 	}
-	o, err := f.Forecast(ctx, h.Before(date), Day(p, h.Market, date))
+	known := Known{History: h.Before(date)}
+	for _, other := range earlier {
+		known.Earlier = append(known.Earlier, other.Before(date+calendar.Day))
+	}
+	o, err := f.Forecast(ctx, known, Day(p, h.Market, date))
 	if err != nil {
 		return nil, err
 	}

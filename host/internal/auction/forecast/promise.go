@@ -4,6 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/headroom/headroom/host/internal/auction/market"
 	"github.com/headroom/headroom/host/internal/auction/offer"
 )
@@ -21,6 +24,20 @@ const (
 	floorHalfLife  = 3  // misses of the floor, which is 30 days if one day in ten may miss
 	levelsTried    = 40 // of a price, for an expectation
 )
+
+// PromiseOf is the promise of a day that would have earned some outcomes with each past day's errors, oldest first.
+// They may be negative. Recent days weigh as they do for one market.
+func PromiseOf(outcomes []float64, alpha float64) offer.Promise {
+	recent, weights := make([]float64, len(outcomes)), make([]float64, len(outcomes))
+	for day := range outcomes {
+		age := float64(len(outcomes) - 1 - day)
+		recent[day], weights[day] = math.Exp2(-age/profitHalfLife), math.Exp2(-age*(1-alpha)/floorHalfLife)
+	}
+	mean := stat.Mean(outcomes, recent)
+	profit := mean - (1-promisedShare)*math.Abs(mean)
+	floor := offer.Quantile(outcomes, weights, missedShare*(1-alpha)*floats.Sum(weights))
+	return offer.Promise{Profit: profit, Floor: min(floor, profit)}
+}
 
 // track is a day's problem, beside the record of the forecast that it came from.
 type track struct {

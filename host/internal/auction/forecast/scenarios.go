@@ -7,11 +7,10 @@ import (
 
 	"github.com/headroom/headroom/host/internal/auction/market"
 	"github.com/headroom/headroom/host/internal/auction/offer"
-	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/laws/discrete"
 )
 
-// Regression is the [Forecaster] that needs nothing but the market's own results.
+// Regression is the [Forecaster] that needs nothing but the markets' results.
 //
 // It works on log(price + offset). A regression, pooled over the products, gives each product's level for the day.
 // Past days' errors are then laid over that level, whole, so that the products keep their dependence.
@@ -29,9 +28,16 @@ type Law struct {
 }
 
 // Forecast gives a candidate for each view and each law.
-func (r Regression) Forecast(ctx context.Context, known *market.History, p *offer.Problem) (*Outlook, error) {
-	f := newFit(known)
-	o := &Outlook{Problem: p, Promise: track{f, p}.promise}
+func (r Regression) Forecast(ctx context.Context, known Known, p *offer.Problem) (*Outlook, error) {
+	if known.Market.IsEnergy() {
+		return r.energy(known, p)
+	}
+	f := newFit(known.History, known.Earlier...)
+	o := &Outlook{Problem: p, Promise: track{f, p}.promise, Dates: f.dates}
+	o.Replays = newGrid(len(f.errors), len(p.Products), func(day, j int) float64 {
+		column := p.Products[j].Column
+		return f.price(f.next(), column, f.errors[day][column])
+	})
 	var laws []Law
 	if r.Fit != nil {
 		var err error
@@ -39,7 +45,7 @@ func (r Regression) Forecast(ctx context.Context, known *market.History, p *offe
 			return nil, err
 		}
 	}
-	return o, f.fill(p, r.Views, laws)
+	return o, f.fill(p, r.Views, laws, known.Next())
 }
 
 // ratios are at the usual size of error.
@@ -51,23 +57,12 @@ func (f *fit) ratios() []float64 {
 	return ratios
 }
 
-func (f *fit) fill(p *offer.Problem, views []View, laws []Law) error {
+func (f *fit) fill(p *offer.Problem, views []View, laws []Law, next int64) error {
 	days := len(f.errors)
 	equal := slices.Repeat([]float64{1}, days)
-	if slices.ContainsFunc(views, func(v View) bool { return v.Name != fall }) {
-		p.Scenarios = f.scenarios(p.Products, f.quantiles, 1)
-	}
-	for _, view := range views {
-		setting, err := view.setting()
-		if err != nil {
-			return fault.Input("candidate %s: %w", view.Text, err)
-		}
-		if view.Name != fall {
-			addCandidate(p, view.Text, 0, f.reweight(view.Name, setting))
-			continue
-		}
-		addCandidate(p, view.Text, len(p.Scenarios), equal)
-		p.Scenarios = append(p.Scenarios, f.scenarios(p.Products, f.quantiles, 1-setting)...)
+	set := func(factor float64) grid { return f.scenarios(p.Products, f.quantiles, factor) }
+	if err := addViews(p, views, f.dates, next, set); err != nil {
+		return err
 	}
 	for _, law := range laws {
 		quantiles := make(grid, days)
@@ -77,16 +72,8 @@ func (f *fit) fill(p *offer.Problem, views []View, laws []Law) error {
 		addCandidate(p, law.Name, len(p.Scenarios), equal)
 		p.Scenarios = append(p.Scenarios, f.scenarios(p.Products, quantiles, 1)...)
 	}
-	for k, c := range p.Candidates {
-		p.Candidates[k].Weights = append(c.Weights, make([]float64, len(p.Scenarios)-len(c.Weights))...)
-	}
+	pad(p)
 	return nil
-}
-
-// addCandidate gives it its weights on the scenarios from a first one on.
-func addCandidate(p *offer.Problem, name string, first int, weights []float64) {
-	p.Candidates = append(p.Candidates, offer.Candidate{Name: name, Weights: append(make([]float64, first),
-		weights...)})
 }
 
 // scenarios has one for each past day. It keeps that day's rank in each product, and takes the error at that rank.

@@ -7,6 +7,10 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/headroom/headroom/host/internal/auction/offer"
+	"github.com/headroom/headroom/host/internal/base/calendar"
+	"github.com/headroom/headroom/host/internal/base/fault"
 )
 
 // Default names the views that apply unless others are asked for.
@@ -55,17 +59,52 @@ func (view View) setting() (float64, error) {
 	return setting, nil
 }
 
-// reweight is a candidate's weight on each past day.
-func (f *fit) reweight(name string, setting float64) []float64 {
-	days := len(f.errors)
-	weights := slices.Repeat([]float64{1}, days)
-	for day := range weights {
-		if name == "recent" {
-			weights[day] = math.Exp2(-float64(days-1-day) / setting)
+// addViews gives a problem a candidate for each view. A set of scenarios has one for each of the past dates,
+// with all prices times a factor.
+func addViews(p *offer.Problem, views []View, dates []int64, next int64, set func(factor float64) grid) error {
+	if slices.ContainsFunc(views, func(v View) bool { return v.Name != fall }) {
+		p.Scenarios = set(1)
+	}
+	for _, view := range views {
+		setting, err := view.setting()
+		if err != nil {
+			return fault.Input("candidate %s: %w", view.Text, err)
 		}
-		if name == "like" && (f.weekdays[day] >= saturday) == (f.weekdays[days] >= saturday) {
+		weights := reweight(view.Name, setting, dates, next)
+		if view.Name != fall {
+			addCandidate(p, view.Text, 0, weights)
+			continue
+		}
+		addCandidate(p, view.Text, len(p.Scenarios), weights)
+		p.Scenarios = append(p.Scenarios, set(1-setting)...)
+	}
+	pad(p)
+	return nil
+}
+
+// reweight is a candidate's weight on each past day.
+func reweight(name string, setting float64, dates []int64, next int64) []float64 {
+	weights := slices.Repeat([]float64{1}, len(dates))
+	for day, date := range dates {
+		if name == "recent" {
+			weights[day] = math.Exp2(-float64(len(dates)-1-day) / setting)
+		}
+		if name == "like" && (calendar.Weekday(date) >= saturday) == (calendar.Weekday(next) >= saturday) {
 			weights[day] = setting
 		}
 	}
 	return weights
+}
+
+// addCandidate gives it its weights on the scenarios from a first one on.
+func addCandidate(p *offer.Problem, name string, first int, weights []float64) {
+	weights = append(make([]float64, first), weights...)
+	p.Candidates = append(p.Candidates, offer.Candidate{Name: name, Weights: weights})
+}
+
+// pad gives each candidate no weight on the scenarios after its own.
+func pad(p *offer.Problem) {
+	for k, c := range p.Candidates {
+		p.Candidates[k].Weights = append(c.Weights, make([]float64, len(p.Scenarios)-len(c.Weights))...)
+	}
 }

@@ -1,6 +1,11 @@
 package formulate
 
 import (
+	"cmp"
+	"math"
+
+	"github.com/headroom/headroom/host/internal/auction/battery"
+	"github.com/headroom/headroom/host/internal/auction/dispatch"
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/goal"
 )
@@ -11,8 +16,10 @@ type Frame struct {
 	Full  bool      // every program has all rungs and rows
 	Unit  float64   // of money: about the best expected profit
 	Best  []float64 // V*, each candidate's best expected profit
+	// Day is the battery's, where a program holds copies of it.
+	Day *dispatch.Program
 
-	ceiling float64 // at least the profit of any offers in any scenario
+	ceiling float64 // at least the size of the profit of any offers in any scenario
 }
 
 // NewFrame leaves the unit and V* to the caller, since it takes a solver to find them.
@@ -21,15 +28,43 @@ func NewFrame(m *offer.Model, full bool) *Frame {
 	for _, marginals := range m.Scenarios {
 		var profit float64
 		for j, marginal := range marginals {
-			profit += m.Room.Most[j] * max(0, m.Products[j].Margin(marginal, marginal))
+			margin := m.Products[j].Margin(marginal, marginal)
+			if m.Products[j].IsOrder() {
+				margin = math.Abs(margin)
+			}
+			profit += m.Room.Most[j] * max(0, margin)
 		}
 		f.ceiling = max(f.ceiling, profit)
+	}
+	switch {
+	case m.TradesEnergy():
+		f.Day = m.Day.Program(nil)
+	case m.HasRest():
+		f.Day = m.Day.Program(m.Products)
+		f.ceiling += m.Day.MostMoney(m.Day.Prices())
 	}
 	return f
 }
 
+// SetUnit takes about the size of the best expected profit. Where money can be lost, that may be next to nothing
+// beside what is at stake.
+func (f *Frame) SetUnit(best float64) {
+	f.Unit = cmp.Or(max(best, f.MostLoss()/1000), 1)
+}
+
+// MostLoss bounds the loss of any offers in any scenario. In one market alone, no offer loses money.
+func (f *Frame) MostLoss() float64 {
+	if f.Day == nil {
+		return 0
+	}
+	return f.ceiling
+}
+
 // lowest is well below any loss.
 func (f *Frame) lowest() float64 { return -2*f.ceiling/f.Unit - 1 }
+
+// highest is well above any loss or regret.
+func (f *Frame) highest() float64 { return 2 + 2*f.MostLoss()/f.Unit }
 
 // perShare turns money for each MW on a rung into a coefficient of its column.
 func (f *Frame) perShare(r offer.Rung, money float64) float64 {
@@ -69,6 +104,9 @@ func (a Aim) Rises(score offer.Score) (rises [3]float64) {
 	return rises
 }
 
+// NeedsMeans reports whether every scenario plays a part.
+func (a Aim) NeedsMeans() bool { return a.Needs(goal.Loss) || a.Needs(goal.Regret) }
+
 // Excess is the money by which a score passes the goal's limits.
 func (a Aim) Excess(score offer.Score) (excess float64) {
 	for j, rise := range a.Rises(score) {
@@ -82,6 +120,10 @@ type Pool struct {
 	Rungs    []offer.Rung
 	Tails    [][]int      // for each candidate, the scenarios that have a row in its CVaR
 	Tangents [3][]float64 // where each square has one
+
+	// For a problem with a V.
+	Cuts   [][]*dispatch.Cut // for each scenario, one or more
+	Limits []battery.Limit   // beyond the room's
 }
 
 // Everything is the pool of the full program.

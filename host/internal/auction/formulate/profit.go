@@ -61,7 +61,7 @@ func (p *Program) addProfitColumns() {
 	for j, l := range m.Ladders {
 		if m.Products[j].Payment == market.PayAsBid {
 			p.addLadderSums(j, first, profits)
-		} else if len(l.Prices) > 0 {
+		} else if len(l.Prices) > 0 && !m.HasRest() {
 			only := offer.Rung{Product: j}
 			for _, scenario := range l.Order[:l.Reach[0]] {
 				term(&profits[scenario], first, p.frame.perShare(only, m.Earns(only, scenario)))
@@ -69,9 +69,14 @@ func (p *Program) addProfitColumns() {
 		}
 		first += len(l.Prices)
 	}
+	least := 0.0
+	if m.HasRest() {
+		p.addDays(profits)
+		least = math.Inf(-1)
+	}
 	p.profit = profitColumns{len(p.Cost)}
 	for scenario, row := range profits {
-		term(&row, p.variable(fmt.Sprint("profit_", scenario+1), 0, math.Inf(1)), -1)
+		term(&row, p.variable(fmt.Sprint("profit_", scenario+1), least, math.Inf(1)), -1)
 		p.Rows = append(p.Rows, row)
 	}
 }
@@ -94,12 +99,7 @@ func (p *Program) addLadderSums(product, firstColumn int, profits []sdk.Row) {
 		p.Rows = append(p.Rows, row)
 		below = earned
 
-		// These are the scenarios in which this rung is the highest that wins.
-		from := 0
-		if index > 0 {
-			from = l.Reach[index-1]
-		}
-		for _, scenario := range l.Order[from:l.Reach[index]] {
+		for _, scenario := range l.HighestIn(index) {
 			term(&profits[scenario], earned, 1)
 		}
 	}

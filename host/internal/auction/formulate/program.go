@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/headroom/headroom/host/internal/auction/battery"
+	"github.com/headroom/headroom/host/internal/auction/dispatch"
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/goal"
 	"github.com/headroom/headroom/sdk"
@@ -22,9 +24,15 @@ type Program struct {
 	Deviations [3]int // e
 
 	// Constraints, by their rows.
-	Limits       []int // for each of the battery's limits
+	LimitRows    []int // for each of the Limits
 	Loss, Regret []int // for each candidate
 	Tails        []Tail
+	CutRows      [][]int // for each scenario that has several Cuts
+	Copies       []Copy  // of the day, in the full program: for each scenario, and then with all offers awarded
+
+	Limits []battery.Limit
+	Cuts   [][]*dispatch.Cut
+	Mean   []float64 // the weights of a program from [Frame.MostMean]
 
 	frame  *Frame
 	profit profit
@@ -42,17 +50,14 @@ type Tail struct {
 // With Π the profit in a scenario and E the mean under a candidate, it is
 //
 //	minimise   the scalarization of the deviations e
-//	limits     Σ use·x ≤ 1
+//	limits     Σ use·x ≤ 1, or for orders the battery's day
+//	profit     Π ≤ payments + cut(awards), for each of the scenario's cuts of V
 //	loss       J₁ + E[Π] ≥ 0
 //	regret     J₃ + E[Π] ≥ V*
 //	tail       J₂ ≥ η + E[u]/(1 − α),  u + η + Π ≥ 0,  u ≥ 0      (Rockafellar and Uryasev, 2000)
 //	deviation  J − scale·e ≤ ideal + target
 func (f *Frame) Program(aim Aim, pool Pool, squares bool) *Program {
-	p := f.newProgram(pool.Rungs)
-	p.addLimits()
-	if f.Full {
-		p.addProfitColumns()
-	}
+	p := f.newProgram(pool, f.Full)
 	p.addLevels(aim)
 	for k := range f.Model.Weights {
 		if aim.Needs(goal.Loss) {
@@ -72,10 +77,10 @@ func (f *Frame) Program(aim Aim, pool Pool, squares bool) *Program {
 	return p
 }
 
-// MostMean is the program that maximises Σ weight·Π on some rungs, within the limits.
-func (f *Frame) MostMean(rungs []offer.Rung, weights []float64) *Program {
-	p := f.newProgram(rungs)
-	p.addLimits()
+// MostMean is the program that maximises Σ weight·Π on a pool, within the limits.
+func (f *Frame) MostMean(pool Pool, weights []float64) *Program {
+	p := f.newProgram(pool, f.Full && f.Day != nil)
+	p.Mean = weights
 	mean := p.profit.mean(weights)
 	for n, column := range mean.Index {
 		p.Cost[column] = -mean.Value[n]
@@ -83,23 +88,35 @@ func (f *Frame) MostMean(rungs []offer.Rung, weights []float64) *Program {
 	return p
 }
 
-func (f *Frame) newProgram(rungs []offer.Rung) *Program {
-	p := &Program{Rungs: slices.Clone(rungs), Names: map[int]string{}, frame: f}
-	p.profit = profitOfRungs{f, p.Rungs}
-	for range rungs {
+// newProgram has the rungs, the limits, and a way to write the profit.
+func (f *Frame) newProgram(pool Pool, full bool) *Program {
+	p := &Program{Rungs: slices.Clone(pool.Rungs), Cuts: slices.Clone(pool.Cuts), Names: map[int]string{}, frame: f}
+	for range p.Rungs {
 		p.AddVariable(0, 0, math.Inf(1))
+	}
+	p.addLimits(slices.Concat(f.Model.Room.Limits, pool.Limits))
+	switch {
+	case f.Model.TradesEnergy():
+		p.addSchedule()
+		p.profit = profitOfRungs{f, p.Rungs}
+	case full:
+		p.addProfitColumns()
+	case f.Model.HasRest():
+		p.profit = p.newProfitUnderCuts()
+	default:
+		p.profit = profitOfRungs{f, p.Rungs}
 	}
 	return p
 }
 
-func (p *Program) addLimits() {
-	room := p.frame.Model.Room
-	for _, limit := range room.Limits {
+func (p *Program) addLimits(limits []battery.Limit) {
+	p.Limits = limits
+	for _, limit := range limits {
 		var row sdk.Row
 		for column, r := range p.Rungs {
-			term(&row, column, -limit.Use[r.Product]*room.Most[r.Product])
+			term(&row, column, -limit.Use[r.Product]*p.frame.Model.Room.Most[r.Product])
 		}
-		p.Limits = append(p.Limits, p.atLeast(row, -1))
+		p.LimitRows = append(p.LimitRows, p.atLeast(row, -1))
 	}
 }
 
@@ -108,7 +125,7 @@ func (p *Program) addLimits() {
 func (p *Program) addLevels(aim Aim) {
 	for j, name := range []string{"loss", "cvar", "regret"} {
 		if aim.Needs(j) {
-			p.levels[j] = p.variable(name, p.frame.lowest(), min(2, (aim.Ideal[j]+aim.Limits[j])/p.frame.Unit))
+			p.levels[j] = p.variable(name, p.frame.lowest(), min(p.frame.highest(), (aim.Ideal[j]+aim.Limits[j])/p.frame.Unit))
 		}
 	}
 }
@@ -123,7 +140,7 @@ func (p *Program) addMean(candidate, objective int, money float64) int {
 func (p *Program) addTail(candidate int, scenarios []int) Tail {
 	m := p.frame.Model
 	tail := Tail{Candidate: candidate, Scenarios: slices.Clone(scenarios)}
-	threshold := p.variable(fmt.Sprint("threshold_", candidate+1), p.frame.lowest(), 1)
+	threshold := p.variable(fmt.Sprint("threshold_", candidate+1), p.frame.lowest(), p.frame.highest()/2)
 	sum := sdk.Row{Index: []int{p.levels[goal.CVaR], threshold}, Value: []float64{1, -1}}
 	for _, scenario := range scenarios {
 		excess := p.variable(fmt.Sprintf("excess_%d_%d", candidate+1, scenario+1), 0, math.Inf(1))

@@ -29,6 +29,14 @@ func (h *History) Before(date int64) *History {
 	return &History{h.Market, h.Days[:known:known], min(date, h.Next())}
 }
 
+// On is the result of a date.
+func (h *History) On(date int64) (d Day, known bool) {
+	if i := len(h.Before(date).Days); i < len(h.Days) && h.Days[i].Date == date {
+		return h.Days[i], true
+	}
+	return d, false
+}
+
 // Last is the date of the last result.
 func (h *History) Last() int64 { return h.Days[len(h.Days)-1].Date }
 

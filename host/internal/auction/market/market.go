@@ -3,6 +3,7 @@ package market
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"github.com/headroom/headroom/host/internal/base/calendar"
@@ -20,27 +21,15 @@ const (
 // Directions lists them.
 var Directions = []string{Up, Down, Both}
 
-// The hours for which an award must be deliverable, unless the user says otherwise.
+// Energy is traded instead of held. Each of its products is bid as two orders, to sell and to buy.
 const (
-	usualHours = 1
-	fcrHours   = 0.46
+	Energy = "energy"
+	Sell   = "sell"
+	Buy    = "buy"
 )
 
-// Hours is how long a market's awards must be deliverable. The name may be empty.
-func Hours(name string) float64 {
-	if name == "de-fcr" {
-		return fcrHours
-	}
-	return usualHours
-}
-
-// UsualHours is [Hours] for an award of an unknown market, where a symmetric one is taken for FCR.
-func UsualHours(direction string) float64 {
-	if direction == Both {
-		return fcrHours
-	}
-	return usualHours
-}
+// AnyPrice is that of an order, which is executed whatever the market clears at.
+const AnyPrice = -MostAmount
 
 // The payment rules.
 const (
@@ -79,7 +68,25 @@ func (t *Terms) Paid(price, marginal float64) float64 {
 
 // Needs are what one MW of an award takes of a battery: MW of its power, and hours for which it must be able to
 // deliver that MW.
-type Needs struct{ UpPower, DownPower, UpHours, DownHours float64 }
+type Needs struct {
+	UpPower   float64 `json:"up_power"`
+	DownPower float64 `json:"down_power"`
+	UpHours   float64 `json:"up_hours"`
+	DownHours float64 `json:"down_hours"`
+}
+
+// Validate wants some power, since a product without any could be sold without end.
+func (n Needs) Validate() error {
+	for _, need := range []float64{n.UpPower, n.DownPower, n.UpHours, n.DownHours} {
+		if !(need >= 0 && need <= 1e3) {
+			return fault.Input("its needs must each lie from 0 to 1000, and one is %g", need)
+		}
+	}
+	if max(n.UpPower, n.DownPower) < 1e-3 {
+		return fault.Input("its needs must have some power, upward or downward")
+	}
+	return nil
+}
 
 // Service is what a market buys in every block of the day.
 type Service struct {
@@ -90,7 +97,7 @@ type Service struct {
 
 // Market is one daily auction.
 type Market struct {
-	Name     string
+	Rules
 	Terms    Terms
 	Services []Service
 	Schedule calendar.Schedule
@@ -109,10 +116,28 @@ type Product struct {
 	Column int
 }
 
-// Margin is what one MW of an awarded offer earns over its cost: H·(paid − c).
+// Margin is what one MW of an awarded offer earns over its cost: H·(paid − c). An order to buy pays instead.
 func (p *Product) Margin(price, marginal float64) float64 {
-	return p.Hours * (p.Paid(price, marginal) - p.Cost)
+	paid := p.Paid(price, marginal)
+	if p.Direction == Buy {
+		paid = -paid
+	}
+	return p.Hours * (paid - p.Cost)
 }
+
+// IsOrder tells energy from reserve.
+func (p *Product) IsOrder() bool { return p.Direction == Sell || p.Direction == Buy }
+
+// Awards are so many MW in each of the product's intervals.
+func (p *Product) Awards(capacity float64) (awards []Award) {
+	for t := p.From; t < p.To && capacity > 0; t++ {
+		awards = append(awards, Award{Direction: p.Direction, Interval: t, Capacity: capacity, Needs: p.Needs})
+	}
+	return awards
+}
+
+// IsEnergy tells the day-ahead market from those for reserve.
+func (m Market) IsEnergy() bool { return m.Services[0].Direction == Energy }
 
 // Products lists a day's, service by service. Each block is one interval.
 func (m Market) Products(date int64) (products []Product) {
@@ -148,3 +173,16 @@ func Floor(v, step float64) float64 {
 
 // Ceil is the least multiple of a step that is at least v. Subtracting keeps a zero from turning negative.
 func Ceil(v, step float64) float64 { return 0 - Floor(-v, step) }
+
+// Orders are those that can be made in some products of energy: all to sell, and then all to buy.
+// Each MWh sold has a cost, and so has each one bought.
+func Orders(energy []Product, selling, buying float64) []Product {
+	orders := slices.Concat(energy, energy)
+	for j := range orders {
+		orders[j].Direction, orders[j].Terms = Sell, Terms{Payment: PayAsCleared, Cost: selling}
+		if j >= len(energy) {
+			orders[j].Direction, orders[j].Cost = Buy, buying
+		}
+	}
+	return orders
+}

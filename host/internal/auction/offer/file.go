@@ -24,6 +24,8 @@ type File struct {
 	Currency   string          `json:"currency,omitempty"`
 	Synthetic  bool            `json:"synthetic,omitempty"`
 
+	// Gate is set for version 2, in place of the products and the awards.
+	Gate *Gate `json:"-"`
 	// Omitted lists the keys that were left to their defaults.
 	Omitted []string `json:"-"`
 }
@@ -64,6 +66,26 @@ func (f File) Problem(tick float64) (*Problem, error) {
 	if err != nil {
 		return nil, err
 	}
+	p.Scenarios = f.Scenarios
+	for k, c := range f.Candidates {
+		if c.Weights == nil {
+			c.Weights = slices.Repeat([]float64{1}, len(f.Scenarios))
+		}
+		p.Candidates = append(p.Candidates, Candidate{cmp.Or(c.Name, fmt.Sprint("c", k+1)), c.Weights})
+	}
+	if f.Gate != nil {
+		err = f.Gate.fill(&p, terms)
+	} else {
+		err = f.fill(&p, terms)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return &p, p.Validate()
+}
+
+// fill gives a problem its products and its awards.
+func (f File) fill(p *Problem, terms market.Terms) error {
 	for _, each := range f.Products {
 		p.Products = append(p.Products, market.Product{
 			Name: cmp.Or(each.Name, fmt.Sprint(each.Direction, "-", each.Block)), Direction: each.Direction,
@@ -75,17 +97,7 @@ func (f File) Problem(tick float64) (*Problem, error) {
 		a.Needs = f.Battery.HeldNeeds(a.Direction, p.Products)
 		p.Awards = append(p.Awards, a)
 	}
-	p.Scenarios = f.Scenarios
-	for k, c := range f.Candidates {
-		if c.Weights == nil {
-			c.Weights = slices.Repeat([]float64{1}, len(f.Scenarios))
-		}
-		p.Candidates = append(p.Candidates, Candidate{cmp.Or(c.Name, fmt.Sprint("c", k+1)), c.Weights})
-	}
-	if err := cmp.Or(checkProducts(p.Products), checkAwards(p.Awards)); err != nil {
-		return nil, err
-	}
-	return &p, p.Validate()
+	return cmp.Or(checkProducts(p.Products), checkAwards(p.Awards))
 }
 
 func checkProducts(products []market.Product) error {

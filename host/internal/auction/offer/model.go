@@ -2,6 +2,7 @@ package offer
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -26,6 +27,14 @@ type Ladder struct {
 	Order  []int     // the scenarios by descending price, so that a rung wins the first Reach of them
 }
 
+// HighestIn lists the scenarios in which a rung is the highest that wins.
+func (l *Ladder) HighestIn(index int) []int {
+	if index == 0 {
+		return l.Order[:l.Reach[0]]
+	}
+	return l.Order[l.Reach[index-1]:l.Reach[index]]
+}
+
 // Rung is one price in one product.
 type Rung struct{ Product, Index int }
 
@@ -39,6 +48,9 @@ func NewModel(p *Problem) *Model {
 		weights := slices.Clone(c.Weights)
 		floats.Scale(1/floats.Sum(weights), weights)
 		m.Weights = append(m.Weights, weights)
+	}
+	if p.HasRest() {
+		m.tighten()
 	}
 	for j, most := range m.Room.Most {
 		if most > 0 {
@@ -54,12 +66,16 @@ func (p *Problem) ladder(j int) (l Ladder) {
 	for s := range p.Scenarios {
 		l.Order = append(l.Order, s)
 	}
+	if product.IsOrder() {
+		l.Prices, l.Reach = []float64{market.AnyPrice}, []int{len(l.Order)}
+		return l
+	}
 	slices.SortStableFunc(l.Order, func(a, b int) int { return cmp.Compare(p.Scenarios[b][j], p.Scenarios[a][j]) })
 	for place, s := range l.Order {
 		marginal := p.Scenarios[s][j]
 		price := market.Floor(marginal, product.Tick)
-		// Where the marginal price is paid, asking the cost is best in every scenario.
-		if product.Payment == market.PayAsCleared {
+		// Where the marginal price is paid, asking the cost is best in every scenario, unless each MW has its own.
+		if product.Payment == market.PayAsCleared && p.Day == nil {
 			price = market.Ceil(product.Cost, product.Tick)
 		}
 		if !Wins(price, marginal) || product.Margin(price, marginal) <= 0 {
@@ -84,6 +100,30 @@ func (m *Model) Offers(amounts Amounts) (offers []Offer) {
 	}
 	slices.SortFunc(offers, func(a, b Offer) int { return cmp.Or(a.Product-b.Product, cmp.Compare(a.Price, b.Price)) })
 	return offers
+}
+
+// Fit scales some amounts down until they keep every limit. It also returns those that they broke beyond the room's.
+// The rest is nil for a problem without one.
+func (m *Model) Fit(amounts Amounts, rest *Rest) (_ Amounts, broken []battery.Limit) {
+	sizes := m.Sizes(m.Offers(amounts))
+	load := 1.0
+	for _, limit := range m.Room.Limits {
+		load = max(load, floats.Dot(limit.Use, sizes))
+	}
+	for rest != nil {
+		limit := rest.Broken(floats.ScaleTo(make([]float64, len(sizes)), 1/load, sizes))
+		if limit == nil {
+			break
+		}
+		broken = append(broken, *limit)
+		// Each turn takes a little more at the least, so that the turns end.
+		load = max(load*(1+1e-12*math.Exp2(float64(len(broken)))), floats.Dot(limit.Use, sizes))
+	}
+	fitted := Amounts{}
+	for r, amount := range amounts {
+		fitted[r] = amount / load
+	}
+	return fitted, broken
 }
 
 // Earns is what one MW on a rung earns in a scenario.
@@ -114,6 +154,19 @@ func (m *Model) Values(product int, weights []float64) []float64 {
 		if mass > 0 {
 			values[r] = mass * m.Products[product].Margin(price, cleared/mass)
 		}
+	}
+	return values
+}
+
+// NetValues are [Model.Values], plus each scenario's slope of V where the rung wins. The slopes are weighted already.
+func (m *Model) NetValues(product int, weights []float64, slopes [][]float64) []float64 {
+	values := m.Values(product, weights)
+	var sum float64
+	for r := 0; r < len(values) && slopes != nil; r++ {
+		for _, s := range m.Ladders[product].HighestIn(r) {
+			sum += slopes[s][product]
+		}
+		values[r] += sum
 	}
 	return values
 }

@@ -9,13 +9,14 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/headroom/headroom/host/internal/auction/battery"
+	"github.com/headroom/headroom/host/internal/auction/dispatch"
 	"github.com/headroom/headroom/host/internal/auction/market"
 	"github.com/headroom/headroom/host/internal/base/fault"
 )
 
 // Limits on a problem's size.
 const (
-	MaxProducts   = 200 // quarter-hours each way, on the day when clocks go back
+	MaxProducts   = 600 // quarter-hours each way in three markets, on the day when clocks go back
 	MaxScenarios  = 5000
 	MaxCandidates = 50
 )
@@ -34,6 +35,8 @@ type Problem struct {
 	Awards     []market.Award
 	Scenarios  [][]float64 // marginal prices per MW and hour, in the order of the products
 	Candidates []Candidate
+	// Day follows the charge, and has the awards. It is nil for one reserve market alone.
+	Day *dispatch.Day
 
 	// These are shown with the results.
 	Date, Currency string
@@ -41,7 +44,26 @@ type Problem struct {
 }
 
 // Room is what the awards leave of the battery.
-func (p *Problem) Room() battery.Room { return p.Battery.Room(p.Products, p.Awards) }
+func (p *Problem) Room() (r battery.Room) {
+	switch {
+	case p.Day == nil:
+		return p.Battery.Room(p.Products, p.Awards)
+	case p.HasRest():
+		return p.Day.Room(p.Products)
+	}
+	spaces := p.Day.Spaces()
+	for _, order := range p.Products {
+		most := spaces[order.From].Sell
+		if order.Direction == market.Buy {
+			most = spaces[order.From].Buy
+		}
+		if most < 1e-9*p.Battery.Power {
+			most = 0
+		}
+		r.Most = append(r.Most, most)
+	}
+	return r
+}
 
 // Validate reports the first thing wrong with a problem's sizes, scenarios or awards.
 func (p *Problem) Validate() error {
@@ -51,6 +73,9 @@ func (p *Problem) Validate() error {
 		checkCount("candidates", len(p.Candidates), MaxCandidates))
 	if err != nil {
 		return err
+	}
+	if p.Day != nil {
+		return cmp.Or(p.validateScenarios(), p.Day.Validate())
 	}
 	return cmp.Or(p.validateScenarios(), p.Battery.CheckAwards(p.Products, p.Awards))
 }
@@ -115,15 +140,25 @@ func (p *Problem) Sizes(offers []Offer) []float64 {
 	return sizes
 }
 
+// Awarded are the MW that some offers win in each product, at the given marginal prices.
+func (p *Problem) Awarded(offers []Offer, marginals []float64) []float64 {
+	sizes := make([]float64, len(p.Products))
+	for _, o := range offers {
+		if Wins(o.Price, marginals[o.Product]) {
+			sizes[o.Product] += o.Capacity
+		}
+	}
+	return sizes
+}
+
 // Winning is what the battery holds if some offers are all awarded.
 func (p *Problem) Winning(offers []Offer) []market.Award {
 	awards := slices.Clone(p.Awards)
+	if p.Day != nil {
+		awards = p.Day.Awards()
+	}
 	for j, size := range p.Sizes(offers) {
-		product := p.Products[j]
-		for t := product.From; t < product.To && size > 0; t++ {
-			awards = append(awards,
-				market.Award{Direction: product.Direction, Interval: t, Capacity: size, Needs: product.Needs})
-		}
+		awards = append(awards, p.Products[j].Awards(size)...)
 	}
 	return awards
 }

@@ -10,13 +10,7 @@ import (
 )
 
 // Profits are those of some offers in each scenario, from the definition.
-func (m *Model) Profits(offers []Offer) []float64 {
-	profits := make([]float64, len(m.Scenarios))
-	for s, marginals := range m.Scenarios {
-		profits[s] = m.Profit(offers, marginals)
-	}
-	return profits
-}
+func (m *Model) Profits(offers []Offer) []float64 { return m.Outcome(offers, m.NewRest()).Profits }
 
 // Rate gives each offer its least and its most chance of an award, over the candidates.
 func (m *Model) Rate(offers []Offer) []Offer {

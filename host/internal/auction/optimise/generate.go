@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
+	"math"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -32,8 +32,8 @@ type solver struct {
 	info   sdk.SolverInfo
 	work   checked.Work
 
-	bestAmounts []offer.Amounts // which earn each candidate's V*
-	start       formulate.Pool  // with which a first task begins
+	best  []*task        // that found each candidate's V*
+	start formulate.Pool // with which a first task begins
 }
 
 // newSolver finds each candidate's best expected profit, and a first pool.
@@ -43,53 +43,53 @@ func newSolver(ctx context.Context, plugin checked.Solver, m *offer.Model, full 
 		return nil, err
 	}
 	f := formulate.NewFrame(m, full)
-	s := &solver{model: m, frame: f, plugin: plugin, info: info, bestAmounts: make([]offer.Amounts, len(m.Weights))}
-	// Under one candidate, only each product's best rung matters.
-	bestRungs := make([][]offer.Rung, len(m.Weights))
-	for j, l := range m.Ladders {
-		for k := 0; k < len(m.Weights) && len(l.Prices) > 0; k++ {
-			values := m.Values(j, m.Weights[k])
-			bestRungs[k] = append(bestRungs[k], offer.Rung{Product: j, Index: floats.MaxIdx(values)})
-			f.Unit += m.Room.Most[j] * slices.Max(values) / float64(len(m.Weights))
-		}
+	s := &solver{model: m, frame: f, plugin: plugin, info: info}
+	var money float64
+	for _, weights := range m.Weights {
+		pool, earned := s.bestRungs(weights)
+		money += earned / float64(len(m.Weights))
+		s.best = append(s.best, &task{mean: weights, pool: pool, rest: m.NewRest(), bound: math.Inf(-1)})
 	}
-	if f.Unit > 0 {
-		if err := s.findBest(ctx, bestRungs); err != nil {
+	f.SetUnit(money)
+	if money > 0 || m.Day != nil {
+		if err := s.findBest(ctx); err != nil {
 			return nil, err
 		}
 	}
-	f.Unit = cmp.Or(slices.Max(f.Best), 1)
-	s.start = s.seed(slices.Concat(bestRungs...))
+	f.SetUnit(floats.Norm(f.Best, math.Inf(1)))
+	s.start = s.seed()
 	return s, nil
 }
 
-// findBest solves for V*, and certifies it like any other answer.
-func (s *solver) findBest(ctx context.Context, bestRungs [][]offer.Rung) error {
-	f := s.frame
-	var programs []*formulate.Program
-	for k, weights := range s.model.Weights {
-		programs = append(programs, f.MostMean(bestRungs[k], weights))
+// findBest solves for V*. Where it takes cuts, the first candidate finds them for the others.
+func (s *solver) findBest(ctx context.Context) error {
+	tasks := s.best
+	if s.model.HasRest() && !s.frame.Full {
+		if err := s.minimise(ctx, tasks[0]); err != nil {
+			return err
+		}
+		tasks = tasks[1:]
+		for _, t := range tasks {
+			if floats.Dot(t.mean, s.best[0].mean) > 0 {
+				t.pool = clone(s.nearlyUsed(s.best[0]))
+			}
+		}
 	}
-	solutions, err := s.call(ctx, programs)
-	if err != nil {
+	if err := s.minimise(ctx, tasks...); err != nil {
 		return err
 	}
-	for k, weights := range s.model.Weights {
-		answer := certify.Read(f, programs[k], solutions[k], f.Unit)
-		s.bestAmounts[k], f.Best[k] = answer.Amounts, floats.Dot(weights, answer.Profits)
-		answer.Prices.Scenarios = weights
-		if bound := answer.Prices.MostEarned(); bound > f.Best[k]+acceptedGap*f.Unit {
-			return s.plugin.Blame(fmt.Errorf("its claimed optimum is wrong: under %s its offers earn %.9g, "+
-				"but its duals allow %.9g", s.model.Candidates[k].Name, f.Best[k], bound))
-		}
+	for k, t := range s.best {
+		s.frame.Best[k] = floats.Dot(t.mean, t.answer.Profits)
 	}
 	return nil
 }
 
-// task is the sequence of programs that minimises one goal.
+// task is the sequence of programs that minimises one goal, or one candidate's expected loss.
 type task struct {
 	aim    formulate.Aim
+	mean   []float64 // that candidate's weights, in place of an aim
 	pool   formulate.Pool
+	rest   *offer.Rest // each task has its own, so that none changes another's answer
 	rounds int
 	drops  []int // how often each candidate has lost its rows
 
@@ -98,17 +98,29 @@ type task struct {
 	gap    float64
 }
 
-// newTask copies a pool's rungs and tails, and gives each square its first tangents.
+// newTask copies a pool, and gives each square its first tangents.
 func (s *solver) newTask(g goal.Goal, ideal [3]float64, start formulate.Pool) *task {
-	t := &task{aim: s.frame.Aim(g, ideal), drops: make([]int, len(start.Tails))}
-	t.pool.Rungs = slices.Clone(start.Rungs)
-	for _, tail := range start.Tails {
-		t.pool.Tails = append(t.pool.Tails, slices.Clone(tail))
-	}
+	t := &task{aim: s.frame.Aim(g, ideal), pool: clone(start), rest: s.model.NewRest()}
+	t.drops = make([]int, len(start.Tails))
 	for j := range t.pool.Tangents {
 		t.pool.Tangents[j] = floats.Span(make([]float64, 8), 1.0/8, 1)
 	}
 	return t
+}
+
+// size is about the largest value of what a task minimises.
+func (t *task) size(s *solver) float64 {
+	if t.mean != nil {
+		return s.frame.Unit
+	}
+	return t.aim.Size
+}
+
+func (s *solver) program(t *task) *formulate.Program {
+	if t.mean != nil {
+		return s.frame.MostMean(t.pool, t.mean)
+	}
+	return s.frame.Program(t.aim, t.pool, s.info.Quadratic)
 }
 
 // minimise is column and row generation. Each round sends every unfinished task's program in one call,
@@ -120,7 +132,7 @@ func (s *solver) minimise(ctx context.Context, tasks ...*task) error {
 		}
 		var programs []*formulate.Program
 		for _, t := range tasks {
-			programs = append(programs, s.frame.Program(t.aim, t.pool, s.info.Quadratic))
+			programs = append(programs, s.program(t))
 		}
 		solutions, err := s.call(ctx, programs)
 		if err != nil {
@@ -130,7 +142,7 @@ func (s *solver) minimise(ctx context.Context, tasks ...*task) error {
 		for i, t := range tasks {
 			more, err := s.take(t, programs[i], solutions[i])
 			if err != nil {
-				return s.plugin.Blame(err)
+				return err
 			}
 			if more {
 				unfinished = append(unfinished, t)
@@ -163,35 +175,66 @@ func (s *solver) call(ctx context.Context, programs []*formulate.Program) ([]sdk
 
 // take certifies an answer from both sides, and reports whether the task needs another round.
 func (s *solver) take(t *task, p *formulate.Program, solution sdk.Solution) (more bool, err error) {
-	t.answer = certify.Read(s.frame, p, solution, t.aim.Size)
-	t.bound = max(t.bound, t.answer.Prices.LowerBound(t.aim))
-	value := t.aim.Value(t.aim.Rises(t.answer.Score))
+	if t.answer, err = certify.Read(s.frame, p, solution, t.size(s), t.rest); err != nil {
+		return false, err
+	}
+	var value, bound float64
+	if t.mean != nil {
+		value, bound = -floats.Dot(t.mean, t.answer.Profits), -t.answer.Prices.MostEarned()
+	} else {
+		value, bound = t.aim.Value(t.aim.Rises(t.answer.Score)), t.answer.Prices.LowerBound(t.aim)
+	}
+	t.bound = max(t.bound, bound)
 	t.gap = max(0, value-t.bound)
+	Trace(t.mean != nil, t.aim.Weights, t.rounds, len(p.Rungs), len(p.Cost), len(p.Rows), t.gap/t.size(s), solution.Seconds)
 	if s.within(t, aimedGap) {
 		return false, nil
 	}
+	if s.grow(t, p, solution) {
+		return true, nil
+	}
+	if !s.within(t, acceptedGap) {
+		return false, s.plugin.Blame(fmt.Errorf("its claimed optimum is wrong: its offers have the objective %.9g, "+
+			"but its duals prove only %.9g", value, t.bound))
+	}
+	return false, nil
+}
+
+var Trace = func(...any) {}
+
+// grow adds to a task's pool what its last program lacked.
+func (s *solver) grow(t *task, p *formulate.Program, solution sdk.Solution) (grew bool) {
 	// The first pool is a guess. Under limits it must stay, since it holds offers that are known to meet them.
 	t.rounds++
-	if t.rounds <= 2 && t.aim.Limits == goal.NoLimits() {
+	if t.rounds <= s.guessingRounds() && (t.mean != nil || t.aim.Limits == goal.NoLimits()) {
 		t.pool = s.nearlyUsed(t)
 	}
-	grew := s.addRungs(t)
+	grew = s.addRungs(t)
 	if !s.frame.Full {
 		t.dropIdleTails(p, solution.RowDuals)
+		s.dropCuts(t)
+		grew = s.addCuts(t) || grew
 	}
 	grew = s.addTails(t) || grew
 	if t.aim.Scalarization == goal.Quadratic && !s.info.Quadratic {
 		grew = t.addTangents(p, solution.X) || grew
 	}
-	if !grew && !s.within(t, acceptedGap) {
-		return false, fmt.Errorf("its claimed optimum is wrong: its offers have the objective %.9g, "+
-			"but its duals prove only %.9g", value, t.bound)
+	return grew
+}
+
+// guessingRounds are those in which rungs that lose are dropped. Cuts take longer to settle what a rung is worth.
+func (s *solver) guessingRounds() int {
+	if s.model.HasRest() {
+		return int(Tune[2])
 	}
-	return grew, nil
+	return 2
 }
 
 // within reports whether a task's answer would reach the bound and the limits with a share of the money more.
 func (s *solver) within(t *task, share float64) bool {
+	if t.mean != nil {
+		return t.gap <= share*s.frame.Unit
+	}
 	better := t.aim.Rises(t.answer.Score)
 	for j := range better {
 		better[j] -= share * s.frame.Unit

@@ -22,6 +22,8 @@ type Options struct {
 	goal.Balance
 	Step float64 // offers are whole multiples of it; zero for any size
 	Full bool    // give the solver each program whole
+	// Wanted names the policies whose offers are needed; nil for all. Others may be left without.
+	Wanted []string
 }
 
 // Names are those of the solved policies.
@@ -76,11 +78,18 @@ func Solve(ctx context.Context, plugin checked.Solver, m *offer.Model, o Options
 		return nil, err
 	}
 	tasks := append(singles, compromise)
-	for i, amounts := range s.round(tasks, o.Step) {
+	rounded, err := s.round(tasks, o)
+	if err != nil {
+		return nil, err
+	}
+	for i, amounts := range rounded {
 		t := tasks[i]
-		p := Policy{Name: Names[i], Offers: m.Rate(m.Offers(amounts)), Gap: t.gap}
+		p := Policy{Name: Names[i], Offers: s.offers(amounts, t.rest), Gap: t.gap}
 		p.Unrounded, p.continuous = t.answer.Score, m.Offers(t.answer.Amounts)
-		profits := m.Profits(p.Offers)
+		profits := m.Outcome(m.Offers(amounts), t.rest).Profits
+		if err := t.rest.Err(); err != nil {
+			return nil, err
+		}
 		p.Score = m.Score(profits, r.Best, offer.Ascending(profits))
 		if i == Compromise {
 			p.Objective = r.Goal.Value(t.aim.Rises(p.Score))
@@ -99,12 +108,15 @@ func Solve(ctx context.Context, plugin checked.Solver, m *offer.Model, o Options
 
 // CheckStep refuses a step that is out of all proportion to the battery.
 func CheckStep(p *offer.Problem, step float64) error {
+	if p.TradesEnergy() {
+		return nil
+	}
 	b := p.Battery
 	most := slices.Max(b.Room(p.Products, nil).Most)
 	if step > 0 && most > 1e12*step {
 		return fault.Input("{Step} %g is too small to count a battery of %g MW in; use 0 for any size", step, b.Power)
 	}
-	if step > most*(1+battery.Slack) {
+	if step > most*(1+battery.Slack) && p.Day == nil {
 		return fault.Input("a battery of %g MW and %g MWh can offer at most %.4g MW for %g h, "+
 			"which is less than one {Step} of %g MW", b.Power, b.Energy, most, b.Duration, step)
 	}
@@ -112,16 +124,34 @@ func CheckStep(p *offer.Problem, step float64) error {
 }
 
 // round leaves the amounts as they are for a step of zero.
-func (s *solver) round(tasks []*task, step float64) (amounts []offer.Amounts) {
+func (s *solver) round(tasks []*task, o Options) (amounts []offer.Amounts, err error) {
 	var optima []round.Task
 	for _, t := range tasks {
 		amounts = append(amounts, t.answer.Amounts)
 		optima = append(optima, round.Task{Aim: t.aim, Answer: t.answer})
 	}
-	if step == 0 {
-		return amounts
+	if o.Step == 0 {
+		return amounts, nil
 	}
-	return round.New(s.frame, step).All(optima)
+	rounder := round.New(s.frame, o.Step)
+	if s.model.Day == nil {
+		return rounder.All(optima), nil
+	}
+	// The compromise goes first, so that it is the same whichever others are wanted. They may start from its offers.
+	var others []offer.Amounts
+	for i, t := range slices.Backward(tasks) {
+		switch {
+		case len(tasks) > 1 && o.Wanted != nil && !slices.Contains(o.Wanted, Names[i]):
+		case s.model.TradesEnergy():
+			if amounts[i], err = round.Orders(s.model, optima[i]); err != nil {
+				return nil, err
+			}
+		default:
+			amounts[i] = rounder.Gate(optima[i], t.rest, others...)
+			others = append(others, amounts[i])
+		}
+	}
+	return amounts, nil
 }
 
 // singles minimises the first objectives, each alone, and then makes its optimum efficient by the other two.
@@ -176,13 +206,14 @@ func (s *solver) breakTies(ctx context.Context, singles []*task, objectives []in
 // scales are each objective's largest rise over the single optima, or up to offering nothing.
 // An objective that does not vary has the scale 1.
 func (s *solver) scales(singles []*task, ideal [3]float64, overRange bool) (scales [3]float64) {
-	nothing := [3]float64{goal.Regret: slices.Max(s.frame.Best)}
+	idle := s.model.Profits(nil)
+	nothing := s.model.Score(idle, s.frame.Best, offer.Ascending(idle)).Objectives
 	for j := range scales {
 		for _, t := range singles {
 			scales[j] = max(scales[j], t.answer.Score.Objectives[j]-ideal[j])
 		}
 		if overRange {
-			scales[j] = nothing[j] - ideal[j]
+			scales[j] = max(scales[j], nothing[j]-ideal[j])
 		}
 		if scales[j] <= acceptedGap*s.frame.Unit {
 			scales[j] = 1

@@ -1,6 +1,7 @@
 package optimise
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -17,10 +18,46 @@ const (
 	clearLoss    = 1e-3 // of a goal's size; a rung that would lose more may leave
 )
 
-// seed is a first pool: some rungs, some safe ones, and the tail of the candidate that is worst for the safe ones.
-func (s *solver) seed(rungs []offer.Rung) formulate.Pool {
+// bestRungs is a first pool for one candidate's expected profit, and about the size of that profit.
+// Only each product's best rung matters, unless V makes it depend on the others.
+func (s *solver) bestRungs(weights []float64) (pool formulate.Pool, money float64) {
+	m := s.model
+	var slopes [][]float64
+	for scenario, cuts := range s.firstCuts(nil) {
+		money += weights[scenario] * math.Abs(cuts[0].Constant)
+		slopes = append(slopes, floats.ScaleTo(make([]float64, len(m.Products)), weights[scenario], cuts[0].Slopes))
+	}
+	amounts := offer.Amounts{}
+	for j, l := range m.Ladders {
+		if len(l.Prices) > 0 {
+			values := m.NetValues(j, weights, slopes)
+			best := offer.Rung{Product: j, Index: floats.MaxIdx(values)}
+			pool.Rungs, amounts[best] = append(pool.Rungs, best), m.Room.Most[j]
+			money += m.Room.Most[j] * max(0, values[best.Index])
+		}
+	}
+	if m.Day != nil && s.frame.Full {
+		return s.frame.Everything(), money
+	}
+	pool.Cuts = s.firstCuts(amounts)
+	return pool, money
+}
+
+// seed is a first pool for any goal: the rungs and cuts of V*, some safe rungs,
+// and the tail of the candidate that is worst for the safe ones.
+func (s *solver) seed() formulate.Pool {
 	if s.frame.Full {
 		return s.frame.Everything()
+	}
+	pool := formulate.Pool{Tails: make([][]int, len(s.model.Weights))}
+	var rungs []offer.Rung
+	for _, t := range s.best {
+		for _, r := range t.pool.Rungs {
+			if t.answer.Amounts[r] > 0 || !s.model.HasRest() {
+				rungs = append(rungs, r)
+			}
+		}
+		s.shareCuts(&pool, t)
 	}
 	m := s.model
 	profits := make([]float64, len(m.Scenarios))
@@ -34,7 +71,9 @@ func (s *solver) seed(rungs []offer.Rung) formulate.Pool {
 			}
 		}
 	}
-	pool := formulate.Pool{Tails: make([][]int, len(m.Weights))}
+	if m.Day != nil {
+		profits = s.best[0].answer.Profits
+	}
 	for _, r := range rungs {
 		pool.Rungs = with(pool.Rungs, r)
 	}
@@ -51,10 +90,11 @@ func (s *solver) union(tasks ...*task) formulate.Pool {
 	pool := formulate.Pool{Tails: make([][]int, len(s.model.Weights))}
 	for _, t := range tasks {
 		for _, r := range t.pool.Rungs {
-			if t.answer.Amounts[r] > 0 {
+			if t.answer.Amounts[r] > 0 || s.model.TradesEnergy() {
 				pool.Rungs = with(pool.Rungs, r)
 			}
 		}
+		s.shareCuts(&pool, t)
 		s.addTail(&pool, t.answer.Score.Worst[goal.CVaR], t.answer.Ascending)
 	}
 	return pool
@@ -62,7 +102,7 @@ func (s *solver) union(tasks ...*task) formulate.Pool {
 
 // nearlyUsed is a task's pool without the rungs that would clearly lose. Any that prove to matter join again.
 func (s *solver) nearlyUsed(t *task) formulate.Pool {
-	if s.frame.Full {
+	if s.frame.Full || s.model.TradesEnergy() {
 		return t.pool
 	}
 	values := make([][]float64, len(s.model.Products))
@@ -71,11 +111,23 @@ func (s *solver) nearlyUsed(t *task) formulate.Pool {
 	}
 	loses := func(r offer.Rung) bool {
 		gain := values[r.Product][r.Index] * s.model.Room.Most[r.Product]
-		return t.answer.Amounts[r] == 0 && gain < -clearLoss*t.aim.Size
+		return t.answer.Amounts[r] == 0 && gain < -clearLoss*t.size(s)
 	}
 	pool := t.pool
 	pool.Rungs = slices.DeleteFunc(slices.Clone(pool.Rungs), loses)
 	return pool
+}
+
+// clone leaves the tangents out.
+func clone(pool formulate.Pool) formulate.Pool {
+	own := formulate.Pool{Rungs: slices.Clone(pool.Rungs), Limits: slices.Clone(pool.Limits)}
+	for _, tail := range pool.Tails {
+		own.Tails = append(own.Tails, slices.Clone(tail))
+	}
+	for _, cuts := range pool.Cuts {
+		own.Cuts = append(own.Cuts, slices.Clone(cuts))
+	}
+	return own
 }
 
 // with adds an entry to a list that lacks it.
@@ -88,9 +140,9 @@ func with[T comparable](list []T, entry T) []T {
 
 // addRungs adds each product's rungs that would gain most. Near the end, a gain within the duals' noise is none.
 func (s *solver) addRungs(t *task) (grew bool) {
-	least := 1e-11 * t.aim.Size
+	least := 1e-11 * t.size(s)
 	if s.within(t, acceptedGap/10) {
-		least = 1e-9 * t.aim.Size
+		least = 1e-9 * t.size(s)
 	}
 	for j, most := range s.model.Room.Most {
 		values := t.answer.Prices.ReducedValues(j)
@@ -126,7 +178,7 @@ func (t *task) dropIdleTails(p *formulate.Program, duals []float64) {
 
 // addTails gives rows to the worst scenarios of the candidate that has the worst CVaR, and of those with rows already.
 func (s *solver) addTails(t *task) (grew bool) {
-	if !t.aim.Needs(goal.CVaR) {
+	if t.mean != nil || !t.aim.Needs(goal.CVaR) {
 		return false
 	}
 	tails := t.pool.Tails

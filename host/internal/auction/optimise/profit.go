@@ -31,6 +31,23 @@ func MostProfit(ctx context.Context, plugin checked.Solver, m *offer.Model, o Op
 	return m.Rate(m.Offers(amounts)), final, nil
 }
 
+// Single finds the offers for one objective at a gate. They are those that [Solve] gives if no other is wanted.
+func Single(ctx context.Context, plugin checked.Solver, m *offer.Model, o Options, objective int) ([]offer.Offer, error) {
+	s, err := newSolver(ctx, plugin, m, o.Full)
+	if err != nil {
+		return nil, err
+	}
+	tasks, err := s.singles(ctx, objective)
+	if err != nil {
+		return nil, err
+	}
+	amounts, err := s.round(tasks, o)
+	if err != nil {
+		return nil, err
+	}
+	return s.offers(amounts[0], tasks[0].rest), tasks[0].rest.Err()
+}
+
 // Sizes are the MW in each product, in whole steps, that earn most if each is paid a known price.
 func Sizes(ctx context.Context, plugin checked.Solver, p offer.Problem, prices []float64, step float64) (
 	[]float64, error,
@@ -46,7 +63,7 @@ func Sizes(ctx context.Context, plugin checked.Solver, p offer.Problem, prices [
 		return nil, err
 	}
 	if step == 0 {
-		return p.Sizes(s.model.Offers(s.bestAmounts[0])), nil
+		return p.Sizes(s.model.Offers(s.best[0].answer.Amounts)), nil
 	}
-	return round.New(s.frame, step).Known(s.bestAmounts[0]), nil
+	return round.New(s.frame, step).Known(s.best[0].answer.Amounts), nil
 }

@@ -32,7 +32,7 @@ func must(t *testing.T, err error) {
 func readProblem(t *testing.T, path string) *offer.File {
 	text, err := os.ReadFile(path)
 	must(t, err)
-	p, err := offer.Read(path, bytes.NewReader(text), offer.File{})
+	p, err := offer.Read(path, bytes.NewReader(text), offer.File{Payment: "pay-as-bid"})
 	must(t, err)
 	return p
 }
@@ -44,8 +44,13 @@ func readReference(t *testing.T, path string) (p *offer.File, want reference) {
 	return readProblem(t, path), want
 }
 
-func TestReferenceAnswers(t *testing.T) {
-	paths, _ := filepath.Glob(harness.Root("testdata", "auctions", "*.problem.json"))
+func TestReferenceAnswers(t *testing.T) { checkReferences(t, "auctions", 0.01) }
+
+func TestReferenceGates(t *testing.T) { checkReferences(t, "gates", 0.02) }
+
+// checkReferences lets whole MW earn a share less than the best.
+func checkReferences(t *testing.T, directory string, share float64) {
+	paths, _ := filepath.Glob(harness.Root("testdata", directory, "*.problem.json"))
 	if len(paths) != 12 {
 		t.Fatalf("found %d auctions", len(paths))
 	}
@@ -71,7 +76,11 @@ func TestReferenceAnswers(t *testing.T) {
 				}
 			}
 			whole := -solve(t, plugin, p, Options{Balance: goal.Even(), Step: 1}).Policies[goal.Loss].Objective
-			if whole < 0.99*want.WholeProfit || whole > want.WholeProfit+1e-4 {
+			t.Log(whole / want.WholeProfit)
+			if want.WholeProfit == 0 { // a day-ahead gate, whose steps are a tenth of a MW
+				want.WholeProfit = -want.Ideal[goal.Loss]
+			}
+			if whole < (1-share)*want.WholeProfit || whole > want.WholeProfit+1e-4 {
 				t.Errorf("%s: whole MW earn %g, and the best is %g", path, whole, want.WholeProfit)
 			}
 		}

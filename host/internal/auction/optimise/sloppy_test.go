@@ -76,7 +76,8 @@ func TestNoDualsProveTooMuch(t *testing.T) {
 					duals[row] += random.ExpFloat64()
 				}
 			}
-			answer := certify.Read(s.frame, p, sdk.Solution{X: solutions[0].X, RowDuals: duals}, task.aim.Size)
+			answer, err := certify.Read(s.frame, p, sdk.Solution{X: solutions[0].X, RowDuals: duals}, task.aim.Size, task.rest)
+			must(t, err)
 			if bound := answer.Prices.LowerBound(task.aim); bound > reached+1e-9*s.frame.Unit {
 				t.Fatalf("trial %d: the bound %g lies above %g", trial, bound, reached)
 			}

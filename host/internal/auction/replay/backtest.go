@@ -4,11 +4,9 @@ package replay
 import (
 	"context"
 	"fmt"
-	"runtime"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
-
+	"github.com/headroom/headroom/host/internal/auction/dispatch"
 	"github.com/headroom/headroom/host/internal/auction/forecast"
 	"github.com/headroom/headroom/host/internal/auction/market"
 	"github.com/headroom/headroom/host/internal/auction/offer"
@@ -25,9 +23,10 @@ const (
 	ScaledYesterday = "scaled-yesterday"
 	Hindsight       = "hindsight"
 	SizedYesterday  = "sized-yesterday"
+	BetterLately    = "better-lately"
 )
 
-// Names are those of all policies in a backtest.
+// Names are those of all policies in the backtest of one reserve market alone.
 var Names = append(optimise.Names[:], Yesterday, ScaledYesterday, Hindsight, SizedYesterday)
 
 // IsSolved tells the policies that come from the forecast from the rules.
@@ -59,11 +58,16 @@ type Bid struct {
 	Offers  []offer.Offer
 	Promise *offer.Promise // nil for a rule
 	Profit  float64
+	// Where the charge is followed.
+	Schedule []dispatch.Flow
+	Cycles   float64
 }
 
 // Record is how the policies did.
 type Record struct {
 	Policies  []string
+	Markets   []string // where the charge is followed; nil for one reserve market alone
+	Alone     []Alone
 	Days      []Day
 	Scores    []Score // in the order of the policies
 	Bootstrap goal.Bootstrap
@@ -87,60 +91,50 @@ func (b Backtest) Run(ctx context.Context, history *market.History, from int64) 
 	for _, day := range history.Days[first:] {
 		record.Days = append(record.Days, Day{Day: day, Problem: forecast.Day(b.Setting, history.Market, day.Date)})
 	}
-	if err := b.bidAll(ctx, history, record.Days, newRules(b, history, first)); err != nil {
+	rules := newRules(b, history, first)
+	held := slices.Repeat([][]market.Award{b.Awards}, len(b.Policies))
+	err := inTurn(ctx, len(record.Days), held, func(ctx context.Context, i int, before func() ([][]market.Award, error)) (
+		[][]market.Award, error,
+	) {
+		defer b.Done(1)
+		day := &record.Days[i]
+		if err := b.bid(ctx, history, day, rules, before); err != nil {
+			return nil, fmt.Errorf("for %s: %w", day.Problem.Date, err)
+		}
+		if _, known := history.On(day.Date + calendar.Day); !known {
+			return make([][]market.Award, len(b.Policies)), nil // nothing is bid on a day without results
+		}
+		return day.lastAwards(), nil
+	})
+	if err != nil {
 		return nil, err
 	}
-	for _, day := range record.Days {
-		for _, warning := range day.warnings {
-			record.Warnings = append(record.Warnings, "for "+day.Problem.Date+": "+warning)
-		}
-	}
-	record.score()
+	record.finish()
 	return record, nil
 }
 
-// bidAll bids the days in turn, since each needs the awards of the one before. Their forecasts are made ahead.
-func (b Backtest) bidAll(ctx context.Context, history *market.History, days []Day, rules rules) error {
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(runtime.GOMAXPROCS(0) + 1)
-	// Each day gets every policy's awards from the day before through a channel.
-	before := make(chan [][]market.Award, 1)
-	before <- slices.Repeat([][]market.Award{b.Awards}, len(b.Policies))
-	for i := range days {
-		day, held, after := &days[i], before, make(chan [][]market.Award, 1)
-		before = after
-		group.Go(func() error {
-			defer b.Done(1)
-			if err := b.bid(ctx, history, day, rules, held); err != nil {
-				return fmt.Errorf("for %s: %w", day.Problem.Date, err)
-			}
-			if i+1 < len(days) && days[i+1].Date > day.Date+calendar.Day {
-				after <- make([][]market.Award, len(b.Policies)) // nothing is bid on a day without results
-			} else {
-				after <- day.lastAwards()
-			}
-			return nil
-		})
+// finish gathers the days' warnings, and scores the policies.
+func (r *Record) finish() {
+	for _, day := range r.Days {
+		for _, warning := range day.warnings {
+			r.Warnings = append(r.Warnings, "for "+day.Problem.Date+": "+warning)
+		}
 	}
-	return group.Wait()
+	r.score()
 }
 
 func (b Backtest) bid(
-	ctx context.Context, history *market.History, day *Day, rules rules, before <-chan [][]market.Award,
+	ctx context.Context, history *market.History, day *Day, rules rules, before func() ([][]market.Award, error),
 ) (err error) {
 	var outlook *forecast.Outlook
-	if ctx.Err() == nil && slices.ContainsFunc(b.Policies, IsSolved) {
+	if slices.ContainsFunc(b.Policies, IsSolved) {
 		if outlook, err = forecast.At(ctx, b.Forecaster, history, b.Setting, day.Date); err != nil {
 			return err
 		}
 		day.warnings = outlook.Warnings
 	}
-	var held [][]market.Award
-	select {
-	case held = <-before:
-	case <-ctx.Done():
-	}
-	if err := ctx.Err(); err != nil {
+	held, err := before()
+	if err != nil {
 		return err
 	}
 	day.Bids = make([]Bid, len(b.Policies))

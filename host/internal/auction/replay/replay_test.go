@@ -131,7 +131,7 @@ func TestDifferencesArePaired(t *testing.T) {
 		d := firstDay()
 		for policy := range Names {
 			promise := &offer.Promise{Profit: 3450, Floor: 700}
-			d.Bids = append(d.Bids, Bid{[]offer.Offer{{Capacity: 1}}, promise, float64(100*day + policy)})
+			d.Bids = append(d.Bids, Bid{Offers: []offer.Offer{{Capacity: 1}}, Promise: promise, Profit: float64(100*day + policy)})
 		}
 		r.Days = append(r.Days, d)
 	}

@@ -80,8 +80,8 @@ func offersOf(prices, sizes []float64) (offers []offer.Offer) {
 // bid fills in the rules' offers, after the solved policies have theirs.
 func (r rules) bid(ctx context.Context, day *Day, held [][]market.Award) (err error) {
 	index := len(r.history.Before(day.Date).Days)
-	plain := r.asked(r.yesterday(index), 1)
-	scaled := r.asked(r.yesterday(index), r.bestFactor(index))
+	prices := r.yesterday(index)
+	plain, scaled := r.asked(prices, 1), r.asked(prices, r.bestFactor(index))
 	for policy, name := range r.backtest.Policies {
 		p := *day.Problem
 		p.Awards = held[policy]

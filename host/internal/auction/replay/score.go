@@ -17,9 +17,11 @@ type Score struct {
 	CVaR         float64 `json:"cvar"`          // of the daily losses
 	AwardedShare float64 `json:"awarded_share"` // of the MW·h offered
 	*Kept                // nil for a rule
-	// The differences from the two rules that are rivals, where those were computed.
+	// The differences from the rules that are rivals, where those were computed.
 	AgainstScaled *Differences `json:"against_scaled_yesterday,omitempty"`
 	AgainstSized  *Differences `json:"against_sized_yesterday,omitempty"`
+	AgainstLately *Differences `json:"against_better_lately,omitempty"`
+	*Usage                     // nil unless the charge is followed
 	Delivery      *Delivery    `json:"delivery,omitempty"`
 	Idle          bool         `json:"-"` // it never offered anything
 }
@@ -34,7 +36,9 @@ type Kept struct {
 
 // Against is the difference from a rival, or nil.
 func (s Score) Against(rival string) *Differences {
-	return map[string]*Differences{ScaledYesterday: s.AgainstScaled, SizedYesterday: s.AgainstSized}[rival]
+	return map[string]*Differences{
+		ScaledYesterday: s.AgainstScaled, SizedYesterday: s.AgainstSized, BetterLately: s.AgainstLately,
+	}[rival]
 }
 
 // Differences are a policy's figures minus a rule's.
@@ -54,7 +58,7 @@ func (r *Record) Profits(policy int) []float64 {
 
 // Rival is the strongest rule that was computed and offered anything, or empty.
 func (r *Record) Rival() string {
-	for _, name := range []string{SizedYesterday, ScaledYesterday} {
+	for _, name := range []string{BetterLately, SizedYesterday, ScaledYesterday} {
 		if i := slices.Index(r.Policies, name); i >= 0 && !r.Scores[i].Idle {
 			return name
 		}
@@ -62,9 +66,8 @@ func (r *Record) Rival() string {
 	return ""
 }
 
-// resample measures a policy's total profit and the CVaR of its daily losses, as the days fell and in each resample.
-func (r *Record) resample(policy int) (totals, cvars []float64) {
-	profits := r.Profits(policy)
+// resample measures the total of the days' profits and the CVaR of their losses, as the days fell and in each resample.
+func (r *Record) resample(profits []float64) (totals, cvars []float64) {
 	ascending := offer.Ascending(profits)
 	length := r.Bootstrap.BlockDays
 	weights := make([]float64, len(profits))
@@ -86,12 +89,16 @@ func (r *Record) alpha() float64 { return r.Days[0].Problem.Alpha }
 func (r *Record) score() {
 	totals, cvars := make([][]float64, len(r.Policies)), make([][]float64, len(r.Policies))
 	for policy, name := range r.Policies {
-		totals[policy], cvars[policy] = r.resample(policy)
+		totals[policy], cvars[policy] = r.resample(r.Profits(policy))
 		s := Score{Name: name, Profit: totals[policy][0], CVaR: cvars[policy][0]}
 		offered, awarded := r.volumes(policy)
 		s.AwardedShare, s.Idle = awarded/cmp.Or(offered, 1), offered == 0
 		if IsSolved(name) {
 			s.Kept = r.kept(policy)
+		}
+		if r.Markets != nil {
+			s.Usage = r.usage(policy)
+			s.Idle = s.Idle && s.Cycles == 0
 		}
 		r.Scores = append(r.Scores, s)
 	}
@@ -112,6 +119,7 @@ func (r *Record) score() {
 	for policy := range r.Scores {
 		r.Scores[policy].AgainstScaled = against(policy, ScaledYesterday)
 		r.Scores[policy].AgainstSized = against(policy, SizedYesterday)
+		r.Scores[policy].AgainstLately = against(policy, BetterLately)
 	}
 }
 
@@ -129,11 +137,15 @@ func (r *Record) kept(policy int) *Kept {
 	return &k
 }
 
-// volumes are the MW·h that a policy offered and won.
+// volumes are the MW·h of reserve that a policy offered and won.
 func (r *Record) volumes(policy int) (offered, awarded float64) {
 	for _, day := range r.Days {
 		for _, o := range day.Bids[policy].Offers {
-			volume := o.Capacity * day.Problem.Products[o.Product].Hours
+			product := &day.Problem.Products[o.Product]
+			if product.IsOrder() {
+				continue
+			}
+			volume := o.Capacity * product.Hours
 			offered += volume
 			if offer.Wins(o.Price, day.Marginal[o.Product]) {
 				awarded += volume

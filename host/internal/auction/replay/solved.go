@@ -14,6 +14,8 @@ import (
 	"github.com/headroom/headroom/host/internal/goal"
 )
 
+const relaxedWarning = "the limits are out of reach, so the compromise does without them"
+
 // shared is a day's problem, and the policies whose awards leave them that one.
 type shared struct {
 	model    *offer.Model
@@ -50,7 +52,7 @@ func (b Backtest) solve(ctx context.Context, outlook *forecast.Outlook, day *Day
 	}
 	err := group.Wait()
 	if slices.ContainsFunc(problems, func(s *shared) bool { return s.relaxed }) {
-		day.warnings = append(day.warnings, "the limits are out of reach, so the compromise does without them")
+		day.warnings = append(day.warnings, relaxedWarning)
 	}
 	return err
 }

@@ -75,10 +75,22 @@ type state struct {
 // best takes each product's total from those tried, and puts it on the best rung at some weights on the scenarios.
 // It returns the totals and Σ weight·Π. The totals are nil if none of those tried fit together.
 func (p *planner) best(tried [][]int, weights []float64) (totals []int, value float64) {
+	perStep := make([]float64, len(tried))
+	for j := range perStep {
+		perStep[j] = p.step * slices.Max(append(p.model.Values(j, weights), 0))
+	}
+	return p.bestOf(tried, func(product, total int) float64 { return perStep[product] * float64(total) })
+}
+
+// bestOf is [planner.best] for any value of each product's total.
+func (p *planner) bestOf(tried [][]int, valueOf func(product, total int) float64) (totals []int, value float64) {
 	states := []state{{totals: make([]int, len(p.order))}}
 	for place, j := range p.order {
-		perStep := p.step * slices.Max(append(p.model.Values(j, weights), 0))
-		if states = p.extend(states, place, tried[j], perStep); len(states) == 0 {
+		var values []float64
+		for _, total := range tried[j] {
+			values = append(values, valueOf(j, total))
+		}
+		if states = p.extend(states, place, tried[j], values); len(states) == 0 {
 			return nil, 0
 		}
 	}
@@ -87,7 +99,7 @@ func (p *planner) best(tried [][]int, weights []float64) (totals []int, value fl
 
 // extend gives the product at a place each total that fits. States that then agree in the open products are alike
 // to all later ones, and only the best of them is kept. The best state comes first.
-func (p *planner) extend(states []state, place int, totals []int, perStep float64) []state {
+func (p *planner) extend(states []state, place int, totals []int, values []float64) []state {
 	type choice struct {
 		from, total int
 		value       float64
@@ -100,7 +112,7 @@ func (p *planner) extend(states []state, place int, totals []int, perStep float6
 	for from, s := range states {
 		fit := p.stepsThatFit(limits, s.totals, place)
 		// The larger total wins a tie: a product that the weights ignore still earns something.
-		for _, total := range slices.Backward(totals) {
+		for n, total := range slices.Backward(totals) {
 			if float64(total) > fit {
 				continue
 			}
@@ -109,7 +121,7 @@ func (p *planner) extend(states []state, place int, totals []int, perStep float6
 			for _, j := range p.open[place] {
 				hash = hash*0x9e3779b97f4a7c15 + uint64(s.totals[j])
 			}
-			c := choice{from, total, s.value + perStep*float64(total)}
+			c := choice{from, total, s.value + values[n]}
 			if i, seen := known[hash]; !seen {
 				known[hash] = len(choices)
 				choices = append(choices, c)

@@ -1,0 +1,103 @@
+// Package gates takes one battery through a day's auctions, and makes each gate's problem from what is known by then.
+package gates
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/headroom/headroom/host/internal/auction/forecast"
+	"github.com/headroom/headroom/host/internal/auction/market"
+	"github.com/headroom/headroom/host/internal/auction/offer"
+	"github.com/headroom/headroom/host/internal/base/calendar"
+	"github.com/headroom/headroom/host/internal/base/fault"
+)
+
+// MaxMarkets is the most that one battery can be bid into.
+const MaxMarkets = 8
+
+// Site is a battery, and the markets that it serves.
+type Site struct {
+	Setting    offer.Problem // the battery and alpha
+	Use        offer.Use
+	Forecaster forecast.Forecaster
+	Markets    []*market.History // in the order of their gates
+	gates      []int             // the number of each market's gate
+}
+
+// NewSite refuses markets that cannot be bid together.
+func NewSite(setting offer.Problem, use offer.Use, f forecast.Forecaster, markets []*market.History) (*Site, error) {
+	if len(markets) > MaxMarkets {
+		return nil, fault.Input("there are %d markets, and the limit is %d", len(markets), MaxMarkets)
+	}
+	s := &Site{Setting: setting, Use: use, Forecaster: f, Markets: slices.Clone(markets), gates: []int{0}}
+	slices.SortStableFunc(s.Markets, func(a, b *market.History) int { return cmp.Compare(a.Market.Gate, b.Market.Gate) })
+	for i := 1; i < len(s.Markets); i++ {
+		gate := s.gates[i-1]
+		if s.Markets[i].Market.Gate > s.Markets[i-1].Market.Gate {
+			gate++
+		}
+		s.gates = append(s.gates, gate)
+	}
+	if len(s.CommonDates()) == 0 {
+		spans := ""
+		for _, h := range s.Markets {
+			spans += "; " + h.Market.Name + " has " + calendar.FormatDate(h.Days[0].Date) + " to " +
+				calendar.FormatDate(h.Last())
+		}
+		return nil, fault.Input("the markets have no day in common%s", spans)
+	}
+	return s, use.Day(&setting).ValidateUse()
+}
+
+// Gates is how many there are. Markets that close at the same time share one.
+func (s *Site) Gates() int { return s.gates[len(s.gates)-1] + 1 }
+
+// GateOf is the number of a market's gate, or −1 if the site has no such market.
+func (s *Site) GateOf(name string) int {
+	if i := slices.IndexFunc(s.Markets, func(h *market.History) bool { return h.Market.Name == name }); i >= 0 {
+		return s.gates[i]
+	}
+	return -1
+}
+
+// Names are those of the markets.
+func (s *Site) Names() (names []string) {
+	for _, h := range s.Markets {
+		names = append(names, h.Market.Name)
+	}
+	return names
+}
+
+// Trades reports whether the last market is day-ahead. Without it, the charge moves for free.
+func (s *Site) Trades() bool { return s.Markets[len(s.Markets)-1].Market.IsEnergy() }
+
+// CommonDates are those for which every market has a result, ascending.
+func (s *Site) CommonDates() (dates []int64) {
+	for _, day := range s.Markets[0].Days {
+		if s.FirstOpen(day.Date) < 0 {
+			dates = append(dates, day.Date)
+		}
+	}
+	return dates
+}
+
+// CheckDate refuses a day that some market's results cannot bear.
+func (s *Site) CheckDate(date int64) error {
+	for _, h := range s.Markets {
+		if err := forecast.CheckDate(h, date); err != nil {
+			return fmt.Errorf("%s: %w", h.Market.Name, err)
+		}
+	}
+	return nil
+}
+
+// FirstOpen is the first gate that lacks a result for a date, or −1.
+func (s *Site) FirstOpen(date int64) int {
+	for i, h := range s.Markets {
+		if _, known := h.On(date); !known {
+			return s.gates[i]
+		}
+	}
+	return -1
+}

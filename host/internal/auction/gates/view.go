@@ -1,0 +1,159 @@
+package gates
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/headroom/headroom/host/internal/auction/dispatch"
+	"github.com/headroom/headroom/host/internal/auction/forecast"
+	"github.com/headroom/headroom/host/internal/auction/market"
+	"github.com/headroom/headroom/host/internal/auction/offer"
+)
+
+// View is a day as it looks at one gate, before the battery's own state is known. It is safe for concurrent use.
+type View struct {
+	*Day
+	Gate     int
+	Warnings []string
+
+	outlooks []*outlook    // by market; nil for those that have closed
+	day      *dispatch.Day // with the forecast prices, the later auctions and the range at midnight
+	problem  offer.Problem // with the gate's products and scenarios
+}
+
+// outlook is one market's forecast, and the one price to ask in each product if nothing else mattered.
+type outlook struct {
+	*forecast.Outlook
+	prospects []dispatch.Prospect
+	asks      []float64
+}
+
+// Views are those of the gates from ≤ g < to. Each sees the results of earlier days, and of the day's earlier gates.
+func (d *Day) Views(ctx context.Context, from, to int) ([]*View, error) {
+	// Midnight is settled as the first gate sees it, so that no later gate moves it beyond the awards' reach.
+	first, err := d.view(ctx, 0)
+	if err != nil {
+		return nil, err
+	}
+	open := *first.day
+	open.Later = first.prospects(0)
+	midnight, err := open.KeepingOpen(d.Site.Trades())
+	if err != nil {
+		return nil, err
+	}
+	var views []*View
+	for gate := from; gate < to; gate++ {
+		v := first
+		if gate > 0 {
+			if v, err = d.view(ctx, gate); err != nil {
+				return nil, err
+			}
+		}
+		v.day.End, v.day.EndPrice = midnight.End, midnight.EndPrice
+		if err := v.gather(); err != nil {
+			return nil, err
+		}
+		views = append(views, v)
+	}
+	return views, nil
+}
+
+func (d *Day) view(ctx context.Context, gate int) (*View, error) {
+	s := d.Site
+	v := &View{Day: d, Gate: gate, day: new(*d.Empty), outlooks: make([]*outlook, len(s.Markets))}
+	var earlier []*market.History
+	for i, h := range s.Markets {
+		if s.gates[i] < gate {
+			if _, known := h.On(d.Date); known && Hints {
+				earlier = append(earlier, h)
+			}
+			continue
+		}
+		o, err := forecast.At(ctx, s.Forecaster, h, s.Setting, d.Date, earlier...)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", h.Market.Name, err)
+		}
+		for _, warning := range o.Warnings {
+			v.Warnings = append(v.Warnings, h.Market.Name+": "+warning)
+		}
+		v.outlooks[i] = &outlook{Outlook: o}
+		if h.Market.IsEnergy() {
+			v.day = v.day.At(o.Expected)
+		} else {
+			v.outlooks[i].price(d.Products[i])
+		}
+	}
+	v.day.Later = v.prospects(gate + 1)
+	return v, nil
+}
+
+var Hints = true
+var Uplift = 1.0
+
+// price finds each product's worth: the most that one MW at one price earns on average, under the candidates' mean.
+func (o *outlook) price(products []market.Product) {
+	m := offer.NewModel(o.Problem)
+	weights := make([]float64, len(m.Scenarios))
+	for _, candidate := range m.Weights {
+		floats.AddScaled(weights, 1/float64(len(m.Weights)), candidate)
+	}
+	for j, product := range products {
+		prospect, ask := dispatch.Prospect{Product: product}, product.Cost
+		if values := m.Values(j, weights); len(values) > 0 {
+			best := floats.MaxIdx(values)
+			prospect.Worth, ask = Uplift*values[best]/product.Hours, m.Ladders[j].Prices[best]
+		}
+		o.prospects, o.asks = append(o.prospects, prospect), append(o.asks, ask)
+	}
+}
+
+// from lists the outlooks of the markets from a gate on, which must still be open.
+func (v *View) from(gate int) []*outlook {
+	if i := slices.Index(v.Site.gates, gate); i >= 0 {
+		return v.outlooks[i:]
+	}
+	return nil
+}
+
+// own are the outlooks of the gate's own markets.
+func (v *View) own() []*outlook {
+	all := v.from(v.Gate)
+	return all[:len(all)-len(v.from(v.Gate+1))]
+}
+
+// prospects are those of the reserve markets from a gate on.
+func (v *View) prospects(gate int) (all []dispatch.Prospect) {
+	for _, o := range v.from(gate) {
+		all = append(all, o.prospects...)
+	}
+	return all
+}
+
+// Markets names those that are bid at the gate.
+func (v *View) Markets() (names []string) {
+	for _, o := range v.own() {
+		names = append(names, o.Problem.Products[0].Market)
+	}
+	return names
+}
+
+// IsDayAhead reports whether the gate is that for energy.
+func (v *View) IsDayAhead() bool { return v.Site.Trades() && v.Gate == v.Site.Gates()-1 }
+
+// gather makes the gate's products, scenarios and candidates.
+func (v *View) gather() error {
+	v.problem = *v.own()[0].Problem
+	if v.IsDayAhead() {
+		v.problem.Products = v.Products[len(v.Products)-1]
+		return nil
+	}
+	v.problem.Products = v.Whole.Products[v.First(v.Gate):v.First(v.Gate+1)]
+	var outlooks []*forecast.Outlook
+	for _, o := range v.own() {
+		outlooks = append(outlooks, o.Outlook)
+	}
+	return forecast.Condense(&v.problem, outlooks)
+}
