@@ -32,10 +32,10 @@ func Read(f *formulate.Frame, p *formulate.Program, solution sdk.Solution, size 
 ) {
 	m := f.Model
 	amounts := offer.Amounts{}
-	for column, r := range p.Rungs {
+	for column, share := range p.Shares(solution.X) {
 		// An order cannot be dust, since the charge depends on it.
-		if x := min(solution.X[column], p.Upper[column]); x > dust || x > dust/1000 && m.TradesEnergy() {
-			amounts[r] = x * m.Room.Most[r.Product]
+		if r := p.Rungs[column]; share > dust || share > dust/1000 && m.TradesEnergy() {
+			amounts[r] = share * m.Room.Most[r.Product]
 		}
 	}
 	a.Amounts, a.Broken = m.Fit(amounts, rest)

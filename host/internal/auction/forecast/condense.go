@@ -1,6 +1,7 @@
 package forecast
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -49,23 +50,61 @@ func Condense(p *offer.Problem, outlooks []*Outlook) error {
 		if sets == nil {
 			continue
 		}
+		// Scenarios of its own would double the work, so a fall weighs those of the past days instead.
+		by, isFall := outlooks[0].falls[c.Name]
+		if isFall && Tilt {
+			clear(sets)
+		}
 		place := slices.IndexFunc(written, func(other []int) bool { return slices.Equal(other, sets) })
 		if place < 0 {
 			place, written = len(written), append(written, sets)
 			p.Scenarios = append(p.Scenarios, spread(joined(outlooks, days, sets), groups, p.Products)...)
 		}
-		var shares []float64
-		for _, group := range groups {
-			var sum float64
-			for _, day := range group {
-				sum += weights[day]
-			}
-			shares = append(shares, sum/float64(len(group)))
+		shares := groupMeans(weights, groups)
+		if isFall && Tilt {
+			shares = tilted(p.Scenarios[place*len(groups):][:len(groups)], by)
 		}
 		addCandidate(p, c.Name, place*len(groups), shares)
 	}
 	pad(p)
 	return nil
+}
+
+var Tilt = true
+
+func groupMeans(values []float64, groups [][]int) (means []float64) {
+	for _, group := range groups {
+		var sum float64
+		for _, day := range group {
+			sum += values[day]
+		}
+		means = append(means, sum/float64(len(group)))
+	}
+	return means
+}
+
+// tilted are weights that fall by one factor from each scenario to the next dearer, so that the geometric mean
+// of the scenarios' mean prices is lower by a share. If no scenario is so cheap, the cheapest has nearly all weight.
+func tilted(scenarios grid, by float64) []float64 {
+	levels := make([]float64, len(scenarios))
+	for k, prices := range scenarios {
+		levels[k] = math.Log(max(stat.Mean(prices, nil), 1e-9))
+	}
+	wanted, order := stat.Mean(levels, nil)+math.Log(1-by), offer.Ascending(levels)
+	weights := make([]float64, len(scenarios))
+	low, high := 0.1, 1.0
+	for range 30 {
+		factor := (low + high) / 2
+		for rank, k := range order {
+			weights[k] = math.Pow(factor, float64(rank))
+		}
+		if stat.Mean(levels, weights) < wanted {
+			low = factor
+		} else {
+			high = factor
+		}
+	}
+	return weights
 }
 
 // weightsOf is the set of scenarios that a candidate has in each market, and its weight on each common day.

@@ -13,6 +13,9 @@ import (
 	"github.com/headroom/headroom/host/internal/auction/offer"
 )
 
+// tame is the multiple of the usual size beyond which a shape counts as a spike.
+const tame = 3
+
 // shapes are day-ahead prices, split into each day's mean and its shape around that. A battery earns by the shape.
 // Prices can be negative, so spikes are tamed by asinh(shape/size) instead of a logarithm.
 type shapes struct {
@@ -38,7 +41,7 @@ func newShapes(r *market.History) *shapes {
 	h.size = daily(func(day int) float64 { return math.Log(spreads[day][0] + least) }).smoothed(10)
 	h.size = daily(func(day int) float64 { return math.Exp(h.size[day][0]) })
 	h.shape = h.prices.apply(func(day, slot int) float64 {
-		return math.Asinh((h.prices[day][slot] - h.level[day][0]) / (h.size.at(day-1, 0) + spreads[day][0]))
+		return math.Asinh((h.prices[day][slot] - h.level[day][0]) / (tame * (h.size.at(day-1, 0) + spreads[day][0]) / 2))
 	})
 	h.days, h.fortnight, h.month = h.shape.smoothed(2), h.shape.smoothed(7), h.shape.smoothed(21)
 	h.weekly = h.departures(0.15, func(int) int { return 7 })
@@ -105,17 +108,20 @@ func (h *shapes) foresee(days []int, hints []hint) grid {
 			for _, each := range hints {
 				x = each.inputs(x, h.dateOf(len(days)-1-n), slot, slots, h.fortnight[day-1][slot])
 			}
+			if n == 0 && slot == 0 {
+				x = slices.Grow(x, len(x)*len(days)*slots)
+			}
 			if day < next {
 				y, weights = append(y, h.shape[day][slot]), append(weights, math.Exp2(float64(day-next)/halfLife))
 			}
 		}
 	}
-	fitted := quantileRegression(mat.NewDense(len(days)*slots, len(x)/(len(days)*slots), x), y, weights, 0.5)
+	fitted := meanRegression(mat.NewDense(len(days)*slots, len(x)/(len(days)*slots), x), y, weights)
 	foreseen := make(grid, len(days))
 	for n, day := range days {
 		prices := fitted[n*slots:][:slots]
 		for slot, shape := range prices {
-			prices[slot] = 2 * h.size[day-1][0] * math.Sinh(min(max(shape, -3), 3))
+			prices[slot] = tame * h.size[day-1][0] * math.Sinh(min(max(shape, -3), 3))
 		}
 		weekday := h.level.at(day-7, 0) - h.usualLevel.at(day-8, 0)
 		floats.AddConst(h.usualLevel[day-1][0]+weekday/2-stat.Mean(prices, nil), prices)
@@ -151,7 +157,7 @@ func (r Regression) energy(known Known, p *offer.Problem) (*Outlook, error) {
 	if r.Fit != nil {
 		o.Warnings = append(o.Warnings, "families of laws are not fitted to day-ahead prices, which can be negative")
 	}
-	err := addViews(p, views, o.Dates, known.Next(), func(factor float64) grid {
+	err := o.addViews(views, known.Next(), func(factor float64) grid {
 		return replays.apply(func(n, j int) float64 {
 			return factor * min(max(replays[n][j]-bias[j], -market.MostAmount), market.MostAmount)
 		})

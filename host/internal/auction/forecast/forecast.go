@@ -38,6 +38,8 @@ type Outlook struct {
 	Replays [][]float64
 	// Expected is the forecast itself, for energy.
 	Expected []float64
+
+	falls map[string]float64 // the shares of the candidates that have lower prices than the first set
 }
 
 // Day is a problem's battery and alpha, with a market's products of a date.

@@ -19,40 +19,33 @@ const (
 	stride = 1.9
 )
 
-// quantileRegression fits the first rows of x to y, each with its importance, and returns the fitted quantile of every
-// row.
+// meanRidge is the ridge of [meanRegression], whose inputs are smaller.
+const meanRidge = 2
+
+// meanRegression fits the first rows of x to y, each with its importance, and returns the fitted mean of every row.
+func meanRegression(x *mat.Dense, y, importance []float64) []float64 {
+	var fitted mat.VecDense
+	fitted.MulVec(x, leastSquares(byInput(x, len(y)), y, importance, meanRidge))
+	return fitted.RawVector().Data
+}
+
+// quantileRegression is [meanRegression] for a quantile.
 // Each round minimises a parabola that lies above the pinball loss (Hunter and Lange, 2000), at O(rows·inputs²).
 func quantileRegression(x *mat.Dense, y, importance []float64, level float64) []float64 {
 	rows, inputs := x.Dims()
 	fitted := mat.NewVecDense(rows, nil)
-	// Inputs lie along the rows here, so that each product is one long dot product.
-	plain := mat.DenseCopyOf(x.Slice(0, len(y), 0, inputs).T())
+	plain := byInput(x, len(y))
 	weights := slices.Clone(importance)
-	weighted := make([]float64, len(y))
 	targets := slices.Clone(y)
 	coefficients := mat.NewVecDense(inputs, nil)
 	for round := range rounds {
-		normal := mat.NewSymDense(inputs, nil)
-		right := mat.NewVecDense(inputs, nil)
-		for i := range inputs {
-			floats.MulTo(weighted, weights, plain.RawRowView(i))
-			right.SetVec(i, floats.Dot(weighted, targets))
-			for j := i; j < inputs; j++ {
-				normal.SetSym(i, j, floats.Dot(weighted, plain.RawRowView(j)))
-			}
-			normal.SetSym(i, i, normal.At(i, i)+ridge*stat.Mean(weights, nil))
-		}
-		// The ridge makes the matrix positive definite and well conditioned, so neither step can fail.
-		var factor mat.Cholesky
-		var lowest mat.VecDense
-		factor.Factorize(normal)
-		_ = factor.SolveVecTo(&lowest, right)
+		lowest := leastSquares(plain, targets, weights, ridge)
 		length := stride
 		if round == 0 {
 			length = 1
 		}
-		lowest.SubVec(&lowest, coefficients)
-		coefficients.AddScaledVec(coefficients, length, &lowest)
+		lowest.SubVec(lowest, coefficients)
+		coefficients.AddScaledVec(coefficients, length, lowest)
 		fitted.MulVec(x, coefficients)
 		for n := range y {
 			distance := math.Abs(y[n] - fitted.AtVec(n))
@@ -61,4 +54,32 @@ func quantileRegression(x *mat.Dense, y, importance []float64, level float64) []
 		}
 	}
 	return fitted.RawVector().Data
+}
+
+// byInput has the first rows of x as columns, so that the product of two inputs is one long dot product.
+func byInput(x *mat.Dense, rows int) *mat.Dense {
+	_, inputs := x.Dims()
+	return mat.DenseCopyOf(x.Slice(0, rows, 0, inputs).T())
+}
+
+// leastSquares solves the normal equations. It takes the inputs from [byInput].
+func leastSquares(x *mat.Dense, y, weights []float64, ridge float64) *mat.VecDense {
+	inputs, _ := x.Dims()
+	weighted := make([]float64, len(y))
+	normal := mat.NewSymDense(inputs, nil)
+	right := mat.NewVecDense(inputs, nil)
+	for i := range inputs {
+		floats.MulTo(weighted, weights, x.RawRowView(i))
+		right.SetVec(i, floats.Dot(weighted, y))
+		for j := i; j < inputs; j++ {
+			normal.SetSym(i, j, floats.Dot(weighted, x.RawRowView(j)))
+		}
+		normal.SetSym(i, i, normal.At(i, i)+ridge*stat.Mean(weights, nil))
+	}
+	// The ridge makes the matrix positive definite and well conditioned, so neither step can fail.
+	var factor mat.Cholesky
+	var coefficients mat.VecDense
+	factor.Factorize(normal)
+	_ = factor.SolveVecTo(&coefficients, right)
+	return &coefficients
 }

@@ -45,7 +45,7 @@ func (r Regression) Forecast(ctx context.Context, known Known, p *offer.Problem)
 			return nil, err
 		}
 	}
-	return o, f.fill(p, r.Views, laws, known.Next())
+	return o, f.fill(o, r.Views, laws, known.Next())
 }
 
 // ratios are at the usual size of error.
@@ -57,11 +57,11 @@ func (f *fit) ratios() []float64 {
 	return ratios
 }
 
-func (f *fit) fill(p *offer.Problem, views []View, laws []Law, next int64) error {
-	days := len(f.errors)
+func (f *fit) fill(o *Outlook, views []View, laws []Law, next int64) error {
+	p, days := o.Problem, len(f.errors)
 	equal := slices.Repeat([]float64{1}, days)
 	set := func(factor float64) grid { return f.scenarios(p.Products, f.quantiles, factor) }
-	if err := addViews(p, views, f.dates, next, set); err != nil {
+	if err := o.addViews(views, next, set); err != nil {
 		return err
 	}
 	for _, law := range laws {

@@ -59,21 +59,25 @@ func (view View) setting() (float64, error) {
 	return setting, nil
 }
 
-// addViews gives a problem a candidate for each view. A set of scenarios has one for each of the past dates,
+// addViews gives the problem a candidate for each view. A set of scenarios has one for each of the past dates,
 // with all prices times a factor.
-func addViews(p *offer.Problem, views []View, dates []int64, next int64, set func(factor float64) grid) error {
+func (o *Outlook) addViews(views []View, next int64, set func(factor float64) grid) error {
+	p := o.Problem
 	if slices.ContainsFunc(views, func(v View) bool { return v.Name != fall }) {
-		p.Scenarios = set(1)
+		p.Scenarios, o.falls = set(1), map[string]float64{}
 	}
 	for _, view := range views {
 		setting, err := view.setting()
 		if err != nil {
 			return fault.Input("candidate %s: %w", view.Text, err)
 		}
-		weights := reweight(view.Name, setting, dates, next)
+		weights := reweight(view.Name, setting, o.Dates, next)
 		if view.Name != fall {
 			addCandidate(p, view.Text, 0, weights)
 			continue
+		}
+		if o.falls != nil {
+			o.falls[view.Text] = setting
 		}
 		addCandidate(p, view.Text, len(p.Scenarios), weights)
 		p.Scenarios = append(p.Scenarios, set(1-setting)...)

@@ -36,6 +36,7 @@ type Program struct {
 
 	frame  *Frame
 	profit profit
+	summed bool // each rung's column includes the cheaper rungs of its product
 }
 
 // Tail is the rows of one candidate's CVaR.
@@ -91,6 +92,9 @@ func (f *Frame) MostMean(pool Pool, weights []float64) *Program {
 // newProgram has the rungs, the limits, and a way to write the profit.
 func (f *Frame) newProgram(pool Pool, full bool) *Program {
 	p := &Program{Rungs: slices.Clone(pool.Rungs), Cuts: slices.Clone(pool.Cuts), Names: map[int]string{}, frame: f}
+	if p.summed = f.Model.HasRest() && !full; p.summed {
+		slices.SortFunc(p.Rungs, cheapestFirst)
+	}
 	for range p.Rungs {
 		p.AddVariable(0, 0, math.Inf(1))
 	}
@@ -114,7 +118,9 @@ func (p *Program) addLimits(limits []battery.Limit) {
 	for _, limit := range limits {
 		var row sdk.Row
 		for column, r := range p.Rungs {
-			term(&row, column, -limit.Use[r.Product]*p.frame.Model.Room.Most[r.Product])
+			if !p.hasCheaper(column + 1) {
+				term(&row, column, -limit.Use[r.Product]*p.frame.Model.Room.Most[r.Product])
+			}
 		}
 		p.LimitRows = append(p.LimitRows, p.atLeast(row, -1))
 	}

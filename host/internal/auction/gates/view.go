@@ -34,7 +34,7 @@ type outlook struct {
 // Views are those of the gates from ≤ g < to. Each sees the results of earlier days, and of the day's earlier gates.
 func (d *Day) Views(ctx context.Context, from, to int) ([]*View, error) {
 	// Midnight is settled as the first gate sees it, so that no later gate moves it beyond the awards' reach.
-	first, err := d.view(ctx, 0)
+	first, err := d.view(ctx, 0, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -48,7 +48,7 @@ func (d *Day) Views(ctx context.Context, from, to int) ([]*View, error) {
 	for gate := from; gate < to; gate++ {
 		v := first
 		if gate > 0 {
-			if v, err = d.view(ctx, gate); err != nil {
+			if v, err = d.view(ctx, gate, first); err != nil {
 				return nil, err
 			}
 		}
@@ -61,7 +61,8 @@ func (d *Day) Views(ctx context.Context, from, to int) ([]*View, error) {
 	return views, nil
 }
 
-func (d *Day) view(ctx context.Context, gate int) (*View, error) {
+// view forecasts the gate's own markets anew. Later ones keep the forecasts of the first gate, if that is given.
+func (d *Day) view(ctx context.Context, gate int, first *View) (_ *View, err error) {
 	s := d.Site
 	v := &View{Day: d, Gate: gate, day: new(*d.Empty), outlooks: make([]*outlook, len(s.Markets))}
 	var earlier []*market.History
@@ -72,22 +73,33 @@ func (d *Day) view(ctx context.Context, gate int) (*View, error) {
 			}
 			continue
 		}
-		o, err := forecast.At(ctx, s.Forecaster, h, s.Setting, d.Date, earlier...)
-		if err != nil {
+		if first != nil && s.gates[i] > gate {
+			v.outlooks[i] = first.outlooks[i]
+		} else if v.outlooks[i], err = d.forecast(ctx, i, earlier); err != nil {
 			return nil, fmt.Errorf("%s: %w", h.Market.Name, err)
 		}
-		for _, warning := range o.Warnings {
+		for _, warning := range v.outlooks[i].Warnings {
 			v.Warnings = append(v.Warnings, h.Market.Name+": "+warning)
 		}
-		v.outlooks[i] = &outlook{Outlook: o}
 		if h.Market.IsEnergy() {
-			v.day = v.day.At(o.Expected)
-		} else {
-			v.outlooks[i].price(d.Products[i])
+			v.day = v.day.At(v.outlooks[i].Expected)
 		}
 	}
 	v.day.Later = v.prospects(gate + 1)
 	return v, nil
+}
+
+func (d *Day) forecast(ctx context.Context, i int, earlier []*market.History) (*outlook, error) {
+	h := d.Site.Markets[i]
+	foreseen, err := forecast.At(ctx, d.Site.Forecaster, h, d.Site.Setting, d.Date, earlier...)
+	if err != nil {
+		return nil, err
+	}
+	o := &outlook{Outlook: foreseen}
+	if !h.Market.IsEnergy() {
+		o.price(d.Products[i])
+	}
+	return o, nil
 }
 
 var Hints = true

@@ -92,7 +92,7 @@ func (s *solver) nearCuts(t *task, scenario int, share float64) []*dispatch.Cut 
 // dropCuts keeps a task's programs small. The cuts that are left have the same optimum.
 func (s *solver) dropCuts(t *task) {
 	for scenario := 0; scenario < len(t.pool.Cuts) && t.rounds <= pruningRounds; scenario++ {
-		t.pool.Cuts[scenario] = s.nearCuts(t, scenario, nearCut+Tune[0]*t.gap/t.size(s))
+		t.pool.Cuts[scenario] = s.nearCuts(t, scenario, Tune[3]+Tune[0]*t.gap/t.size(s))
 	}
 }
 
@@ -108,7 +108,7 @@ func (s *solver) shareCuts(pool *formulate.Pool, t *task) {
 		if !s.isWritten(t, scenario) && len(pool.Cuts[scenario]) > 0 {
 			continue
 		}
-		for _, cut := range s.nearCuts(t, scenario, nearCut*Tune[1]) {
+		for _, cut := range s.nearCuts(t, scenario, Tune[1]) {
 			same := func(other *dispatch.Cut) bool {
 				return math.Abs(other.Constant-cut.Constant) <= cutError*s.frame.Unit &&
 					floats.EqualApprox(other.Slopes, cut.Slopes, 1e-10)
@@ -120,4 +120,4 @@ func (s *solver) shareCuts(pool *formulate.Pool, t *task) {
 	}
 }
 
-var Tune = [8]float64{1, 1, 10}
+var Tune = [8]float64{1, 1e-8, 3, 3e-3}

@@ -90,6 +90,7 @@ type task struct {
 	mean   []float64 // that candidate's weights, in place of an aim
 	pool   formulate.Pool
 	rest   *offer.Rest // each task has its own, so that none changes another's answer
+	closed bool        // its pool has all rungs that matter, and another task has the bound
 	rounds int
 	drops  []int // how often each candidate has lost its rows
 
@@ -193,7 +194,7 @@ func (s *solver) take(t *task, p *formulate.Program, solution sdk.Solution) (mor
 	if s.grow(t, p, solution) {
 		return true, nil
 	}
-	if !s.within(t, acceptedGap) {
+	if !t.closed && !s.within(t, acceptedGap) {
 		return false, s.plugin.Blame(fmt.Errorf("its claimed optimum is wrong: its offers have the objective %.9g, "+
 			"but its duals prove only %.9g", value, t.bound))
 	}
@@ -206,10 +207,10 @@ var Trace = func(...any) {}
 func (s *solver) grow(t *task, p *formulate.Program, solution sdk.Solution) (grew bool) {
 	// The first pool is a guess. Under limits it must stay, since it holds offers that are known to meet them.
 	t.rounds++
-	if t.rounds <= s.guessingRounds() && (t.mean != nil || t.aim.Limits == goal.NoLimits()) {
+	if t.rounds <= s.guessingRounds() && !t.closed && (t.mean != nil || t.aim.Limits == goal.NoLimits()) {
 		t.pool = s.nearlyUsed(t)
 	}
-	grew = s.addRungs(t)
+	grew = !t.closed && s.addRungs(t)
 	if !s.frame.Full {
 		t.dropIdleTails(p, solution.RowDuals)
 		s.dropCuts(t)

@@ -183,7 +183,12 @@ func (s *solver) breakTies(ctx context.Context, singles []*task, objectives []in
 		if j != goal.CVaR {
 			pool = s.union(singles[j])
 		}
-		efficient = append(efficient, s.newTask(g, singles[j].aim.Ideal, pool))
+		if s.model.HasRest() && !s.frame.Full {
+			pool.Rungs = s.tiedRungs(singles[j])
+		}
+		t := s.newTask(g, singles[j].aim.Ideal, pool)
+		t.closed = s.model.HasRest()
+		efficient = append(efficient, t)
 	}
 	if err := s.minimise(ctx, efficient...); err != nil {
 		return nil, err

@@ -118,6 +118,19 @@ func (s *solver) nearlyUsed(t *task) formulate.Pool {
 	return pool
 }
 
+// tiedRungs are those that a task uses, or could use at no loss. No optimum of its goal has any other.
+func (s *solver) tiedRungs(t *task) (rungs []offer.Rung) {
+	for j, most := range s.model.Room.Most {
+		for index, value := range t.answer.Prices.ReducedValues(j) {
+			r := offer.Rung{Product: j, Index: index}
+			if t.answer.Amounts[r] > 0 || value*most > -acceptedGap/10*t.size(s) {
+				rungs = append(rungs, r)
+			}
+		}
+	}
+	return rungs
+}
+
 // clone leaves the tangents out.
 func clone(pool formulate.Pool) formulate.Pool {
 	own := formulate.Pool{Rungs: slices.Clone(pool.Rungs), Limits: slices.Clone(pool.Limits)}

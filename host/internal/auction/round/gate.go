@@ -14,8 +14,12 @@ import (
 	"github.com/headroom/headroom/host/internal/base/numeric"
 )
 
-// gateBudget is the prices that a gate's random starts may cost together.
-const gateBudget = 2_000
+// Random starts help only small problems, whose few offers cannot average their rounding out.
+// Their number is the budget over the square of the problem's prices.
+const (
+	gateBudget       = 60_000
+	mostGateRestarts = 30
+)
 
 // gate rounds ladders whose awards cost something of the rest of the day. More is then not always better,
 // so its moves also add and remove steps, and a schedule in whole order steps must be able to serve the result.
@@ -43,7 +47,8 @@ func (r *Rounder) Gate(t Task, rest *offer.Rest, others ...offer.Amounts) offer.
 	best := g.descend(g.start(g.nearTotals(nil)))
 	enough := g.penalised(t.Answer.Score) + closeEnough
 	random := rand.New(rand.NewPCG(1, 1))
-	restarts := gateBudget / (len(r.model.Scenarios) * len(r.model.Products))
+	prices := len(r.model.Scenarios) * len(r.model.Products)
+	restarts := min(gateBudget/prices/prices, mostGateRestarts)
 	for n := 0; n < restarts && best.merit > enough; n++ {
 		if trial := g.descend(g.start(g.nearTotals(random))); trial.merit < best.merit {
 			best = trial
