@@ -66,7 +66,7 @@ func NewAuction(ctx context.Context, d *Data, o AuctionOptions) (*Auction, error
 		if a.outlook, err = o.fromFile(r); err != nil {
 			return nil, fmt.Errorf("%s: %w", d.fileName, err)
 		}
-	} else if a.outlook, err = o.fromResults(ctx, r, d.results.Cut); err != nil {
+	} else if a.outlook, err = o.fromResults(ctx, r, d.markets[0].Cut); err != nil {
 		return nil, public(err)
 	}
 	p := a.outlook.Problem

@@ -11,8 +11,9 @@ import (
 	"github.com/headroom/headroom/host/internal/input/results"
 )
 
-// ReadAuctions reads files as one history of auction results, or one auction problem file. Files in a known layout,
-// such as those of regelleistung.net and Energinet, need no options. For another table, the options name the prices.
+// ReadAuctions reads files of auction results, or one auction problem file. Files in a known layout, such as those of
+// regelleistung.net and Energinet, need no options, and are sorted into their markets. For another table, the options
+// name the prices; beside other markets it needs a name, which [ReadMarkets] takes.
 func ReadAuctions(ctx context.Context, o ReadOptions, paths ...string) (*Data, error) {
 	return resultsReader(o).readFiles(ctx, paths)
 }
@@ -31,7 +32,7 @@ func NewAuctionResults(starts []time.Time, up, down []float64) (*Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Data{Kind: AuctionResults, results: r}, nil
+	return &Data{Kind: AuctionResults, markets: []*results.Results{r}}, nil
 }
 
 // Product is one direction, "up" or "down", in one block of a day. Blocks with consecutive numbers are neighbours.

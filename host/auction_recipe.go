@@ -35,12 +35,16 @@ type recipe struct {
 }
 
 func (o AuctionOptions) recipe(d *Data) (r recipe, err error) {
-	if d == nil || d.results == nil && d.auction == nil {
+	if d == nil || d.markets == nil && d.auction == nil {
 		return r, fault.Input("a bid needs auction results or an auction problem; they come from ReadAuctions")
 	}
-	if d.results != nil && d.results.Services[0].Direction == results.Energy {
+	if len(d.markets) > 1 {
+		return r, fault.Input("the files are of %s and %s, so they are not one market's results",
+			d.markets[0].Market, d.markets[1].Market)
+	}
+	if d.markets != nil && d.markets[0].Services[0].Direction == results.Energy {
 		return r, fault.Input("%s holds day-ahead prices, and a bid needs the results of a reserve auction; "+
-			"if they are reserve prices, name their column with {UpPrice}, {DownPrice} or {BothPrice}", d.results.Summary.Files[0])
+			"if they are reserve prices, name their column with {UpPrice}, {DownPrice} or {BothPrice}", d.markets[0].Summary.Files[0])
 	}
 	shared := ProblemOptions{Candidates: o.Candidates, Seed: o.Seed, Fitters: o.Fitters, Plugins: o.Plugins}
 	plain, err := shared.recipe()
@@ -55,8 +59,8 @@ func (o AuctionOptions) recipe(d *Data) (r recipe, err error) {
 	c.require(r.tick == 0 || r.tick >= 1e-9 && r.tick <= 1e9, "{Tick} %g must be zero, or from 1e-9 to 1e9", r.tick)
 	var terms market.Terms
 	r.setting, terms, err = r.file.Setting(r.tick)
-	if d.results != nil {
-		r.history, r.forecaster = historyOf(d.results, terms, r.setting.Battery), regression(plain.Candidates)
+	if d.markets != nil {
+		r.history, r.forecaster = historyOf(d.markets[0], terms, r.setting.Battery), regression(plain.Candidates)
 	}
 	return r, cmp.Or(c.err, err)
 }
@@ -66,9 +70,9 @@ func (o AuctionOptions) over(d *Data) offer.File {
 	if d.auction != nil {
 		f = *d.auction
 	} else {
-		f.Payment = cmp.Or(d.results.Payment, f.Payment)
-		f.Battery.Duration = market.Hours(d.results.Market)
-		f.Currency, f.Synthetic = d.results.Currency, d.results.Summary.Synthetic
+		f.Payment = cmp.Or(d.markets[0].Payment, f.Payment)
+		f.Battery.Duration = market.Hours(d.markets[0].Market)
+		f.Currency, f.Synthetic = d.markets[0].Currency, d.markets[0].Summary.Synthetic
 	}
 	b := &f.Battery
 	b.Power = cmp.Or(o.Power, b.Power)
@@ -90,7 +94,7 @@ func (o AuctionOptions) assumptions(d *Data, b battery.Battery) (assumed []strin
 		}
 	}
 	eachWay := ""
-	if d.results != nil && d.results.Services[0].Direction == market.Both {
+	if d.markets != nil && d.markets[0].Services[0].Direction == market.Both {
 		eachWay = ", each way"
 	}
 	assume("efficiency", o.Efficiency == nil, "{Efficiency} 0.9 for the round trip")
@@ -100,7 +104,7 @@ func (o AuctionOptions) assumptions(d *Data, b battery.Battery) (assumed []strin
 		"{Recharge} 0.25 of each award kept free to recharge; we found no source for this figure")
 	assume("cost", o.Cost == nil, "{Cost} 0: the battery earns nothing elsewhere, and delivery wears nothing")
 	assume("alpha", o.Alpha == nil, "{Alpha} 0.9: the CVaR is that of the worst tenth of days")
-	assume("payment", o.Payment == "" && (d.results == nil || d.results.Payment == ""),
+	assume("payment", o.Payment == "" && (d.markets == nil || d.markets[0].Payment == ""),
 		"{Payment} pay-as-bid, since the files do not tell")
 	if o.Tick == nil {
 		assumed = append(assumed, option.Text("{Tick} 0.01 for prices"))

@@ -76,7 +76,7 @@ func RunBidBacktest(ctx context.Context, d *Data, o BidBacktestOptions) (*BidBac
 	if err := cmp.Or(badAuction, badBid, c.err); err != nil {
 		return nil, err
 	}
-	if d.results == nil {
+	if d.markets == nil {
 		return nil, fault.Input("%w: %s is a problem file, and a backtest needs auction results", ErrNoDays, d.fileName)
 	}
 	from, err := o.firstDay(r.history)
@@ -94,7 +94,7 @@ func RunBidBacktest(ctx context.Context, d *Data, o BidBacktestOptions) (*BidBac
 	}
 	var calls []replay.Call
 	if o.Activations != nil {
-		calls, err = o.Activations.calls(d.results.Zone)
+		calls, err = o.Activations.calls(d.markets[0].Zone)
 		if err != nil {
 			return nil, err
 		}

@@ -40,7 +40,7 @@ type Data struct {
 	history  *series.History
 	file     *problem.File
 	fileName string
-	results  *results.Results
+	markets  []*results.Results      // in the order of [results.Loader.Markets]
 	dayAhead []results.MarketSummary // of a history whose calls are day-ahead prices
 	auction  *offer.File
 	program  *mps.File
@@ -73,8 +73,8 @@ func (d *Data) needHistory(what string) error {
 }
 
 func (d *Data) source(o series.Options) *render.Source {
-	if d.results != nil {
-		return &render.Source{Results: &d.results.Summary}
+	if d.markets != nil {
+		return &render.Source{Results: results.Summarise(d.markets)}
 	}
 	if d.history == nil {
 		return &render.Source{ProblemFile: d.fileName}
@@ -146,9 +146,9 @@ type Statistics struct {
 	Mean, SD, Min, Median, Max float64
 }
 
-// Describe summarises a history at every period that it allows, or auction results in each direction.
+// Describe summarises a history at every period that it allows, or each market's results in each direction.
 func Describe(ctx context.Context, d *Data, o SeriesOptions) (*Description, error) {
-	if d != nil && d.results != nil {
+	if d != nil && d.markets != nil {
 		return d.describeResults(o)
 	}
 	var c checks
@@ -180,8 +180,8 @@ func (d *Data) describeResults(o SeriesOptions) (*Description, error) {
 	if o != (SeriesOptions{Period: o.Period}) || o.Period != "" && o.Period != string(series.Interval) {
 		return nil, errResultsHaveNoShape
 	}
-	description := &Description{Markets: marketsOf(d.results.Summary.Markets)}
-	result := render.DescribeResults(d.results)
+	description := &Description{Markets: marketsOf(results.Summarise(d.markets).Markets)}
+	result := render.DescribeResults(d.markets)
 	description.shown = shown{source: d.source(series.Options{}), warnings: d.Warnings, result: always(result)}
 	return description, nil
 }

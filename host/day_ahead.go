@@ -44,10 +44,10 @@ func (r *reader) asDayAhead(ctx context.Context, paths []string, read *Data) (*D
 		return nil, err
 	case err != nil: // a history need not have whole days
 		return read, nil
-	case data.results.Spliced:
+	case len(data.markets) > 1, data.markets[0].Spliced:
 		return data, nil
 	}
-	read.dayAhead = data.results.Summary.Markets
+	read.dayAhead = data.markets[0].Summary.Markets
 	notes := read.history.Summary.Notes
 	for i, note := range notes {
 		notes[i] = strings.Replace(note, option.Text(series.KeepToOneStep),

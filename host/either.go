@@ -109,6 +109,12 @@ func (r *reader) canReadAgain(path string) bool {
 	return err == nil && info.Mode().IsRegular()
 }
 
+// isStream reports whether a path is standard input, a pipe or a device.
+func isStream(path string) bool {
+	info, err := os.Stat(path)
+	return path == "-" || err == nil && !info.Mode().IsRegular() && !info.IsDir()
+}
+
 // rewindBytes is how much of standard input is kept for another reading.
 const rewindBytes = 16 << 20
 

@@ -159,7 +159,7 @@ func NewProblem(ctx context.Context, d *Data, o ProblemOptions) (*Problem, error
 
 func (d *Data) instance(ctx context.Context, recipe problem.Recipe) (*problem.Instance, error) {
 	switch {
-	case d != nil && (d.auction != nil || d.results != nil):
+	case d != nil && (d.auction != nil || d.markets != nil):
 		return nil, fault.Input("%s is for the daily auction, which `bid` decides", cmp.Or(d.fileName, "this input"))
 	case d == nil || d.history == nil && d.file == nil:
 		return nil, fault.Input("there are no data; they come from Read, ReadFrom or NewHistory")

@@ -144,7 +144,7 @@ type reader struct {
 	features bool // the file at hand is one of features
 	alone    bool // there is one file
 	loader   series.Loader
-	market   *results.Loader // set if the files are auction results
+	market   *results.Loader // the options for auction results, if the files are those
 	standard *rewind         // what has been read of standard input
 	data     Data
 }
@@ -167,9 +167,6 @@ func (r *reader) read(ctx context.Context, addAll func() error) (*Data, error) {
 		if err == nil && r.data.Kind == History {
 			err = r.finishHistory()
 		}
-		if err == nil && r.data.Kind == AuctionResults {
-			r.data.results, err = r.market.Results()
-		}
 	}()
 	select {
 	case <-ctx.Done():
@@ -183,10 +180,10 @@ func (r *reader) read(ctx context.Context, addAll func() error) (*Data, error) {
 }
 
 func (r *reader) readFiles(ctx context.Context, paths []string) (*Data, error) {
-	r.alone = len(paths) == 1
 	if r.market != nil {
-		r.market.Several = !r.alone
+		return r.readMarkets(ctx, []MarketFiles{{Paths: paths}})
 	}
+	r.alone = len(paths) == 1
 	return r.read(ctx, func() error {
 		if len(paths) == 0 {
 			return fault.Input("name a file to read")
@@ -244,6 +241,17 @@ func withFile(path string, use func(name string, stream io.Reader) error) error 
 }
 
 func (r *reader) add(ctx context.Context, path, name string, stream io.Reader) error {
+	digest, err := r.scan(ctx, name, stream, func(file *table.Input) error { return r.decode(path, file) })
+	if err == nil && r.Digest {
+		r.data.digests = append(r.data.digests, [2]string{path, digest})
+	}
+	return err
+}
+
+// scan unpacks a stream for decode, and returns its SHA-256 if the options ask for that.
+func (r *reader) scan(ctx context.Context, name string, stream io.Reader, decode func(*table.Input) error) (
+	digest string, err error,
+) {
 	stream = format.Cancellable(ctx, stream)
 	hash := sha256.New()
 	if r.Digest {
@@ -251,16 +259,13 @@ func (r *reader) add(ctx context.Context, path, name string, stream io.Reader) e
 	}
 	file, err := table.Open(name, stream)
 	if err != nil {
-		return err
+		return "", err
 	}
-	if err := r.decode(path, file); err != nil || !r.Digest {
-		return err
+	if err := decode(file); err != nil || !r.Digest {
+		return "", err
 	}
-	if _, err := io.Copy(io.Discard, stream); err != nil {
-		return err
-	}
-	r.data.digests = append(r.data.digests, [2]string{path, hex.EncodeToString(hash.Sum(nil))})
-	return nil
+	_, err = io.Copy(io.Discard, stream)
+	return hex.EncodeToString(hash.Sum(nil)), err
 }
 
 // kindOf tells what a file is from its first bytes.
@@ -293,13 +298,24 @@ func (r *reader) decode(path string, file *table.Input) error {
 	if r.features {
 		return r.loader.AddFeatures(file)
 	}
+	kind, err := r.accept(path, file)
+	if err != nil {
+		return err
+	}
+	return r.decodeAs(kind, file)
+}
+
+// accept tells what a file is, unless the caller refuses that.
+func (r *reader) accept(path string, file *table.Input) (Kind, error) {
 	kind, err := r.kindOf(path, file)
 	if err == nil && r.Accept != nil {
 		err = r.Accept(file.Name, kind)
 	}
-	if err != nil {
-		return err
-	}
+	return kind, err
+}
+
+// decodeAs reads any kind of file but auction results.
+func (r *reader) decodeAs(kind Kind, file *table.Input) (err error) {
 	r.data.Kind = kind
 	switch kind {
 	case Program:
@@ -307,8 +323,6 @@ func (r *reader) decode(path string, file *table.Input) error {
 		if err == nil {
 			r.data.Warnings = append(r.data.Warnings, r.data.program.Warnings...)
 		}
-	case AuctionResults:
-		err = r.market.Add(file)
 	case AuctionProblem:
 		r.data.fileName = file.Name
 		r.data.auction, err = offer.Read(file.Name, file, standardTerms())

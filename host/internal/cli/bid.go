@@ -114,7 +114,7 @@ func (c *call) bid() error {
 		Progress:  c.progress,
 	}
 	switch {
-	case len(c.files()) == 0:
+	case len(c.allFiles()) == 0:
 		c.fail("name the auction results to read; `headroom sample --auctions --out auctions.csv` makes some to try")
 	case c.given("activations") && !c.given("backtest") && files.report == "":
 		c.fail("--activations replays past days, so it needs --backtest DATE or --report")
@@ -153,7 +153,7 @@ func (c *call) bid() error {
 	if day := o.Auction.For; !c.given("backtest") && read.To.IsZero() && day.After(read.From) {
 		read.To = day
 	}
-	data, err := host.ReadAuctions(c.ctx, read, c.files()...)
+	data, err := host.ReadMarkets(c.ctx, read, c.markets()...)
 	if err != nil && c.given("activations") && len(c.files()) > 1 {
 		return fmt.Errorf("%w. If that file holds calls, put the pattern after --activations in quotes", err)
 	}

@@ -13,7 +13,7 @@ func (c *call) describeCommand() *cli.Command {
 		Name: "describe", Usage: "What was read, and what shape does it have?", ArgsUsage: "FILE...",
 		Description: "Shows the columns, unit, period and gaps that were found, " +
 			"and statistics of each interval and of daily and weekly peaks.\n" +
-			"For auction results it shows the market, its days and products, and statistics of its prices.",
+			"For auction results it shows each market, its days and products, and statistics of its prices.",
 		Flags: slices.Concat(readingFlags(), resultFlags(), byFlag(), formatFlag()),
 	}, "headroom describe sample.csv --opportunity up --hours 17-21", c.describe)
 }

@@ -24,6 +24,27 @@ func expand(patterns []string) (names []string) {
 	return names
 }
 
+// markets are the command's arguments, which have no name, and then the files of each --market.
+func (c *call) markets() []host.MarketFiles {
+	markets := []host.MarketFiles{{Paths: c.files()}}
+	for _, value := range c.parsed.StringSlice("market") {
+		name, pattern, _ := strings.Cut(value, "=")
+		if name = strings.TrimSpace(name); name == "" || pattern == "" {
+			c.fail("--market %q must be NAME=FILE, as in day-ahead=prices.csv", value)
+		}
+		markets = append(markets, host.MarketFiles{Name: name, Paths: expand([]string{pattern})})
+	}
+	return markets
+}
+
+// allFiles are those of [call.markets].
+func (c *call) allFiles() (paths []string) {
+	for _, m := range c.markets() {
+		paths = append(paths, m.Paths...)
+	}
+	return paths
+}
+
 // input is what a command read, and what its flags say the problem is.
 type input struct {
 	data    *host.Data
@@ -38,7 +59,7 @@ func (c *call) load(n needs) (input, error) {
 	in := input{options: c.problemOptions()}
 	o := c.readOptions()
 	c.choice("by")
-	if len(c.files()) == 0 {
+	if len(c.allFiles()) == 0 {
 		c.fail("name a file to read, or - for standard input; `headroom sample --out sample.csv` makes one to try")
 	}
 	if c.err != nil {
@@ -64,16 +85,22 @@ func (c *call) load(n needs) (input, error) {
 		}
 		return in.options.ExpectHistory()
 	}
-	read := host.Read
-	if n.orResults {
-		read = host.ReadAny
-	}
-	data, err := read(c.ctx, o, c.files()...)
+	data, err := c.read(o, n)
 	if err != nil {
 		return in, err
 	}
 	c.warnAll("", data.Warnings)
 	return input{data, in.options}, nil
+}
+
+func (c *call) read(o host.ReadOptions, n needs) (*host.Data, error) {
+	switch markets := c.markets(); {
+	case len(markets) > 1:
+		return host.ReadMarkets(c.ctx, o, markets...)
+	case n.orResults:
+		return host.ReadAny(c.ctx, o, c.files()...)
+	}
+	return host.Read(c.ctx, o, c.files()...)
 }
 
 func (c *call) refuseReadingFlags(problemFile string) error {

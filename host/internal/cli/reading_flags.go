@@ -43,9 +43,11 @@ func readingFlags() []cli.Flag {
 			option("to", "", "keep what lies before this local `DATE`")))
 }
 
-// resultFlags name the columns of auction results, beside --up-price and --down-price.
+// resultFlags name the markets and the columns of auction results, beside --up-price and --down-price.
 func resultFlags() []cli.Flag {
 	return category("Auction results (files of regelleistung.net and Energinet need none)",
+		repeatable("market", "a market's results as `NAME=FILE`, where NAME is de-fcr, de-afrr, de-mfrr, dk-afrr, "+
+			"dk-mfrr, day-ahead or your own; may be repeated, and FILE may be a quoted pattern"),
 		option("both-price", "", "`NAME` of the column of prices of a symmetric product, such as FCR"),
 		option("price", "", "`NAME` of the column of prices, where directions are stacked in rows"),
 		option("direction", "", "`NAME[=UP,DOWN]` of the column of those directions, with its words if they are "+

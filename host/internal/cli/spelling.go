@@ -50,6 +50,7 @@ var spellings = map[string]string{
 	"ID":            "RTE_CLIENT_ID",
 	"Ideal":         "--ideal",
 	"Instances":     "--instances",
+	"Market":        "--market",
 	"MaxCVaR":       "--max-cvar",
 	"MaxCapacity":   "--max-capacity",
 	"MaxRegret":     "--max-regret",

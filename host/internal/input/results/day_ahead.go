@@ -109,7 +109,7 @@ func (l *Loader) keepDayAhead(t *table.Table) error {
 
 // notePlainGuesses says what was assumed of a table that no publisher's layout explains.
 func (l *Loader) notePlainGuesses(column string) {
-	if !dayAheadName().MatchString(cell.Fold(column)) {
+	if l.Market != DayAhead && !dayAheadName().MatchString(cell.Fold(column)) {
 		l.note("%.120q is taken for day-ahead prices; name a reserve's with {UpPrice}, {DownPrice} or {BothPrice}",
 			column)
 	}

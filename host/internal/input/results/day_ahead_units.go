@@ -41,7 +41,7 @@ func (l *Loader) energyUnitOf(s *source) (unit, error) {
 	switch {
 	case match != nil:
 		u = energyUnit(match[1], match[2] == "k")
-	case anyUnit().MatchString(cell.Fold(name)), mayBeReserve:
+	case l.statesOtherUnit(name), mayBeReserve && l.Market != DayAhead:
 		return u, fault.Input("%s, column %.120q: it names no known unit of energy prices. "+
 			"If they are day-ahead prices, write EUR/MWh, EUR/kWh, ct/kWh or the like in the header; "+
 			"if they are a reserve's, name them with {UpPrice}, {DownPrice} or {BothPrice}", s.table.Source, name)

@@ -226,6 +226,9 @@ func (l *Loader) identify(quotes []quote) error {
 		if err != nil {
 			return err
 		}
+		if l.namedKind() != "" {
+			more = append(more, reserveTrait)
+		}
 		if err := seen.addNames(s, append(said[s], more...)); err != nil {
 			return err
 		}
@@ -243,7 +246,7 @@ func (l *Loader) identify(quotes []quote) error {
 	r.Summary.Layout = of.publisher
 	r.Payment = cmp.Or(l.Payment, of.payment)
 	r.Market = of.market
-	kind := seen[reserveTrait].value
+	kind := cmp.Or(l.namedKind(), seen[reserveTrait].value)
 	if kind == "" && of.usualKind != "" {
 		kind = of.usualKind
 		if !r.Summary.Synthetic {
@@ -253,6 +256,7 @@ func (l *Loader) identify(quotes []quote) error {
 	if of.country != "" && strings.HasSuffix(kind, "FRR") {
 		r.Market = of.country + "-" + strings.ToLower(kind)
 	}
+	r.Market = cmp.Or(l.Market, r.Market)
 	if err := l.listServices(quotes); err != nil {
 		return err
 	}

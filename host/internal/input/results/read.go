@@ -34,6 +34,8 @@ type Loader struct {
 	PriceUnit string // overrides the columns' names
 	Payment   string // overrides the layout's
 	Several   bool   // more than one file will be added
+	Market    string // the name that the user gives the market, or empty
+	Beside    bool   // the user has named other markets too
 
 	tables  []*table.Table // each has a *plan as its Meaning
 	rows    int
@@ -46,7 +48,12 @@ func (l *Loader) Add(in *table.Input) error {
 	if err != nil {
 		return err
 	}
-	l.results.Summary.Files = append(l.results.Summary.Files, in.Name)
+	return l.take(in.Name, tables)
+}
+
+// take adds a file's tables.
+func (l *Loader) take(name string, tables []*table.Table) error {
+	l.results.Summary.Files = append(l.results.Summary.Files, name)
 	for _, t := range tables {
 		l.rows += len(t.Lines)
 		if l.rows > maxRows {

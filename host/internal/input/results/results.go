@@ -14,6 +14,10 @@
 //   - ends.go: a row that states its end must end with its block.
 //   - prices.go: empty and negative prices are settled, and all become prices per hour.
 //   - days.go: the quotes fill the blocks of the latest schedule, and days that are not whole are left out.
+//
+// Files of several markets are parsed each by itself (file.go), and sorted into one loader for each market
+// (several.go). A name that the user gives a market settles its columns (named_columns.go), its rows and its terms
+// (named.go). Plain day-ahead prices follow the reserve markets' days (day_ahead_zone.go).
 package results
 
 import (
@@ -41,7 +45,7 @@ const (
 
 // Results are one market's prices.
 type Results struct {
-	Market string // "de-fcr", "de-afrr", "de-mfrr", "dk-afrr", "dk-mfrr", "day-ahead", or empty if it is not known
+	Market string // "de-fcr", "de-afrr", "de-mfrr", "dk-afrr", "dk-mfrr", "day-ahead", the user's, or empty
 	Days   []Day  // ascending and whole, all on the one schedule; there may be gaps between them
 	calendar.Schedule
 	Services []Service // one, or up and down
@@ -77,6 +81,7 @@ type Summary struct {
 	Days      int             `json:"days"`
 	Markets   []MarketSummary `json:"markets"`
 	Notes     []string        `json:"notes,omitempty"`
+	Parts     []Summary       `json:"-"` // each market's own, if there are several
 }
 
 // MarketSummary is the extent and the level of one market's results.
