@@ -131,15 +131,27 @@ func Same(a, b string) bool { return Fold(a) == Fold(b) }
 
 // List quotes names for a message, and shortens what is long.
 func List(names []string) string {
-	const most = 80
 	var quoted []string
-	for _, name := range names[:min(len(names), most)] {
+	for _, name := range names {
 		quoted = append(quoted, fmt.Sprintf("%.120q", strings.ReplaceAll(name, "\n", " ")))
 	}
-	if len(names) > most {
-		quoted = append(quoted, fmt.Sprintf("and %d more", len(names)-most))
+	return Some(quoted, 80, ", ")
+}
+
+// Some joins the first few texts, and counts the rest.
+func Some(texts []string, most int, between string) string {
+	if len(texts) > most {
+		texts = append(texts[:most:most], fmt.Sprintf("and %d more", len(texts)-most))
 	}
-	return strings.Join(quoted, ", ")
+	return strings.Join(texts, between)
+}
+
+// Plural is a count with its noun, for a message.
+func Plural(count int, noun string) string {
+	if count == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", count, noun)
 }
 
 // Pattern compiles a regular expression at its first use, which spares every start that reads no table.

@@ -49,7 +49,7 @@ func (s scanner) hours(st *Moment) bool {
 // clock reads a time of day, and reports whether it had seconds. With iso, it needs no colons, as in T1430.
 func (s *scanner) clock(st *Moment, iso bool) (hasSeconds bool) {
 	start := *s
-	hour, Digits := s.number(2)
+	hour, hourDigits := s.number(2)
 	separated := func() bool { return s.skip(":") || st.Order != NoDate && s.skip(".") }
 	// 2A and 2B are the passes of the repeated hour.
 	marked := separated() || s.skip("h", "A:", "B:")
@@ -75,7 +75,7 @@ func (s *scanner) clock(st *Moment, iso bool) (hasSeconds bool) {
 		s.rest = after.rest[4:]
 	}
 	minutesFit := minuteDigits == 2 && (marked || iso) || minuteDigits == 0 && (twelve || iso)
-	valid := Digits > 0 && minute < 60 && second < 61 && minutesFit
+	valid := hourDigits > 0 && minute < 60 && second < 61 && minutesFit
 	if twelve {
 		valid = valid && hour <= 12
 		hour %= 12

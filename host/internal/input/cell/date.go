@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	_ "time/tzdata"
 )
 
 // DateOrder is the order of a date's three fields.
@@ -141,4 +142,13 @@ func (st Moment) DateFields() [3]int {
 	fields := [3]int{st.Date[0] % 100, st.Date[1] % 100, st.Date[2] % 100}
 	slices.Sort(fields[:])
 	return fields
+}
+
+// ZoneNamed loads a zone that the source names, and so knows to be linked in. It is nil for no name.
+func ZoneNamed(name string) *time.Location {
+	if name == "" {
+		return nil
+	}
+	zone, _ := time.LoadLocation(name)
+	return zone
 }

@@ -14,10 +14,8 @@ type Time struct {
 // NoOffset marks a time that came without a zone.
 const NoOffset = -1 << 15
 
-// Lengths of time, in milliseconds.
-const (
-	Hour = 3600 * 1000
-)
+// Hour is in milliseconds, as all lengths of time are here.
+const Hour = 3600 * 1000
 
 // Moment is the parts of a time that one cell holds. Each of them may be absent.
 type Moment struct {

@@ -138,10 +138,5 @@ func parsePlain(cell string) (n Numeral, ok bool) {
 
 // Digits reports whether a text holds nothing but digits. So does an empty one.
 func Digits(text string) bool {
-	for i := range len(text) {
-		if text[i] < '0' || text[i] > '9' {
-			return false
-		}
-	}
-	return true
+	return !strings.ContainsFunc(text, func(r rune) bool { return r < '0' || r > '9' })
 }

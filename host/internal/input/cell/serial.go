@@ -18,21 +18,19 @@ func FromNumber(cell string, mayBeClock, epoch1904 bool) (Moment, bool) {
 		return parseRewritten(cell[:8] + "T" + cell[8:])
 	}
 	v, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
-	// Each unit of Unix time is known by its size, which holds from 1979 to 2128.
 	switch {
 	case err != nil:
+		return Moment{}, false
 	case v >= 0 && v < 1 && mayBeClock:
 		return Moment{Clock: 1000 * int64(math.Round(v*86400)), HasClock: true}, true
 	case v >= 20000 && v < 80000: // days
 		return momentAt(SerialTime(v, epoch1904).UnixMilli(), false), true
-	case v >= 3e8 && v < 5e9: // seconds
-		return momentAt(int64(math.Round(v*1000)), true), true
-	case v >= 3e11 && v < 5e12: // milliseconds
-		return momentAt(int64(v), true), true
-	case v >= 3e14 && v < 5e15: // microseconds
-		return momentAt(int64(math.Round(v/1e3)), true), true
-	case v >= 3e17 && v < 5e18: // nanoseconds
-		return momentAt(int64(math.Round(v/1e6)), true), true
+	}
+	// Each unit of Unix time, from seconds to nanoseconds, is known by its size, which holds from 1979 to 2128.
+	for _, perSecond := range []float64{1, 1e3, 1e6, 1e9} {
+		if seconds := v / perSecond; seconds >= 3e8 && seconds < 5e9 {
+			return momentAt(int64(math.Round(1000*seconds)), true), true
+		}
 	}
 	return Moment{}, false
 }

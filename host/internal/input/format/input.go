@@ -53,19 +53,19 @@ func (in *Input) Member(name string, raw io.Reader) (*Input, error) {
 // open unpacks and decodes.
 func (in *Input) open(raw io.Reader) error {
 	tooLarge := fmt.Errorf("it is larger than the limit of %d GiB", MaxBytes>>30)
-	if err := in.use(&Limited{raw, MaxBytes, tooLarge}); err != nil {
+	stored := &Limited{raw, MaxBytes, tooLarge}
+	if err := in.use(stored); err != nil {
 		return err
 	}
 	if in.starts("\x1f\x8b") {
-		var packed io.Reader = in.Reader
-		if in.Depth == 0 {
-			packed = &earning{reader: packed, allowance: in.Allowance}
+		if in.Depth > 0 {
+			stored = nil
 		}
-		unpacked, err := gzip.NewReader(packed)
+		unpacked, err := gzip.NewReader(in.Reader)
 		if err != nil {
 			return in.unreadable(err)
 		}
-		if err := in.use(metered{unpacked, in.Allowance}); err != nil {
+		if err := in.use(metered{unpacked, in.Allowance, stored}); err != nil {
 			return err
 		}
 	}

@@ -52,27 +52,17 @@ func (a *Allowance) Take(size int64) error {
 		"unpack it, or save it as CSV", a.limit>>20)
 }
 
-// earning raises an allowance by the ratio as a gzip stream, whose size is not known ahead, is read.
-type earning struct {
-	reader    io.Reader
-	allowance *Allowance
-	stored    int64
-}
-
-func (e *earning) Read(p []byte) (int, error) {
-	n, err := e.reader.Read(p)
-	e.stored += int64(n)
-	e.allowance.limit = min(MaxBytes, max(freeBytes, maxRatio*e.stored))
-	return n, err
-}
-
-// metered takes what it reads from an allowance.
+// metered takes what a gzip stream unpacks to from an allowance.
 type metered struct {
 	reader    io.Reader
 	allowance *Allowance
+	stored    *Limited // unless it lies in an archive: the file, whose size is not known ahead but shows as it is read
 }
 
 func (m metered) Read(p []byte) (int, error) {
+	if m.stored != nil {
+		m.allowance.limit = min(MaxBytes, max(freeBytes, maxRatio*(MaxBytes-m.stored.Left)))
+	}
 	if err := m.allowance.Take(0); err != nil {
 		return 0, err
 	}

@@ -1,7 +1,6 @@
 package format
 
 import (
-	"bufio"
 	"encoding/xml"
 	"fmt"
 	"io"
@@ -22,26 +21,27 @@ var (
 
 // XML reads XML whose depth, and whose length of any one token, is limited.
 type XML struct {
-	decoder *xml.Decoder
-	source  *xmlSource
-	Depth   int // how many elements are open
-	idle    int // elements since the last call of Progress
+	decoder    *xml.Decoder
+	source     Limited // what a token may still take, beyond the few kilobytes that the decoder has read ahead
+	hasCharset bool    // a decoder is at work, and a declaration that repeats must not stack another on it
+	Depth      int     // how many elements are open
+	idle       int     // elements since the last call of Progress
 	// While the depth is at least this, all tokens count as one. It is 0 if they do not.
 	wholeDepth int
 }
 
 // NewXML begins to read a document.
 func NewXML(r io.Reader) *XML {
-	source := &xmlSource{Reader: bufio.NewReader(r)}
-	decoder := xml.NewDecoder(source)
-	decoder.CharsetReader = xmlCharset
-	return &XML{decoder: decoder, source: source}
+	x := &XML{source: Limited{Reader: r, Err: errLongXML}}
+	x.decoder = xml.NewDecoder(&x.source)
+	x.decoder.CharsetReader = x.charset
+	return x
 }
 
 // Token implements xml.TokenReader.
 func (x *XML) Token() (xml.Token, error) {
 	if x.wholeDepth == 0 {
-		x.source.left = MaxLineBytes
+		x.source.Left = MaxLineBytes
 	}
 	token, err := x.decoder.Token()
 	switch token.(type) {
@@ -55,8 +55,6 @@ func (x *XML) Token() (xml.Token, error) {
 		x.wholeDepth = 0
 	}
 	switch {
-	case x.source.left < 0:
-		return nil, errLongXML
 	case x.Depth > MaxDepth:
 		return nil, errDeepXML
 	case x.idle > maxIdleElements:
@@ -77,36 +75,13 @@ func (x *XML) Line() int {
 	return line
 }
 
-// xmlSource counts the bytes that the decoder takes, which it does one by one.
-type xmlSource struct {
-	*bufio.Reader
-	left int
-}
-
-func (s *xmlSource) ReadByte() (byte, error) {
-	s.left--
-	if s.left < 0 {
-		return 0, errLongXML
-	}
-	return s.Reader.ReadByte()
-}
-
-func (s *xmlSource) Read(p []byte) (int, error) {
-	if s.left < 0 {
-		return 0, errLongXML
-	}
-	n, err := s.Reader.Read(p)
-	s.left -= n
-	return n, err
-}
-
-// xmlCharset decodes the encoding that a document declares.
-func xmlCharset(name string, r io.Reader) (io.Reader, error) {
-	_, isFirst := r.(*xmlSource) // a declaration that repeats must not stack decoders
+// charset decodes the encoding that a document declares.
+func (x *XML) charset(name string, r io.Reader) (io.Reader, error) {
 	switch name = strings.ToLower(name); {
-	case !isFirst, strings.HasPrefix(name, "utf"), name == "us-ascii": // Open has decoded the wide forms
+	case x.hasCharset, strings.HasPrefix(name, "utf"), name == "us-ascii": // Open has decoded the wide forms
 		return r, nil
 	case name == "iso-8859-1", name == "windows-1252":
+		x.hasCharset = true
 		return charmap.Windows1252.NewDecoder().Reader(r), nil
 	}
 	return nil, fmt.Errorf("save it as UTF-8, not %.40q", name)

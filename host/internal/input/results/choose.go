@@ -2,7 +2,6 @@ package results
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 	"unicode"
@@ -33,7 +32,9 @@ type plan struct {
 
 	words []string // the names of the columns of words
 
-	energy *energyPlan // nil unless the prices are day-ahead ones
+	// Of day-ahead prices.
+	auctions  []int // for each of [auctionRules], the place among the words of its column, or −1
+	hasRivals bool  // the column was chosen unasked among those of several zones or auctions
 }
 
 // namedPrice is a column that the user names.
@@ -51,14 +52,6 @@ func (l *Loader) named() []namedPrice {
 }
 
 func (l *Loader) choose(h table.Header) (table.Choice, error) {
-	choice, err := l.pick(h)
-	if err != nil {
-		return choice, fmt.Errorf("%w; the columns are %s", err, cell.List(h.Names))
-	}
-	return choice, nil
-}
-
-func (l *Loader) pick(h table.Header) (table.Choice, error) {
 	if choice, isDayAhead, err := l.pickDayAhead(h); isDayAhead {
 		return choice, err
 	}
@@ -74,16 +67,10 @@ func (l *Loader) pick(h table.Header) (table.Choice, error) {
 	if err != nil {
 		return table.Choice{}, err
 	}
-	reading := l.Reading
-	if place := columnNamed(h.Names, p.layout.time); place >= 0 && (l.Time == "" || p.layout.product != "") {
-		reading.Time = h.Names[place]
-	}
-	choice, err := reading.ChooseRows(h, prices)
+	choice, err := l.chooseRows(h, p, prices, l.Time == "" || p.layout.product != "")
 	if err != nil {
 		return choice, err
 	}
-	p.timing = choice.Meaning
-	choice.Meaning = p
 	choice.Guessed = byNumber
 	if p.layout.product != "" {
 		choice.Numbers = append(choice.Numbers, averageBeside(h, prices[0])...)
@@ -95,14 +82,25 @@ func (l *Loader) pick(h table.Header) (table.Choice, error) {
 	return choice, nil
 }
 
+// chooseRows adds the times to the prices, and gives the choice its plan. With byLayout, the layout names the times.
+func (l *Loader) chooseRows(h table.Header, p *plan, prices []int, byLayout bool) (table.Choice, error) {
+	reading := l.Reading
+	if place := columnNamed(h.Names, p.layout.time); place >= 0 && byLayout {
+		reading.Time = h.Names[place]
+	}
+	choice, err := reading.ChooseRows(h, prices)
+	p.timing, choice.Meaning = choice.Meaning, p
+	return choice, err
+}
+
 // pickPrices finds the columns of marginal prices, and gives the plan their directions.
 // Stacked is the place of a column of directions, or −1.
 func (l *Loader) pickPrices(h table.Header, p *plan, stacked int) (places []int, byNumber bool, err error) {
 	named := l.named()
 	if len(named) == 0 {
 		for _, column := range p.layout.prices {
-			if place := column.place(h); place >= 0 {
-				places = append(places, place)
+			if found := firstNamed(h.Names, column.names); found != nil {
+				places = append(places, found[0])
 				p.directions = append(p.directions, column.direction)
 			}
 		}
@@ -225,24 +223,13 @@ func averageBeside(h table.Header, marginal int) []int {
 
 // pickWords asks for the columns that say what a row is. Direction is a place in the header, or −1.
 func (p *plan) pickWords(h table.Header, choice *table.Choice, direction int) {
-	keep := func(place int) int {
-		if place < 0 {
-			return -1
-		}
-		choice.Words = append(choice.Words, place)
-		p.words = append(p.words, h.Names[place])
-		return len(choice.Words) - 1
-	}
+	keep := func(place int) int { return p.keep(h, choice, place) }
 	p.product = keep(columnNamed(h.Names, p.layout.product))
 	p.firstDate = keep(columnNamed(h.Names, "date_from"))
 	p.lastDate = keep(columnNamed(h.Names, "date_to"))
 	p.currency = keep(columnNamed(h.Names, `currency|currency_unit\.name`))
 	p.direction = keep(direction)
-	tender := columnNamed(h.Names, p.layout.tender)
-	if _, isChosen := choice.Where[tender]; isChosen {
-		tender = -1
-	}
-	p.tender = keep(tender)
+	p.tender = p.keepOpen(h, choice, p.layout.tender)
 	if p.layout.product == "" {
 		p.counter = findCounter(h, *choice)
 		for _, place := range series.Ends(h, choice.Time) {
@@ -257,19 +244,34 @@ func (p *plan) pickWords(h table.Header, choice *table.Choice, direction int) {
 	}
 }
 
+// keep asks for a column of words, and returns its place among them. For −1 it returns −1.
+func (p *plan) keep(h table.Header, choice *table.Choice, place int) int {
+	if place < 0 {
+		return -1
+	}
+	choice.Words = append(choice.Words, place)
+	p.words = append(p.words, h.Names[place])
+	return len(choice.Words) - 1
+}
+
+// keepOpen is [plan.keep] for the column that has a name, unless the user chooses rows by it.
+func (p *plan) keepOpen(h table.Header, choice *table.Choice, pattern string) int {
+	place := columnNamed(h.Names, pattern)
+	if _, isChosen := choice.Where[place]; isChosen {
+		return -1
+	}
+	return p.keep(h, choice, place)
+}
+
 // checkAllNamedAreThere refuses a column that no file has. Each direction may have files of its own.
 func (l *Loader) checkAllNamedAreThere() error {
 	for _, price := range l.named() {
 		var absent error
-		for _, t := range l.tables {
-			if price.name == l.Column { // no table is read without it
-				break
-			}
-			if _, _, absent = series.Find(table.Header{Names: t.Header}, price.name, price.option); absent == nil {
-				break
-			}
+		isThere := func(t *table.Table) bool {
+			_, _, absent = series.Find(table.Header{Names: t.Header}, price.name, price.option)
+			return absent == nil
 		}
-		if absent != nil {
+		if price.name != l.Column && !slices.ContainsFunc(l.tables, isThere) { // no table is read without Column
 			last := l.tables[len(l.tables)-1]
 			return fault.Input("%s: %w; the columns are %s", last.Source, absent, cell.List(last.Header))
 		}

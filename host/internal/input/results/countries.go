@@ -43,8 +43,8 @@ var commonWords = []string{"hr", "it", "no", "pt"}
 
 // countryIn is the code of the one country that a name speaks of, or else empty.
 // Codes are words too, as in "prices_at_noon", so one counts only at either end, or in capitals among small letters.
-func countryIn(name string) (country string) {
-	var words []string
+func countryIn(name string) string {
+	var words, codes []string
 	for _, word := range strings.FieldsFunc(name, isBetweenWords) {
 		if word = strings.TrimRight(word, "0123456789"); word != "" {
 			words = append(words, word)
@@ -60,16 +60,12 @@ func countryIn(name string) (country string) {
 		for code, names := range countries {
 			inCapitals := word == code && (isAtEnd || hasSmall)
 			inSmall := isAtEnd && word == strings.ToLower(code) && !slices.Contains(commonWords, word)
-			if !inCapitals && !inSmall && !slices.Contains(names, folded) {
-				continue
+			if inCapitals || inSmall || slices.Contains(names, folded) {
+				codes = append(codes, code)
 			}
-			if country != "" && country != code {
-				return ""
-			}
-			country = code
 		}
 	}
-	return country
+	return sole(codes, strings.ToUpper)
 }
 
 func isBetweenWords(r rune) bool { return !unicode.In(r, unicode.Letter, unicode.Digit, unicode.Mark) }

@@ -1,7 +1,6 @@
 package results
 
 import (
-	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -13,15 +12,7 @@ import (
 	"github.com/headroom/headroom/host/internal/input/table"
 )
 
-// energyPlan is what a table of day-ahead prices adds to its [plan].
-type energyPlan struct {
-	hasRivals bool // the column was chosen unasked among those of several zones or auctions
-
-	// Places among the table's words of the columns that tell auctions apart, or −1 where the user has chosen by them.
-	contract, sequence, resolution int
-}
-
-// pickDayAhead is [Loader.pick] for a header with day-ahead prices, unless the options name those of a reserve.
+// pickDayAhead is [Loader.choose] for a header with day-ahead prices, unless the options name those of a reserve.
 func (l *Loader) pickDayAhead(h table.Header) (choice table.Choice, isDayAhead bool, err error) {
 	if l.Up+l.Down+l.UpPrice+l.DownPrice+l.BothPrice+l.Price+l.Direction+l.PriceUnit != "" {
 		return choice, false, nil
@@ -48,50 +39,33 @@ func (l *Loader) pickDayAhead(h table.Header) (choice table.Choice, isDayAhead b
 	if err != nil {
 		return choice, true, err
 	}
-	reading := l.Reading
-	if place := columnNamed(h.Names, e.time); place >= 0 && l.Time == "" && h.Kinds[place] != cell.Date {
-		reading.Time = h.Names[place]
-	}
-	choice, err = reading.ChooseRows(h, []int{price})
+	p := &plan{layout: e.layout, directions: []string{Energy}}
+	times := columnNamed(h.Names, e.time)
+	choice, err = l.chooseRows(h, p, []int{price}, l.Time == "" && times >= 0 && h.Kinds[times] != cell.Date)
 	if err != nil {
 		return choice, true, err
 	}
-	p := &plan{layout: e.layout, timing: choice.Meaning, directions: []string{Energy}}
-	choice.Meaning = p
 	choice.Guessed = byNumber || isOnlyUnit(h.Names[price]) // the row may give units, below the header
 	choice.Unit = columnsNamed(h.Names, "unit|einheit")
 	if earlier := columnNamed(h.Names, e.earlier); isDefault && earlier >= 0 && earlier != price {
 		choice.Numbers = append(choice.Numbers, earlier)
 	}
 	p.pickWords(h, &choice, -1)
-	p.energy = &energyPlan{
-		hasRivals:  l.Column == "" && len(columnsNamed(h.Names, e.rivals)) > len(choice.Numbers),
-		contract:   p.pickOpen(h, &choice, `contract_marketagreement\.type`),
-		sequence:   p.pickOpen(h, &choice, `sequence|classificationsequence.*`),
-		resolution: p.pickOpen(h, &choice, `resolution`),
+	p.hasRivals = l.Column == "" && len(columnsNamed(h.Names, e.rivals)) > len(choice.Numbers)
+	for _, rule := range auctionRules {
+		p.auctions = append(p.auctions, p.keepOpen(h, &choice, rule.column))
 	}
 	return choice, true, nil
-}
-
-// pickOpen asks for a column of words, unless the user chooses by it. It returns the place among the words, or −1.
-func (p *plan) pickOpen(h table.Header, choice *table.Choice, pattern string) int {
-	place := columnNamed(h.Names, pattern)
-	if _, isChosen := choice.Where[place]; isChosen || place < 0 {
-		return -1
-	}
-	choice.Words = append(choice.Words, place)
-	p.words = append(p.words, h.Names[place])
-	return len(choice.Words) - 1
 }
 
 // keepDayAhead cuts a table of day-ahead prices down to one column, and to the rows of the coupled auction.
 // It leaves any other table as it is.
 func (l *Loader) keepDayAhead(t *table.Table) error {
 	p := t.Meaning.(*plan)
-	if p.energy == nil {
+	if p.layout.market != DayAhead {
 		return nil
 	}
-	if p.energy.hasRivals {
+	if p.hasRivals {
 		l.note("the prices of %s are read; {Column} chooses others", cell.List([]string{t.Columns[0].Name}))
 	}
 	l.fillFromEarlierZone(t)
@@ -99,8 +73,8 @@ func (l *Loader) keepDayAhead(t *table.Table) error {
 	if err := l.checkSameArea(t); err != nil {
 		return err
 	}
-	for _, rule := range auctionRules {
-		if err := l.keepRows(t, rule); err != nil {
+	for k, rule := range auctionRules {
+		if err := l.keepRows(t, rule, p.auctions[k]); err != nil {
 			return err
 		}
 	}
@@ -154,14 +128,9 @@ func takeZoneFromTitle(t *table.Table) {
 }
 
 // biddingZoneOf is the one zone that ENTSO-E names in a table's header or above it, or else empty.
-func biddingZoneOf(t *table.Table) (zone string) {
-	for _, text := range slices.Concat(t.Titles, t.Header, []string{t.Spare}) {
-		found := biddingZone().FindString(text)
-		if found != "" && zone != "" && found != zone {
-			return ""
-		}
-		zone = cmp.Or(zone, found)
-	}
+func biddingZoneOf(t *table.Table) string {
+	texts := slices.Concat(t.Titles, t.Header, []string{t.Spare})
+	zone := sole(texts, biddingZone().FindString)
 	return strings.Replace(zone, "DE-AT-LU", "DE-LU", 1) // Germany's, before and after Austria left it
 }
 
@@ -179,36 +148,27 @@ func (l *Loader) checkSameArea(t *table.Table) error {
 
 // auctionRule tells the rows of the coupled day-ahead auction from others by one column of words.
 type auctionRule struct {
-	column func(*energyPlan) int
+	column string
 	others func(t *table.Table, words []string) func(row int) bool
 	what   string // those others
 }
 
 // auctionRules are applied in turn.
 var auctionRules = []auctionRule{
-	{
-		column: func(p *energyPlan) int { return p.contract },
-		others: byWord(func(word string) bool { return word != "A01" && word != "none" }), // A01 is daily
-		what:   "intraday or other contracts",
-	},
-	{
-		column: func(p *energyPlan) int { return p.sequence },
-		others: byWord(func(word string) bool { return laterSequence().MatchString(word) }),
-		what:   "other auctions than sequence 1 (the coupled one)",
-	},
-	{
-		column: func(p *energyPlan) int { return p.resolution },
-		others: besideHours,
-		what:   "shorter intervals beside the coupled auction's hours",
-	},
+	{`contract_marketagreement\.type`, otherContracts, "intraday or other contracts"},
+	{`sequence|classificationsequence.*`, laterAuctions, "other auctions than sequence 1 (the coupled one)"},
+	{`resolution`, besideHours, "shorter intervals beside the coupled auction's hours"},
+}
+
+// otherContracts finds the rows of a contract that is not daily, which is A01.
+func otherContracts(_ *table.Table, contracts []string) func(row int) bool {
+	return func(row int) bool { return contracts[row] != "A01" && contracts[row] != "none" }
 }
 
 var laterSequence = cell.Pattern(`(^|\D)[2-9]$`)
 
-func byWord(isOther func(string) bool) func(*table.Table, []string) func(int) bool {
-	return func(_ *table.Table, words []string) func(int) bool {
-		return func(row int) bool { return isOther(words[row]) }
-	}
+func laterAuctions(_ *table.Table, sequences []string) func(row int) bool {
+	return func(row int) bool { return laterSequence().MatchString(sequences[row]) }
 }
 
 // besideHours finds the rows of another resolution within an hour that has a price of its own.
@@ -224,20 +184,18 @@ func besideHours(t *table.Table, resolutions []string) func(row int) bool {
 }
 
 // keepRows drops the rows that a rule takes for another auction's, and says how to ask for them.
-func (l *Loader) keepRows(t *table.Table, rule auctionRule) error {
-	p := t.Meaning.(*plan)
-	column := rule.column(p.energy)
+func (l *Loader) keepRows(t *table.Table, rule auctionRule, column int) error {
 	if column < 0 {
 		return nil
 	}
 	isOther := rule.others(t, t.Words[column])
-	var kept []int
+	var kept []int32
 	condition := ""
 	for row := range t.Lines {
 		if !isOther(row) {
-			kept = append(kept, row)
+			kept = append(kept, int32(row))
 		} else if condition == "" {
-			condition = p.words[column] + "=" + t.Words[column][row]
+			condition = t.Meaning.(*plan).words[column] + "=" + t.Words[column][row]
 		}
 	}
 	switch {
@@ -248,7 +206,6 @@ func (l *Loader) keepRows(t *table.Table, rule auctionRule) error {
 			t.Source, rule.what, condition)
 	}
 	l.note("the prices of %s are left out; {Where} %.120q reads them instead", rule.what, condition)
-	*t = *someRows(t, 0, kept)
-	t.Meaning = p
+	*t = *t.Take(kept)
 	return nil
 }

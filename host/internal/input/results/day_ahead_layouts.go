@@ -2,7 +2,6 @@ package results
 
 import (
 	"cmp"
-	"errors"
 	"slices"
 
 	"github.com/headroom/headroom/host/internal/input/cell"
@@ -98,13 +97,8 @@ func energyLayoutOf(h table.Header, column string) (energyLayout, []int) {
 		return energyDocument(h, business)
 	}
 	for _, e := range energyLayouts {
-		if !e.hasSigns(h) {
-			continue
-		}
-		for _, pattern := range e.prices {
-			if places := columnsNamed(h.Names, pattern); places != nil {
-				return e, places
-			}
+		if places := firstNamed(h.Names, e.prices); places != nil && e.hasSigns(h) {
+			return e, places
 		}
 	}
 	return plainEnergy, plainPrices(h, column)
@@ -170,20 +164,6 @@ func dayAheadPublisher(h table.Header, column string) string {
 
 // IsDayAhead reports whether a file has day-ahead prices. It reads no further than the header.
 func IsDayAhead(in *table.Input, r series.Reading) (found bool) {
-	// No choice is ever made, so the reading always fails.
-	_, _ = table.Read(in, r.Options, func(h table.Header) (table.Choice, error) {
-		found = found || dayAheadPublisher(h, r.Column) != ""
-		return table.Choice{}, errors.New("only the header is wanted")
-	})
+	eachHeader(in, r, func(h table.Header) { found = found || dayAheadPublisher(h, r.Column) != "" })
 	return found
-}
-
-// columnsNamed is [columnNamed] for all the columns that match.
-func columnsNamed(names []string, pattern string) (places []int) {
-	for place := range names {
-		if columnNamed(names[place:place+1], pattern) == 0 {
-			places = append(places, place)
-		}
-	}
-	return places
 }

@@ -8,11 +8,12 @@ import (
 	"time"
 
 	"github.com/headroom/headroom/host/internal/harness"
+	"github.com/headroom/headroom/host/internal/input/cell"
 	"github.com/headroom/headroom/host/internal/input/series"
 )
 
 // autumnDay is 27 October 2024, which has 25 hours in Germany.
-var autumnDay = time.Date(2024, 10, 27, 0, 0, 0, 0, zoneNamed("Europe/Berlin"))
+var autumnDay = time.Date(2024, 10, 27, 0, 0, 0, 0, cell.ZoneNamed("Europe/Berlin"))
 
 // priceOf is the price per MWh in the day's k-th hour.
 func priceOf(k int) float64 { return float64(10*k - 25) }

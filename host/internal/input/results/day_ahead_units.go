@@ -28,13 +28,8 @@ func isOnlyUnit(name string) bool {
 	return moneyForEnergy().FindString(name) == name
 }
 
-// energyUnitOf reads how a column's figures become prices per MWh.
-func (l *Loader) energyUnitOf(s *source) (unit, error) {
-	column := s.table.Columns[0]
-	name := column.Name
-	if !strings.Contains(name, column.Unit) {
-		name += " [" + column.Unit + "]"
-	}
+// energyUnitOf reads how a column's figures become prices per MWh. Name is the column's, with its unit.
+func (l *Loader) energyUnitOf(s *source, name string) (unit, error) {
 	u := unit{currency: currencyIn(name), factor: 1}
 	match := moneyForEnergy().FindStringSubmatch(cell.Fold(name))
 	mayBeReserve := s.plan.layout == plainEnergy.layout && reserveIn(filepath.Base(s.table.Source)) != ""
@@ -53,7 +48,7 @@ func (l *Loader) energyUnitOf(s *source) (unit, error) {
 			strings.Replace(match[1], "eur", "EUR", 1), map[string]string{"k": "kWh", "m": "MWh"}[match[2]], u.factor)
 	}
 	if s.plan.layout == plainEnergy.layout {
-		l.notePlainGuesses(column.Name)
+		l.notePlainGuesses(s.table.Columns[0].Name)
 	}
 	// A column of currencies knows better than the header.
 	isNamed := func(currency string) bool { return currency != "" }

@@ -10,6 +10,7 @@ import (
 	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/base/option"
+	"github.com/headroom/headroom/host/internal/input/cell"
 )
 
 // fillDays makes the whole days, and says which others are left out.
@@ -47,13 +48,13 @@ func (l *Loader) fillDays(quotes []quote) error {
 		if l.Zone == nil && r.Zone != nil && isUTC(r.Zone) {
 			advice = option.Text(". The days are counted in UTC; if the market's differ, name its zone with {Zone}")
 		}
-		return fault.Input("%s: there is no whole day of results to use: %s%s", l.files(), some(partial, "; "), advice)
+		return fault.Input("%s: there is no whole day of results to use: %s%s", l.files(), cell.Some(partial, 3, "; "), advice)
 	}
 	if absent != nil {
-		l.note("there are no results for %s; the other days are used", some(absent, ", "))
+		l.note("there are no results for %s; the other days are used", cell.Some(absent, 3, ", "))
 	}
 	if partial != nil {
-		l.note("%s left out, since only part is there: %s", plural(len(partial), "day"), some(partial, "; "))
+		l.note("%s left out, since only part is there: %s", cell.Plural(len(partial), "day"), cell.Some(partial, 3, "; "))
 	}
 	l.noteOtherSteps(quotes)
 	return nil
@@ -163,20 +164,4 @@ func dateRange(first, last int64) string {
 		return calendar.FormatDate(first)
 	}
 	return calendar.FormatDate(first) + " to " + calendar.FormatDate(last)
-}
-
-// some joins the first few texts, and counts the rest.
-func some(texts []string, between string) string {
-	const most = 3
-	if len(texts) > most {
-		texts = append(texts[:most:most], fmt.Sprintf("and %d more", len(texts)-most))
-	}
-	return strings.Join(texts, between)
-}
-
-func plural(count int, noun string) string {
-	if count == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", count, noun)
 }

@@ -80,18 +80,16 @@ func (l *Loader) readDirections(column []string) directionWords {
 			continue
 		}
 		w.listed = append(w.listed, word)
+		w.meaning[word] = ""
 		switch {
+		case !areGiven && word == "" && slices.Contains(column, "+"): // a lone dash comes as a missing value
+			w.meaning[word] = Down
 		case !areGiven:
 			w.meaning[word] = usualDirection(word)
-			if word == "" && slices.Contains(column, "+") { // a lone dash reaches this package as a missing value
-				w.meaning[word] = Down
-			}
 		case up != "" && isWord(word, up):
 			w.meaning[word] = Up
 		case down != "" && isWord(word, down):
 			w.meaning[word] = Down
-		default:
-			w.meaning[word] = ""
 		}
 	}
 	return w

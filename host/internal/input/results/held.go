@@ -10,7 +10,6 @@ import (
 	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/base/option"
-	"github.com/headroom/headroom/host/internal/input/cell"
 	"github.com/headroom/headroom/host/internal/input/table"
 )
 
@@ -48,8 +47,7 @@ func ReadHeld(in *table.Input) (held []Held, err error) {
 func chooseHeld(h table.Header) (choice table.Choice, err error) {
 	for _, name := range []string{"date", "product", "direction", "capacity"} {
 		if columnNamed(h.Names, name) < 0 {
-			return choice, fmt.Errorf("awards need the column %q, as in a file of offers; the columns are %s", name,
-				cell.List(h.Names))
+			return choice, fmt.Errorf("awards need the column %q, as in a file of offers", name)
 		}
 	}
 	if columnNamed(h.Names, "policy") >= 0 {

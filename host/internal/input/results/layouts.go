@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"time"
 
 	"github.com/headroom/headroom/host/internal/input/cell"
 	"github.com/headroom/headroom/host/internal/input/table"
@@ -46,7 +45,7 @@ type priceColumn struct {
 	names     []string // the first that is there counts
 }
 
-// layouts are tried in order. To add a publisher, add a row.
+// layouts are tried in order. To add a publisher, add a row beside any that it has.
 var layouts = []*layout{
 	{
 		publisher: "regelleistung.net",
@@ -121,7 +120,7 @@ func (l *layout) fits(h table.Header) bool {
 	if !l.hasSigns(h) {
 		return false
 	}
-	hasPrice := slices.ContainsFunc(l.prices, func(p priceColumn) bool { return p.place(h) >= 0 })
+	hasPrice := slices.ContainsFunc(l.prices, func(p priceColumn) bool { return firstNamed(h.Names, p.names) != nil })
 	if l.product == "" {
 		return hasPrice
 	}
@@ -133,16 +132,6 @@ func (l *layout) fits(h table.Header) bool {
 		_, err := l.readProduct(name)
 		return err == nil
 	})
-}
-
-// place is the column's, or −1.
-func (p priceColumn) place(h table.Header) int {
-	for _, name := range p.names {
-		if place := columnNamed(h.Names, name); place >= 0 {
-			return place
-		}
-	}
-	return -1
 }
 
 // service names a direction's products.
@@ -159,37 +148,41 @@ func (l *layout) service(direction string) Service {
 func publishers() string {
 	var names []string
 	for _, l := range layouts {
-		if !slices.Contains(names, l.publisher) {
-			names = append(names, l.publisher)
-		}
+		names = append(names, l.publisher)
 	}
-	return strings.Join(names, ", ")
+	return strings.Join(slices.Compact(names), ", ")
 }
 
-// compiled keeps the expressions of [columnNamed], since every row that may be a header is tried with all of them.
+// compiled keeps the expressions of [columnsNamed], since every row that may be a header is tried with all of them.
 var compiled sync.Map
 
-// columnNamed is the place of the first column whose folded name matches, or −1. The empty pattern matches none.
-func columnNamed(names []string, pattern string) int {
-	if pattern == "" {
-		return -1
-	}
+// columnsNamed lists the columns whose folded names match. The empty pattern matches none.
+func columnsNamed(names []string, pattern string) (places []int) {
 	matcher, known := compiled.Load(pattern)
 	if !known {
 		matcher, _ = compiled.LoadOrStore(pattern, regexp.MustCompile("^(?:"+pattern+")$"))
 	}
-	return slices.IndexFunc(names, func(name string) bool {
+	for place, name := range names {
 		name = cell.Fold(name)
 		spellings := []string{name, strings.ReplaceAll(name, " ", "_"), strings.ReplaceAll(name, " ", "")}
-		return slices.ContainsFunc(spellings, matcher.(*regexp.Regexp).MatchString)
-	})
+		if pattern != "" && slices.ContainsFunc(spellings, matcher.(*regexp.Regexp).MatchString) {
+			places = append(places, place)
+		}
+	}
+	return places
 }
 
-// zoneNamed loads a layout's zone, which is linked in. It is nil for no name.
-func zoneNamed(name string) *time.Location {
-	if name == "" {
-		return nil
+// columnNamed is the first of [columnsNamed], or −1.
+func columnNamed(names []string, pattern string) int {
+	return append(columnsNamed(names, pattern), -1)[0]
+}
+
+// firstNamed is [columnsNamed] for the first of some patterns that matches any.
+func firstNamed(names, patterns []string) []int {
+	for _, pattern := range patterns {
+		if places := columnsNamed(names, pattern); places != nil {
+			return places
+		}
 	}
-	zone, _ := time.LoadLocation(name)
-	return zone
+	return nil
 }

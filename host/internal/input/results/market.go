@@ -20,6 +20,7 @@ var (
 		`(product|service|market|process|business|auction|agreement)[ _.]?type|type de produit`)
 	otherName   = cell.Pattern(`time ?_?zone|zeitzone|price$|prix|volume|quantit|\[|\bmw\b`)
 	reserveName = cell.Pattern(`[am]frr|fcr(?:[ _-]?[nd](?:[^a-z]|$))?|(?:^|[^a-z])[psm]rl(?:[^a-z]|$)`)
+	notLetters  = cell.Pattern(`[^a-z]`)
 	extensions  = cell.Pattern(`(?i)(\.(csv|tsv|txt|xlsx|json|xml|parquet|gz|zip))+$`)
 	areaName    = cell.Pattern(`(?:^|[^A-Za-z])((?:DK|dk|NO|SE)[1-5])(?:\D|$)`)
 )
@@ -39,22 +40,9 @@ var reserveWords = map[string]string{
 var processTypes = map[string]string{"A52": "FCR", "A51": "aFRR", "A47": "mFRR"}
 
 // reserveIn is the one kind of reserve that a text names, or else empty.
-func reserveIn(text string) (kind string) {
-	for _, match := range reserveName().FindAllString(cell.Fold(text), -1) {
-		found := reserveWords[strings.Map(onlyLetters, match)]
-		if kind != "" && found != kind {
-			return ""
-		}
-		kind = found
-	}
-	return kind
-}
-
-func onlyLetters(r rune) rune {
-	if r < 'a' || r > 'z' {
-		return -1
-	}
-	return r
+func reserveIn(text string) string {
+	kindOf := func(match string) string { return reserveWords[notLetters().ReplaceAllString(match, "")] }
+	return sole(reserveName().FindAllString(cell.Fold(text), -1), kindOf)
 }
 
 // areaIn is the Nordic bidding zone that a text names, or else empty.

@@ -12,6 +12,7 @@ import (
 	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/harness"
+	"github.com/headroom/headroom/host/internal/input/cell"
 	"github.com/headroom/headroom/host/internal/input/inputtest"
 	"github.com/headroom/headroom/host/internal/input/series"
 )
@@ -114,7 +115,7 @@ func TestDirectionsStackedInRows(t *testing.T) {
 }
 
 func TestStackedDirectionsPassThroughTheRepeatedHourTwice(t *testing.T) {
-	zone := zoneNamed("Europe/Paris")
+	zone := cell.ZoneNamed("Europe/Paris")
 	text := "start,way,price\n"
 	var want []float64
 	for i := range 25 {
@@ -235,7 +236,7 @@ func TestTimesMayBeInAnotherZoneAndALittleOff(t *testing.T) {
 	text := "start,price\n2024-10-25 22:00:00.001,1\n2024-10-26 09:59:59.999,2\n2024-10-26 22:00:00.000,3\n" +
 		"2024-10-27 11:00:00.000,4\n2024-10-27 23:00:00.000,5\n2024-10-28 11:00:00.000,6\n"
 	l := prices("price", "")
-	l.Zone, l.TimesIn = zoneNamed("Europe/London"), time.UTC
+	l.Zone, l.TimesIn = cell.ZoneNamed("Europe/London"), time.UTC
 	r := mustLoad(t, l, text)
 	wantPrices(t, r, 1, 3, 4)
 	if r.Shift != -hour || len(r.Days) != 3 {
@@ -349,7 +350,7 @@ func FuzzResults(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string, way uint8) {
 		loaders := []Loader{
 			{}, prices("up", "down"), {BothPrice: "2"}, {Price: "price"}, {Price: "3", Direction: "2=L,H"},
-			{Reading: series.Reading{UpPrice: "up", Zone: zoneNamed("Europe/London"), To: bound("2024-10-28")}},
+			{Reading: series.Reading{UpPrice: "up", Zone: cell.ZoneNamed("Europe/London"), To: bound("2024-10-28")}},
 		}
 		r, err := load(loaders[int(way)%len(loaders)], text)
 		if err != nil {

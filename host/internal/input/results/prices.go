@@ -8,6 +8,8 @@ import (
 	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/base/option"
+	"github.com/headroom/headroom/host/internal/input/cell"
+	"github.com/headroom/headroom/host/internal/input/series"
 )
 
 const maxPrice = 1e9
@@ -39,7 +41,7 @@ func (l *Loader) settle(quotes []quote) error {
 					"file, or leave the day out with {Negative} drop", q.place())
 			}
 			negatives[rule]++
-			q.marginal, q.average = unsigned(q.marginal, rule), unsigned(q.average, rule)
+			q.marginal, q.average = series.Unsigned(q.marginal, rule), series.Unsigned(q.average, rule)
 		}
 		factor := q.source.unit.factor
 		if q.source.unit.perBlock && q.end > q.start {
@@ -54,24 +56,10 @@ func (l *Loader) settle(quotes []quote) error {
 	if noAverageIn != "" {
 		l.note("where %s lacks an average price, the marginal price stands in for it", noAverageIn)
 	}
-	fates := map[string]string{"": "kept", "zero": "taken as zero", "abs": "taken by size", "drop": "taken as missing"}
 	for rule, count := range negatives { // one market has one rule
-		l.note("%s below zero: %s", plural(count, "price"), fates[rule])
+		l.note("%s below zero: %s", cell.Plural(count, "price"), series.Fates[rule])
 	}
 	return nil
-}
-
-// unsigned applies a rule for negative prices.
-func unsigned(price float64, rule string) float64 {
-	switch {
-	case price >= 0 || rule == "":
-		return price
-	case rule == "abs":
-		return -price
-	case rule == "zero":
-		return 0
-	}
-	return math.NaN()
 }
 
 // distinct keeps one direction's quotes, each start once. An empty price yields to a full one.
@@ -102,8 +90,7 @@ func (l *Loader) conflict(a, b quote) error {
 	case apart != "" && p.product < 0 && p.direction < 0 && len(p.directions) == 1 && p.directions[0] != Energy:
 		column, _, _ := strings.Cut(apart, "=")
 		advice = option.Sprintf("if %.120q gives the direction, use {Price} %.120q {Direction} %.120q; otherwise "+
-			"choose "+
-			"one series, as with {Where} %.120q", column, a.source.table.Columns[0].Name, column+"=UP,DOWN", apart)
+			"choose one series, as with {Where} %.120q", column, a.source.table.Columns[0].Name, column+"=UP,DOWN", apart)
 	case apart != "":
 		advice = option.Sprintf("choose one series, as with {Where} %.120q", apart)
 	case a.source.table.Source != b.source.table.Source:
@@ -111,7 +98,7 @@ func (l *Loader) conflict(a, b quote) error {
 			"names"
 	case p.product < 0 && l.mayChangeClocks(calendar.DayOf(a.wall)):
 		advice = "if that is because the clocks change, " + l.clockAdvice()
-		if p.energy != nil && l.Zone != nil {
+		if p.layout.market == DayAhead && l.Zone != nil {
 			advice += option.Text("; but if the file has local times and gives every day 24 hours, leave out {Zone}")
 		}
 	default:

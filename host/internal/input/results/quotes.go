@@ -8,6 +8,7 @@ import (
 
 	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/fault"
+	"github.com/headroom/headroom/host/internal/input/cell"
 	"github.com/headroom/headroom/host/internal/input/table"
 )
 
@@ -97,7 +98,7 @@ func (l *Loader) roundTimes(t *table.Table) {
 
 // quotesByProduct reads tables with a row for each date and product.
 func (l *Loader) quotesByProduct(of *layout, tables []*table.Table) (quotes []quote, err error) {
-	zone := cmp.Or(l.Zone, zoneNamed(of.zone))
+	zone := cmp.Or(l.Zone, cell.ZoneNamed(of.zone))
 	l.results.Zone = cmp.Or(l.results.Zone, zone)
 	for _, t := range tables {
 		p := t.Meaning.(*plan)
@@ -147,8 +148,8 @@ func (l *Loader) quotesByTime(of *layout, tables []*table.Table) (quotes []quote
 		}
 	}
 	reading := l.Reading
-	reading.Zone = cmp.Or(l.Zone, zoneNamed(of.zone))
-	reading.TimesIn = cmp.Or(l.TimesIn, zoneNamed(of.timesIn))
+	reading.Zone = cmp.Or(l.Zone, cell.ZoneNamed(of.zone))
+	reading.TimesIn = cmp.Or(l.TimesIn, cell.ZoneNamed(of.timesIn))
 	if of.time != "" && l.Time == "" {
 		reading.Marks = cmp.Or(l.Marks, "start")
 	}
@@ -195,7 +196,7 @@ func (l *Loader) split(t *table.Table) (sources []*source, err error) {
 		}
 	}
 	for k, named := range p.directions {
-		rows := map[string][]int{}
+		rows := map[string][]int32{}
 		for row := range t.Lines {
 			direction := named
 			if named == "" {
@@ -203,43 +204,16 @@ func (l *Loader) split(t *table.Table) (sources []*source, err error) {
 			}
 			// Where the user has given the words, rows with others are of other products.
 			if direction != "" || !words.areGiven {
-				rows[direction] = append(rows[direction], row)
+				rows[direction] = append(rows[direction], int32(row))
 			}
 		}
 		for _, direction := range append(slices.Clone(directions), "") {
 			if rows[direction] != nil {
-				sources = append(sources, &source{table: someRows(t, k, rows[direction]), plan: p,
-					direction: direction})
+				part := t.Take(rows[direction])
+				part.Columns, part.Meaning = part.Columns[k:k+1], p.timing
+				sources = append(sources, &source{table: part, plan: p, direction: direction})
 			}
 		}
 	}
 	return sources, nil
-}
-
-// someRows copies rows of a table, with one of its columns of numbers, for [series.Reading.Place].
-func someRows(t *table.Table, column int, rows []int) *table.Table {
-	part := *t
-	part.Meaning = t.Meaning.(*plan).timing
-	part.Columns = []table.Column{t.Columns[column]}
-	part.Columns[0].Values = gather(t.Columns[column].Values, rows)
-	part.Times = gather(t.Times, rows)
-	part.Periods = gather(t.Periods, rows)
-	part.Lines = gather(t.Lines, rows)
-	part.Notes = slices.Clone(t.Notes)
-	part.Words = nil
-	for _, words := range t.Words {
-		part.Words = append(part.Words, gather(words, rows))
-	}
-	return &part
-}
-
-func gather[T any](column []T, rows []int) []T {
-	if column == nil {
-		return nil
-	}
-	taken := make([]T, len(rows))
-	for k, row := range rows {
-		taken[k] = column[row]
-	}
-	return taken
 }

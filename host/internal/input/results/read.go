@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/base/option"
 	"github.com/headroom/headroom/host/internal/input/series"
@@ -68,24 +69,28 @@ func (l *Loader) Add(in *table.Input) error {
 
 // Publisher is that of a file in a known layout of results, or else empty. It reads no further than the header.
 func Publisher(in *table.Input, r series.Reading) (publisher string) {
-	// No choice is ever made, so the reading always fails.
-	_, _ = table.Read(in, r.Options, func(h table.Header) (table.Choice, error) {
+	eachHeader(in, r, func(h table.Header) {
 		publisher = cmp.Or(publisher, layoutOf(h).publisher, dayAheadPublisher(h, r.Column))
-		return table.Choice{}, errors.New("only the header is wanted")
 	})
 	return publisher
 }
 
 // AdviseStacked says how to read a file as results if its directions are stacked in rows, and is otherwise empty.
 func AdviseStacked(in *table.Input, r series.Reading) (advice string) {
-	// No choice is ever made, so the reading always fails.
-	_, _ = table.Read(in, r.Options, func(h table.Header) (table.Choice, error) {
+	eachHeader(in, r, func(h table.Header) {
 		if place, _ := new(Loader).directionColumn(h, anyTable); place >= 0 {
 			advice = askForPrices(h, anyTable, place).Error()
 		}
-		return table.Choice{}, errors.New("only the header is wanted")
 	})
 	return advice
+}
+
+// eachHeader shows every row that may be a file's header. It makes no choice, so the reading always fails.
+func eachHeader(in *table.Input, r series.Reading, see func(table.Header)) {
+	_, _ = table.Read(in, r.Options, func(h table.Header) (table.Choice, error) {
+		see(h)
+		return table.Choice{}, errors.New("only the header is wanted")
+	})
 }
 
 // Results joins what has been added.
@@ -107,22 +112,14 @@ func (l *Loader) join(all []quote) (*Results, error) {
 	shifts := l.findSchedule(all)
 	quotes := l.within(all)
 	if len(quotes) == 0 {
-		return nil, l.nothingWithin(all)
+		return nil, fault.Input("%s: there is no whole day of results to use between {From} and {To}; they run from %s "+
+			"to %s", l.files(), calendar.FormatDate(l.dateOf(all[0])), calendar.FormatDate(l.dateOf(all[len(all)-1])))
 	}
-	if err := l.identify(quotes); err != nil {
-		return nil, err
-	}
-	if err := l.checkEnds(quotes); err != nil {
-		return nil, err
-	}
-	if err := l.endBlocks(quotes, shifts); err != nil {
-		return nil, err
-	}
-	if err := l.settle(quotes); err != nil {
-		return nil, err
-	}
-	if err := l.fillDays(quotes); err != nil {
-		return nil, err
+	endBlocks := func(quotes []quote) error { return l.endBlocks(quotes, shifts) }
+	for _, step := range []func([]quote) error{l.identify, l.checkEnds, endBlocks, l.settle, l.fillDays} {
+		if err := step(quotes); err != nil {
+			return nil, err
+		}
 	}
 	r.summarise()
 	return r, nil

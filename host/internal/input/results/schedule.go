@@ -135,11 +135,6 @@ func (l *Loader) within(all []quote) (kept []quote) {
 	return kept
 }
 
-func (l *Loader) nothingWithin(all []quote) error {
-	return fault.Input("%s: there is no whole day of results to use between {From} and {To}; they run from %s to %s",
-		l.files(), calendar.FormatDate(l.dateOf(all[0])), calendar.FormatDate(l.dateOf(all[len(all)-1])))
-}
-
 // endBlocks ends each quote with its block. One that starts no block gets no end, and its day will be left out.
 // A day on which most are like that shows that the times are read on the wrong clock.
 func (l *Loader) endBlocks(quotes []quote, found shifts) error {
@@ -172,8 +167,7 @@ func (l *Loader) endBlocks(quotes []quote, found shifts) error {
 		}
 		if len(balance) > maxDays {
 			return fault.Input("%s: there are more days of results than the limit of %d; take fewer with {From} or "+
-				"{To}",
-				l.files(), maxDays)
+				"{To}", l.files(), maxDays)
 		}
 	}
 	for _, q := range quotes {
@@ -189,8 +183,7 @@ func (l *Loader) endBlocks(quotes []quote, found shifts) error {
 func (l *Loader) clockAdvice() string {
 	if l.Zone == nil {
 		return option.Text("name the market's zone with {Zone}, and if the times are written in another, such as " +
-			"UTC, " +
-			"that one with {TimesIn}")
+			"UTC, that one with {TimesIn}")
 	}
 	return option.Text("check that {Zone} is the market's, and name the zone in which the times are written, " +
 		"such as UTC, with {TimesIn}")

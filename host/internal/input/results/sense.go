@@ -1,6 +1,7 @@
 package results
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/headroom/headroom/host/internal/base/fault"
@@ -28,18 +29,13 @@ func britishSense(word string) (service, direction string) {
 }
 
 // directionIn is the one direction, up or down, that the words of a name speak of, or else empty.
-func directionIn(name string) (direction string) {
-	for _, word := range strings.FieldsFunc(name, isBetweenWords) {
-		found := usualDirection(word)
-		if found == "" {
-			_, found = britishSense(word)
-		}
-		if found == Both || found != "" && direction != "" && found != direction {
-			return ""
-		}
-		if found != "" {
-			direction = found
-		}
+func directionIn(name string) string {
+	direction := sole(strings.FieldsFunc(name, isBetweenWords), func(word string) string {
+		_, british := britishSense(word)
+		return cmp.Or(usualDirection(word), british)
+	})
+	if direction == Both {
+		return ""
 	}
 	return direction
 }

@@ -100,13 +100,13 @@ func (l *Loader) unitInRows(quotes []quote) (string, error) {
 // in a row of units below it, or else in a column of their own.
 func (l *Loader) unitOf(quotes []quote) (unit, error) {
 	s := quotes[0].source
-	if s.direction == Energy {
-		return l.energyUnitOf(s)
-	}
 	column := s.table.Columns[0]
 	name := column.Name
 	if !strings.Contains(name, column.Unit) {
 		name += " [" + column.Unit + "]"
+	}
+	if s.direction == Energy {
+		return l.energyUnitOf(s, name)
 	}
 	if !strings.Contains(withSlashes(name), "/") {
 		stated, err := l.unitInRows(quotes)

@@ -1,5 +1,9 @@
 package results
 
+import (
+	"cmp"
+)
+
 // wordColumn is the different words that some quotes have in one column.
 type wordColumn struct {
 	name  string
@@ -43,4 +47,16 @@ func wordsOf(quotes []quote, name string, wordOf func(quote) string) wordColumn 
 		column.words[place].rows++
 	}
 	return column
+}
+
+// sole is what some texts name, or empty if they name nothing or disagree. Find is empty for a text that names nothing.
+func sole(texts []string, find func(string) string) (named string) {
+	for _, text := range texts {
+		found := find(text)
+		if found != "" && named != "" && found != named {
+			return ""
+		}
+		named = cmp.Or(named, found)
+	}
+	return named
 }

@@ -16,6 +16,7 @@ import (
 
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/base/journal"
+	"github.com/headroom/headroom/host/internal/input/cell"
 	"github.com/headroom/headroom/host/internal/input/series"
 )
 
@@ -34,9 +35,8 @@ type chunk struct {
 
 // Midnight is the start in Paris of a local date's day.
 func Midnight(wall int64) time.Time {
-	paris, _ := time.LoadLocation("Europe/Paris") // the zones are linked in
 	year, month, day := time.UnixMilli(wall).UTC().Date()
-	return time.Date(year, month, day, 0, 0, 0, 0, paris)
+	return time.Date(year, month, day, 0, 0, 0, 0, cell.ZoneNamed("Europe/Paris"))
 }
 
 // Days is the number of days between two midnights.

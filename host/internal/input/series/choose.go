@@ -2,7 +2,7 @@ package series
 
 import (
 	"cmp"
-	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -48,15 +48,8 @@ type meaning struct {
 }
 
 // choose picks columns by the flags, or else by a known layout, or else takes the only column of numbers.
-func (r Reading) choose(h table.Header) (table.Choice, error) {
-	choice, err := r.pick(header{h, foldAll(h.Names)})
-	if err != nil {
-		return choice, fmt.Errorf("%w; the columns are %s", err, cell.List(h.Names))
-	}
-	return choice, nil
-}
-
-func (r Reading) pick(h header) (table.Choice, error) {
+func (r Reading) choose(from table.Header) (table.Choice, error) {
+	h := newHeader(from)
 	choice := table.Choice{Where: map[int]string{}}
 	var m meaning
 	places, err := r.layoutColumns(h, &m, &choice)
@@ -74,7 +67,7 @@ func (r Reading) pick(h header) (table.Choice, error) {
 		}
 		choice.Guessed = choice.Guessed || byNumber
 	}
-	choice.Time, err = r.timeColumns(h, m.layout, places)
+	choice.Time, err = r.timeColumns(h, m.layout, inOrder(places))
 	if err != nil {
 		return choice, err
 	}
@@ -82,7 +75,7 @@ func (r Reading) pick(h header) (table.Choice, error) {
 		return choice, err
 	}
 	m.reserve = h.filterReserve(m.layout, &choice)
-	features, err := r.featurePlaces(h)
+	features, err := h.findAll(r.Features, "{Given}")
 	if err != nil {
 		return choice, err
 	}
@@ -97,10 +90,8 @@ func (r Reading) pick(h header) (table.Choice, error) {
 		}
 		choice.Guessed = true
 	}
-	m.times, choice.Time = h.inspectTimes(choice.Time)
-	if r.Time != "" {
-		m.times.clerical, m.times.rival = false, ""
-	} else if len(choice.Time) == 0 {
+	m.times, choice.Time = h.inspectTimes(choice.Time, r.Time != "")
+	if r.Time == "" && len(choice.Time) == 0 {
 		m.undated = h.undatedTimes()
 	}
 	choice.Unit = h.matching(cmp.Or(m.layout.unitColumn, "unit|einheit|unité"))
@@ -209,21 +200,15 @@ func (r Reading) needed(places map[role]int) (Opportunity, []role, error) {
 		}
 		return AsGiven, []role{plain}, nil
 	}
-	opportunity := r.Opportunity
-	if opportunity == "" {
-		opportunity = Volume
-		if len(places) > len(volumes) {
-			opportunity = PriceWeighted
-		}
+	opportunity := cmp.Or(r.Opportunity, Volume)
+	if r.Opportunity == "" && len(places) > len(volumes) {
+		opportunity = PriceWeighted
 	}
 	switch {
 	case len(volumes) == 0:
 		return "", nil, ErrNoVolumes
 	case opportunity == Up || opportunity == Down:
-		direction := up
-		if opportunity == Down {
-			direction = down
-		}
+		direction := map[Opportunity]role{Up: up, Down: down}[opportunity]
 		if !slices.Contains(volumes, direction) {
 			return "", nil, option.Errorf("{Opportunity} %s needs "+direction.option(), opportunity)
 		}
@@ -260,4 +245,12 @@ func (h header) onlyNumbers(time []int) (int, error) {
 		return 0, option.Error("cannot tell which column to use; name it with {Column}, or use {Up} and {Down}")
 	}
 	return numbers[0], nil
+}
+
+// inOrder lists the columns by their roles.
+func inOrder(places map[role]int) (columns []int) {
+	for _, role := range slices.Sorted(maps.Keys(places)) {
+		columns = append(columns, places[role])
+	}
+	return columns
 }

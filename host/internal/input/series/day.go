@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/headroom/headroom/host/internal/base/calendar"
+	"github.com/headroom/headroom/host/internal/input/cell"
 )
 
 // zoneOfOffsets is a zone in which the rows' times have the offsets that their file wrote, or nil if none is known.
@@ -19,7 +20,7 @@ func (r *rows) zoneOfOffsets() *time.Location {
 		"Pacific/Auckland",
 		"America/New_York", "America/Chicago", "America/Denver", "America/Los_Angeles",
 	} {
-		zone := zoneNamed(name)
+		zone := cell.ZoneNamed(name)
 		known, fits := offsets{zone: zone}, true
 		for i := 0; fits && i < len(r.instants); i++ {
 			fits = known.at(r.instants[i]) == int64(r.offsets[i])*minute
@@ -62,7 +63,6 @@ func (h *History) DayAhead(midnight int64, o Options) (spans []Span) {
 // MayMissClockChange reports whether the history names no zone, and clocks commonly change on this day.
 func (h *History) MayMissClockChange(midnight int64) bool {
 	return h.Summary.Zone == "" && slices.ContainsFunc(likelyZones(), func(zone *time.Location) bool {
-		o := offsets{zone: zone}
-		return o.at(midnight-calendar.Day/2) != o.at(midnight+calendar.Day)
+		return (&offsets{zone: zone}).changeOn(midnight)
 	})
 }

@@ -33,7 +33,7 @@ func unstackDirections(t *table.Table, m *meaning) error {
 	passes := [2]map[cell.Time]int{{}, {}}
 	places := map[interval]int{}
 	var firsts []int32 // each interval's first row
-	volumes := make([][]float64, len(m.roles))
+	volumes := slices.Repeat([]table.Column{{Name: t.Columns[0].Name, Unit: t.Columns[0].Unit}}, len(m.roles))
 	for row, direction := range directions {
 		k := slices.Index(m.roles, direction)
 		if k < 0 {
@@ -51,27 +51,14 @@ func unstackDirections(t *table.Table, m *meaning) error {
 			places[key] = place
 			firsts = append(firsts, int32(row))
 			for k := range volumes {
-				volumes[k] = append(volumes[k], math.NaN())
+				volumes[k].Values = append(volumes[k].Values, math.NaN())
 			}
 		}
-		volumes[k][place] = t.Columns[0].Values[row]
+		volumes[k].Values[place] = t.Columns[0].Values[row]
 	}
-	var columns []table.Column
-	for k := range m.roles {
-		columns = append(columns, table.Column{Name: t.Columns[0].Name, Unit: t.Columns[0].Unit, Values: volumes[k]})
-	}
-	for _, feature := range t.Columns[1:] {
-		feature.Values = gather(feature.Values, firsts)
-		columns = append(columns, feature)
-	}
-	t.Columns = columns
+	*t = *t.Take(firsts)
+	t.Columns = slices.Concat(volumes, t.Columns[1:])
 	t.Words = t.Words[1:]
-	for k := range t.Words {
-		t.Words[k] = gather(t.Words[k], firsts)
-	}
-	t.Times = gather(t.Times, firsts)
-	t.Periods = gather(t.Periods, firsts)
-	t.Lines = gather(t.Lines, firsts)
 	return nil
 }
 

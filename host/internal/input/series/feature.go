@@ -171,7 +171,6 @@ func (h *History) WithFeature(name string, times []time.Time, numbers []float64,
 		return nil, fault.Input("the feature %.120q has %d times for %d values",
 			name, len(times), len(numbers)+len(words))
 	}
-	var readings []reading
 	instants := make([]int64, len(times))
 	for i, t := range times {
 		instants[i] = t.UnixMilli()
@@ -180,7 +179,7 @@ func (h *History) WithFeature(name string, times []time.Time, numbers []float64,
 		}
 	}
 	place := func(i int) string { return fmt.Sprint("value ", i+1) }
-	readings = featureColumn{name, numbers, words}.readings(readings, instants, place)
+	readings := featureColumn{name, numbers, words}.readings(nil, instants, place)
 	with := *h
 	with.tracks = slices.DeleteFunc(slices.Clone(h.tracks), func(t *track) bool { return t.Name == name })
 	return &with, with.addTrack(name, readings, spacing(instants))

@@ -1,7 +1,7 @@
 package series
 
 import (
-	"fmt"
+	"errors"
 	"math"
 	"slices"
 
@@ -62,21 +62,9 @@ func (n featureNames) take(t *table.Table) (columns []featureColumn) {
 	return columns
 }
 
-// featurePlaces finds the features that a history must hold itself.
-func (r Reading) featurePlaces(h header) (places []int, err error) {
-	for _, name := range r.Features {
-		place, _, err := h.find(name, "{Given}")
-		if err != nil {
-			return nil, err
-		}
-		places = append(places, place)
-	}
-	return places, nil
-}
-
 // chooseFeatures picks, from a file of features, its times and those features that it has.
 func (r Reading) chooseFeatures(names table.Header) (table.Choice, error) {
-	h := header{names, foldAll(names.Names)}
+	h := newHeader(names)
 	choice := table.Choice{Where: map[int]string{}}
 	var m meaning
 	for _, name := range r.Features {
@@ -85,8 +73,7 @@ func (r Reading) chooseFeatures(names table.Header) (table.Choice, error) {
 		}
 	}
 	if len(choice.Numbers)+len(choice.Words) == 0 {
-		return choice, option.Errorf("it has no column of {Given}, %s; the columns are %s",
-			cell.List(r.Features), cell.List(h.Names))
+		return choice, option.Errorf("it has no column of {Given}, %s", cell.List(r.Features))
 	}
 	// The history's options apply where this file has their columns too.
 	times, err := r.timeColumns(h, layout{}, nil)
@@ -94,10 +81,9 @@ func (r Reading) chooseFeatures(names table.Header) (table.Choice, error) {
 		times, _ = h.likelyTime(nil) // the next error says what is wanted
 	}
 	if len(times) == 0 {
-		return choice, fmt.Errorf("features are joined on time, and no time column was found among %s",
-			cell.List(h.Names))
+		return choice, errors.New("features are joined on time, and no time column was found")
 	}
-	m.times, choice.Time = h.inspectTimes(times)
+	m.times, choice.Time = h.inspectTimes(times, false)
 	for _, condition := range r.Where {
 		_ = Reading{Where: []string{condition}}.filter(h, &choice)
 	}

@@ -16,6 +16,15 @@ import (
 type header struct {
 	table.Header
 	folded []string
+	bare   []string // see [bare]
+}
+
+func newHeader(from table.Header) header {
+	h := header{Header: from, folded: foldAll(from.Names)}
+	for _, name := range h.folded {
+		h.bare = append(h.bare, bare(name))
+	}
+	return h
 }
 
 func foldAll(names []string) []string {
@@ -36,33 +45,16 @@ func (h header) where(holds func(i int) bool) (places []int) {
 	return places
 }
 
-// bare is a name without its JSON parents, a unit in brackets, or marks between words.
+// bare is a name without a unit in brackets, or marks between words.
 func bare(name string) string {
-	if i := closingBrackets(name); i > 0 && strings.ContainsAny(name[i:], "w€") {
-		name = name[:i]
+	if unit := closingBrackets().FindString(name); unit != name && strings.ContainsAny(unit, "w€") {
+		name = strings.TrimSuffix(name, unit)
 	}
 	return squeeze.Replace(name)
 }
 
-// closingBrackets is where the brackets that close a name open, or −1. They may hold others: [(EUR/MW)/h].
-func closingBrackets(name string) int {
-	depth := 0
-	for i := len(name) - 1; i >= 0; i-- {
-		switch name[i] {
-		case ']', ')':
-			depth++
-		case '[', '(':
-			depth--
-			if depth == 0 {
-				return i
-			}
-		}
-		if depth <= 0 {
-			break
-		}
-	}
-	return -1
-}
+// closingBrackets matches the brackets that close a name. They may hold others: [(EUR/MW)/h].
+var closingBrackets = cell.Pattern(`[(\[](?:[^()\[\]]|[(\[][^()\[\]]*[)\]])*[)\]]$`)
 
 var squeeze = strings.NewReplacer(" ", "", "_", "", "−", "-", "–", "-")
 
@@ -73,26 +65,17 @@ func (h header) matching(patterns string) []int {
 	}
 	alternatives := strings.Split(squeeze.Replace(cell.Fold(patterns)), "|")
 	return h.where(func(i int) bool {
-		name := bare(h.folded[i])
-		return slices.ContainsFunc(alternatives, func(pattern string) bool {
-			return glob(pattern, name) || glob("*."+pattern, name)
-		})
+		name := h.bare[i]
+		own := name[strings.LastIndexByte(name, '.')+1:] // without its JSON parents
+		return slices.ContainsFunc(alternatives, func(p string) bool { return glob(p, name) || glob(p, own) })
 	})
 }
 
-// glob reports whether a name matches a pattern in which * stands for any text.
+// glob reports whether a name matches a pattern in which one * stands for any text.
 func glob(pattern, name string) bool {
 	head, tail, wild := strings.Cut(pattern, "*")
 	rest, ok := strings.CutPrefix(name, head)
-	if !ok || !wild {
-		return ok && rest == ""
-	}
-	for i := range len(rest) + 1 {
-		if glob(tail, rest[i:]) {
-			return true
-		}
-	}
-	return false
+	return ok && (rest == "" && !wild || wild && strings.HasSuffix(rest, tail))
 }
 
 // nameRules match a name that the user gave to a column's, each more loosely than the one before.
@@ -135,6 +118,18 @@ func (h header) find(name, wanted string) (place int, byNumber bool, err error) 
 		return number - 1, true, nil
 	}
 	return 0, false, fmt.Errorf("there is no column %q for %s", name, option.Text(wanted))
+}
+
+// findAll is [header.find] for several names.
+func (h header) findAll(names []string, wanted string) (places []int, err error) {
+	for _, name := range names {
+		place, _, err := h.find(name, wanted)
+		if err != nil {
+			return nil, err
+		}
+		places = append(places, place)
+	}
+	return places, nil
 }
 
 var indexName = matcher(`^(|#|id|index|_?row|nr\.?|no\.?|unnamed: 0)$`)

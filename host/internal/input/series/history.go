@@ -244,12 +244,13 @@ func (l *Loader) History() (*History, error) {
 		all.survey(s)
 		h.Zone = all.localZone()
 	}
-	all.keep(func(i int) bool {
-		if all.missing[i] {
+	for _, isMissing := range all.missing {
+		if isMissing {
 			s.Missing++
 		}
-		return !math.IsNaN(all.amounts[i])
-	})
+	}
+	isEmpty := func(row int32) bool { return math.IsNaN(all.amounts[row]) }
+	all.take(slices.DeleteFunc(table.FirstRows(len(all.amounts)), isEmpty))
 	h.Amounts = all.amounts
 	h.Prices = all.prices
 	s.Values = len(all.amounts)
@@ -273,11 +274,4 @@ func (l *Loader) History() (*History, error) {
 func NeedsTimes(what string) error {
 	return fault.Input("%s cannot work without times, and no time column was found; name it with {Time}",
 		option.Text(what))
-}
-
-func plural(count int, noun string) string {
-	if count == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", count, noun)
 }

@@ -45,7 +45,7 @@ func zoneIn(name string) (zone *time.Location, fixed bool) {
 	match := fixedUTC().FindStringSubmatch(lower)
 	for _, word := range strings.FieldsFunc(lower, func(r rune) bool { return r < 'a' || r > 'z' }) {
 		if regions[word] != "" && (match == nil || word == "bst" && match[1] == "") {
-			return zoneNamed(regions[word]), false
+			return cell.ZoneNamed(regions[word]), false
 		}
 		// In lower case, "est" and "west" are words.
 		if minutes, known := cell.Zones[word]; known && strings.Contains(name, strings.ToUpper(word)) {

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/headroom/headroom/host/internal/harness"
+	"github.com/headroom/headroom/host/internal/input/cell"
 )
 
 func TestWaysToWriteTheSameTwoHours(t *testing.T) {
@@ -23,26 +24,26 @@ func TestWaysToWriteTheSameTwoHours(t *testing.T) {
 		{"date,hour,mw\n07/13/2024,23,1\n07/13/2024,24,2\n", Reading{}},
 		{"interval_end,mw\n2024-07-13 23:00,1\n2024-07-14 00:00,2\n", Reading{}},
 		{"time,mw\n2024-07-13 23:00,1\n2024-07-14 00:00,2\n", Reading{Marks: "end"}},
-		{"time (GMT/BST),mw\n2024-07-13 22:00,1\n2024-07-13 23:00,2\n", Reading{Zone: zoneNamed("Europe/London")}},
-		{"Dutch time,mw\n2024-07-13 22:00,1\n2024-07-13 23:00,2\n", Reading{Zone: zoneNamed("Europe/Amsterdam")}},
-		{"time,mw\nUTC,MW\n2024-07-13 20:00,1\n2024-07-13 21:00,2\n", Reading{Zone: zoneNamed("Europe/Berlin")}},
+		{"time (GMT/BST),mw\n2024-07-13 22:00,1\n2024-07-13 23:00,2\n", Reading{Zone: cell.ZoneNamed("Europe/London")}},
+		{"Dutch time,mw\n2024-07-13 22:00,1\n2024-07-13 23:00,2\n", Reading{Zone: cell.ZoneNamed("Europe/Amsterdam")}},
+		{"time,mw\nUTC,MW\n2024-07-13 20:00,1\n2024-07-13 21:00,2\n", Reading{Zone: cell.ZoneNamed("Europe/Berlin")}},
 		{"time,volume\ntime,MW\n2024-07-13 22:00,1\n2024-07-13 23:00,2\n", Reading{}},
-		{"time (Europe/Lisbon),mw\n2024-07-13 21:00,1\n2024-07-13 22:00,2\n", Reading{Zone: zoneNamed("Europe/Berlin")}},
+		{"time (Europe/Lisbon),mw\n2024-07-13 21:00,1\n2024-07-13 22:00,2\n", Reading{Zone: cell.ZoneNamed("Europe/Berlin")}},
 		{"time (EST),mw\n2024-07-13 17:00,1\n2024-07-13 18:00,2\n", Reading{Zone: time.UTC}},
 		{"time (EPT),mw\n2024-07-13 18:00,1\n2024-07-13 19:00,2\n", Reading{Zone: time.UTC}},
 		{"time (Etc/GMT+4),mw\n2024-07-13 18:00,1\n2024-07-13 19:00,2\n", Reading{Zone: time.UTC}},
 		{"time (UTC−5),mw\n2024-07-13 17:00,1\n2024-07-13 18:00,2\n", Reading{Zone: time.UTC}},
-		{"time (UTC+1 / UTC+2),mw\n2024-07-13 22:00,1\n2024-07-13 23:00,2\n", Reading{Zone: zoneNamed("Europe/Berlin")}},
+		{"time (UTC+1 / UTC+2),mw\n2024-07-13 22:00,1\n2024-07-13 23:00,2\n", Reading{Zone: cell.ZoneNamed("Europe/Berlin")}},
 		{"end,mw\n2024-07-13 22:59:59,1\n2024-07-13 23:59:59,2\n", Reading{}},
 		{"date,Hr_End,mw\n2024-07-13,23,1\n2024-07-13,24,2\n2024-07-13,Total,3\n", Reading{}},
-		{"HourUTC,mw\n2024-07-13 20:00,1\n2024-07-13 21:00,2\n", Reading{Zone: zoneNamed("Europe/Copenhagen")}},
-		{"date,Hour (UTC),mw\n2024-07-13,20,1\n2024-07-13,21,2\n", Reading{Zone: zoneNamed("Europe/Berlin")}},
+		{"HourUTC,mw\n2024-07-13 20:00,1\n2024-07-13 21:00,2\n", Reading{Zone: cell.ZoneNamed("Europe/Copenhagen")}},
+		{"date,Hour (UTC),mw\n2024-07-13,20,1\n2024-07-13,21,2\n", Reading{Zone: cell.ZoneNamed("Europe/Berlin")}},
 		{",0\n2024-07-13 22:00,1\n2024-07-13 23:00,2\n", Reading{}},
 		{"end,mw\n2024-07-13 22:00,1\n2024-07-13 23:00,2\n", Reading{Marks: "start"}},
-		{"time (CET),mw\n2024-07-13 23:00,1\n2024-07-14 00:00,2\n", Reading{Zone: zoneNamed("Europe/London")}},
-		{"time (UTC+1),mw\n2024-07-13 21:00,1\n2024-07-13 22:00,2\n", Reading{Zone: zoneNamed("Europe/Berlin")}},
+		{"time (CET),mw\n2024-07-13 23:00,1\n2024-07-14 00:00,2\n", Reading{Zone: cell.ZoneNamed("Europe/London")}},
+		{"time (UTC+1),mw\n2024-07-13 21:00,1\n2024-07-13 22:00,2\n", Reading{Zone: cell.ZoneNamed("Europe/Berlin")}},
 		{"Time zone: local\ntime,mw\n2024-07-13 22:00,1\n2024-07-13 23:00,2\n", Reading{Column: "mw"}},
-		{`[{"date": 1720828800000, "time": "22:00", "mw": 1}, {"date": 1720828800000, "time": "23:00", "mw": 2}]`, Reading{Zone: zoneNamed("Europe/Berlin")}},
+		{`[{"date": 1720828800000, "time": "22:00", "mw": 1}, {"date": 1720828800000, "time": "23:00", "mw": 2}]`, Reading{Zone: cell.ZoneNamed("Europe/Berlin")}},
 		{"C,NEMP,DISPATCH,AEMO,2024/10/07,1\nI,DISPATCH,SUM,4,SETTLEMENTDATE,RAISEREG\nD,DISPATCH,SUM,4,2024/07/13 23:00:00,1\nD,DISPATCH,SUM,4,2024/07/14 00:00:00,2\n", Reading{Column: "RAISEREG"}},
 	} {
 		t.Run(c.file, func(t *testing.T) {
@@ -63,7 +64,7 @@ func TestWaysToWriteTheRepeatedHour(t *testing.T) {
 		for i, text := range times {
 			file += fmt.Sprintf("27.10.2024 %s,%d\n", text, i)
 		}
-		for _, zone := range []*time.Location{nil, zoneNamed("Europe/Vienna")} {
+		for _, zone := range []*time.Location{nil, cell.ZoneNamed("Europe/Vienna")} {
 			h := mustLoad(t, Reading{Zone: zone}, file)
 			same(t, clock(h), []string{"2024-10-27 01:00", "2024-10-27 02:00", "2024-10-27 02:00", "2024-10-27 03:00"})
 			same(t, h.Amounts, []float64{0, 1, 2, 3})
@@ -82,7 +83,7 @@ func TestNumberedPeriodsCountFromMidnight(t *testing.T) {
 			file += fmt.Sprintf("%s,%d,%[2]d\n", day, k+1)
 		}
 	}
-	for _, zone := range []*time.Location{nil, zoneNamed("Europe/London")} {
+	for _, zone := range []*time.Location{nil, cell.ZoneNamed("Europe/London")} {
 		h := mustLoad(t, Reading{Zone: zone}, file)
 		same(t, values(t, h, Options{Hours: [2]int64{17 * hour, 17*hour + minute}}), []float64{33, 35, 37})
 		same(t, len(h.Amounts), 144)
@@ -117,7 +118,7 @@ func TestWhichNamesSayEnd(t *testing.T) {
 func TestEndsAcrossClockChanges(t *testing.T) {
 	const layout = "2006-01-02 15:04"
 	for name, days := range map[string][]string{"Europe/Berlin": {"2024-03-31", "2024-10-27"}, "America/Chicago": {"2024-03-10", "2024-11-03"}} {
-		zone := zoneNamed(name)
+		zone := cell.ZoneNamed(name)
 		for _, day := range days {
 			for _, step := range []time.Duration{time.Hour, 15 * time.Minute} {
 				for _, onOldClock := range []bool{false, true} {
@@ -229,7 +230,7 @@ func TestHoursOnTheDaysThatClocksChange(t *testing.T) {
 		}
 		return file
 	}
-	pacific := Reading{Zone: zoneNamed("America/Los_Angeles")}
+	pacific := Reading{Zone: cell.ZoneNamed("America/Los_Angeles")}
 	h := mustLoad(t, pacific, day("2024-11-03", 1, 2, 25))
 	same(t, values(t, h, Options{Hours: [2]int64{hour, 3 * hour}}), []float64{2, 25, 3})
 	_, err := load(pacific, day("2024-03-10", 1, 2))

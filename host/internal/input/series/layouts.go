@@ -1,7 +1,7 @@
 package series
 
 // layout is how one operator names its columns. A name matches whatever its
-// case and spacing; * stands for any text, and | separates alternatives.
+// case and spacing; one * stands for any text, and | separates alternatives.
 // Time columns are found by their contents unless they are named.
 type layout struct {
 	operator           string

@@ -20,6 +20,7 @@ import (
 	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/harness"
+	"github.com/headroom/headroom/host/internal/input/cell"
 	"github.com/headroom/headroom/host/internal/input/table"
 )
 
@@ -284,7 +285,7 @@ func FuzzLoad(f *testing.F) {
 	f.Add("Month:,\"May, 2025\" ,x\nHourUTC,HourDK,mw\n2025-01-06 00:00,2025-01-06 01:00,\"1\" \n", false)
 	f.Add("time,a,,b,\nUTC,up,MW,down,MW\n2024-03-31 02:59:59,1,2,3,4\n", true)
 	f.Fuzz(func(t *testing.T, file string, named bool) {
-		readsOrRefuses(t, map[bool]Reading{true: {Up: "up", Down: "down", Zone: zoneNamed("Europe/Berlin")}}[named], file)
+		readsOrRefuses(t, map[bool]Reading{true: {Up: "up", Down: "down", Zone: cell.ZoneNamed("Europe/Berlin")}}[named], file)
 	})
 }
 

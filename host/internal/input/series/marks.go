@@ -1,7 +1,7 @@
 package series
 
 import (
-	"math"
+	"cmp"
 	"slices"
 
 	"github.com/headroom/headroom/host/internal/base/calendar"
@@ -143,15 +143,8 @@ type span struct {
 }
 
 func (p *part) measureSpan() span {
-	s := span{first: cell.Time{Wall: math.MaxInt64}, last: cell.Time{Wall: math.MinInt64}}
-	for _, t := range p.Times {
-		if t.Wall < s.first.Wall {
-			s.first = t
-		}
-		if t.Wall > s.last.Wall {
-			s.last = t
-		}
-	}
+	byWall := func(a, b cell.Time) int { return cmp.Compare(a.Wall, b.Wall) }
+	s := span{first: slices.MinFunc(p.Times, byWall), last: slices.MaxFunc(p.Times, byWall)}
 	var early []int64
 	for _, t := range p.Times {
 		if t.Wall <= s.first.Wall+calendar.Day {

@@ -50,7 +50,7 @@ func (r Reading) newPart(t *table.Table) (*part, error) {
 	}
 	p.fold(r.MissingIsZero)
 	if p.Times != nil {
-		p.findZones(cmp.Or(r.Zone, zoneNamed(p.meaning.layout.zone)), r.TimesIn)
+		p.findZones(cmp.Or(r.Zone, cell.ZoneNamed(p.meaning.layout.zone)), r.TimesIn)
 	}
 	return p, nil
 }
@@ -127,19 +127,30 @@ func (r Reading) checkValues(p *part, k int, role role) error {
 			"say what negative volumes mean with {Negative} abs, zero or drop",
 			p.Place(int(p.Lines[negative])), c.Name, c.Values[negative], mixed)
 	case r.Negative != "abs":
-		replacement, meaning := 0.0, "zero"
-		if r.Negative == "drop" {
-			replacement = math.NaN()
-			meaning = "missing"
-		}
 		count := 0
 		for i, v := range c.Values {
 			if v < 0 {
-				c.Values[i] = replacement
+				c.Values[i] = Unsigned(v, r.Negative)
 				count++
 			}
 		}
-		p.note("%s in %s taken as %s", plural(count, "negative value"), cell.List([]string{c.Name}), meaning)
+		p.note("%s in %s %s", cell.Plural(count, "negative value"), cell.List([]string{c.Name}), Fates[r.Negative])
 	}
 	return nil
+}
+
+// Fates say what each rule does with a negative number.
+var Fates = map[string]string{"": "kept", "zero": "taken as zero", "abs": "taken by size", "drop": "taken as missing"}
+
+// Unsigned applies a rule for negative numbers.
+func Unsigned(v float64, rule string) float64 {
+	switch {
+	case v >= 0 || rule == "":
+		return v
+	case rule == "abs":
+		return -v
+	case rule == "zero":
+		return 0
+	}
+	return math.NaN()
 }

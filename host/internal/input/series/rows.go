@@ -10,6 +10,7 @@ import (
 	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/base/option"
+	"github.com/headroom/headroom/host/internal/input/table"
 )
 
 // rows are intervals as parallel columns, of which some may be nil.
@@ -60,42 +61,18 @@ func (r *rows) take(places []int32) {
 	if len(places) == len(r.amounts) && slices.IsSorted(places) {
 		return
 	}
-	r.amounts = gather(r.amounts, places)
-	r.prices = gather(r.prices, places)
-	r.missing = gather(r.missing, places)
-	r.instants = gather(r.instants, places)
-	r.offsets = gather(r.offsets, places)
-	r.lines = gather(r.lines, places)
-	r.sources = gather(r.sources, places)
-}
-
-func gather[T any](column []T, places []int32) []T {
-	if column == nil {
-		return nil
-	}
-	taken := make([]T, len(places))
-	for k, i := range places {
-		taken[k] = column[i]
-	}
-	return taken
-}
-
-func (r *rows) keep(wanted func(i int) bool) {
-	places := make([]int32, 0, len(r.amounts))
-	for i := range r.amounts {
-		if wanted(i) {
-			places = append(places, int32(i))
-		}
-	}
-	r.take(places)
+	r.amounts = table.Gather(r.amounts, places)
+	r.prices = table.Gather(r.prices, places)
+	r.missing = table.Gather(r.missing, places)
+	r.instants = table.Gather(r.instants, places)
+	r.offsets = table.Gather(r.offsets, places)
+	r.lines = table.Gather(r.lines, places)
+	r.sources = table.Gather(r.sources, places)
 }
 
 // merge sorts by time, counts each interval once, and cuts to the bounds.
 func (r *rows) merge(from, to Bound, s *Summary) error {
-	order := make([]int32, len(r.amounts))
-	for i := range order {
-		order[i] = int32(i)
-	}
+	order := table.FirstRows(len(r.amounts))
 	if !slices.IsSorted(r.instants) {
 		slices.SortFunc(order, func(a, b int32) int {
 			return cmp.Or(cmp.Compare(r.instants[a], r.instants[b]), int(a-b))

@@ -8,6 +8,8 @@ import (
 	"math/rand/v2"
 	"strings"
 	"time"
+
+	"github.com/headroom/headroom/host/internal/input/cell"
 )
 
 // SyntheticColumn marks a history as made up, so that every output can say so.
@@ -27,7 +29,7 @@ func WriteSample(output io.Writer, days int, step time.Duration, seed uint64) er
 	fmt.Fprintln(w, strings.Join(append(RTEColumns(), SyntheticColumn), ","))
 	random := rand.New(rand.NewPCG(seed, 0))
 	var imbalance, weather float64
-	start := time.Date(2024, 1, 1, 0, 0, 0, 0, zoneNamed(layouts[0].zone))
+	start := time.Date(2024, 1, 1, 0, 0, 0, 0, cell.ZoneNamed(layouts[0].zone))
 	for t, end := start, start.AddDate(0, 0, days); t.Before(end); t = t.Add(step) {
 		clock := float64(t.Hour()) + float64(t.Minute())/60
 		if clock == 0 && t.Second() == 0 {

@@ -122,10 +122,10 @@ func (h *History) Series(o Options, meanPrice float64) (Series, error) {
 
 // admits reports whether the daily window and the group let a local time through.
 func (o Options) admits(wall int64) bool {
-	return (o.Hours == [2]int64{} || o.inHours(wall)) && (o.Group == nil || o.Group.holds(wall))
+	return o.inHours(wall) && (o.Group == nil || o.Group.holds(wall))
 }
 
-// inHours reports whether a local time lies in the daily window.
+// inHours reports whether a local time lies in the daily window. One that ends where it begins is the whole day.
 func (o Options) inHours(wall int64) bool {
 	clock := wall - calendar.DayOf(wall)
 	from, to := o.Hours[0], o.Hours[1]
@@ -150,13 +150,8 @@ func (p Period) Start(wall int64) int64 {
 // It returns where each run begins, and then the end.
 func (s Series) Blocks(length int) (starts []int) {
 	for i := range s.Values {
-		var begins bool
-		switch {
-		case i == 0:
-			begins = true
-		case s.Times == nil:
-			begins = i%length == 0
-		default:
+		begins := i%length == 0
+		if s.Times != nil && i > 0 {
 			begins = s.Times[i] >= calendar.DayOf(s.Times[starts[len(starts)-1]])+int64(length)*calendar.Day
 		}
 		if begins {

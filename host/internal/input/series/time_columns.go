@@ -37,8 +37,8 @@ var (
 )
 
 // timeColumns are those that the user names, or else those of the layout, or else the likeliest.
-// Taken are the columns of values.
-func (r Reading) timeColumns(h header, l layout, taken map[role]int) (places []int, err error) {
+// Values are the columns whose times are wanted.
+func (r Reading) timeColumns(h header, l layout, values []int) (places []int, err error) {
 	if r.Time == "none" {
 		return nil, nil
 	}
@@ -46,14 +46,7 @@ func (r Reading) timeColumns(h header, l layout, taken map[role]int) (places []i
 		if i, _, err := h.find(r.Time, "{Time}"); err == nil { // a name may hold a comma
 			return []int{i}, nil
 		}
-		for name := range strings.SplitSeq(r.Time, ",") {
-			i, _, err := h.find(name, "{Time}")
-			if err != nil {
-				return nil, err
-			}
-			places = append(places, i)
-		}
-		return places, nil
+		return h.findAll(strings.Split(r.Time, ","), "{Time}")
 	}
 	for _, pattern := range l.time {
 		found := slices.DeleteFunc(h.matching(pattern), func(i int) bool { return l.volume != "" && !h.isDated(i) })
@@ -64,17 +57,11 @@ func (r Reading) timeColumns(h header, l layout, taken map[role]int) (places []i
 	if len(places) > 0 && len(places) == len(l.time) {
 		return places, nil
 	}
-	return h.likelyTime(taken)
+	return h.likelyTime(values)
 }
 
 // likelyTime finds the time columns of the chosen values.
-func (h header) likelyTime(taken map[role]int) ([]int, error) {
-	var values []int
-	for role := range plain + 1 {
-		if place, there := taken[role]; there {
-			values = append(values, place)
-		}
-	}
+func (h header) likelyTime(values []int) ([]int, error) {
 	everywhere := timeSearch{header: h, values: values, to: len(h.Names)}
 	var found []int
 	for _, place := range values {

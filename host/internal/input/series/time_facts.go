@@ -24,12 +24,16 @@ type timeFacts struct {
 }
 
 // inspectTimes also returns the columns to read, which are fewer if a range only explains the time beside it.
-func (h header) inspectTimes(places []int) (timeFacts, []int) {
+// There is no doubt about columns that the user has named.
+func (h header) inspectTimes(places []int, areNamed bool) (timeFacts, []int) {
 	if len(places) == 0 {
 		return timeFacts{}, places
 	}
 	first := places[0]
-	facts := timeFacts{clerical: h.isClerical(first), rival: h.rival(first)}
+	var facts timeFacts
+	if !areNamed {
+		facts.clerical, facts.rival = h.isClerical(first), h.rival(first)
+	}
 	if end := h.datedEnd(places); end != nil {
 		facts.datedEnd = true
 		return facts, slices.Concat([]int{first, end[0]}, places[2:])

@@ -1,7 +1,6 @@
 package series
 
 import (
-	"cmp"
 	"math"
 	"slices"
 	"time"
@@ -14,12 +13,12 @@ import (
 
 // Find looks up a column that the user named, by [nameRules] or by its number. Wanted is the option that gave the name.
 func Find(h table.Header, name, wanted string) (place int, byNumber bool, err error) {
-	return header{h, foldAll(h.Names)}.find(name, wanted)
+	return newHeader(h).find(name, wanted)
 }
 
 // Ends lists the columns that are named for the ends of intervals, and are on the clock of the chosen times.
 func Ends(from table.Header, times []int) []int {
-	h := header{from, foldAll(from.Names)}
+	h := newHeader(from)
 	return h.where(func(i int) bool {
 		isOther := h.Kinds[i] == cell.Text || h.Kinds[i] == cell.Number || h.isClerical(i) || slices.Contains(times, i)
 		return len(times) > 0 && saysEnd(h.Names[i]) && !isOther && saysUTC(h.folded[i]) == saysUTC(h.folded[times[0]])
@@ -29,21 +28,14 @@ func Ends(from table.Header, times []int) []int {
 // ChooseRows chooses one or two columns of numbers, the time columns that belong to them, and the rows that
 // the reading's conditions let through. [Reading.Place] needs the choice's Meaning.
 func (r Reading) ChooseRows(from table.Header, numbers []int) (table.Choice, error) {
-	h := header{from, foldAll(from.Names)}
+	h := newHeader(from)
 	choice := table.Choice{Numbers: numbers, Where: map[int]string{}}
-	taken := map[role]int{}
-	for k, place := range numbers {
-		taken[role(k)] = place
-	}
-	times, err := r.timeColumns(h, layout{}, taken)
+	times, err := r.timeColumns(h, layout{}, numbers)
 	if err != nil {
 		return choice, err
 	}
 	m := meaning{roles: []role{plain}, opportunity: AsGiven}
-	m.times, choice.Time = h.inspectTimes(times)
-	if r.Time != "" {
-		m.times.clerical, m.times.rival = false, ""
-	}
+	m.times, choice.Time = h.inspectTimes(times, r.Time != "")
 	choice.Meaning = m
 	return choice, r.filter(h, &choice)
 }
@@ -78,19 +70,11 @@ func (r Reading) Place(tables []*table.Table) (Placed, error) {
 	for _, p := range l.parts {
 		placed.Starts = append(placed.Starts, slices.Clone(p.instants))
 	}
-	all := join(l.parts)
-	order := make([]int32, len(all.instants))
-	for i := range order {
-		order[i] = int32(i)
-	}
-	slices.SortFunc(order, func(a, b int32) int { return cmp.Compare(all.instants[a], all.instants[b]) })
-	all.take(order)
-	placed.Zone = all.localZone()
+	placed.Zone = join(l.parts).localZone()
 	return placed, nil
 }
 
 // localZone is the zone of local days: the one that was given or named, or else one that fits the rows' offsets.
-// The rows must be in order of time.
 func (r *rows) localZone() *time.Location {
 	switch first := r.parts[0]; {
 	case first.zone != nil:

@@ -6,7 +6,6 @@ import (
 	"strings"
 	"sync"
 	"time"
-	_ "time/tzdata"
 
 	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/input/cell"
@@ -39,36 +38,30 @@ func (o *offsets) at(instant int64) int64 {
 	return o.offset
 }
 
+// changeOn reports whether the clocks change on a day.
+func (o *offsets) changeOn(midnight int64) bool {
+	return o.at(midnight-calendar.Day/2) != o.at(midnight+calendar.Day)
+}
+
 // readings returns the offsets with which a clock reading is a true time, the
 // earlier time first. They differ in the hour that autumn repeats.
 func (o *offsets) readings(wall int64) (earlier, later int64) {
 	before := o.at(wall - calendar.Day)
 	after := o.at(wall + calendar.Day)
-	fitsBefore := o.at(wall-before) == before
-	fitsAfter := o.at(wall-after) == after
 	switch {
-	case fitsBefore && fitsAfter:
-		return before, after
-	case fitsAfter:
+	case o.at(wall-after) != after:
+		return before, before
+	case o.at(wall-before) != before:
 		return after, after
 	}
-	return before, before
-}
-
-// zoneNamed loads a zone that this package names, and so knows to be linked in. It is nil for no name.
-func zoneNamed(name string) *time.Location {
-	if name == "" {
-		return nil
-	}
-	zone, _ := time.LoadLocation(name)
-	return zone
+	return before, after
 }
 
 // likelyZones stand for the rules of summer time, to recognise a repeated hour in an unknown zone.
 var likelyZones = sync.OnceValue(func() (zones []*time.Location) {
 	names := []string{"Europe/Paris", "Europe/London", "Europe/Helsinki", "America/New_York", "Australia/Sydney"}
 	for _, name := range names {
-		zones = append(zones, zoneNamed(name))
+		zones = append(zones, cell.ZoneNamed(name))
 	}
 	return zones
 })
@@ -107,36 +100,21 @@ func useNamedZones(parts []*part) {
 // keepsTo reports whether a part's times skip and repeat an hour as a zone's clocks do.
 // Some files that say CET stay on winter time all year.
 func (p *part) keepsTo(zone *time.Location) bool {
-	if p.Periods != nil {
-		return p.periodsKeepTo(zone)
-	}
 	clocks := &offsets{zone: zone}
-	counts := map[int64]int{}
+	counts := map[int64]int{} // of the small hours of Sundays, or of the numbered periods of each Sunday
 	for i, t := range p.Times {
-		if isSunday(t.Wall) && t.Wall%calendar.Day <= 5*hour && !p.missing[i] {
+		if isSunday(t.Wall) && (p.Periods != nil || t.Wall%calendar.Day <= 5*hour && !p.missing[i]) {
 			counts[t.Wall]++
 		}
 	}
 	for wall, count := range counts {
 		earlier, later := clocks.readings(wall)
 		isSkipped := clocks.at(wall-earlier) != earlier
-		if isSkipped && counts[wall+hour] > 0 || earlier != later && count == 1 && counts[wall+hour] == 1 {
-			return false
+		ignoresChange := isSkipped && counts[wall+hour] > 0 || earlier != later && count == 1 && counts[wall+hour] == 1
+		if p.Periods != nil {
+			ignoresChange = clocks.changeOn(wall) && count%24 == 0
 		}
-	}
-	return true
-}
-
-// periodsKeepTo reports whether the days on which a zone's clocks change have another number of periods.
-func (p *part) periodsKeepTo(zone *time.Location) bool {
-	clocks := &offsets{zone: zone}
-	counts := map[int64]int{}
-	for _, t := range p.Times {
-		counts[t.Wall]++
-	}
-	for midnight, count := range counts {
-		changes := clocks.at(midnight-calendar.Day/2) != clocks.at(midnight+calendar.Day) && isSunday(midnight)
-		if changes && count%24 == 0 {
+		if ignoresChange {
 			return false
 		}
 	}

@@ -2,6 +2,7 @@ package table
 
 import (
 	"archive/zip"
+	"cmp"
 
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/input/cell"
@@ -44,18 +45,13 @@ func (a *archiveReader) read(files []*zip.File) ([]*Table, error) {
 	if a.documents.Count > 0 {
 		c := &collector{input: a.input, options: a.options, choose: a.choose}
 		tables, err := c.result(c.add(a.documents.Part(a.input.Name)))
-		if err == nil {
-			err = a.keep(tables, c)
-		}
-		if err != nil {
+		if err := cmp.Or(err, a.keep(tables, c)); err != nil {
 			return nil, err
 		}
 	}
 	switch {
-	case len(a.tables) == 0 && a.refusal != nil:
-		return nil, a.refusal
 	case len(a.tables) == 0:
-		return nil, fault.Input("%s is a zip archive with no file of data", a.input.Name)
+		return nil, cmp.Or(a.refusal, fault.Input("%s is a zip archive with no file of data", a.input.Name))
 	case len(a.skipped) > 0:
 		a.tables[0].Notes = append(a.tables[0].Notes, "skipped in its archive, as without data: "+cell.List(a.skipped))
 	}
@@ -81,9 +77,7 @@ func (a *archiveReader) readMember(f *zip.File) error {
 		return a.keep(tables, c)
 	case len(c.numeric) == 0 && len(c.refusals) > 0 && len(c.refusals) == len(c.parts): // such as a file of notes
 		a.skipped = append(a.skipped, f.Name)
-		if a.refusal == nil {
-			a.refusal = err
-		}
+		a.refusal = cmp.Or(a.refusal, err)
 		return nil
 	case len(c.refusals) > 0:
 		return a.withAdvice(err)

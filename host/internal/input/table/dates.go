@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"time"
@@ -23,8 +24,9 @@ type dateReader struct {
 	doubtful  string // the first of them
 	doubtLine int
 
-	yearFirstDays, yearLastDays daysSeen
-	last                        calendarDay
+	// Days of the month, or zero: the highest of dates that begin with their year, and the lowest of other dates.
+	highestDay, lowestDay int
+	last                  calendarDay
 }
 
 // calendarDay is a date as written, and its midnight when it is read in some order.
@@ -41,24 +43,14 @@ type pendingDate struct {
 	endsDay bool // its time is 24:00, which has moved it to the next date
 }
 
-// daysSeen says which days of the month have come: those that could be months, and those that could not.
-type daysSeen struct{ upTo12, above12 bool }
-
-func (d *daysSeen) add(day int) {
-	if day > 12 {
-		d.above12 = true
-	} else {
-		d.upTo12 = true
-	}
-}
-
 // midnight begins the date of a moment, which was read from text. It notes what the date shows of the file's order.
 func (d *dateReader) midnight(m *cell.Moment, text string, row, line int) (int64, error) {
 	order := m.Order
 	if order == cell.YearFirst && m.Date[1] != m.Date[2] {
-		d.yearFirstDays.add(m.Date[2])
+		d.highestDay = max(d.highestDay, m.Date[2])
 	} else if order > cell.YearFirst {
-		d.yearLastDays.add(max(m.Date[0], m.Date[1]))
+		day := max(m.Date[0], m.Date[1])
+		d.lowestDay = min(cmp.Or(d.lowestDay, day), day)
 	}
 	switch {
 	case order == cell.NoDate:
@@ -75,9 +67,7 @@ func (d *dateReader) midnight(m *cell.Moment, text string, row, line int) (int64
 		order = d.order
 		if order == cell.NoDate && m.Date[0] != m.Date[1] {
 			d.pending = append(d.pending, pendingDate{int32(row), m.Clock == calendar.Day})
-			if d.doubtful == "" {
-				d.doubtful, d.doubtLine = text, line
-			}
+			d.doubtful, d.doubtLine = cmp.Or(d.doubtful, text), cmp.Or(d.doubtLine, line)
 		}
 	}
 	if last := &d.last; last.date != m.Date || last.order != order || !last.exists {
@@ -120,7 +110,7 @@ func (d *dateReader) finish(t *Table) error {
 	case d.order == cell.NoDate && d.doubtful != "":
 		return option.Errorf("%s: %q may have the day or the month first, and no other date tells; "+
 			"settle it with {DateOrder} dmy or mdy", t.Place(d.doubtLine), d.doubtful)
-	case d.yearFirstDays == daysSeen{upTo12: true} && d.yearLastDays == daysSeen{above12: true}:
+	case d.highestDay > 0 && d.highestDay <= 12 && d.lowestDay > 12:
 		return fmt.Errorf("%s: only the dates up to the 12th have become real dates, "+
 			"so a spreadsheet has swapped their days and months; read the original file instead", t.Source)
 	case d.order != cell.MonthFirst:

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -49,9 +50,7 @@ func (d *decimals) resolve(n cell.Numeral, text string, column, row int) (float6
 			n.Mark, d.witness, d.mark)
 	case n.Doubt != 0 && d.mark == 0:
 		d.pending = append(d.pending, ambiguousValue{int32(row), int16(column), n.Doubt})
-		if d.example == "" {
-			d.example = text
-		}
+		d.example = cmp.Or(d.example, text)
 	case n.Doubt != 0 && n.Doubt == d.mark:
 		return n.Value / 1000, nil
 	}

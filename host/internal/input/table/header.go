@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -28,7 +29,7 @@ func (r *reader) findHeader(rows []format.Record) ([]format.Record, error) {
 		return nil, noColumns{fault.Input("%s has a header but no data", r.Source)}
 	}
 	r.alignHeader(rows, body)
-	found := newHeaderSearch(rows, body, r.choose).find()
+	found := searchHeader(rows, body, r.choose)
 	if found.note != "" {
 		r.Notes = append(r.Notes, found.note)
 	}
@@ -50,15 +51,6 @@ var headerRules = []struct {
 	{"no header", headerSearch.numbered},
 }
 
-func (s headerSearch) find() foundHeader {
-	for _, rule := range headerRules {
-		if found, ok := rule.find(s); ok {
-			return found
-		}
-	}
-	return foundHeader{}
-}
-
 // headerSearch looks for the header among the first rows of a part.
 type headerSearch struct {
 	rows      []format.Record
@@ -76,18 +68,19 @@ type foundHeader struct {
 	note          string // a doubt about it
 }
 
-func newHeaderSearch(rows []format.Record, body int, choose Chooser) headerSearch {
+// searchHeader applies [headerRules].
+func searchHeader(rows []format.Record, body int, choose Chooser) foundHeader {
 	columns := 0
 	for _, row := range rows[:min(len(rows), body+kindRows)] {
 		columns = max(columns, cell.Width(row.Cells))
 	}
-	return headerSearch{
-		rows:      rows,
-		body:      body,
-		bodyKinds: kinds(rows[body:], columns),
-		examples:  examples(rows[body:], columns),
-		choose:    choose,
+	s := headerSearch{rows, body, kinds(rows[body:], columns), examples(rows[body:], columns), choose}
+	for _, rule := range headerRules {
+		if found, ok := rule.find(s); ok {
+			return found
+		}
 	}
+	return foundHeader{}
 }
 
 // byName finds the first header, of one row or of two, that its names give away.
@@ -188,9 +181,7 @@ func (s headerSearch) namesAt(i int) []string {
 	names := slices.Clone(cells[:cell.Width(cells)])
 	if i+1 < len(s.rows) && isUnitRow(s.rows[i+1].Cells) {
 		for k, name := range names {
-			if name == "" {
-				names[k] = cell.At(s.rows[i+1].Cells, k)
-			}
+			names[k] = cmp.Or(name, cell.At(s.rows[i+1].Cells, k))
 		}
 	}
 	return names

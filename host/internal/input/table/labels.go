@@ -22,9 +22,9 @@ const AreaWords = `area|zone|region|node|country|location|gebiet|område`
 var seriesName = cell.Pattern(`(?i)` + AreaWords + `|direction|product|type|name|` +
 	`richtung|produkt|intervention|(^|[^a-z])(pt|du)?id$`)
 
-// labelColumn follows a column of words, which may tell stacked series apart.
-type labelColumn struct {
-	name      string
+// Label follows a column of words, which may tell stacked series apart.
+type Label struct {
+	Name      string
 	place     int
 	inTime    bool // the words hold the time of day too
 	words     []string
@@ -41,17 +41,17 @@ type labelRun struct{ line, word int32 }
 // followLabels finds the columns to follow under a new header. Those named like a series come first.
 func (t *Table) followLabels(h Header, choice Choice) {
 	for _, c := range t.labels {
-		c.place = slices.Index(h.Names, c.name)
+		c.place = slices.Index(h.Names, c.Name)
 	}
 	if len(t.Lines) > 0 {
 		return
 	}
-	var named, others []*labelColumn
+	var named, others []*Label
 	for i, name := range h.Names {
 		if slices.Contains(choice.Numbers, i) || slices.Contains(choice.Words, i) || name == "" {
 			continue
 		}
-		c := &labelColumn{name: name, place: i, inTime: slices.Contains(choice.Time, i), indices: map[string]int32{}}
+		c := &Label{Name: name, place: i, inTime: slices.Contains(choice.Time, i), indices: map[string]int32{}}
 		switch kind := h.Kinds[i]; {
 		case (kind == cell.Text || kind == cell.Number && !c.inTime) && seriesName().MatchString(name):
 			named = append(named, c)
@@ -64,7 +64,7 @@ func (t *Table) followLabels(h Header, choice Choice) {
 }
 
 // observe notes a row's word. It gives up on a column that proves to be free text.
-func (c *labelColumn) observe(row format.Record) {
+func (c *Label) observe(row format.Record) {
 	if c.indices == nil || c.place < 0 {
 		return
 	}
@@ -77,7 +77,7 @@ func (c *labelColumn) observe(row format.Record) {
 	index, known := c.indices[word]
 	if !known {
 		if len(c.words) == maxLabels || len(word) > maxLabelBytes || cell.KindOf(word).IsDated() {
-			*c = labelColumn{name: c.name}
+			*c = Label{Name: c.Name}
 			return
 		}
 		index = int32(len(c.words))
@@ -89,12 +89,12 @@ func (c *labelColumn) observe(row format.Record) {
 }
 
 // runsUpTo counts the runs that begin on a line or above it.
-func (c *labelColumn) runsUpTo(line int) int {
+func (c *Label) runsUpTo(line int) int {
 	return sort.Search(len(c.runs), func(i int) bool { return int(c.runs[i].line) > line })
 }
 
-// at is the word on a line, without the time of day that it may hold. In jumbled rows it is the first row's.
-func (c *labelColumn) at(line int) string {
+// At is the word on a line, without the time of day that it may hold. In jumbled rows it is the first row's.
+func (c *Label) At(line int) string {
 	i := c.runsUpTo(line)
 	if c.isJumbled {
 		i = 1
@@ -109,17 +109,11 @@ func (c *labelColumn) at(line int) string {
 	return word
 }
 
-// Label is a column of words that was not chosen, and is no free text.
-type Label struct {
-	Name string
-	At   func(line int) string
-}
-
-// Labels lists those whose word on each line is known.
-func (t *Table) Labels() (labels []Label) {
+// Labels lists the columns of words that were not chosen, if their word on each line is known.
+func (t *Table) Labels() (labels []*Label) {
 	for _, c := range t.labels {
 		if c.runs != nil && (!c.isJumbled || len(c.words) == 1) {
-			labels = append(labels, Label{c.name, c.at})
+			labels = append(labels, c)
 		}
 	}
 	return labels
@@ -130,8 +124,8 @@ func (t *Table) Apart(line int, other *Table, otherLine int) string {
 	for _, ours := range t.labels {
 		for _, theirs := range other.labels {
 			mayDiffer := ours.isJumbled && len(ours.words) > 1
-			if ours.name == theirs.name && (mayDiffer || ours.at(line) != theirs.at(otherLine)) {
-				return ours.name + "=" + ours.at(line)
+			if ours.Name == theirs.Name && (mayDiffer || ours.At(line) != theirs.At(otherLine)) {
+				return ours.Name + "=" + ours.At(line)
 			}
 		}
 	}
@@ -141,8 +135,8 @@ func (t *Table) Apart(line int, other *Table, otherLine int) string {
 // stacked is COLUMN=VALUE for a column that is named like a series, and whose few words each fill many rows.
 func (t *Table) stacked() string {
 	for _, c := range t.labels {
-		if len(c.words) > 1 && 2*len(c.words) <= len(t.Lines) && seriesName().MatchString(c.name) {
-			return c.name + "=" + c.at(int(t.Lines[0]))
+		if len(c.words) > 1 && 2*len(c.words) <= len(t.Lines) && seriesName().MatchString(c.Name) {
+			return c.Name + "=" + c.At(int(t.Lines[0]))
 		}
 	}
 	return ""
@@ -153,7 +147,7 @@ func (t *Table) stacked() string {
 func (t *Table) takeTotalLabel(line int32) string {
 	for _, c := range t.labels {
 		run := c.runsUpTo(int(line)) - 1
-		if run < 0 || c.runs[run].line != line || c.place != 0 && !seriesName().MatchString(c.name) {
+		if run < 0 || c.runs[run].line != line || c.place != 0 && !seriesName().MatchString(c.Name) {
 			continue
 		}
 		word := c.runs[run].word

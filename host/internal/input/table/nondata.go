@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/input/cell"
 	"github.com/headroom/headroom/host/internal/input/format"
 )
@@ -20,7 +21,7 @@ func (r *reader) nonDataRow(row format.Record, notData error) error {
 	}
 	if slices.EqualFunc(names, r.header.Names, func(a, b string) bool { return a == "" || cell.Same(a, b) }) {
 		r.fresh = true
-		r.footnote = footnote{}
+		r.footnote = nil
 		return nil
 	}
 	areUnits := r.fresh && isUnitRow(cells)
@@ -68,12 +69,6 @@ func (r *reader) readUnits(row format.Record) error {
 	return nil
 }
 
-// footnote is a row of text that only a header or the end may follow.
-type footnote struct {
-	line int
-	text string
-}
-
 // verdict is what becomes of a row that is no data and no header.
 type verdict int
 
@@ -83,13 +78,15 @@ const (
 	closing // skipped, if no data follow under the same header
 )
 
-// noteRules judge such a row, and the first that holds counts. If none does, the row is refused.
-// docs/data.md lists them under "Rows between the data".
-var noteRules = []struct {
+type noteRule struct {
 	name    string
 	holds   func(*reader, format.Record) bool
 	verdict verdict
-}{
+}
+
+// noteRules judge such a row, and the first that holds counts. If none does, the row is refused.
+// docs/data.md lists them under "Rows between the data".
+var noteRules = []noteRule{
 	{"comment", (*reader).isComment, skipped},
 	{"rest of the header", (*reader).extendsHeader, skipped},
 	{"total in place of a time", (*reader).hasTotalForTime, skipped},
@@ -101,18 +98,12 @@ var noteRules = []struct {
 
 // skipNote skips a comment, a total, a title or a footnote. Anything else is notData.
 func (r *reader) skipNote(row format.Record, notData error) error {
-	found := refused
-	for _, rule := range noteRules {
-		if rule.holds(r, row) {
-			found = rule.verdict
-			break
-		}
-	}
-	if found == refused {
+	i := slices.IndexFunc(noteRules, func(rule noteRule) bool { return rule.holds(r, row) })
+	if i < 0 || noteRules[i].verdict == refused {
 		return notData
 	}
-	if found == closing && !r.fresh && r.footnote.line == 0 {
-		r.footnote = footnote{row.Line, firstText(row)}
+	if noteRules[i].verdict == closing && !r.fresh && r.footnote == nil {
+		r.footnote = fault.Input("%s: %.60q stands among the data", r.Place(row.Line), firstText(row))
 	}
 	r.skip(row.Line, firstText(row))
 	return nil

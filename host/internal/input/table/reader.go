@@ -32,7 +32,7 @@ type reader struct {
 	sampled  []format.Record // the rows below the header that were read to find it
 	fresh    bool            // no data since the header
 	damaged  bool            // the row that failed has a time or a number, so it is data
-	footnote footnote        // the first since the last data
+	footnote error           // for the first row of text since the last data, if more data follow it
 	skipped  []string        // the first few rows, for a note
 	more     int             // rows skipped beyond those
 
@@ -51,8 +51,9 @@ func newReader(source string, p format.Part, options Options, choose Chooser) (*
 		options:  options,
 		choose:   choose,
 		decimals: decimals{mark: options.Decimal, given: options.Decimal != 0},
-		clock:    newTimeParser(options.DateOrder, p.Epoch1904),
+		clock:    timeParser{epoch1904: p.Epoch1904},
 	}
+	r.clock.dates.order, r.clock.dates.given = dateOrders[options.DateOrder]
 	count := 250
 	if p.Names != nil {
 		count = 5000 // a field may be absent from many records
@@ -69,7 +70,7 @@ func (r *reader) adopt(h Header, line int) error {
 	choice, err := r.choose(h)
 	if err != nil {
 		r.header = h
-		return noColumns{fault.Input("%s: %w", r.Source, err)}
+		return noColumns{fault.Input("%s: %w; the columns are %s", r.Source, err, cell.List(h.Names))}
 	}
 	if r.Columns == nil {
 		r.Header = h.Names
@@ -84,9 +85,7 @@ func (r *reader) adopt(h Header, line int) error {
 		return r.columnsChange(h, line)
 	}
 	for k, i := range choice.Numbers {
-		if r.Columns[k].Name == "" {
-			r.Columns[k].Name = h.Names[i]
-		}
+		r.Columns[k].Name = cmp.Or(r.Columns[k].Name, h.Names[i])
 		if err := r.setUnit(k, unitIn(unitName(), h.Names[i]), line); err != nil {
 			return err
 		}
@@ -97,7 +96,7 @@ func (r *reader) adopt(h Header, line int) error {
 	r.finest = finestPlace(h, choice)
 	r.followLabels(h, choice)
 	r.fresh = true
-	r.footnote = footnote{}
+	r.footnote = nil
 	return nil
 }
 
@@ -113,9 +112,7 @@ func (r *reader) setUnit(k int, unit string, line int) error {
 		return fault.Input("%s, column %.120q: the unit changes from %s to %s; units are never converted unasked",
 			r.Place(line), c.Name, c.Unit, unit)
 	}
-	if unit != "" {
-		c.Unit = unit
-	}
+	c.Unit = cmp.Or(unit, c.Unit)
 	return nil
 }
 
@@ -162,10 +159,9 @@ func (r *reader) row(row format.Record) error {
 	}
 	count := len(r.Lines)
 	err := r.data(row)
-	if err == nil && r.footnote.line > 0 && len(r.Lines) > count {
-		return fault.Input("%s: %.60q stands among the data", r.Place(r.footnote.line), r.footnote.text)
-	}
 	switch {
+	case err == nil && len(r.Lines) > count:
+		return r.footnote
 	case err == nil, r.damaged:
 		return err
 	case r.part.Names != nil && r.hasTotalForTime(row):

@@ -8,6 +8,7 @@ package table
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/headroom/headroom/host/internal/input/cell"
 	"github.com/headroom/headroom/host/internal/input/format"
@@ -47,7 +48,7 @@ type Choice struct {
 	Meaning any // the caller's own
 }
 
-// Chooser picks columns from a header, or says why it cannot.
+// Chooser picks columns from a header, or says why it cannot. [Read] adds the list of columns to that error.
 type Chooser func(Header) (Choice, error)
 
 // Table is the chosen columns of one file, sheet or list.
@@ -73,7 +74,7 @@ type Table struct {
 	Notes   []string // what was skipped or assumed
 
 	rowWord string
-	labels  []*labelColumn
+	labels  []*Label
 }
 
 // Column is one column of numbers. A missing value is NaN.
@@ -85,24 +86,45 @@ type Column struct {
 // Place names a line for an error message.
 func (t *Table) Place(line int) string { return fmt.Sprintf("%s %s %d", t.Source, t.rowWord, line) }
 
-// truncate keeps the first rows.
-func (t *Table) truncate(rows int) {
-	t.Lines = t.Lines[:rows]
-	t.Times = t.Times[:min(rows, len(t.Times))]
-	t.Periods = t.Periods[:min(rows, len(t.Periods))]
-	for k := range t.Columns {
-		t.Columns[k].Values = t.Columns[k].Values[:rows]
+// Take copies the given rows, in that order.
+func (t *Table) Take(rows []int32) *Table {
+	part := *t
+	part.Times = Gather(t.Times, rows)
+	part.Periods = Gather(t.Periods, rows)
+	part.Lines = Gather(t.Lines, rows)
+	part.Notes = slices.Clone(t.Notes)
+	part.Columns, part.Words = nil, nil
+	for _, c := range t.Columns {
+		part.Columns = append(part.Columns, Column{c.Name, c.Unit, Gather(c.Values, rows)})
 	}
-	for k := range t.Words {
-		t.Words[k] = t.Words[k][:rows]
+	for _, words := range t.Words {
+		part.Words = append(part.Words, Gather(words, rows))
 	}
+	return &part
+}
+
+// Gather copies the given rows of a column, which may be nil.
+func Gather[T any](column []T, rows []int32) []T {
+	if column == nil {
+		return nil
+	}
+	taken := make([]T, len(rows))
+	for k, row := range rows {
+		taken[k] = column[row]
+	}
+	return taken
+}
+
+// FirstRows counts from 0 to count − 1.
+func FirstRows(count int) []int32 {
+	rows := make([]int32, count)
+	for i := range rows {
+		rows[i] = int32(i)
+	}
+	return rows
 }
 
 // FromColumn makes a table of numbers that were never in a file.
 func FromColumn(source string, c Column) *Table {
-	t := &Table{Source: source, Columns: []Column{c}, rowWord: "number"}
-	for i := range c.Values {
-		t.Lines = append(t.Lines, int32(i+1))
-	}
-	return t
+	return &Table{Source: source, Columns: []Column{c}, Lines: FirstRows(len(c.Values) + 1)[1:], rowWord: "number"}
 }

@@ -26,11 +26,6 @@ type timeParser struct {
 	moments [4]cell.Moment
 }
 
-func newTimeParser(orderName string, epoch1904 bool) timeParser {
-	order, given := dateOrders[orderName]
-	return timeParser{dates: dateReader{order: order, given: given}, epoch1904: epoch1904}
-}
-
 var errNoTime = option.Error("is not a date or time; correct it, or name other time columns with {Time}")
 
 // read returns the time of row number row. An error is about cells[blame].

@@ -139,11 +139,12 @@ func (r *reader) dropClosingTotals() {
 		}
 		labels = append(labels, label)
 	}
-	slices.Reverse(labels)
-	for i, label := range labels {
-		r.skip(int(r.Lines[rows+i]), label)
+	for i, label := range slices.Backward(labels) {
+		r.skip(int(r.Lines[len(r.Lines)-1-i]), label)
 	}
-	r.truncate(rows)
+	if labels != nil {
+		r.Table = r.Take(FirstRows(rows))
+	}
 }
 
 // sum is a running sum of the first column.

@@ -2,10 +2,8 @@
 package csv
 
 import (
-	"bufio"
 	"bytes"
 	"fmt"
-	"io"
 
 	"github.com/headroom/headroom/host/internal/input/cell"
 	"github.com/headroom/headroom/host/internal/input/format"
@@ -30,10 +28,13 @@ func Read(in *format.Input, options format.Options, use format.Use) error {
 	if end := bytes.LastIndexByte(head, '\n'); !in.Whole && end >= 0 {
 		head = head[:end+1]
 	}
-	var text io.Reader = in
+	nextBlock := blocks(in, blockBytes)
+	if in.Size > largeFileBytes {
+		nextBlock = ahead(blocks(in, largeBlockBytes))
+	}
 	if isRequoted(head) {
-		text = newUnquoter(in)
-		head, _ = io.ReadAll(newUnquoter(bytes.NewReader(head))) // the real pass reports what is wrong
+		nextBlock = unquoted(nextBlock)
+		head = unquoteLines(head)
 	}
 	tag := separatorTag().FindSubmatch(head)
 	if tag != nil && separator == 0 && bytes.ContainsAny(tag[1], separators+":") {
@@ -53,10 +54,6 @@ func Read(in *format.Input, options format.Options, use format.Use) error {
 	// Blank lines at the top must not make a small file seem to have millions of rows.
 	lineBytes := max(4, float64(len(head))/float64(1+bytes.Count(head, []byte("\n"))))
 	rows := min(format.MaxRows, 1.1*float64(in.Size)/lineBytes)
-	nextBlock := blocks(text, blockBytes)
-	if in.Size > largeFileBytes {
-		nextBlock = ahead(blocks(text, largeBlockBytes))
-	}
 	return use(format.Part{
 		Rows:      int(rows),
 		Form:      form,
@@ -122,28 +119,20 @@ func isRequoted(head []byte) bool {
 	return named && (2*quoted > lines || nested > 1)
 }
 
-// unquoter is a reader with each line unquoted.
-type unquoter struct {
-	lines *bufio.Reader
-	rest  []byte
-}
-
-func newUnquoter(r io.Reader) *unquoter {
-	return &unquoter{lines: bufio.NewReaderSize(r, format.MaxLineBytes)}
-}
-
-func (u *unquoter) Read(p []byte) (int, error) {
-	if len(u.rest) == 0 {
-		line, err := u.lines.ReadSlice('\n')
-		if err == bufio.ErrBufferFull {
-			return 0, errLongLine
-		}
-		if err != nil && (err != io.EOF || len(line) == 0) {
-			return 0, err
-		}
-		u.rest, _ = unquote(line)
+// unquoteLines applies [unquote] to each line.
+func unquoteLines(text []byte) (plain []byte) {
+	for line := range bytes.Lines(text) {
+		inner, _ := unquote(line)
+		plain = append(plain, inner...)
 	}
-	n := copy(p, u.rest)
-	u.rest = u.rest[n:]
-	return n, nil
+	return plain
+}
+
+// unquoted applies [unquoteLines] to each block.
+func unquoted(next func() block) func() block {
+	return func() block {
+		b := next()
+		b.text = string(unquoteLines([]byte(b.text)))
+		return b
+	}
 }

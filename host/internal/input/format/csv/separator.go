@@ -27,7 +27,7 @@ func sniff(name string, head []byte, decimal byte) (rune, error) {
 
 	best := rune(NoSeparator)
 	bestScore := 0
-	bestHeader := -1 // see headerLine
+	bestHeader := -1 // the first row's line, if that names each of the best separator's columns
 	leavesHeaderWhole := func(r format.Record) bool { return r.Line == bestHeader && len(r.Cells) == 1 }
 	for _, separator := range separators {
 		rows, err := split(separator)
@@ -64,18 +64,13 @@ func sniff(name string, head []byte, decimal byte) (rune, error) {
 			fallthrough // one line is no number, so the comma parts them all
 		default:
 			best, bestScore = separator, score
-			bestHeader = headerLine(rows, columns)
+			bestHeader = -1
+			if cell.Width(rows[0].Cells) >= columns && !rows[0].IsData() {
+				bestHeader = rows[0].Line
+			}
 		}
 	}
 	return best, nil
-}
-
-// headerLine is the first row's line, if it has a name for each of so many columns, or else −1.
-func headerLine(rows []format.Record, columns int) int {
-	if cell.Width(rows[0].Cells) >= columns && !rows[0].IsData() {
-		return rows[0].Line
-	}
-	return -1
 }
 
 // CommonWidth is the most frequent number of cells, and how many rows have it.

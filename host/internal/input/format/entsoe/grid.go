@@ -5,9 +5,9 @@ import (
 	"strings"
 	"sync"
 	"time"
-	_ "time/tzdata"
 
 	"github.com/headroom/headroom/host/internal/base/calendar"
+	"github.com/headroom/headroom/host/internal/input/cell"
 )
 
 // marketGrid is the times of a period's positions.
@@ -20,10 +20,7 @@ type marketGrid struct {
 }
 
 // europe stands for any zone of the platform with summer time, since all change their clocks at the same instant.
-var europe = sync.OnceValue(func() *time.Location {
-	zone, _ := time.LoadLocation("Europe/Brussels") // the zones are linked in
-	return zone
-})
+var europe = sync.OnceValue(func() *time.Location { return cell.ZoneNamed("Europe/Brussels") })
 
 // at is the time at which a position begins. Positions count from 1.
 func (g marketGrid) at(position int) time.Time {
@@ -104,15 +101,8 @@ func marketResolution(text string) (step time.Duration, months int) {
 	if err != nil || count < 1 || count > 200 {
 		return 0, 0
 	}
-	switch text[len(text)-1] {
-	case 'D':
-		return time.Duration(count) * day, 0
-	case 'W':
-		return time.Duration(count) * 7 * day, 0
-	case 'M':
-		return time.Duration(count) * month, count
-	case 'Y':
-		return time.Duration(count) * 12 * month, 12 * count
-	}
-	return 0, 0
+	unit := text[len(text)-1]
+	days := count * map[byte]int{'D': 1, 'W': 7}[unit]
+	months = count * map[byte]int{'M': 1, 'Y': 12}[unit]
+	return time.Duration(days)*day + time.Duration(months)*month, months
 }

@@ -11,7 +11,7 @@ import (
 
 // marketPoint is what a document says of one position in a period.
 type marketPoint struct {
-	position, line int
+	position, last, line int
 	marketCurve
 	figures []marketFigure
 }
@@ -38,9 +38,9 @@ func newMarketPoint(content fields, line int) (marketPoint, error) {
 	return point, nil
 }
 
-// spans gives each point, in order, with the last position at which it holds.
+// span puts the points in order, and gives each the last position at which it holds.
 // Under curve type A03 that is the one before the next point, or the period's last; otherwise it is its own.
-func (p marketPeriod) spans(g marketGrid, holds bool, use func(point marketPoint, last int) error) error {
+func (p marketPeriod) span(g marketGrid, holds bool) error {
 	slices.SortStableFunc(p.points, func(a, b marketPoint) int {
 		return cmp.Or(cmp.Compare(a.category, b.category), cmp.Compare(a.direction, b.direction),
 			cmp.Compare(a.position, b.position))
@@ -65,9 +65,7 @@ func (p marketPeriod) spans(g marketGrid, holds bool, use func(point marketPoint
 				last = min(last, max(point.position, p.points[i+1].position-1))
 			}
 		}
-		if err := use(point, last); err != nil {
-			return err
-		}
+		p.points[i].last = last
 	}
 	return nil
 }

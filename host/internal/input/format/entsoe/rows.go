@@ -24,7 +24,7 @@ func (m *Documents) name(c marketColumn) string {
 	if has("Up") && has("Down") {
 		name = "Regulation " + name
 	}
-	if unit := cmp.Or(c.unit, m.implied[c]); unit != "" {
+	if unit := cmp.Or(c.unit, m.implied[slices.Index(m.columns, c)]); unit != "" {
 		name += " [" + unit + "]"
 	}
 	return name

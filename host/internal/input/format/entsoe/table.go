@@ -12,11 +12,11 @@ import (
 // Documents gathers ENTSO-E's documents into one table. It has a row for each time and kind of series,
 // with the directions side by side.
 type Documents struct {
-	Count      int            // of the documents
-	kinds      []fields       // what tells series apart, such as the business type and the area
-	places     map[string]int // of the kinds
+	Count      int      // of the documents
+	kinds      []fields // what tells series apart, such as the business type and the area
+	keys       []string // the kinds as texts
 	columns    []marketColumn
-	implied    map[marketColumn]string // the unit of prices that state only a currency; empty where series disagree
+	implied    []string // by column, the unit of prices that state only a currency; empty where series disagree
 	categories []string
 	values     []marketValue
 }
@@ -67,10 +67,13 @@ func (m *Documents) addSeries(document, series fields, periods []marketPeriod) e
 	kinds := map[[2]string]int{} // by resolution and category
 	for _, period := range periods {
 		grid, err := period.grid()
+		if err == nil {
+			err = period.span(grid, curve == curveVariableBlocks)
+		}
 		if err != nil {
 			return err
 		}
-		err = period.spans(grid, curve == curveVariableBlocks, func(point marketPoint, last int) error {
+		for _, point := range period.points {
 			point.direction = cmp.Or(point.direction, series[directionField])
 			key := [2]string{period.fields[resolutionField], point.category}
 			if point.direction != "" { // the directions share a row, though their categories may differ
@@ -82,45 +85,35 @@ func (m *Documents) addSeries(document, series fields, periods []marketPeriod) e
 			if len(m.kinds) > maxMarketSeries {
 				return format.LimitError("it has more kinds of series than the limit of %d", maxMarketSeries)
 			}
-			values, err := m.valuesOf(document, series, point)
-			if err != nil {
+			if err := m.addPoint(document, series, point, kinds[key], grid); err != nil {
 				return err
 			}
-			return m.repeat(values, kinds[key], grid, point.position, last)
-		})
-		if err != nil {
-			return err
 		}
 	}
 	return nil
 }
 
-// valuesOf gives a point's figures their columns. They have no time or kind yet.
-func (m *Documents) valuesOf(document, series fields, point marketPoint) (values []marketValue, err error) {
+// addPoint keeps each of a point's figures in its column, at every position at which it holds.
+func (m *Documents) addPoint(document, series fields, point marketPoint, kind int, grid marketGrid) error {
 	category := placeIn(&m.categories, point.category)
 	if len(m.categories) > maxCategories {
-		return nil, format.LimitError("it has more categories of prices than the limit of %d", maxCategories)
+		return format.LimitError("it has more categories of prices than the limit of %d", maxCategories)
 	}
 	for _, figure := range point.figures {
 		column := placeIn(&m.columns, columnFor(document, series, point.direction, figure.field))
 		if len(m.columns) > maxMarketFields {
-			return nil, format.LimitError("it has more kinds of figures than the limit of %d", maxMarketFields)
+			return format.LimitError("it has more kinds of figures than the limit of %d", maxMarketFields)
 		}
-		m.imply(m.columns[column], impliedUnit(document, series, figure.field))
-		values = append(values,
-			marketValue{column: int8(column), category: int8(category), line: int32(point.line), text: figure.text})
-	}
-	return values, nil
-}
-
-// repeat keeps some values at each of a run of positions.
-func (m *Documents) repeat(values []marketValue, kind int, grid marketGrid, first, last int) error {
-	if len(m.values)+len(values)*(last-first+1) > maxMarketValues {
-		return errManyValues
-	}
-	for _, value := range values {
-		value.kind = int16(kind)
-		for position := first; position <= last; position++ {
+		if len(m.values)+point.last-point.position >= maxMarketValues {
+			return errManyValues
+		}
+		if unit := impliedUnit(document, series, figure.field); column == len(m.implied) {
+			m.implied = append(m.implied, unit)
+		} else if unit != m.implied[column] {
+			m.implied[column] = ""
+		}
+		value := marketValue{0, int16(kind), int8(column), int8(category), int32(point.line), figure.text}
+		for position := point.position; position <= point.last; position++ {
 			value.time = grid.at(position).Unix()
 			m.values = append(m.values, value)
 		}
@@ -152,15 +145,11 @@ func seriesKind(document, series fields, resolution, category string) fields {
 
 // kindIndex is a kind's place in the list, to which it is added if it is new.
 func (m *Documents) kindIndex(kind fields) int {
-	if m.places == nil {
-		m.places = map[string]int{}
-	}
-	key := fmt.Sprintf("%q", map[string]string(kind))
-	if _, known := m.places[key]; !known {
-		m.places[key] = len(m.kinds)
+	place := placeIn(&m.keys, fmt.Sprintf("%q", map[string]string(kind)))
+	if place == len(m.kinds) {
 		m.kinds = append(m.kinds, kind)
 	}
-	return m.places[key]
+	return place
 }
 
 // columnFor names a point's field by what it measures, which for a quantity depends on the document's type.
@@ -205,17 +194,6 @@ func impliedUnit(document, series fields, field string) string {
 		return currency + "/MWh"
 	}
 	return ""
-}
-
-// imply keeps a column's implied unit for as long as all its series agree on it.
-func (m *Documents) imply(column marketColumn, unit string) {
-	if m.implied == nil {
-		m.implied = map[marketColumn]string{}
-	}
-	if earlier, known := m.implied[column]; known && earlier != unit {
-		unit = ""
-	}
-	m.implied[column] = unit
 }
 
 // placeIn is an item's place in a list, to which it is added if it is new.

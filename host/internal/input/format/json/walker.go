@@ -32,11 +32,7 @@ type walker struct {
 }
 
 // fail keeps the first error.
-func (w *walker) fail(err error) {
-	if w.err == nil {
-		w.err = err
-	}
-}
+func (w *walker) fail(err error) { w.err = cmp.Or(w.err, err) }
 
 var errStopped = errors.New("stopped")
 

@@ -14,8 +14,9 @@ import (
 	"github.com/pierrec/lz4/v4"
 )
 
-var zstdDecoder = sync.OnceValues(func() (*zstd.Decoder, error) {
-	return zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecodeAllCapLimit(true))
+var zstdDecoder = sync.OnceValue(func() *zstd.Decoder {
+	decoder, _ := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecodeAllCapLimit(true)) // valid options
+	return decoder
 })
 
 // unpack holds a page to the size that it declares.
@@ -37,7 +38,8 @@ func unpack(codec meta.CompressionCodec, packed []byte, size int) (cursor, error
 	case meta.Brotli:
 		length, err = io.ReadFull(brotli.NewReader(bytes.NewReader(packed)), data)
 	case meta.Zstd:
-		length, err = unpackZstd(data, packed)
+		data, err = zstdDecoder().DecodeAll(packed, data[:0])
+		length = len(data)
 	case meta.Lz4Raw:
 		length, err = lz4.UncompressBlock(packed, data)
 	default:
@@ -61,14 +63,4 @@ func unpackGzip(data, packed []byte) (int, error) {
 	// The checksum is tested at the end of the stream.
 	more, err := io.Copy(io.Discard, io.LimitReader(stream, 1))
 	return length + int(more), err
-}
-
-func unpackZstd(data, packed []byte) (int, error) {
-	decoder, err := zstdDecoder()
-	if err != nil {
-		return 0, err
-	}
-	unpacked, err := decoder.DecodeAll(packed, data[:0])
-	copy(data, unpacked)
-	return len(unpacked), err
 }

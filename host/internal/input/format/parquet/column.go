@@ -4,17 +4,19 @@ import (
 	"encoding/binary"
 	"fmt"
 	"hash/crc32"
+	"math/bits"
 
+	"github.com/parquet-go/parquet-go/encoding/rle"
 	meta "github.com/parquet-go/parquet-go/format"
 )
 
 // column streams one column's values, with one page open at a time.
 type column struct {
-	file    *File
+	file    *file
 	leaf    int // its place in a row group
 	element meta.SchemaElement
 	level   int // the definition level of a value that is present
-	text    func(value []byte) string
+	text    toText
 	chunk
 }
 
@@ -95,10 +97,15 @@ func (c *column) readPage() error {
 	return damaged("a page is of unknown type")
 }
 
-// hold accounts for memory that is released with the page.
+// hold accounts for memory before it is taken. It is released with the page.
 func (c *column) hold(size int64) error {
 	c.held += size
-	return c.file.hold(size)
+	c.file.held += size
+	if c.file.held > maxHeldBytes {
+		return fmt.Errorf("the open pages unpack to more than the limit of %d MiB; write smaller row groups",
+			maxHeldBytes>>20)
+	}
+	return nil
 }
 
 func (c *column) readDictionary(body []byte, size, count int) error {
@@ -146,7 +153,7 @@ func (c *column) readRows(encoding meta.Encoding, levels, data []byte, rows int)
 	c.rows = rows
 	present := rows
 	if c.level > 0 {
-		c.levels, err = decodeLevels(levels, c.level, rows)
+		c.levels, err = decodeRuns(levels, bits.Len(uint(c.level)), rows, (*rle.Encoding).DecodeLevels)
 		if err != nil {
 			return err
 		}
@@ -159,7 +166,7 @@ func (c *column) readRows(encoding meta.Encoding, levels, data []byte, rows int)
 	switch {
 	case present == 0:
 	case encoding == oldDictionary || encoding == meta.RLEDictionary:
-		c.indices, err = decodeIndices(data, present)
+		c.indices, err = decodeRuns(data[1:], int(data[0]), present, (*rle.Encoding).DecodeInt32)
 	default:
 		c.values, err = c.decode(encoding, data, present)
 	}

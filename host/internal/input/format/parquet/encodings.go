@@ -1,9 +1,9 @@
 package parquet
 
 import (
+	"cmp"
 	"encoding/binary"
 	"fmt"
-	"math/bits"
 	"slices"
 
 	"github.com/parquet-go/parquet-go/encoding/bytestreamsplit"
@@ -30,34 +30,26 @@ func (v values) at(i int) []byte {
 
 var errCount = damaged("a page does not hold the values that it declares")
 
-// width is the size of a value in bytes, or 0 if that varies.
-func (c *column) width() int {
-	switch c.element.Type.V {
-	case meta.Boolean:
-		return 1
-	case meta.Int32, meta.Float:
-		return 4
-	case meta.Int64, meta.Double:
-		return 8
-	case meta.Int96:
-		return 12
-	case meta.FixedLenByteArray:
-		return int(c.element.TypeLength.V)
-	}
-	return 0
+// widths are the sizes in bytes of the types that have one for all columns.
+var widths = map[meta.Type]int{
+	meta.Boolean: 1, meta.Int32: 4, meta.Float: 4, meta.Int64: 8, meta.Double: 8, meta.Int96: 12,
 }
 
 // decode checks the counts inside data before a decoder allocates for them.
 func (c *column) decode(encoding meta.Encoding, data []byte, count int) (v values, err error) {
-	v.width = c.width()
-	switch kind := c.element.Type.V; {
+	kind := c.element.Type.V
+	v.width = widths[kind]
+	if kind == meta.FixedLenByteArray {
+		v.width = int(c.element.TypeLength.V)
+	}
+	switch {
 	case encoding == meta.Plain && kind == meta.Boolean:
 		v.data = make([]byte, count)
 		for i := range v.data {
 			v.data[i] = data[i/8] >> (i % 8) & 1
 		}
 	case encoding == meta.RLE && kind == meta.Boolean:
-		v.data, err = decodeLevels(data[4:], 1, count)
+		v.data, err = decodeRuns(data[4:], 1, count, (*rle.Encoding).DecodeLevels)
 	case encoding == meta.Plain && kind == meta.ByteArray:
 		v.data, v.offsets, err = new(plain.Encoding).DecodeByteArray(nil, data, nil)
 	case encoding == meta.Plain:
@@ -103,34 +95,25 @@ func trimRuns(data []byte, bitWidth, count int) ([]byte, error) {
 	return data[:len(data)-len(rest)], nil
 }
 
-func decodeLevels(data []byte, highest, count int) ([]byte, error) {
-	bitWidth := bits.Len(uint(highest))
+// decodeRuns reads count levels or indices, with the library's decoder for the one or the other.
+func decodeRuns[T any](data []byte, bitWidth, count int, decode runDecoder[T]) ([]T, error) {
 	data, err := trimRuns(data, bitWidth, count)
 	if err != nil {
 		return nil, err
 	}
-	levels, err := (&rle.Encoding{BitWidth: bitWidth}).DecodeLevels(make([]byte, 0, count), data)
-	if err != nil || len(levels) < count {
+	numbers, err := decode(&rle.Encoding{BitWidth: bitWidth}, make([]T, 0, count), data)
+	if err != nil || len(numbers) < count {
 		return nil, errCount
 	}
-	return levels[:count], nil
+	return numbers[:count], nil
 }
 
-func decodeIndices(data []byte, count int) ([]int32, error) {
-	bitWidth := int(data[0])
-	data, err := trimRuns(data[1:], bitWidth, count)
-	if err != nil {
-		return nil, err
-	}
-	indices, err := (&rle.Encoding{BitWidth: bitWidth}).DecodeInt32(make([]int32, 0, count), data)
-	if err != nil || len(indices) < count {
-		return nil, errCount
-	}
-	return indices, nil
-}
+type runDecoder[T any] func(*rle.Encoding, []T, []byte) ([]T, error)
 
-// takeDeltas takes a sequence of count integers in the encoding DELTA_BINARY_PACKED, still encoded.
-func (c *cursor) takeDeltas(count int) ([]byte, error) {
+// takeDeltas takes a sequence of count integers in the encoding DELTA_BINARY_PACKED.
+// It adds the differences in 64 bits even for integers of 32, since some writers let those take 33.
+// Others let them overflow, and the sums' lower halves are right either way.
+func (c *cursor) takeDeltas(count int) ([]int64, error) {
 	start := *c
 	blockSize := c.uvarint()
 	miniBlocks := c.uvarint()
@@ -151,56 +134,32 @@ func (c *cursor) takeDeltas(count int) ([]byte, error) {
 			}
 		}
 	}
-	return start[:len(start)-len(*c)], nil
-}
-
-func (c *cursor) takeInt64s(count int) ([]int64, error) {
-	encoded, err := c.takeDeltas(count)
-	if err != nil {
-		return nil, err
-	}
-	numbers, err := new(delta.BinaryPackedEncoding).DecodeInt64(nil, encoded)
+	numbers, err := new(delta.BinaryPackedEncoding).DecodeInt64(nil, start[:len(start)-len(*c)])
 	if err != nil || len(numbers) != count {
 		return nil, errCount
 	}
 	return numbers, nil
 }
 
-// takeInt32s adds the differences in 64 bits, since some writers let them take 33. Others let them overflow,
-// and the sums' lower halves are right either way.
-func (c *cursor) takeInt32s(count int) ([]int32, error) {
-	wide, err := c.takeInt64s(count)
-	numbers := make([]int32, len(wide))
-	for i, n := range wide {
-		numbers[i] = int32(n)
+// decodeDeltaIntegers keeps the lowest width bytes of each integer.
+func decodeDeltaIntegers(data cursor, width, count int) (plain []byte, err error) {
+	numbers, err := data.takeDeltas(count)
+	for _, n := range numbers {
+		plain = binary.LittleEndian.AppendUint64(plain, uint64(n))[:len(plain)+width]
 	}
-	return numbers, err
-}
-
-func decodeDeltaIntegers(data cursor, width, count int) ([]byte, error) {
-	var numbers any
-	var err error
-	if width == 4 {
-		numbers, err = data.takeInt32s(count)
-	} else {
-		numbers, err = data.takeInt64s(count)
-	}
-	if err != nil {
-		return nil, err
-	}
-	return binary.Append(nil, binary.LittleEndian, numbers)
+	return plain, err
 }
 
 // decodeDeltaTexts reads lengths and then texts. With prefixes, each text also repeats the start of the one before.
 func (c *column) decodeDeltaTexts(data cursor, count int, hasPrefixes bool) (v values, err error) {
-	prefixes := make([]int32, count)
+	prefixes := make([]int64, count)
 	if hasPrefixes {
-		prefixes, err = data.takeInt32s(count)
+		prefixes, err = data.takeDeltas(count)
 		if err != nil {
 			return v, err
 		}
 	}
-	lengths, err := data.takeInt32s(count)
+	lengths, err := data.takeDeltas(count)
 	if err != nil {
 		return v, err
 	}
@@ -208,17 +167,14 @@ func (c *column) decodeDeltaTexts(data cursor, count int, hasPrefixes bool) (v v
 	for i, length := range lengths {
 		size += int64(uint32(prefixes[i])) + int64(uint32(length))
 	}
-	if err := c.hold(size); err != nil {
-		return v, err
-	}
-	if err := c.file.allowance.Take(size); err != nil {
+	if err := cmp.Or(c.hold(size), c.file.allowance.Take(size)); err != nil {
 		return v, err
 	}
 	v = values{data: make([]byte, 0, size), offsets: make([]uint32, count+1)}
 	var previous []byte
 	for i, length := range lengths {
-		v.data = append(v.data, previous[:prefixes[i]]...)
-		v.data = append(v.data, data.take(uint64(length))...)
+		v.data = append(v.data, previous[:uint32(prefixes[i])]...)
+		v.data = append(v.data, data.take(uint64(uint32(length)))...)
 		v.offsets[i+1] = uint32(len(v.data))
 		previous = slices.Clip(v.at(i))
 	}

@@ -9,6 +9,7 @@ package parquet
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -18,6 +19,8 @@ import (
 
 	meta "github.com/parquet-go/parquet-go/format"
 
+	"github.com/headroom/headroom/host/internal/base/fault"
+	"github.com/headroom/headroom/host/internal/input/cell"
 	"github.com/headroom/headroom/host/internal/input/format"
 )
 
@@ -29,10 +32,13 @@ const (
 	shortText        = 256
 )
 
-// File is an open file. Fields of nested records are named with dots; lists and maps are left out.
-type File struct {
-	Names    []string
-	IsNumber []bool // which columns hold numbers, as opposed to text or times
+// file is an open file. Fields of nested records are named with dots; lists and maps are left out.
+type file struct {
+	names []string
+	row   format.Record
+
+	schema []meta.SchemaElement // the fields not yet met, depth first
+	zones  map[string]string
 
 	data      []byte
 	allowance *format.Allowance // which each page is taken from before it is unpacked
@@ -42,7 +48,6 @@ type File struct {
 	rowsLeft  int64 // in the current group
 	held      int64
 	longText  int
-	cells     []string
 }
 
 func damaged(cause string) error { return errors.New("the Parquet file is damaged: " + cause) }
@@ -54,35 +59,53 @@ func recoverDamage(err *error) {
 	}
 }
 
-// Open reads the footer of a whole file.
-func Open(data []byte, allowance *format.Allowance) (_ *File, err error) {
+// Read offers a Parquet file as one part.
+func Read(in *format.Input, _ format.Options, use format.Use) error {
+	data, err := in.ReadWhole()
+	if err != nil {
+		return err
+	}
+	f := &file{data: data, allowance: in.Allowance}
+	if err := f.readFooter(data); err != nil {
+		return fault.Input("%s: %w", in.Name, err)
+	}
+	next := func() (format.Record, error) {
+		err := f.readRow()
+		if err != nil && err != io.EOF {
+			err = fault.Input("%s row %d: %w", in.Name, f.row.Line, err)
+		}
+		return f.row, err
+	}
+	return use(format.Part{Form: "Parquet", RowWord: "row", Next: next, Names: func() []string { return f.names }})
+}
+
+// readFooter finds the columns and the row groups.
+func (f *file) readFooter(data []byte) (err error) {
 	defer recoverDamage(&err)
 	if bytes.HasSuffix(data, []byte("PARE")) {
-		return nil, errors.New("the Parquet file is encrypted")
+		return errors.New("the Parquet file is encrypted")
 	}
 	if len(data) < 12 || !bytes.HasSuffix(data, []byte("PAR1")) {
-		return nil, errors.New("the Parquet file has no footer; is it cut short?")
+		return errors.New("the Parquet file has no footer; is it cut short?")
 	}
 	end := len(data) - 8
 	start := end - int(binary.LittleEndian.Uint32(data[end:]))
 	var footer meta.FileMetaData
 	if _, err := decodeThrift(data[start:end], &footer); err != nil {
-		return nil, err
+		return err
 	}
-	f := &File{data: data, allowance: allowance, groups: footer.RowGroups}
-	schema := []meta.SchemaElement(footer.Schema[1:])
-	if err := f.addFields(&schema, footer.Schema[0], nil, field{}, zonesOf(footer.KeyValueMetadata)); err != nil {
-		return nil, err
+	f.groups, f.schema, f.zones = footer.RowGroups, footer.Schema[1:], zonesOf(footer.KeyValueMetadata)
+	if err := f.addFields(footer.Schema[0], nil, field{}); err != nil {
+		return err
 	}
 	if len(f.columns) == 0 {
-		return nil, errors.New("the Parquet file has no column of single values; lists and maps are not read")
+		return errors.New("the Parquet file has no column of single values; lists and maps are not read")
 	}
 	// pandas stores an index without a name under this one.
-	if i := slices.Index(f.Names, "__index_level_0__"); i >= 0 && !slices.Contains(f.Names, "index") {
-		f.Names[i] = "index"
+	if i := slices.Index(f.names, "__index_level_0__"); i >= 0 && !slices.Contains(f.names, "index") {
+		f.names[i] = "index"
 	}
-	f.cells = make([]string, len(f.columns))
-	return f, f.checkSize()
+	return f.checkSize()
 }
 
 // field is what a column inherits from the records around it.
@@ -92,36 +115,31 @@ type field struct {
 }
 
 // addFields takes a record's fields off the schema, which lists them depth first.
-func (f *File) addFields(
-	schema *[]meta.SchemaElement, record meta.SchemaElement, path []string, outer field, zones map[string]zoneNote,
-) error {
+func (f *file) addFields(record meta.SchemaElement, path []string, outer field) error {
 	if len(path) > format.MaxDepth {
 		return fmt.Errorf("its columns are nested deeper than the limit of %d", format.MaxDepth)
 	}
 	for range record.NumChildren.V {
-		element := (*schema)[0]
-		*schema = (*schema)[1:]
+		element := f.schema[0]
+		f.schema = f.schema[1:]
 		inner := outer
 		inner.repeated = outer.repeated || element.RepetitionType.V == meta.Repeated
 		if element.RepetitionType.V == meta.Optional {
 			inner.level++
 		}
 		path := append(slices.Clip(path), fmt.Sprintf("%.1000s", element.Name))
-		var err error
+		add := f.addColumn
 		if element.NumChildren.V > 0 || !element.Type.Valid {
-			err = f.addFields(schema, element, path, inner, zones)
-		} else {
-			name := strings.Join(path, ".")
-			err = f.addColumn(name, element, inner, zones[name])
+			add = f.addFields
 		}
-		if err != nil {
+		if err := add(element, path, inner); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (f *File) addColumn(name string, element meta.SchemaElement, outer field, zone zoneNote) error {
+func (f *file) addColumn(element meta.SchemaElement, path []string, outer field) error {
 	f.leaves++
 	if f.leaves > format.MaxColumns {
 		return fmt.Errorf("it has more columns than the limit of %d", format.MaxColumns)
@@ -129,20 +147,19 @@ func (f *File) addColumn(name string, element meta.SchemaElement, outer field, z
 	if outer.repeated {
 		return nil
 	}
-	text, isNumber, err := formatter(element, zone)
+	name := strings.Join(path, ".")
+	zone, isNoted := f.zones[name]
+	text, isNumber, err := formatter(element, zone, isNoted)
 	if err != nil {
 		return fmt.Errorf("column %.120q: %w", name, err)
 	}
-	f.Names = append(f.Names, name)
-	f.IsNumber = append(f.IsNumber, isNumber)
-	f.columns = append(
-		f.columns,
-		&column{file: f, leaf: f.leaves - 1, element: element, level: outer.level, text: text},
-	)
+	f.row.Set(len(f.names), "", isNumber)
+	f.names = append(f.names, cell.Clean(name))
+	f.columns = append(f.columns, &column{file: f, leaf: f.leaves - 1, element: element, level: outer.level, text: text})
 	return nil
 }
 
-func (f *File) checkSize() error {
+func (f *file) checkSize() error {
 	var rows int64
 	for _, group := range f.groups {
 		if group.NumRows < 0 || len(group.Columns) != f.leaves {
@@ -159,33 +176,32 @@ func (f *File) checkSize() error {
 	return nil
 }
 
-// Next returns a row, which is valid until the next call, or io.EOF. A missing value is "null".
-func (f *File) Next() (_ []string, err error) {
+// readRow fills the next row, or returns io.EOF. A missing value is "null".
+func (f *file) readRow() (err error) {
 	defer recoverDamage(&err)
+	f.row.Line++
 	for f.rowsLeft == 0 {
 		if slices.ContainsFunc(f.columns, func(c *column) bool { return c.row < c.rows }) {
-			return nil, damaged("a page has more values than its row group has rows")
+			return damaged("a page has more values than its row group has rows")
 		}
 		if len(f.groups) == 0 {
-			return nil, io.EOF
+			return io.EOF
 		}
 		f.beginGroup(f.groups[0])
 		f.groups = f.groups[1:]
 	}
 	f.rowsLeft--
 	for i, c := range f.columns {
-		f.cells[i], err = c.next()
-		if err == nil {
-			err = f.checkText(len(f.cells[i]))
+		text, err := c.next()
+		if err := cmp.Or(err, f.checkText(len(text))); err != nil {
+			return fmt.Errorf("column %.120q: %w", f.names[i], err)
 		}
-		if err != nil {
-			return nil, fmt.Errorf("column %.120q: %w", f.Names[i], err)
-		}
+		f.row.Cells[i] = cell.Clean(text)
 	}
-	return f.cells, nil
+	return nil
 }
 
-func (f *File) beginGroup(group meta.RowGroup) {
+func (f *file) beginGroup(group meta.RowGroup) {
 	f.rowsLeft = group.NumRows
 	f.held = 0
 	if group.NumRows == 0 {
@@ -201,7 +217,7 @@ func (f *File) beginGroup(group meta.RowGroup) {
 	}
 }
 
-func (f *File) checkText(length int) error {
+func (f *file) checkText(length int) error {
 	if length <= shortText {
 		return nil
 	}
@@ -211,16 +227,6 @@ func (f *File) checkText(length int) error {
 		return fmt.Errorf("a value is longer than the limit of %d MiB", format.MaxLineBytes>>20)
 	case f.longText > maxLongTextBytes:
 		return fmt.Errorf("long texts add up to more than the limit of %d MiB", maxLongTextBytes>>20)
-	}
-	return nil
-}
-
-// hold accounts for memory before it is taken.
-func (f *File) hold(size int64) error {
-	f.held += size
-	if f.held > maxHeldBytes {
-		return fmt.Errorf("the open pages unpack to more than the limit of %d MiB; write smaller row groups",
-			maxHeldBytes>>20)
 	}
 	return nil
 }

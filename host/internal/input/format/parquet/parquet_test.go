@@ -31,26 +31,25 @@ func write[T any](t *testing.T, rows []T, options ...library.WriterOption) []byt
 }
 
 // lines are the names and then the rows, with | between cells.
-func lines(data []byte) ([]string, error) {
-	in, err := format.Open("f", strings.NewReader("any")) // for its allowance
+func lines(data []byte) (all []string, err error) {
+	in, err := format.Open("f", bytes.NewReader(data))
 	if err != nil {
 		return nil, err
 	}
-	f, err := Open(data, in.Allowance)
-	if err != nil {
-		return nil, err
-	}
-	all := []string{strings.Join(f.Names, "|")}
-	for {
-		cells, err := f.Next()
-		if err == io.EOF {
-			return all, nil
+	err = Read(in, format.Options{}, func(p format.Part) error {
+		all = append(all, strings.Join(p.Names(), "|"))
+		for {
+			row, err := p.Next()
+			if err == io.EOF {
+				return nil
+			}
+			if err != nil {
+				return err
+			}
+			all = append(all, strings.Join(row.Cells, "|"))
 		}
-		if err != nil {
-			return nil, err
-		}
-		all = append(all, strings.Join(cells, "|"))
-	}
+	})
+	return all, err
 }
 
 func wantLines(t *testing.T, data []byte, want ...string) {
@@ -151,9 +150,10 @@ func TestDifferencesOf32BitNumbersMayTake33Bits(t *testing.T) {
 	encoding := new(delta.BinaryPackedEncoding)
 	overflowing, _ := encoding.EncodeInt32(nil, want) // encoding cannot fail
 	widened, _ := encoding.EncodeInt64(nil, wide)
+	plain, _ := binary.Append(nil, binary.LittleEndian, want)
 	for _, data := range []cursor{overflowing, widened} {
-		if got, err := data.takeInt32s(len(want)); err != nil || !slices.Equal(got, want) {
-			t.Errorf("got %v and %v, want %v", got, err, want)
+		if got, err := decodeDeltaIntegers(data, 4, len(want)); err != nil || !bytes.Equal(got, plain) {
+			t.Errorf("got %v and %v, want %v", got, err, plain)
 		}
 	}
 }

@@ -19,12 +19,15 @@ const (
 	unixJulianDay = 2440588
 )
 
+// toText writes a value, which is in its plain form.
+type toText func([]byte) string
+
 // formatter returns what writes a column's values as text. Times are ISO 8601, to the millisecond.
-func formatter(element meta.SchemaElement, zone zoneNote) (text func([]byte) string, isNumber bool, err error) {
+func formatter(element meta.SchemaElement, zone string, isNoted bool) (text toText, isNumber bool, err error) {
 	switch logical := logicalType(element).(type) {
 	case *meta.TimestampType:
-		text, err = timestampFormatter(func(v []byte) time.Time { return moment(v, logical.Unit) },
-			logical.IsAdjustedToUTC, zone.name)
+		read := func(v []byte) time.Time { return moment(v, logical.Unit) }
+		text, err = timestampFormatter(read, logical.IsAdjustedToUTC, zone)
 		return text, false, err
 	case *meta.DateType:
 		return formatDate, false, nil
@@ -48,7 +51,7 @@ func formatter(element meta.SchemaElement, zone zoneNote) (text func([]byte) str
 		return func(v []byte) string { return strconv.FormatInt(signed(v), 10) }, true, nil
 	case meta.Int96:
 		// The type does not tell an instant from a local time. It is an instant unless a note gives it no zone.
-		text, err = timestampFormatter(int96Moment, !zone.isNoted || zone.name != "", zone.name)
+		text, err = timestampFormatter(int96Moment, !isNoted || zone != "", zone)
 		return text, false, err
 	case meta.Float, meta.Double:
 		return formatFloat, true, nil
@@ -128,7 +131,7 @@ func formatFloat16(v []byte) string {
 }
 
 // decimalFormatter writes n·10^−scale. In a byte array, n is big-endian two's complement.
-func decimalFormatter(kind meta.Type, scale int32) func([]byte) string {
+func decimalFormatter(kind meta.Type, scale int32) toText {
 	exponent := "e" + strconv.Itoa(-int(scale))
 	return func(v []byte) string {
 		var n big.Int
@@ -158,7 +161,7 @@ func moment(v []byte, unit meta.TimeUnit) time.Time {
 }
 
 // timestampFormatter writes an instant in its zone, with the offset, and a local time without one.
-func timestampFormatter(read func([]byte) time.Time, isInstant bool, zone string) (func([]byte) string, error) {
+func timestampFormatter(read func([]byte) time.Time, isInstant bool, zone string) (toText, error) {
 	if !isInstant {
 		return func(v []byte) string { return read(v).UTC().Format(wallLayout) }, nil
 	}

@@ -11,15 +11,10 @@ import (
 	meta "github.com/parquet-go/parquet-go/format"
 )
 
-// zoneNote is what pandas or Arrow noted of a column's zone. The name is empty for local times.
-type zoneNote struct {
-	name    string
-	isNoted bool
-}
-
 // zonesOf gives the time zones by column. Parquet keeps instants only; pandas and Arrow note the zone beside them.
-func zonesOf(metadata []meta.KeyValue) map[string]zoneNote {
-	zones := map[string]zoneNote{}
+// The zone is empty for a column that they noted without one.
+func zonesOf(metadata []meta.KeyValue) map[string]string {
+	zones := map[string]string{}
 	for _, entry := range metadata {
 		switch {
 		case len(entry.Value) > maxNoteBytes:
@@ -35,7 +30,7 @@ func zonesOf(metadata []meta.KeyValue) map[string]zoneNote {
 // maxNoteBytes is ample for a note on as many columns as a file may have.
 const maxNoteBytes = 4 << 20
 
-func addPandasZones(zones map[string]zoneNote, note string) {
+func addPandasZones(zones map[string]string, note string) {
 	var frame struct {
 		Columns []struct {
 			Name     string `json:"field_name"`
@@ -44,8 +39,8 @@ func addPandasZones(zones map[string]zoneNote, note string) {
 	}
 	_ = json.Unmarshal([]byte(note), &frame) // a field of another type leaves the rest usable
 	for _, c := range frame.Columns {
-		if zones[c.Name].name == "" {
-			zones[c.Name] = zoneNote{c.Metadata.Timezone, true}
+		if zones[c.Name] == "" {
+			zones[c.Name] = c.Metadata.Timezone
 		}
 	}
 }
@@ -61,7 +56,7 @@ const (
 	arrowTimestamp = 10
 )
 
-func addArrowZones(zones map[string]zoneNote, note string) {
+func addArrowZones(zones map[string]string, note string) {
 	message, err := base64.StdEncoding.DecodeString(note)
 	if err != nil || len(message) < 8 {
 		return
@@ -78,7 +73,7 @@ func addArrowZones(zones map[string]zoneNote, note string) {
 			continue
 		}
 		timestamp := b.follow(b.field(field, fieldType))
-		zones[b.text(field, fieldName)] = zoneNote{b.text(timestamp, timestampZone), true}
+		zones[b.text(field, fieldName)] = b.text(timestamp, timestampZone)
 	}
 }
 

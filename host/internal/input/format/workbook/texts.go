@@ -70,42 +70,20 @@ func richText(tokens *format.XML) (string, error) {
 	return cell.Clean(unescapeText(text.String())), nil
 }
 
+var (
+	escapes     = cell.Pattern(`(?:_x[[:xdigit:]]{4}_)+`)
+	plainBlanks = strings.NewReplacer("\r", "", "\t", " ")
+)
+
 // unescapeText undoes a workbook's escapes, in which _x0020_ is the UTF-16 code of a space.
 // A carriage return is dropped, and a tab becomes a space.
 func unescapeText(text string) string {
-	if !strings.Contains(text, "_x") {
-		return text
-	}
-	var plain strings.Builder
-	for text != "" {
-		code, escaped := leadingEscape(text)
-		if !escaped {
-			plain.WriteByte(text[0])
-			text = text[1:]
-			continue
+	return escapes().ReplaceAllStringFunc(text, func(run string) string {
+		var codes []uint16
+		for _, escape := range strings.Split(run, "_x")[1:] {
+			code, _ := strconv.ParseUint(escape[:4], 16, 16) // the pattern has checked the digits
+			codes = append(codes, uint16(code))
 		}
-		text = text[escapeLength:]
-		if low, paired := leadingEscape(text); paired && utf16.IsSurrogate(code) {
-			code = utf16.DecodeRune(code, low)
-			text = text[escapeLength:]
-		}
-		switch code {
-		case '\r':
-		case '\t':
-			plain.WriteByte(' ')
-		default:
-			plain.WriteRune(code)
-		}
-	}
-	return plain.String()
-}
-
-const escapeLength = len("_x0020_")
-
-func leadingEscape(text string) (code rune, found bool) {
-	if len(text) < escapeLength || text[:2] != "_x" || text[escapeLength-1] != '_' {
-		return 0, false
-	}
-	number, err := strconv.ParseUint(text[2:escapeLength-1], 16, 16)
-	return rune(number), err == nil
+		return plainBlanks.Replace(string(utf16.Decode(codes)))
+	})
 }
