@@ -2,6 +2,7 @@ package results
 
 import (
 	"cmp"
+	"path/filepath"
 	"slices"
 	"strings"
 	"unicode"
@@ -21,6 +22,7 @@ type plan struct {
 	// directions are those of the first columns of numbers. An empty one is given by each row.
 	// One more column of numbers, if there is one, holds average prices.
 	directions []string
+	byFileName bool // one column is named for up and for down, so the name of each file must say which it holds
 
 	// Places among the table's words, or −1.
 	product, firstDate, lastDate, tender, direction, currency int
@@ -90,6 +92,7 @@ func (l *Loader) chooseRows(h table.Header, p *plan, prices []int, byLayout bool
 	}
 	choice, err := reading.ChooseRows(h, prices)
 	p.timing, choice.Meaning = choice.Meaning, p
+	choice.Lenient = l.From.Set || l.To.Set
 	return choice, err
 }
 
@@ -120,7 +123,11 @@ func (l *Loader) pickPrices(h table.Header, p *plan, stacked int) (places []int,
 			continue
 		}
 		if slices.Contains(places, place) && p.layout.product == "" {
-			return nil, false, l.refuseTwice(h, place, stacked)
+			p.byFileName = l.Several && stacked < 0 && price.direction == Down
+			if p.byFileName {
+				continue
+			}
+			return nil, false, refuseTwice(h, place, stacked)
 		}
 		direction, err := p.layout.directionOf(price, stacked >= 0)
 		if err != nil {
@@ -195,20 +202,33 @@ func askForPrices(h table.Header, l *layout, stacked int) error {
 		"the directions are stacked in rows", publishers())
 }
 
-// refuseTwice is the error for one column that is named as the price of both directions.
-func (l *Loader) refuseTwice(h table.Header, place, stacked int) error {
-	const twice = "{UpPrice} and {DownPrice} both name %.120q, "
+// twice begins an error about one column that is named as the price of both directions.
+const twice = "{UpPrice} and {DownPrice} both name %.120q, "
+
+// refuseTwice is that error where one file must hold both.
+func refuseTwice(h table.Header, place, stacked int) error {
 	if stacked >= 0 {
 		return option.Errorf(twice+"but its directions are stacked in rows; use {Price} %.120[1]q {Direction} %.120q",
 			h.Names[place], h.Names[stacked])
 	}
-	if l.Several {
-		return option.Errorf(twice+"so nothing says which file has which direction. If each holds one, give their "+
-			"columns different names, such as up and down, and name those; but if all hold one product that serves "+
-			"both directions, use {BothPrice} %.120[1]q", h.Names[place])
-	}
 	return option.Errorf(twice+"which would pay that price twice. If one offer serves both directions, use "+
 		"{BothPrice} %.120[1]q; if the directions are stacked in rows, use {Price} and {Direction}", h.Names[place])
+}
+
+// directByName gives a table the direction that its file's name says, where its plan asks for that.
+func (l *Loader) directByName(t *table.Table) error {
+	p := t.Meaning.(*plan)
+	if !p.byFileName {
+		return nil
+	}
+	p.directions[0] = directionIn(filepath.Base(t.Source))
+	if p.directions[0] == "" {
+		return fault.Input(twice+"and nothing says which direction %s has. If each file holds one, put up or down in "+
+			"its name; but if all hold one product that serves both directions, use {BothPrice} %.120[1]q",
+			t.Columns[0].Name, t.Source)
+	}
+	l.note("%s is read as the direction %q, by its name", t.Source, p.directions[0])
+	return nil
 }
 
 // averageBeside is the column that has "average" where that of the marginal prices has "marginal", if there is one.
@@ -269,6 +289,9 @@ func (l *Loader) checkAllNamedAreThere() error {
 		var absent error
 		isThere := func(t *table.Table) bool {
 			_, _, absent = series.Find(table.Header{Names: t.Header}, price.name, price.option)
+			if p := t.Meaning.(*plan); p.byFileName && p.directions[0] != price.direction {
+				absent = option.Errorf("no file has %q in its name, for "+price.option, price.direction)
+			}
 			return absent == nil
 		}
 		if price.name != l.Column && !slices.ContainsFunc(l.tables, isThere) { // no table is read without Column

@@ -1,6 +1,7 @@
 package results
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 	"time"
@@ -153,10 +154,7 @@ func TestNumberedBlocksAreAdvisedAsTimes(t *testing.T) {
 	wantNote(t, mustLoad(t, l, text), "taken for a whole day")
 }
 
-func TestAdviceOnFilesAndZones(t *testing.T) {
-	l := prices("price", "price")
-	l.Several = true
-	wantRefusal(t, l, []string{twoDays("start,price", "1", "1")}, "different names")
+func TestAdviceOnZones(t *testing.T) {
 	_, err := load(prices("up", ""), "start,up\n"+rows("2025-03-02 23:00", time.Hour, 24, "%sZ,%d"))
 	harness.Says(t, err, "no whole day", "`Zone`")
 }
@@ -193,4 +191,56 @@ func TestARowOfDashesIsNoHeader(t *testing.T) {
 	wantPrices(t, mustLoad(t, Loader{}, text), 1, 2, 2)
 	text = twoDays("start,up EUR/MW,down EUR/MW\n,-,-", "12,24", "1,1")
 	wantPrices(t, mustLoad(t, prices("2", "3"), text), 0, 1, 1, 2, 2)
+}
+
+func TestFilesWithOneHeaderAreToldApartByTheirNames(t *testing.T) {
+	read := func(names ...string) (*Results, error) {
+		l := prices("price", "price")
+		l.Several = true
+		for i, name := range names {
+			price := fmt.Sprint(i + 1)
+			in, err := table.Open(name, strings.NewReader(twoDays("start,price", price, price)))
+			if err == nil {
+				err = l.Add(in)
+			}
+			if err != nil {
+				return nil, err
+			}
+		}
+		return l.Results()
+	}
+	r, err := read("up/afrr_NEG.csv", "up/afrr-up.csv")
+	if err != nil {
+		t.Fatal(err)
+	}
+	wantPrices(t, r, 0, 2, 2, 1, 1)
+	wantNote(t, r, `afrr_NEG.csv is read as the direction "down"`)
+	_, err = read("up.csv", "other.csv")
+	harness.Says(t, err, "other.csv", "put up or down in its name")
+	_, err = read("up-2024.csv", "up-2025.csv")
+	harness.Says(t, err, `no file has "down" in its name`)
+}
+
+func TestABadPriceMattersOnlyWithinTheBounds(t *testing.T) {
+	byTime := twoDays("start,up", "tbd", "7") + "Source: TSO\n"
+	byProduct := strings.Replace(german("2025-03-03", "2025-03-04"), ";9.5;", ";tbd;", 1)
+	for text, l := range map[string]Loader{byTime: prices("up", ""), byProduct: {}} {
+		wantRefusal(t, l, []string{text}, "line 2", `"tbd" is not a number`)
+		l.From = bound("2025-03-03")
+		wantRefusal(t, l, []string{text}, "line 2", `"tbd" is not a number`)
+		l.From = bound("2025-03-04")
+		if s := mustLoad(t, l, text).Summary; s.First != "2025-03-04" || s.Days != 1 {
+			t.Errorf("got %d days from %s, want only 2025-03-04", s.Days, s.First)
+		}
+	}
+}
+
+func TestARowOfUnitsMayRepeatTheCurrency(t *testing.T) {
+	const header = "start,up [EUR/MW]\n,"
+	for _, unit := range []string{"€", "€/MW"} {
+		wantPrices(t, mustLoad(t, prices("up", ""), twoDays(header+unit, "24", "24")), 0, 2, 2)
+	}
+	for _, unit := range []string{"£", "€/MWh"} {
+		wantRefusal(t, prices("up", ""), []string{twoDays(header+unit, "24", "24")}, "the unit changes")
+	}
 }

@@ -50,7 +50,7 @@ func (s *source) quote(row int, start int64) quote {
 	columns := s.table.Columns
 	return quote{
 		start: start, marginal: columns[0].Values[row], average: columns[len(columns)-1].Values[row],
-		source: s, row: row,
+		source: s, row: row, fault: s.table.Faults[int(s.table.Lines[row])],
 	}
 }
 

@@ -59,7 +59,7 @@ func (l *Loader) Add(in *table.Input) error {
 		if c := t.Meaning.(*plan).counter; slices.ContainsFunc(l.Where, c.isIn) {
 			l.note("each row is taken for a whole day; %s instead of choosing one number", c.advice())
 		}
-		if err := l.keepDayAhead(t); err != nil {
+		if err := cmp.Or(l.directByName(t), l.keepDayAhead(t)); err != nil {
 			return err
 		}
 	}

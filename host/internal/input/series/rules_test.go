@@ -90,3 +90,9 @@ func TestFilesCutAtUTCMidnightsHoldStarts(t *testing.T) {
 	h := mustLoad(t, Reading{}, file("published UTC,HourDK,mw", midnight, false))
 	same(t, clock(h)[0], "2025-01-06 00:00")
 }
+
+func TestAnOperatorsEmptyColumnOfZonesIsPassedOver(t *testing.T) {
+	const file = "Datum;Zeitzone;von;bis;Deutschland (Positiv);Deutschland (Negativ)\n" +
+		"15.03.2024;;14:30;14:45;1;2\n15.03.2024;;14:45;15:00;3;4\n"
+	same(t, clock(mustLoad(t, Reading{}, file)), []string{"2024-03-15 14:30", "2024-03-15 14:45"})
+}

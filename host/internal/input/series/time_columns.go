@@ -50,7 +50,12 @@ func (r Reading) timeColumns(h header, l layout, values []int) (places []int, er
 	}
 	for _, pattern := range l.time {
 		found := slices.DeleteFunc(h.matching(pattern), func(i int) bool { return l.volume != "" && !h.isDated(i) })
-		if len(found) > 0 && (h.Kinds[found[0]] != cell.Date || len(l.time) > 1) {
+		// A lone column must give the time of day too, and each of several must give something.
+		useless := cell.Date
+		if len(l.time) > 1 {
+			useless = cell.Empty
+		}
+		if len(found) > 0 && h.Kinds[found[0]] != useless {
 			places = append(places, found[0])
 		}
 	}

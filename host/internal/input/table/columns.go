@@ -89,6 +89,8 @@ var (
 	unitName = cell.Pattern(`[\[(] ?(` + unitPattern + `) ?[\])]|[ _\n](` + unitPattern + `)$`)
 )
 
+var currencyCodes = strings.NewReplacer("€", "EUR", "Euro", "EUR", "£", "GBP")
+
 // unitIn is the unit that a cell or a column's name states, if any.
 func unitIn(pattern *regexp.Regexp, text string) string {
 	if match := pattern.FindStringSubmatch(text); match != nil {

@@ -62,7 +62,14 @@ func (r *reader) readUnits(row format.Record) error {
 		}
 	}
 	for k, i := range r.choice.Numbers {
-		if err := r.setUnit(k, unitIn(unitCell(), cell.At(row.Cells, i)), row.Line); err != nil {
+		unit := unitIn(unitCell(), cell.At(row.Cells, i))
+		// Below a name such as "price [EUR/MWh]", neither €/MWh nor € is another unit.
+		named := currencyCodes.Replace(r.Columns[k].Unit)
+		money, _, _ := strings.Cut(strings.TrimPrefix(named, "("), "/")
+		if code := currencyCodes.Replace(unit); code == named || code == money {
+			continue
+		}
+		if err := r.setUnit(k, unit, row.Line); err != nil {
 			return err
 		}
 	}

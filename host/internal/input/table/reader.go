@@ -46,7 +46,7 @@ type reader struct {
 // newReader finds a part's header. Even with an error, it gives the header that it has seen.
 func newReader(source string, p format.Part, options Options, choose Chooser) (*reader, error) {
 	r := &reader{
-		Table:    &Table{Source: source, Form: p.Form, rowWord: p.RowWord},
+		Table:    &Table{Source: source, Form: p.Form, Faults: map[int]error{}, rowWord: p.RowWord},
 		part:     p,
 		options:  options,
 		choose:   choose,
@@ -209,6 +209,9 @@ func (r *reader) isBeyondEnd(row format.Record) bool {
 	return !anyAt(row, r.choice.Time, isFilled) && !anyAt(row, r.choice.Numbers, isFilled) && row.IsData()
 }
 
+// maxFaults bounds the memory that a lenient reading takes for them.
+const maxFaults = 100_000
+
 // addRow reads the chosen cells.
 func (r *reader) addRow(row format.Record) error {
 	if len(r.Time) > 0 {
@@ -225,7 +228,9 @@ func (r *reader) addRow(row format.Record) error {
 	for k, i := range r.choice.Numbers {
 		text := cell.At(row.Cells, i)
 		v, err := r.number(text, k, row.IsTyped(i))
-		if err != nil {
+		if err != nil && r.choice.Lenient && len(r.Time) > 0 && len(r.Faults) < maxFaults {
+			v, r.Faults[row.Line] = math.NaN(), r.badCell(row, r.Columns[k].Name, text, err)
+		} else if err != nil {
 			r.damaged = k > 0 || len(r.Time) > 0
 			return r.badCell(row, r.Columns[k].Name, text, err)
 		}

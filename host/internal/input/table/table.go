@@ -45,6 +45,8 @@ type Choice struct {
 	Where   map[int]string // only rows with these cells count
 	// Guessed says that the names played no part, so any header would do.
 	Guessed bool
+	// Lenient makes a bad number in a row with a valid time a missing value, and lists it in the table's Faults.
+	Lenient bool
 	Meaning any // the caller's own
 }
 
@@ -71,7 +73,8 @@ type Table struct {
 	Ends    bool   // days run to 24:00 and have no 00:00, so the times are those of the intervals' ends
 	Stacked string // COLUMN=VALUE for a column that seems to tell several series apart
 	Lines   []int32
-	Notes   []string // what was skipped or assumed
+	Notes   []string      // what was skipped or assumed
+	Faults  map[int]error // by line; see [Choice.Lenient]
 
 	rowWord string
 	labels  []*Label
