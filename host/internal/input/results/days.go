@@ -48,13 +48,15 @@ func (l *Loader) fillDays(quotes []quote) error {
 		if l.Zone == nil && r.Zone != nil && isUTC(r.Zone) {
 			advice = option.Text(". The days are counted in UTC; if the market's differ, name its zone with {Zone}")
 		}
-		return fault.Input("%s: there is no whole day of results to use: %s%s", l.files(), cell.Some(partial, 3, "; "), advice)
+		return fault.Input("%s: there is no whole day of results to use: %s%s",
+			l.files(), cell.Some(partial, 3, "; "), advice)
 	}
 	if absent != nil {
 		l.note("there are no results for %s; the other days are used", cell.Some(absent, 3, ", "))
 	}
 	if partial != nil {
-		l.note("%s left out, since only part is there: %s", cell.Plural(len(partial), "day"), cell.Some(partial, 3, "; "))
+		l.note("%s left out, since only part is there: %s",
+			cell.Plural(len(partial), "day"), cell.Some(partial, 3, "; "))
 	}
 	l.noteOtherSteps(quotes)
 	return nil

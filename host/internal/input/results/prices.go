@@ -90,7 +90,8 @@ func (l *Loader) conflict(a, b quote) error {
 	case apart != "" && p.product < 0 && p.direction < 0 && len(p.directions) == 1 && p.directions[0] != Energy:
 		column, _, _ := strings.Cut(apart, "=")
 		advice = option.Sprintf("if %.120q gives the direction, use {Price} %.120q {Direction} %.120q; otherwise "+
-			"choose one series, as with {Where} %.120q", column, a.source.table.Columns[0].Name, column+"=UP,DOWN", apart)
+			"choose one series, as with {Where} %.120q",
+			column, a.source.table.Columns[0].Name, column+"=UP,DOWN", apart)
 	case apart != "":
 		advice = option.Sprintf("choose one series, as with {Where} %.120q", apart)
 	case a.source.table.Source != b.source.table.Source:
