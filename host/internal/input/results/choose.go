@@ -2,7 +2,7 @@ package results
 
 import (
 	"cmp"
-	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 	"unicode"
@@ -22,6 +22,7 @@ type plan struct {
 	// directions are those of the first columns of numbers. An empty one is given by each row.
 	// One more column of numbers, if there is one, holds average prices.
 	directions []string
+	byFileName bool // one column is named for up and for down, so the name of each file must say which it holds
 
 	// Places among the table's words, or −1.
 	product, firstDate, lastDate, tender, direction, currency int
@@ -33,7 +34,9 @@ type plan struct {
 
 	words []string // the names of the columns of words
 
-	energy *energyPlan // nil unless the prices are day-ahead ones
+	// Of day-ahead prices.
+	auctions  []int // for each of [auctionRules], the place among the words of its column, or −1
+	hasRivals bool  // the column was chosen unasked among those of several zones or auctions
 }
 
 // namedPrice is a column that the user names.
@@ -51,14 +54,6 @@ func (l *Loader) named() []namedPrice {
 }
 
 func (l *Loader) choose(h table.Header) (table.Choice, error) {
-	choice, err := l.pick(h)
-	if err != nil {
-		return choice, fmt.Errorf("%w; the columns are %s", err, cell.List(h.Names))
-	}
-	return choice, nil
-}
-
-func (l *Loader) pick(h table.Header) (table.Choice, error) {
 	if choice, isDayAhead, err := l.pickDayAhead(h); isDayAhead {
 		return choice, err
 	}
@@ -74,16 +69,10 @@ func (l *Loader) pick(h table.Header) (table.Choice, error) {
 	if err != nil {
 		return table.Choice{}, err
 	}
-	reading := l.Reading
-	if place := columnNamed(h.Names, p.layout.time); place >= 0 && (l.Time == "" || p.layout.product != "") {
-		reading.Time = h.Names[place]
-	}
-	choice, err := reading.ChooseRows(h, prices)
+	choice, err := l.chooseRows(h, p, prices, l.Time == "" || p.layout.product != "")
 	if err != nil {
 		return choice, err
 	}
-	p.timing = choice.Meaning
-	choice.Meaning = p
 	choice.Guessed = byNumber
 	if p.layout.product != "" {
 		choice.Numbers = append(choice.Numbers, averageBeside(h, prices[0])...)
@@ -95,14 +84,26 @@ func (l *Loader) pick(h table.Header) (table.Choice, error) {
 	return choice, nil
 }
 
+// chooseRows adds the times to the prices, and gives the choice its plan. With byLayout, the layout names the times.
+func (l *Loader) chooseRows(h table.Header, p *plan, prices []int, byLayout bool) (table.Choice, error) {
+	reading := l.Reading
+	if place := columnNamed(h.Names, p.layout.time); place >= 0 && byLayout {
+		reading.Time = h.Names[place]
+	}
+	choice, err := reading.ChooseRows(h, prices)
+	p.timing, choice.Meaning = choice.Meaning, p
+	choice.Lenient = l.From.Set || l.To.Set
+	return choice, err
+}
+
 // pickPrices finds the columns of marginal prices, and gives the plan their directions.
 // Stacked is the place of a column of directions, or −1.
 func (l *Loader) pickPrices(h table.Header, p *plan, stacked int) (places []int, byNumber bool, err error) {
 	named := l.named()
 	if len(named) == 0 {
 		for _, column := range p.layout.prices {
-			if place := column.place(h); place >= 0 {
-				places = append(places, place)
+			if found := firstNamed(h.Names, column.names); found != nil {
+				places = append(places, found[0])
 				p.directions = append(p.directions, column.direction)
 			}
 		}
@@ -122,7 +123,11 @@ func (l *Loader) pickPrices(h table.Header, p *plan, stacked int) (places []int,
 			continue
 		}
 		if slices.Contains(places, place) && p.layout.product == "" {
-			return nil, false, l.refuseTwice(h, place, stacked)
+			p.byFileName = l.Several && stacked < 0 && price.direction == Down
+			if p.byFileName {
+				continue
+			}
+			return nil, false, refuseTwice(h, place, stacked)
 		}
 		direction, err := p.layout.directionOf(price, stacked >= 0)
 		if err != nil {
@@ -197,20 +202,33 @@ func askForPrices(h table.Header, l *layout, stacked int) error {
 		"the directions are stacked in rows", publishers())
 }
 
-// refuseTwice is the error for one column that is named as the price of both directions.
-func (l *Loader) refuseTwice(h table.Header, place, stacked int) error {
-	const twice = "{UpPrice} and {DownPrice} both name %.120q, "
+// twice begins an error about one column that is named as the price of both directions.
+const twice = "{UpPrice} and {DownPrice} both name %.120q, "
+
+// refuseTwice is that error where one file must hold both.
+func refuseTwice(h table.Header, place, stacked int) error {
 	if stacked >= 0 {
 		return option.Errorf(twice+"but its directions are stacked in rows; use {Price} %.120[1]q {Direction} %.120q",
 			h.Names[place], h.Names[stacked])
 	}
-	if l.Several {
-		return option.Errorf(twice+"so nothing says which file has which direction. If each holds one, give their "+
-			"columns different names, such as up and down, and name those; but if all hold one product that serves "+
-			"both directions, use {BothPrice} %.120[1]q", h.Names[place])
-	}
 	return option.Errorf(twice+"which would pay that price twice. If one offer serves both directions, use "+
 		"{BothPrice} %.120[1]q; if the directions are stacked in rows, use {Price} and {Direction}", h.Names[place])
+}
+
+// directByName gives a table the direction that its file's name says, where its plan asks for that.
+func (l *Loader) directByName(t *table.Table) error {
+	p := t.Meaning.(*plan)
+	if !p.byFileName {
+		return nil
+	}
+	p.directions[0] = directionIn(filepath.Base(t.Source))
+	if p.directions[0] == "" {
+		return fault.Input(twice+"and nothing says which direction %s has. If each file holds one, put up or down in "+
+			"its name; but if all hold one product that serves both directions, use {BothPrice} %.120[1]q",
+			t.Columns[0].Name, t.Source)
+	}
+	l.note("%s is read as the direction %q, by its name", t.Source, p.directions[0])
+	return nil
 }
 
 // averageBeside is the column that has "average" where that of the marginal prices has "marginal", if there is one.
@@ -225,24 +243,13 @@ func averageBeside(h table.Header, marginal int) []int {
 
 // pickWords asks for the columns that say what a row is. Direction is a place in the header, or −1.
 func (p *plan) pickWords(h table.Header, choice *table.Choice, direction int) {
-	keep := func(place int) int {
-		if place < 0 {
-			return -1
-		}
-		choice.Words = append(choice.Words, place)
-		p.words = append(p.words, h.Names[place])
-		return len(choice.Words) - 1
-	}
+	keep := func(place int) int { return p.keep(h, choice, place) }
 	p.product = keep(columnNamed(h.Names, p.layout.product))
 	p.firstDate = keep(columnNamed(h.Names, "date_from"))
 	p.lastDate = keep(columnNamed(h.Names, "date_to"))
 	p.currency = keep(columnNamed(h.Names, `currency|currency_unit\.name`))
 	p.direction = keep(direction)
-	tender := columnNamed(h.Names, p.layout.tender)
-	if _, isChosen := choice.Where[tender]; isChosen {
-		tender = -1
-	}
-	p.tender = keep(tender)
+	p.tender = p.keepOpen(h, choice, p.layout.tender)
 	if p.layout.product == "" {
 		p.counter = findCounter(h, *choice)
 		for _, place := range series.Ends(h, choice.Time) {
@@ -257,19 +264,37 @@ func (p *plan) pickWords(h table.Header, choice *table.Choice, direction int) {
 	}
 }
 
+// keep asks for a column of words, and returns its place among them. For −1 it returns −1.
+func (p *plan) keep(h table.Header, choice *table.Choice, place int) int {
+	if place < 0 {
+		return -1
+	}
+	choice.Words = append(choice.Words, place)
+	p.words = append(p.words, h.Names[place])
+	return len(choice.Words) - 1
+}
+
+// keepOpen is [plan.keep] for the column that has a name, unless the user chooses rows by it.
+func (p *plan) keepOpen(h table.Header, choice *table.Choice, pattern string) int {
+	place := columnNamed(h.Names, pattern)
+	if _, isChosen := choice.Where[place]; isChosen {
+		return -1
+	}
+	return p.keep(h, choice, place)
+}
+
 // checkAllNamedAreThere refuses a column that no file has. Each direction may have files of its own.
 func (l *Loader) checkAllNamedAreThere() error {
 	for _, price := range l.named() {
 		var absent error
-		for _, t := range l.tables {
-			if price.name == l.Column { // no table is read without it
-				break
+		isThere := func(t *table.Table) bool {
+			_, _, absent = series.Find(table.Header{Names: t.Header}, price.name, price.option)
+			if p := t.Meaning.(*plan); p.byFileName && p.directions[0] != price.direction {
+				absent = option.Errorf("no file has %q in its name, for "+price.option, price.direction)
 			}
-			if _, _, absent = series.Find(table.Header{Names: t.Header}, price.name, price.option); absent == nil {
-				break
-			}
+			return absent == nil
 		}
-		if absent != nil {
+		if price.name != l.Column && !slices.ContainsFunc(l.tables, isThere) { // no table is read without Column
 			last := l.tables[len(l.tables)-1]
 			return fault.Input("%s: %w; the columns are %s", last.Source, absent, cell.List(last.Header))
 		}
