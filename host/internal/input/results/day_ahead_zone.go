@@ -18,11 +18,10 @@ func (l *Loader) followDays(reserves []*Results) error {
 	}
 	zone := reserves[i].Zone
 	for _, t := range l.tables {
-		rows := make([]int, len(t.Lines))
-		for row := range rows {
-			rows[row] = row
-		}
-		placed, err := l.Reading.Place([]*table.Table{someRows(t, 0, rows)})
+		// Placing a copy shows whether the table names a zone.
+		trial := t.Take(table.FirstRows(len(t.Lines)))
+		trial.Meaning = t.Meaning.(*plan).timing
+		placed, err := l.Place([]*table.Table{trial})
 		if err != nil {
 			return err
 		}
@@ -46,22 +45,22 @@ func (l *Loader) fitClockChanges(t *table.Table, zone *time.Location) {
 	for _, at := range t.Times {
 		written[at.Wall]++
 	}
-	var rows []int
+	var rows []int32
 	hasSkipped := false
 	for row, at := range t.Times {
 		passes := passesOf(at.Wall, zone)
 		hasSkipped = hasSkipped || passes == 0
 		if passes > 0 {
-			rows = append(rows, row)
+			rows = append(rows, int32(row))
 		}
 		if passes == 2 && written[at.Wall] == 1 {
-			rows = append(rows, row)
+			rows = append(rows, int32(row))
 		}
 	}
 	if hasSkipped && rows != nil {
 		l.note("%s gives every day 24 hours, so the hour that the clocks skip is left out, and the one that they "+
 			"repeat counts twice", t.Source)
-		keepOnly(t, rows)
+		*t = *t.Take(rows)
 	}
 }
 

@@ -2,7 +2,6 @@ package results
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -92,7 +91,7 @@ func (l *Loader) chooseByOptions(h table.Header) (table.Choice, error) {
 func (s spared) lacks(h table.Header, key, column, option string) bool {
 	_, _, err := series.Find(h, column, option)
 	if err != nil {
-		s[key] = fmt.Errorf("%w; the columns are %s", err, cell.List(h.Names))
+		s[key] = err
 	}
 	return err != nil
 }
@@ -111,7 +110,7 @@ func isSpared(files []*File, key string) (all bool, err error) {
 			cause := f.spared[t.Meaning.(*plan)][key]
 			all = all && cause != nil
 			if cause != nil && err == nil {
-				err = fault.Input("%s: %w", t.Source, cause)
+				err = fault.Input("%s: %w; the columns are %s", t.Source, cause, cell.List(t.Header))
 			}
 		}
 	}

@@ -122,16 +122,16 @@ func (l *Loader) keepOwnRows(t *table.Table, hasSiblings bool) error {
 		}
 		return nil
 	}
-	var rows []int
+	var rows []int32
 	for row, kind := range kinds {
 		if kind == wanted || kind == "" {
-			rows = append(rows, row)
+			rows = append(rows, int32(row))
 		}
 	}
 	if !slices.Contains(kinds, wanted) {
 		return fault.Input("%s: %w", t.Source, l.contradiction("results of %s", cmp.Or(kinds...)))
 	}
-	keepOnly(t, rows)
+	*t = *t.Take(rows)
 	return nil
 }
 
@@ -172,19 +172,6 @@ func kindsOfRows(t *table.Table) []string {
 		}
 	}
 	return nil
-}
-
-// keepOnly cuts a table down to some of its rows. One that is listed twice is repeated.
-func keepOnly(t *table.Table, rows []int) {
-	t.Times = gather(t.Times, rows)
-	t.Periods = gather(t.Periods, rows)
-	t.Lines = gather(t.Lines, rows)
-	for k := range t.Columns {
-		t.Columns[k].Values = gather(t.Columns[k].Values, rows)
-	}
-	for k := range t.Words {
-		t.Words[k] = gather(t.Words[k], rows)
-	}
 }
 
 // checkDirection refuses prices of a direction that the named market does not buy. An empty one says nothing.

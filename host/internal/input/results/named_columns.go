@@ -122,8 +122,8 @@ func (l *Loader) nameObviousPrices(h table.Header) (err error) {
 		if isSymmetric {
 			advice = "{BothPrice}"
 		}
-		return option.Errorf("none of %s is named like the prices of %s; name them with %s",
-			cell.List(h.Names), l.Market, option.Text(advice))
+		return option.Errorf("no column is named like the prices of %s; name them with %s", l.Market,
+			option.Text(advice))
 	}
 	return err
 }
@@ -215,8 +215,7 @@ func (l *Loader) plainEnergyColumn(h, shown table.Header) (int, error) {
 	case hidden != nil && !isSure:
 		return 0, l.contradiction("another market's prices, in %s", cell.List(hidden))
 	case len(names) != 1:
-		return 0, option.Errorf("cannot tell which of %s holds the day-ahead prices; name it with {Column}",
-			cell.List(h.Names))
+		return 0, option.Error("cannot tell which column holds the day-ahead prices; name it with {Column}")
 	}
 	return slices.Index(h.Names, names[0]), nil
 }
