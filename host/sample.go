@@ -4,8 +4,11 @@ import (
 	"cmp"
 	"context"
 	"io"
+	"os"
+	"path/filepath"
 	"time"
 
+	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/input/format"
 	"github.com/headroom/headroom/host/internal/input/results"
 	"github.com/headroom/headroom/host/internal/input/series"
@@ -50,4 +53,34 @@ func WriteSample(ctx context.Context, w io.Writer, o SampleOptions) error {
 		return results.WriteSample(w, days, seed)
 	}
 	return series.WriteSample(w, days, step, seed)
+}
+
+// SaveMarketSamples writes made-up results of Germany's markets for the same days, as de-fcr.csv, de-afrr.csv,
+// de-mfrr.csv and day-ahead.csv in a directory, which it makes if need be. Each is written whole or not at all.
+// Of the options, Days and Seed count. It returns the paths, which [ReadAuctions] reads as those four markets.
+func SaveMarketSamples(ctx context.Context, directory string, o SampleOptions) (paths []string, err error) {
+	if err := cmp.Or(o.Validate(), ctx.Err()); err != nil {
+		return nil, err
+	}
+	if err := os.MkdirAll(directory, 0o777); err != nil {
+		return nil, fault.Input("cannot make the directory for the samples: %w", err)
+	}
+	for _, market := range results.SampleMarkets {
+		path := filepath.Join(directory, market+".csv")
+		if err := atomicfile.Check(path); err != nil {
+			return nil, err
+		}
+		paths = append(paths, path)
+	}
+	days, _ := o.size()
+	seed := *cmp.Or(o.Seed, new(uint64(1)))
+	for i, market := range results.SampleMarkets {
+		err := atomicfile.Write(paths[i], func(w io.Writer) error {
+			return results.WriteMarketSample(atomicfile.Cancellable(ctx, w), market, days, seed)
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	return paths, nil
 }

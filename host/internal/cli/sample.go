@@ -19,6 +19,8 @@ func (c *call) sampleCommand() *cli.Command {
 			option("days", "365", "`N` days from the start of 2024"),
 			option("every", "15m", "`DURATION` of an interval, which must divide an hour"),
 			toggle("auctions", "write the results of daily auctions, for the command bid, instead of activations"),
+			toggle("markets", "write the results of Germany's FCR, aFRR, mFRR and day-ahead markets instead, "+
+				"as four files in the directory that --out names"),
 			option("seed", "1", "`N` seeds the history"),
 			option("out", "", "write to `FILE` (default: standard output)"),
 		},
@@ -32,12 +34,27 @@ func (c *call) sample() error {
 		Auctions: c.parsed.Bool("auctions"),
 		Seed:     cmp.Or(c.seed(), new(uint64(1))),
 	}
-	out := c.output("out")
+	out, isMarkets := c.text("out"), c.parsed.Bool("markets")
+	switch {
+	case !isMarkets:
+		out = c.output("out")
+	case o.Auctions:
+		c.fail("give either --auctions, for one market, or --markets")
+	case out == "" || out == "-":
+		c.fail("--markets writes four files, so name their directory with --out")
+	}
 	c.check(o.Validate())
 	if c.err != nil {
 		return c.err
 	}
 	last := time.Date(2024, 1, o.Days, 0, 0, 0, 0, time.UTC)
 	c.note("synthetic data from 2024-01-01 through %s, seed %d", last.Format(time.DateOnly), *o.Seed)
+	if isMarkets {
+		paths, err := host.SaveMarketSamples(c.ctx, out, o)
+		for _, path := range paths {
+			c.note("wrote %s", path)
+		}
+		return err
+	}
 	return c.save(out, func(w io.Writer) error { return host.WriteSample(c.ctx, w, o) })
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"time"
 
@@ -13,10 +14,17 @@ import (
 	"github.com/headroom/headroom/host/internal/input/table"
 )
 
+// The directions of a day-ahead order.
+const (
+	Buy  = "buy"
+	Sell = "sell"
+)
+
 // Held is one row of a file of awards.
 type Held struct {
 	Place              string
 	Date               int64
+	Market             string // empty if the row names none
 	Product, Direction string
 	Start, End         time.Time // zero if the row has none
 	Capacity           float64
@@ -56,11 +64,19 @@ func chooseHeld(h table.Header) (choice table.Choice, err error) {
 	choice.Time = []int{columnNamed(h.Names, "date")}
 	choice.Numbers = []int{columnNamed(h.Names, "capacity")}
 	choice.Words = []int{columnNamed(h.Names, "product"), columnNamed(h.Names, "direction")}
+	var optional heldColumns
 	if start, end := columnNamed(h.Names, "start"), columnNamed(h.Names, "end"); min(start, end) >= 0 {
-		choice.Words = append(choice.Words, start, end)
+		choice.Words, optional.hasTimes = append(choice.Words, start, end), true
 	}
+	if market := columnNamed(h.Names, "market"); market >= 0 {
+		choice.Words, optional.hasMarket = append(choice.Words, market), true
+	}
+	choice.Meaning = optional
 	return choice, nil
 }
+
+// heldColumns says which words follow the product and the direction: first the start and the end, and last the market.
+type heldColumns struct{ hasTimes, hasMarket bool }
 
 func heldRow(t *table.Table, row int) (h Held, err error) {
 	h = Held{
@@ -70,13 +86,17 @@ func heldRow(t *table.Table, row int) (h Held, err error) {
 		Direction: strings.ToLower(t.Words[1][row]),
 		Capacity:  t.Columns[0].Values[row],
 	}
-	if h.Direction != Up && h.Direction != Down && h.Direction != Both {
-		return h, fmt.Errorf("the direction %.40q must be up, down or both", h.Direction)
+	optional := t.Meaning.(heldColumns)
+	if optional.hasMarket {
+		h.Market = MarketName(t.Words[len(t.Words)-1][row])
+	}
+	if !slices.Contains([]string{Up, Down, Both, Buy, Sell}, h.Direction) {
+		return h, fmt.Errorf("the direction %.40q must be up, down or both, or for an order buy or sell", h.Direction)
 	}
 	if !(h.Capacity >= 0) || math.IsInf(h.Capacity, 1) {
 		return h, fmt.Errorf("the capacity must be zero or more MW")
 	}
-	if len(t.Words) == 2 {
+	if !optional.hasTimes {
 		return h, nil
 	}
 	// A spreadsheet may have rewritten the times without their offset. The product's name then places the award.
