@@ -61,11 +61,19 @@ func (l *Loader) isOfAnotherMarket(name string) bool {
 func hide(h table.Header, isHidden func(name string) bool) table.Header {
 	h.Names, h.Kinds = slices.Clone(h.Names), slices.Clone(h.Kinds)
 	for place, name := range h.Names {
-		if h.Kinds[place] <= cell.Number && isHidden(name) {
+		if mayHoldPrices(h, place) && isHidden(name) {
 			h.Names[place], h.Kinds[place] = "", cell.Empty
 		}
 	}
 	return h
+}
+
+// mayHoldPrices reports whether a column begins with numbers or with nothing, or with words under a price's name.
+func mayHoldPrices(h table.Header, place int) bool {
+	if h.Kinds[place] == cell.Text {
+		return speaksOfMoney(h.Names[place]) && !isLabel(h.Names[place])
+	}
+	return h.Kinds[place] <= cell.Number
 }
 
 // chooseReserve takes the prices that the layout or the options name, or else those that are obviously named.
@@ -135,10 +143,11 @@ func obviousPrices(h table.Header, direction, wanted string) (string, error) {
 	for place, name := range h.Names {
 		isMarked := direction != "" || reserveIn(name) != "" || usualDirection(name) == Both
 		isPrice := speaksOfMoney(name) || isMarked && !volumeName().MatchString(cell.Fold(name))
-		if h.Kinds[place] <= cell.Number && isPrice && directionOfPrices(name) == direction {
+		if mayHoldPrices(h, place) && isPrice && directionOfPrices(name) == direction {
 			names = append(names, name)
 		}
 	}
+	names = prefer(names, func(name string) bool { return h.Kinds[slices.Index(h.Names, name)] == cell.Number })
 	names = prefer(names, speaksOfMoney)
 	names = prefer(names, func(name string) bool { return marginalName().MatchString(cell.Fold(name)) })
 	if len(names) > 1 {
