@@ -28,20 +28,15 @@ func isOnlyUnit(name string) bool {
 	return moneyForEnergy().FindString(name) == name
 }
 
-// energyUnitOf reads how a column's figures become prices per MWh.
-func (l *Loader) energyUnitOf(s *source) (unit, error) {
-	column := s.table.Columns[0]
-	name := column.Name
-	if !strings.Contains(name, column.Unit) {
-		name += " [" + column.Unit + "]"
-	}
+// energyUnitOf reads how a column's figures become prices per MWh. Name is the column's, with its unit.
+func (l *Loader) energyUnitOf(s *source, name string) (unit, error) {
 	u := unit{currency: currencyIn(name), factor: 1}
 	match := moneyForEnergy().FindStringSubmatch(cell.Fold(name))
 	mayBeReserve := s.plan.layout == plainEnergy.layout && reserveIn(filepath.Base(s.table.Source)) != ""
 	switch {
 	case match != nil:
 		u = energyUnit(match[1], match[2] == "k")
-	case anyUnit().MatchString(cell.Fold(name)), mayBeReserve:
+	case l.statesOtherUnit(name), mayBeReserve && l.Market != DayAhead:
 		return u, fault.Input("%s, column %.120q: it names no known unit of energy prices. "+
 			"If they are day-ahead prices, write EUR/MWh, EUR/kWh, ct/kWh or the like in the header; "+
 			"if they are a reserve's, name them with {UpPrice}, {DownPrice} or {BothPrice}", s.table.Source, name)
@@ -53,7 +48,7 @@ func (l *Loader) energyUnitOf(s *source) (unit, error) {
 			strings.Replace(match[1], "eur", "EUR", 1), map[string]string{"k": "kWh", "m": "MWh"}[match[2]], u.factor)
 	}
 	if s.plan.layout == plainEnergy.layout {
-		l.notePlainGuesses(column.Name)
+		l.notePlainGuesses(s.table.Columns[0].Name)
 	}
 	// A column of currencies knows better than the header.
 	isNamed := func(currency string) bool { return currency != "" }

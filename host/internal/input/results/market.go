@@ -20,6 +20,7 @@ var (
 		`(product|service|market|process|business|auction|agreement)[ _.]?type|type de produit`)
 	otherName   = cell.Pattern(`time ?_?zone|zeitzone|price$|prix|volume|quantit|\[|\bmw\b`)
 	reserveName = cell.Pattern(`[am]frr|fcr(?:[ _-]?[nd](?:[^a-z]|$))?|(?:^|[^a-z])[psm]rl(?:[^a-z]|$)`)
+	notLetters  = cell.Pattern(`[^a-z]`)
 	extensions  = cell.Pattern(`(?i)(\.(csv|tsv|txt|xlsx|json|xml|parquet|gz|zip))+$`)
 	areaName    = cell.Pattern(`(?:^|[^A-Za-z])((?:DK|dk|NO|SE)[1-5])(?:\D|$)`)
 )
@@ -39,22 +40,9 @@ var reserveWords = map[string]string{
 var processTypes = map[string]string{"A52": "FCR", "A51": "aFRR", "A47": "mFRR"}
 
 // reserveIn is the one kind of reserve that a text names, or else empty.
-func reserveIn(text string) (kind string) {
-	for _, match := range reserveName().FindAllString(cell.Fold(text), -1) {
-		found := reserveWords[strings.Map(onlyLetters, match)]
-		if kind != "" && found != kind {
-			return ""
-		}
-		kind = found
-	}
-	return kind
-}
-
-func onlyLetters(r rune) rune {
-	if r < 'a' || r > 'z' {
-		return -1
-	}
-	return r
+func reserveIn(text string) string {
+	kindOf := func(match string) string { return reserveWords[notLetters().ReplaceAllString(match, "")] }
+	return sole(reserveName().FindAllString(cell.Fold(text), -1), kindOf)
 }
 
 // areaIn is the Nordic bidding zone that a text names, or else empty.
@@ -226,6 +214,9 @@ func (l *Loader) identify(quotes []quote) error {
 		if err != nil {
 			return err
 		}
+		if l.namedKind() != "" {
+			more = append(more, reserveTrait)
+		}
 		if err := seen.addNames(s, append(said[s], more...)); err != nil {
 			return err
 		}
@@ -243,7 +234,7 @@ func (l *Loader) identify(quotes []quote) error {
 	r.Summary.Layout = of.publisher
 	r.Payment = cmp.Or(l.Payment, of.payment)
 	r.Market = of.market
-	kind := seen[reserveTrait].value
+	kind := cmp.Or(l.namedKind(), seen[reserveTrait].value)
 	if kind == "" && of.usualKind != "" {
 		kind = of.usualKind
 		if !r.Summary.Synthetic {
@@ -253,6 +244,7 @@ func (l *Loader) identify(quotes []quote) error {
 	if of.country != "" && strings.HasSuffix(kind, "FRR") {
 		r.Market = of.country + "-" + strings.ToLower(kind)
 	}
+	r.Market = cmp.Or(l.Market, r.Market)
 	if err := l.listServices(quotes); err != nil {
 		return err
 	}
