@@ -10,6 +10,7 @@ import (
 
 	"github.com/headroom/headroom/host/internal/auction/battery"
 	"github.com/headroom/headroom/host/internal/auction/forecast"
+	"github.com/headroom/headroom/host/internal/auction/market"
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/fault"
@@ -24,7 +25,14 @@ type AuctionOptions struct {
 	Duration      *float64 // the hours for which an award must be deliverable; 1, or 0.46 for German FCR
 	Recharge      *float64 // the share of an award that is kept free in the other direction, to recharge; 0.25
 
-	For     time.Time // the delivery day; by default the day after the last result
+	// The charge is followed through the day if there are several markets, or day-ahead prices, or Charge is set.
+	Charge *float64 // the MWh in store when the day, or a backtest, begins; half
+	Wear   *float64 // the cost of each MWh sold; 10
+	Cycles *float64 // the most full cycles in a day; 2
+	// Gate names the market to bid. By default it is the first that has no result for the delivery day.
+	Gate string
+
+	For     time.Time // the delivery day; by default the day after the last that every market has
 	Payment string    // "pay-as-bid" or "pay-as-cleared"; by default the layout's
 	Cost    *float64  // what a MW earns elsewhere in an hour; 0
 	Tick    *float64  // of prices; 0.01
@@ -44,7 +52,8 @@ type AuctionOptions struct {
 
 // Auction is a day's products, scenarios of their prices, and candidates that weigh the scenarios.
 type Auction struct {
-	Date       string // empty if a problem file has none
+	Date       string   // empty if a problem file has none
+	Markets    []string // that are bid at this gate; nil unless results name them
 	Products   []string
 	Candidates []string
 	Assumed    []string // what stands in for your own figures
@@ -52,7 +61,8 @@ type Auction struct {
 
 	outlook *forecast.Outlook
 	data    *Data
-	held    bool // awards were given
+	held    bool     // awards were given
+	next    []string // the markets of the next gate
 }
 
 // NewAuction forecasts a day's prices from the results before it, or takes a problem file's.
@@ -62,21 +72,30 @@ func NewAuction(ctx context.Context, d *Data, o AuctionOptions) (*Auction, error
 		return nil, err
 	}
 	a := &Auction{Assumed: r.assumed, data: d, held: o.Held != nil}
-	if d.auction != nil {
+	switch {
+	case d.auction != nil:
 		if a.outlook, err = o.fromFile(r); err != nil {
 			return nil, fmt.Errorf("%s: %w", d.fileName, err)
 		}
-	} else if a.outlook, err = o.fromResults(ctx, r, d.markets[0].Cut); err != nil {
+	case r.site != nil:
+		err = o.fromSite(ctx, a, r.site)
+	default:
+		a.outlook, err = o.fromResults(ctx, r, d.markets[0].Cut)
+		a.Markets = slices.DeleteFunc([]string{d.markets[0].Market}, func(name string) bool { return name == "" })
+	}
+	if err != nil {
 		return nil, public(err)
 	}
 	p := a.outlook.Problem
-	if o.Held == nil && p.Awards == nil {
+	if o.Held == nil && p.Awards == nil && p.Day == nil {
 		a.Assumed = append(a.Assumed, option.Text("no award of the day before reaches to midnight, so the day can "+
 			"begin at any charge; give yesterday's awards with {Held}"))
 	}
-	a.Date, a.Warnings = p.Date, append(a.outlook.Warnings, sizeWarnings(p.Battery)...)
+	a.Date, a.Warnings = p.Date, slices.Concat(r.warnings, a.outlook.Warnings, sizeWarnings(p.Battery))
 	for _, product := range p.Products {
-		a.Products = append(a.Products, product.Name)
+		if product.Direction != market.Buy {
+			a.Products = append(a.Products, product.Name)
+		}
 	}
 	for _, c := range p.Candidates {
 		a.Candidates = append(a.Candidates, c.Name)
@@ -90,9 +109,8 @@ func (o AuctionOptions) fromResults(ctx context.Context, r recipe, cut bool) (*f
 	if !o.For.IsZero() {
 		date = calendar.Wall(o.For)
 	}
-	// Where later results exist, a few days without any are a gap and not the end.
-	if cut && date <= r.history.Next()+7*calendar.Day {
-		r.history.End = date
+	if cut {
+		bridge(r.history, date)
 	}
 	outlook, err := forecast.At(ctx, r.forecaster, r.history, r.setting, date)
 	if err != nil {
@@ -102,12 +120,25 @@ func (o AuctionOptions) fromResults(ctx context.Context, r recipe, cut bool) (*f
 	var warnings []string
 	p.Awards, warnings, err = o.Held.awards(p.Battery, date, r.history.Market.Products)
 	outlook.Warnings = append(warnings, outlook.Warnings...)
-	if o.For.IsZero() && !cut && !p.Synthetic && p.Products[0].Start.Before(time.Now()) {
-		outlook.Warnings = append(outlook.Warnings, fmt.Sprintf("the results are stale: they end on %s, "+
-			"so these offers are for %s, whose auction is over; add the latest results",
-			calendar.FormatDate(r.history.Last()), p.Date))
+	if o.For.IsZero() && !cut {
+		outlook.Warnings = append(outlook.Warnings, staleWarnings(p, date)...)
 	}
 	return outlook, err
+}
+
+// bridge takes a few days without results, up to a date, for a gap and not for the end. Later results must exist.
+func bridge(h *market.History, date int64) {
+	if date <= h.Next()+7*calendar.Day {
+		h.End = date
+	}
+}
+
+func staleWarnings(p *offer.Problem, date int64) []string {
+	if p.Synthetic || !p.Products[0].Start.Before(time.Now()) {
+		return nil
+	}
+	return []string{fmt.Sprintf("the results are stale: they end on %s, so these offers are for %s, "+
+		"whose auction is over; add the latest results", calendar.FormatDate(date-calendar.Day), p.Date)}
 }
 
 // priceTakerMW is a twentieth of the 2,000 MW or so of aFRR that Germany buys each way.
@@ -123,8 +154,17 @@ func sizeWarnings(b battery.Battery) []string {
 }
 
 func (o AuctionOptions) fromFile(r recipe) (*forecast.Outlook, error) {
-	if !o.For.IsZero() {
+	switch {
+	case !o.For.IsZero():
 		return nil, fault.Input("{For} applies to auction results, and this is a problem file")
+	case o.Gate != "":
+		return nil, fault.Input("{Gate} applies to auction results, and a problem file is one gate")
+	case r.file.Gate == nil && cmp.Or(o.Charge, o.Wear, o.Cycles) != nil:
+		return nil, fault.Input("a problem of version 1 does not follow the charge, so {Charge}, {Wear} and {Cycles} " +
+			"do not apply")
+	case r.file.Gate != nil && (o.Held != nil || cmp.Or(o.Duration, o.Recharge) != nil || o.Payment != ""):
+		return nil, fault.Input("a problem of version 2 has its own awards, needs and payments, so {Held}, " +
+			"{Duration}, {Recharge} and {Payment} do not apply")
 	}
 	p, err := r.file.Problem(r.tick)
 	if err != nil {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/headroom/headroom/host/internal/auction/battery"
 	"github.com/headroom/headroom/host/internal/auction/forecast"
+	"github.com/headroom/headroom/host/internal/auction/gates"
 	"github.com/headroom/headroom/host/internal/auction/market"
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/base/fault"
@@ -21,11 +22,12 @@ import (
 
 // recipe is the options, laid over the data's own terms.
 type recipe struct {
-	setting offer.Problem // without products, scenarios and candidates
-	assumed []string
+	setting           offer.Problem // without products, scenarios and candidates
+	assumed, warnings []string
 
 	// For auction results.
-	history    *market.History
+	history    *market.History // of one reserve market alone, or else
+	site       *gates.Site
 	forecaster forecast.Forecaster
 
 	// For a problem file.
@@ -37,14 +39,6 @@ type recipe struct {
 func (o AuctionOptions) recipe(d *Data) (r recipe, err error) {
 	if d == nil || d.markets == nil && d.auction == nil {
 		return r, fault.Input("a bid needs auction results or an auction problem; they come from ReadAuctions")
-	}
-	if len(d.markets) > 1 {
-		return r, fault.Input("the files are of %s and %s, so they are not one market's results",
-			d.markets[0].Market, d.markets[1].Market)
-	}
-	if d.markets != nil && d.markets[0].Services[0].Direction == results.Energy {
-		return r, fault.Input("%s holds day-ahead prices, and a bid needs the results of a reserve auction; "+
-			"if they are reserve prices, name their column with {UpPrice}, {DownPrice} or {BothPrice}", d.markets[0].Summary.Files[0])
 	}
 	shared := ProblemOptions{Candidates: o.Candidates, Seed: o.Seed, Fitters: o.Fitters, Plugins: o.Plugins}
 	plain, err := shared.recipe()
@@ -59,10 +53,34 @@ func (o AuctionOptions) recipe(d *Data) (r recipe, err error) {
 	c.require(r.tick == 0 || r.tick >= 1e-9 && r.tick <= 1e9, "{Tick} %g must be zero, or from 1e-9 to 1e9", r.tick)
 	var terms market.Terms
 	r.setting, terms, err = r.file.Setting(r.tick)
-	if d.markets != nil {
-		r.history, r.forecaster = historyOf(d.markets[0], terms, r.setting.Battery), regression(plain.Candidates)
+	if err := cmp.Or(c.err, err); err != nil || d.markets == nil {
+		return r, err
 	}
-	return r, cmp.Or(c.err, err)
+	r.forecaster = regression(plain.Candidates)
+	if o.followsCharge(d) {
+		if r.site, err = o.site(d, r, terms); err == nil {
+			r.assumed = o.siteAssumptions(d, r.site)
+		}
+		return r, err
+	}
+	rules, _ := market.RulesOf(d.markets[0].Market)
+	r.history = historyOf(d.markets[0], rules, terms, r.setting.Battery)
+	if cmp.Or(o.Wear, o.Cycles) != nil {
+		r.warnings = append(r.warnings, option.Text("{Wear} and {Cycles} have no effect in one reserve market alone; "+
+			"add day-ahead prices with {Market}"))
+	}
+	c.require(o.Gate == "" || results.MarketName(o.Gate) == rules.Name,
+		"{Gate} %.40q is not the market of the results; name each market's files with {Market}", o.Gate)
+	return r, c.err
+}
+
+// use is the options' over a problem file's.
+func (o AuctionOptions) use(f offer.File) (u offer.Use) {
+	if f.Gate != nil {
+		u = f.Gate.Use
+	}
+	u.Wear, u.Cycles, u.Charge = cmp.Or(o.Wear, u.Wear), cmp.Or(o.Cycles, u.Cycles), cmp.Or(o.Charge, u.Charge)
+	return u
 }
 
 func (o AuctionOptions) over(d *Data) offer.File {
@@ -71,8 +89,18 @@ func (o AuctionOptions) over(d *Data) offer.File {
 		f = *d.auction
 	} else {
 		f.Payment = cmp.Or(d.markets[0].Payment, f.Payment)
-		f.Battery.Duration = market.Hours(d.markets[0].Market)
-		f.Currency, f.Synthetic = d.markets[0].Currency, d.markets[0].Summary.Synthetic
+		rules, _ := market.RulesOf(d.markets[0].Market)
+		f.Battery.Duration = rules.Hours
+	}
+	for _, read := range d.markets {
+		f.Currency, f.Synthetic = cmp.Or(f.Currency, read.Currency), f.Synthetic || read.Summary.Synthetic
+	}
+	if len(d.markets) > 1 {
+		f.Payment, f.Battery.Duration = market.PayAsBid, standardTerms().Battery.Duration
+	}
+	if f.Gate != nil {
+		f.Gate = new(*f.Gate)
+		f.Gate.Use = o.use(f)
 	}
 	b := &f.Battery
 	b.Power = cmp.Or(o.Power, b.Power)
@@ -93,6 +121,15 @@ func (o AuctionOptions) assumptions(d *Data, b battery.Battery) (assumed []strin
 			assumed = append(assumed, option.Text(words))
 		}
 	}
+	if d.auction != nil && d.auction.Gate != nil {
+		assume("efficiency", o.Efficiency == nil, "{Efficiency} 0.9 for the round trip")
+		assume("wear", o.Wear == nil, "{Wear} 10 for each MWh sold")
+		assume("cycles", o.Cycles == nil, "{Cycles} 2 in a day at most")
+		assume("charge", o.Charge == nil, "{Charge}: the battery begins half full")
+		assume("end_charge", true, "the day ends with the charge that it began with")
+		assume("alpha", o.Alpha == nil, "{Alpha} 0.9: the CVaR is that of the worst tenth of days")
+		return assumed
+	}
 	eachWay := ""
 	if d.markets != nil && d.markets[0].Services[0].Direction == market.Both {
 		eachWay = ", each way"
@@ -101,7 +138,7 @@ func (o AuctionOptions) assumptions(d *Data, b battery.Battery) (assumed []strin
 	assume("duration", o.Duration == nil, fmt.Sprintf("{Duration} %g hour of energy for each MW", b.Duration)+
 		eachWay+"; check your prequalification rules")
 	assume("recharge", o.Recharge == nil,
-		"{Recharge} 0.25 of each award kept free to recharge; we found no source for this figure")
+		"{Recharge} 0.25 of each award kept free to recharge; check your prequalification rules")
 	assume("cost", o.Cost == nil, "{Cost} 0: the battery earns nothing elsewhere, and delivery wears nothing")
 	assume("alpha", o.Alpha == nil, "{Alpha} 0.9: the CVaR is that of the worst tenth of days")
 	assume("payment", o.Payment == "" && (d.markets == nil || d.markets[0].Payment == ""),
@@ -113,8 +150,8 @@ func (o AuctionOptions) assumptions(d *Data, b battery.Battery) (assumed []strin
 }
 
 // historyOf makes what was read into a market's history.
-func historyOf(r *results.Results, terms market.Terms, b battery.Battery) *market.History {
-	h := &market.History{Market: market.Market{Name: r.Market, Terms: terms, Schedule: r.Schedule}}
+func historyOf(r *results.Results, rules market.Rules, terms market.Terms, b battery.Battery) *market.History {
+	h := &market.History{Market: market.Market{Rules: rules, Terms: terms, Schedule: r.Schedule}}
 	for _, s := range r.Services {
 		service := market.Service{Word: s.Word, Direction: s.Direction, Needs: b.Needs(s.Direction)}
 		h.Market.Services = append(h.Market.Services, service)

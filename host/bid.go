@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/headroom/headroom/host/internal/auction/bid"
+	"github.com/headroom/headroom/host/internal/auction/dispatch"
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/auction/optimise"
 	"github.com/headroom/headroom/host/internal/auction/replay"
@@ -25,13 +26,14 @@ import (
 // BidOptions say how a day's offers are chosen, and by which solver.
 type BidOptions struct {
 	Balance
-	Step *float64 // offers are whole multiples of it, in MW; 1, or 0 for any size
-	// Solver may be your own, or one from [Plugins.Solver]. By default it is the bundled gonum solver.
+	Step *float64 // offers of reserve are whole multiples of it, in MW; 1. With 0, they and orders have any size
+	// Solver may be your own, or one from [Plugins.Solver]. By default it is [AuctionOptions.DefaultSolver].
 	Solver sdk.Solver
 	// Formulation is "cuts", which adds rungs and rows as they matter, or "full", which needs a sparse solver.
 	Formulation string
 	// Policies are the ones wanted, by default all: "profit", "cvar", "regret" and "compromise", and in a backtest also
-	// the rules "yesterday", "scaled-yesterday", "hindsight" and "sized-yesterday".
+	// the rules "yesterday", "scaled-yesterday", "hindsight" and "sized-yesterday". Where the charge is followed, the rules
+	// are "better-lately" and "hindsight", and "alone" bids each market as if it were the only one.
 	// Without the compromise, the first of them in that order is recommended.
 	Policies []string
 }
@@ -42,13 +44,13 @@ func (o BidOptions) policies(among []string) []string {
 	return slices.DeleteFunc(slices.Clone(among), unwanted)
 }
 
-// warnings name the limits that have no effect.
-func (o BidOptions) warnings() (warnings []string) {
-	if o.MaxCVaR != nil && *o.MaxCVaR > 0 {
+// warnings name the limits that have no effect. Where the charge is followed, a day can lose money.
+func (o BidOptions) warnings(canLose bool) (warnings []string) {
+	if o.MaxCVaR != nil && *o.MaxCVaR > 0 && !canLose {
 		warnings = append(warnings, option.Sprintf("{MaxCVaR} %g cannot bind: CVaR is a loss, and offers never lose "+
 			"money. To have the worst days earn %[1]g on average, give %g", *o.MaxCVaR, -*o.MaxCVaR))
 	}
-	if o.MaxCVaR != nil && *o.MaxCVaR == 0 {
+	if o.MaxCVaR != nil && *o.MaxCVaR == 0 && !canLose {
 		warnings = append(warnings, option.Text("{MaxCVaR} 0 cannot bind, since offers never lose money"))
 	}
 	if cmp.Or(o.MinProfit, o.MaxCVaR, o.MaxRegret) != nil &&
@@ -56,7 +58,7 @@ func (o BidOptions) warnings() (warnings []string) {
 		warnings = append(warnings, option.Text("the limits on profit, CVaR and regret apply to the compromise alone, "+
 			"which {Policies} leaves out"))
 	}
-	if o.MinProfit != nil && *o.MinProfit <= 0 {
+	if o.MinProfit != nil && *o.MinProfit <= 0 && !canLose {
 		warnings = append(warnings, option.Sprintf("{MinProfit} %g cannot bind, since offers never lose money",
 			*o.MinProfit))
 	}
@@ -76,8 +78,8 @@ func (o BidOptions) options() (optimise.Options, error) {
 		"{Step} %g must be zero, or from 1e-6 to 1e9", options.Step)
 	c.oneOf("{Formulation}", o.Formulation, "cuts", "full")
 	for _, name := range o.Policies {
-		c.require(slices.Contains(replay.Names, name), "{Policies} has no %.40q; choose from %s", name,
-			strings.Join(replay.Names, ","))
+		all := append(slices.Clone(replay.Names), replay.BetterLately, replay.EachAlone)
+		c.require(slices.Contains(all, name), "{Policies} has no %.40q; choose from %s", name, strings.Join(all, ","))
 	}
 	_, isExact := o.Solver.(exact)
 	c.require(!isExact, "the exact method finds one capacity only; a bid needs a {Solver} such as gonum or ipm")
@@ -85,6 +87,7 @@ func (o BidOptions) options() (optimise.Options, error) {
 }
 
 // Offer is so many MW in one product, at a price per MW and hour.
+// A day-ahead order has the direction "buy" or "sell". It is for any price, and its Price is zero.
 type Offer struct {
 	Product, Direction string
 	Price, Capacity    float64
@@ -97,6 +100,9 @@ type Offer struct {
 func offers(p *offer.Problem, all []offer.Offer) (plain []Offer) {
 	for _, o := range all {
 		product := p.Products[o.Product]
+		if product.IsOrder() {
+			o.Price = 0
+		}
 		plain = append(plain, Offer{
 			Product: product.Name, Direction: product.Direction, Price: o.Price, Capacity: o.Capacity,
 			Market: product.Market, Start: product.Start, End: product.End,
@@ -114,7 +120,30 @@ type BidPolicy struct {
 	// Gap is the most by which the offers, before they were rounded to whole steps, can miss the least Objective.
 	Objective, Gap float64
 	Promised       Promise
-	Charges        []Charge // by block
+	Charges        []Charge // by block, or by interval where the charge is followed
+	// Schedule is the day's trades if all the offers are awarded. It is nil unless the charge is followed.
+	Schedule []Flow
+}
+
+// Flow is one interval of a schedule. Power is positive when selling, and Charge is the MWh in store at its end.
+type Flow struct {
+	Start, End    time.Time // zero for a problem without times
+	Power, Charge float64
+}
+
+func flows(schedule []dispatch.Flow) (plain []Flow) {
+	for _, f := range schedule {
+		plain = append(plain, Flow(f))
+	}
+	return plain
+}
+
+// Worth is what a MW is expected to earn in an hour of one block, in one market and direction.
+// The direction "energy" is day-ahead: what trading would lose if the battery stood still in that block.
+type Worth struct {
+	From, To          int // the block's intervals in a schedule
+	Market, Direction string
+	PerMWHour         float64
 }
 
 func bidPolicy(problem *offer.Problem, p bid.Policy) BidPolicy {
@@ -127,6 +156,7 @@ func bidPolicy(problem *offer.Problem, p bid.Policy) BidPolicy {
 		Objective:   p.Objective,
 		Gap:         p.Gap,
 		Promised:    Promise(p.Promise),
+		Schedule:    flows(p.Schedule),
 	}
 	for _, c := range p.Charges {
 		plain.Charges = append(plain.Charges, Charge(c))
@@ -153,6 +183,7 @@ type Bid struct {
 	// Fans are, for each product, its marginal price under the first candidate at the levels 10%, 25%, 50%, 75% and
 	// 90%.
 	Fans     [][5]float64
+	Worths   []Worth // where the charge is followed, for this gate and the later ones
 	Warnings []string
 	shown
 
@@ -172,7 +203,8 @@ func SolveBid(ctx context.Context, a *Auction, o BidOptions) (*Bid, error) {
 			"of %s",
 			strings.Join(optimise.Names[:], ","))
 	}
-	solver, name, err := named(ctx, o.Solver)
+	followed := a.outlook.Problem.Day != nil
+	solver, name, err := namedFor(ctx, o.Solver, followed)
 	if err != nil {
 		return nil, public(err)
 	}
@@ -180,18 +212,23 @@ func SolveBid(ctx context.Context, a *Auction, o BidOptions) (*Bid, error) {
 	if err != nil {
 		return nil, public(err)
 	}
-	page := &render.Bid{Bid: solved, Solver: name, Assumed: slices.Clone(a.Assumed), Held: a.held}
-	if o.Step == nil {
+	page := &render.Bid{Bid: solved, Solver: name, Assumed: slices.Clone(a.Assumed), Held: a.held, Next: a.next}
+	if o.Step == nil && !solved.Problem.TradesEnergy() {
 		page.Assumed = append(page.Assumed, option.Text("{Step} 1 MW for each offer"))
 	}
-	result := &Bid{PerMW: solved.Worth.PerMW, PerMWh: solved.Worth.PerMWh, Warnings: o.warnings(), auction: a,
+	result := &Bid{PerMW: solved.Worth.PerMW, PerMWh: solved.Worth.PerMWh, Warnings: o.warnings(followed), auction: a,
 		bid: page}
 	for _, p := range solved.Policies {
 		result.Policies = append(result.Policies, bidPolicy(solved.Problem, p))
 	}
 	result.BidPolicy = result.Policies[bid.Lead(wanted)]
-	for _, fan := range solved.Fans {
+	for _, fan := range solved.Fans[:len(a.Products)] {
 		result.Fans = append(result.Fans, fan)
+	}
+	for _, block := range solved.Blocks {
+		for _, use := range block.Uses {
+			result.Worths = append(result.Worths, Worth{block.From, block.To, use.Market, use.Direction, use.Worth})
+		}
 	}
 	result.shown = shown{
 		result:   always(page.Render()),

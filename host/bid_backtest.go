@@ -4,10 +4,14 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"strings"
 	"time"
 
+	"github.com/headroom/headroom/host/internal/auction/bid"
 	"github.com/headroom/headroom/host/internal/auction/forecast"
+	"github.com/headroom/headroom/host/internal/auction/gates"
 	"github.com/headroom/headroom/host/internal/auction/market"
+	"github.com/headroom/headroom/host/internal/auction/optimise"
 	"github.com/headroom/headroom/host/internal/auction/replay"
 	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/fault"
@@ -22,6 +26,7 @@ type BidBacktestOptions struct {
 	Auction AuctionOptions // its For is not used, and its Held is what the first day starts from
 	Bid     BidOptions
 	// From is the first day to bid. By default it is 28 days before the end, or as early as the history allows.
+	// Where the charge is followed, those days have by default only the compromise and the rules.
 	From time.Time
 	// Activations, if set, add the delivery. Depth is the MW of cheaper energy bids that are called first.
 	Activations *Activations
@@ -32,8 +37,10 @@ type BidBacktestOptions struct {
 
 // BidBacktest is how the policies did on days that they had not seen.
 type BidBacktest struct {
-	Scores   []BidScore
-	Days     []BidDay
+	Scores []BidScore
+	Days   []BidDay
+	// Alone is, where there are several markets, what the recommended policy earns in each as if it were the only one.
+	Alone    map[string]float64
 	Warnings []string
 	shown
 
@@ -52,6 +59,9 @@ type BidScore struct {
 	// With activations: the MWh delivered and not delivered, the full cycles, and the days that fell short.
 	Delivered, Undelivered, Cycles float64
 	ShortDays                      []string
+	// Where the charge is followed: the money by market, the profit for each MW and year, and the cycles of the trades.
+	ByMarket                map[string]float64
+	PerMWYear, TradedCycles float64
 }
 
 // BidDay is each policy's offers and profit on one day.
@@ -60,6 +70,8 @@ type BidDay struct {
 	Offers   map[string][]Offer
 	Profits  map[string]float64
 	Promised map[string]Promise // by the solved policies
+	// Schedules are the trades, where the charge is followed. The offers are then those of all gates.
+	Schedules map[string][]Flow
 }
 
 // ErrNoDays marks results that are long enough for a bid, but leave no day to test on.
@@ -71,7 +83,7 @@ func RunBidBacktest(ctx context.Context, d *Data, o BidBacktestOptions) (*BidBac
 	r, badAuction := o.Auction.recipe(d)
 	options, badBid := o.Bid.options()
 	o.BlockDays = cmp.Or(o.BlockDays, 7)
-	bootstrap := o.bootstrap(&c, *cmp.Or(o.Auction.Seed, new(uint64(1))))
+	bootstrap := o.bootstrap(&c, ProblemOptions{Seed: o.Auction.Seed}.seed())
 	c.require(o.Depth >= 0 && o.Depth <= numeric.MaxValue, "{Depth} %g must be zero or more MW", o.Depth)
 	if err := cmp.Or(badAuction, badBid, c.err); err != nil {
 		return nil, err
@@ -79,47 +91,24 @@ func RunBidBacktest(ctx context.Context, d *Data, o BidBacktestOptions) (*BidBac
 	if d.markets == nil {
 		return nil, fault.Input("%w: %s is a problem file, and a backtest needs auction results", ErrNoDays, d.fileName)
 	}
-	from, err := o.firstDay(r.history)
-	if err != nil {
-		return nil, err
-	}
-	// The first day that is bid is the first that has results.
-	if known := len(r.history.Before(from).Days); known < len(r.history.Days) && known > 0 &&
-		from == calendar.DayOf(from) {
-		from = r.history.Days[known].Date
-	}
-	awards, warnings, err := o.Auction.Held.awards(r.setting.Battery, from, r.history.Market.Products)
-	if err != nil {
-		return nil, err
-	}
-	var calls []replay.Call
-	if o.Activations != nil {
-		calls, err = o.Activations.calls(d.markets[0].Zone)
-		if err != nil {
-			return nil, err
-		}
-	}
-	solver, name, err := named(ctx, o.Bid.Solver)
+	solver, name, err := namedFor(ctx, o.Bid.Solver, r.site != nil)
 	if err != nil {
 		return nil, public(err)
 	}
-	record, err := replay.Backtest{
-		Setting:    r.setting,
-		Forecaster: r.forecaster,
-		Options:    options,
-		Solver:     solver,
-		Policies:   o.Bid.policies(replay.Names),
-		Awards:     awards,
-		Bootstrap:  bootstrap,
-		Done:       o.Progress.orSilent()("days", len(r.history.Days)-len(r.history.Before(from).Days)),
-	}.Run(ctx, r.history, from)
-	if err == nil && o.Activations != nil {
-		err = record.Deliver(calls, o.Depth)
+	backtest := replay.Backtest{
+		Setting: r.setting, Forecaster: r.forecaster, Options: options, Solver: solver, Bootstrap: bootstrap,
+	}
+	var record *replay.Record
+	if r.site != nil {
+		record, err = o.runGates(ctx, backtest, r.site)
+	} else {
+		record, err = o.runAlone(ctx, backtest, r.history)
 	}
 	if err != nil {
 		return nil, public(err)
 	}
-	record.Warnings = slices.Concat(warnings, sizeWarnings(r.setting.Battery), o.Bid.warnings(), record.Warnings)
+	record.Warnings = slices.Concat(r.warnings, sizeWarnings(r.setting.Battery), o.Bid.warnings(r.site != nil),
+		record.Warnings)
 	assumed := r.assumed
 	if o.Activations != nil {
 		assumed = append(assumed, depthAssumption(o.Depth))
@@ -144,18 +133,114 @@ func depthAssumption(depth float64) string {
 	return option.Sprintf("{Depth} %g: so many MW of cheaper energy bids are always called first", depth)
 }
 
-func (o BidBacktestOptions) firstDay(history *market.History) (int64, error) {
-	if !o.From.IsZero() {
-		return calendar.Wall(o.From), nil
+// runAlone is the backtest of one reserve market.
+func (o BidBacktestOptions) runAlone(ctx context.Context, b replay.Backtest, h *market.History) (*replay.Record, error) {
+	var dates []int64
+	for _, day := range h.Days {
+		dates = append(dates, day.Date)
 	}
-	if len(history.Days) <= forecast.LeastDays {
-		return 0, ErrNoDays
+	from, days, err := o.firstDay(dates)
+	if err := cmp.Or(err, o.checkPolicies(replay.Names, "one reserve market alone")); err != nil {
+		return nil, err
 	}
-	return history.Days[max(forecast.LeastDays, len(history.Days)-28)].Date, nil
+	var warnings []string
+	if b.Awards, warnings, err = o.Auction.Held.awards(b.Setting.Battery, from, h.Market.Products); err != nil {
+		return nil, err
+	}
+	var calls []replay.Call
+	if o.Activations != nil {
+		if calls, err = o.Activations.calls(h.Market.Schedule.Zone); err != nil {
+			return nil, err
+		}
+	}
+	b.Policies, b.Done = o.Bid.policies(replay.Names), o.Progress.orSilent()("days", days)
+	record, err := b.Run(ctx, h, from)
+	if err != nil {
+		return nil, err
+	}
+	record.Warnings = append(warnings, record.Warnings...)
+	if o.Activations != nil {
+		err = record.Deliver(calls, o.Depth)
+	}
+	return record, err
+}
+
+// runGates is the backtest that follows the charge.
+func (o BidBacktestOptions) runGates(ctx context.Context, b replay.Backtest, site *gates.Site) (*replay.Record, error) {
+	from, days, err := o.firstDay(site.CommonDates())
+	if err := cmp.Or(err, o.checkPolicies(replay.GateNames, "markets that follow the charge")); err != nil {
+		return nil, err
+	}
+	if o.Activations != nil {
+		return nil, fault.Input("{Activations} are the calls of one market, so they are replayed for one reserve " +
+			"market alone")
+	}
+	day, err := site.Day(from)
+	if err != nil {
+		return nil, err
+	}
+	state, warnings, err := o.Auction.Held.state(day, 0, o.Auction.Charge != nil)
+	if err != nil {
+		return nil, err
+	}
+	if len(state.Held) > 0 {
+		return nil, fault.Input("a backtest bids its first day from the start, so {Held} may have only awards of the " +
+			"day before")
+	}
+	site.Use.Charge = &state.Charge
+	if o.From.IsZero() && o.Bid.Policies == nil {
+		o.Bid.Policies = []string{optimise.Names[optimise.Compromise], replay.BetterLately, replay.Hindsight}
+	}
+	wanted := o.Bid.policies(replay.GateNames)
+	b.Policies = slices.DeleteFunc(slices.Clone(wanted), func(name string) bool { return name == replay.EachAlone })
+	alone := len(b.Policies) < len(wanted) && len(site.Markets) > 1
+	if len(b.Policies) == 0 || alone && !replay.IsSolved(b.Policies[0]) {
+		return nil, fault.Input("{Policies} alone bids each market with the recommended policy, so name one of %s too",
+			strings.Join(optimise.Names[:], ","))
+	}
+	if alone {
+		days *= 1 + len(site.Markets)
+	}
+	b.Done = o.Progress.orSilent()("days", days)
+	record, err := b.RunGates(ctx, site, from)
+	if err != nil {
+		return nil, err
+	}
+	record.Warnings = append(warnings, record.Warnings...)
+	if alone {
+		err = b.AddAlone(ctx, record, site, b.Policies[bid.Lead(b.Policies)])
+	}
+	return record, err
+}
+
+func (o BidBacktestOptions) checkPolicies(known []string, kind string) error {
+	for _, name := range o.Bid.Policies {
+		if !slices.Contains(known, name) {
+			return fault.Input("{Policies} %s is no rule for %s; choose from %s", name, kind, strings.Join(known, ","))
+		}
+	}
+	return nil
+}
+
+// firstDay is the first of some dates that is bid, and the number of those from it on.
+func (o BidBacktestOptions) firstDay(dates []int64) (from int64, days int, err error) {
+	if o.From.IsZero() {
+		if len(dates) <= forecast.LeastDays {
+			return 0, 0, ErrNoDays
+		}
+		first := max(forecast.LeastDays, len(dates)-28)
+		return dates[first], len(dates) - first, nil
+	}
+	from = calendar.Wall(o.From)
+	first, _ := slices.BinarySearch(dates, from)
+	if first > 0 && first < len(dates) && from == calendar.DayOf(from) {
+		from = dates[first]
+	}
+	return from, len(dates) - first, nil
 }
 
 func newBidBacktest(past *render.BidBacktest) *BidBacktest {
-	b := &BidBacktest{Warnings: slices.Clone(past.Warnings), backtest: past}
+	b := &BidBacktest{Warnings: slices.Clone(past.Warnings), Alone: map[string]float64{}, backtest: past}
 	for _, s := range past.Scores {
 		score := BidScore{Policy: s.Name, Profit: s.Profit, CVaR: s.CVaR, AwardedShare: s.AwardedShare}
 		if s.Kept != nil {
@@ -165,20 +250,33 @@ func newBidBacktest(past *render.BidBacktest) *BidBacktest {
 			score.Delivered, score.Undelivered, score.Cycles = d.Up+d.Down, d.Undelivered, d.Cycles
 			score.ShortDays = slices.Clone(d.ShortDays)
 		}
+		if u := s.Usage; u != nil {
+			score.ByMarket, score.PerMWYear, score.TradedCycles = map[string]float64{}, u.PerMWYear, u.Cycles
+			for _, earned := range u.ByMarket {
+				score.ByMarket[earned.Market] = earned.Profit
+			}
+		}
 		b.Scores = append(b.Scores, score)
+	}
+	for _, alone := range past.Alone {
+		b.Alone[alone.Market] = alone.Profit
 	}
 	for _, day := range past.Days {
 		plain := BidDay{
-			Date:     day.Problem.Date,
-			Offers:   map[string][]Offer{},
-			Profits:  map[string]float64{},
-			Promised: map[string]Promise{},
+			Date:      day.Problem.Date,
+			Offers:    map[string][]Offer{},
+			Profits:   map[string]float64{},
+			Promised:  map[string]Promise{},
+			Schedules: map[string][]Flow{},
 		}
 		for policy, name := range past.Policies {
-			bid := day.Bids[policy]
-			plain.Offers[name], plain.Profits[name] = offers(day.Problem, bid.Offers), bid.Profit
-			if bid.Promise != nil {
-				plain.Promised[name] = Promise(*bid.Promise)
+			made := day.Bids[policy]
+			plain.Offers[name], plain.Profits[name] = offers(day.Problem, made.Offers), made.Profit
+			if made.Promise != nil {
+				plain.Promised[name] = Promise(*made.Promise)
+			}
+			if made.Schedule != nil {
+				plain.Schedules[name] = flows(made.Schedule)
 			}
 		}
 		b.Days = append(b.Days, plain)

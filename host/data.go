@@ -64,6 +64,14 @@ func NewHistory(calls []float64, times []time.Time) (*Data, error) {
 	return d, nil
 }
 
+// Markets are those of auction results.
+func (d *Data) Markets() []Market {
+	if d == nil || d.markets == nil {
+		return nil
+	}
+	return marketsOf(results.Summarise(d.markets).Markets)
+}
+
 // needHistory refuses other data.
 func (d *Data) needHistory(what string) error {
 	if d == nil || d.history == nil {
@@ -180,7 +188,7 @@ func (d *Data) describeResults(o SeriesOptions) (*Description, error) {
 	if o != (SeriesOptions{Period: o.Period}) || o.Period != "" && o.Period != string(series.Interval) {
 		return nil, errResultsHaveNoShape
 	}
-	description := &Description{Markets: marketsOf(results.Summarise(d.markets).Markets)}
+	description := &Description{Markets: d.Markets()}
 	result := render.DescribeResults(d.markets)
 	description.shown = shown{source: d.source(series.Options{}), warnings: d.Warnings, result: always(result)}
 	return description, nil

@@ -44,31 +44,57 @@ func ReadHeld(ctx context.Context, paths ...string) (*Held, error) {
 	return &h, nil
 }
 
+// bearingOn lists the rows of a date and of the day before. Others are an error only if there are none of those.
+func (h *Held) bearingOn(date int64) (rows []results.Held, warnings []string, err error) {
+	if h == nil {
+		return nil, nil, nil
+	}
+	var others []results.Held
+	for _, row := range h.rows {
+		if row.Date == date || row.Date == date-calendar.Day {
+			rows = append(rows, row)
+		} else {
+			others = append(others, row)
+		}
+	}
+	if len(others) == 0 {
+		return rows, nil, nil
+	}
+	message := fmt.Sprintf("%s: the award is for %s, but only those for %s or the day before bear on the bid",
+		others[0].Place, calendar.FormatDate(others[0].Date), calendar.FormatDate(date))
+	if len(rows) == 0 {
+		return nil, nil, fault.Input("%s", message)
+	}
+	return rows, []string{fmt.Sprintf("%s; rows left out: %d", message, len(others))}, nil
+}
+
+func isOrder(row results.Held) bool {
+	return row.Direction == results.Buy || row.Direction == results.Sell
+}
+
+var errOrderHeld = fault.Sentinel("the gates are out of order: this is a day-ahead order for the day that is bid, " +
+	"and no gate comes after that market's")
+
 // awards places the rows in the blocks of a day. It refuses awards that the battery cannot hold.
 func (h *Held) awards(b battery.Battery, date int64, productsOn func(date int64) []market.Product) (
 	awards []market.Award, warnings []string, err error,
 ) {
-	if h == nil {
-		return nil, nil, nil
+	bearing, warnings, err := h.bearingOn(date)
+	if err != nil || h == nil {
+		return nil, nil, err
 	}
-	var rows, others []results.Held
-	for _, row := range h.rows {
-		if row.Date != date && row.Date != date-calendar.Day {
-			others = append(others, row)
+	var rows []results.Held
+	for _, row := range bearing {
+		switch {
+		case isOrder(row) && row.Date == date:
+			return nil, nil, fault.Input("%s: %w", row.Place, errOrderHeld)
+		case isOrder(row):
 			continue
 		}
 		if row, err = placed(row, productsOn(row.Date)); err != nil {
 			return nil, nil, err
 		}
 		rows = append(rows, row)
-	}
-	if len(others) > 0 {
-		message := fmt.Sprintf("%s: the award is for %s, but only those for %s or the day before bear on the bid",
-			others[0].Place, calendar.FormatDate(others[0].Date), calendar.FormatDate(date))
-		if len(rows) == 0 {
-			return nil, nil, fault.Input("%s", message)
-		}
-		warnings = append(warnings, fmt.Sprintf("%s; rows left out: %d", message, len(others)))
 	}
 	products := productsOn(date)
 	midnight := slices.MinFunc(products, func(a, b market.Product) int { return a.Start.Compare(b.Start) }).Start

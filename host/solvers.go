@@ -8,6 +8,7 @@ import (
 	"github.com/headroom/headroom/host/internal/solvers/checked"
 	"github.com/headroom/headroom/host/internal/solvers/launch"
 	"github.com/headroom/headroom/plugins/gonum"
+	"github.com/headroom/headroom/plugins/ipm"
 	"github.com/headroom/headroom/sdk"
 )
 
@@ -48,6 +49,14 @@ func named(ctx context.Context, solver sdk.Solver) (checked.Solver, string, erro
 	}
 	info, err := solver.Info(ctx)
 	return inProcessSolver{solver, info.Name}, info.Name, err
+}
+
+// namedFor is [named] for a bid, whose bundled solver depends on whether it follows the charge.
+func namedFor(ctx context.Context, solver sdk.Solver, followsCharge bool) (checked.Solver, string, error) {
+	if solver == nil && followsCharge {
+		solver = ipm.New()
+	}
+	return named(ctx, solver)
 }
 
 func newEngine(ctx context.Context, solver sdk.Solver, formulation formulate.Formulation) (policy.Engine, error) {

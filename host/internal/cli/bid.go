@@ -7,6 +7,7 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/urfave/cli/v2"
 
@@ -25,12 +26,16 @@ func bidFlags() []cli.Flag {
 			option("efficiency", "0.9", "`SHARE` of the energy that a round trip keeps"),
 			option("duration", "1", "`HOURS` for which an award must be deliverable; 0.46 for German FCR"),
 			option("recharge", "0.25", "`SHARE` of an award that is kept free in the other direction, to recharge"),
+			option("charge", "", "the `MWH` in store when the day, or the backtest, begins (default: half)"),
+			option("wear", "10", "`AMOUNT` that each MWh sold day-ahead costs in wear"),
+			option("cycles", "2", "at most `N` full cycles in a day"),
 			repeatable("held", "awards already won for the day or the day before, in a `FILE` like that of --out; "+
 				"may be repeated")),
 		category("Market",
-			option("for", "", "the delivery `DATE` (default: the day after the last result)"),
+			option("for", "", "the delivery `DATE` (default: the day after the last that every market has)"),
+			option("gate", "", "the market to bid, by `NAME` (default: the first without a result for that day)"),
 			option("cost", "0", "`AMOUNT` that a MW earns elsewhere in an hour"),
-			option("step", "1", "offers are whole multiples of `MW`; 0 for any size"),
+			option("step", "1", "offers are whole multiples of `MW`; 0 for offers and orders of any size"),
 			option("tick", "0.01", "prices are whole multiples of `AMOUNT`")),
 		category("Decision",
 			option("alpha", "0.9", "CVaR is the mean loss on the days beyond this `LEVEL`"),
@@ -39,7 +44,8 @@ func bidFlags() []cli.Flag {
 					"like:weight=2 and fall:by=0.05 draw on past days; "+
 					"any installed family is fitted to the price over its forecast"),
 			option("policies", "", "`NAMES` with commas between them: profit, cvar, regret, compromise, and in a "+
-				"backtest yesterday, scaled-yesterday, sized-yesterday, hindsight (default: all)"),
+				"backtest yesterday, scaled-yesterday, sized-yesterday, hindsight; with several markets "+
+				"better-lately, hindsight, alone (default: all)"),
 			option("seed", "1", "`N` seeds every resampling")),
 		decisionFlags("step", "at"),
 		category("Replay",
@@ -61,7 +67,7 @@ func (c *call) bidCommand() *cli.Command {
 	return c.command(cli.Command{
 		Name: "bid", Usage: "What should I offer in tomorrow's auction?", ArgsUsage: "INPUT...",
 		Description: "Reads auction results or one auction problem file, and prints a ladder of prices and MW for " +
-			"each product.\n" +
+			"each product. With several markets it bids the next gate, against what the later ones would pay.\n" +
 			"Files of regelleistung.net and Energinet need no flags; for others, name the marginal prices with " +
 			"--up-price, --down-price, --both-price or --price. Nothing is submitted.",
 		Flags: bidFlags(),
@@ -75,6 +81,10 @@ func (c *call) auctionOptions() host.AuctionOptions {
 		Efficiency: c.number("efficiency"),
 		Duration:   c.number("duration"),
 		Recharge:   c.number("recharge"),
+		Charge:     c.number("charge"),
+		Wear:       c.number("wear"),
+		Cycles:     c.number("cycles"),
+		Gate:       c.text("gate"),
 		For:        c.date("for"),
 		Payment:    c.choice("payment"),
 		Cost:       c.number("cost"),
@@ -125,7 +135,12 @@ func (c *call) bid() error {
 		o.Bid.Policies = strings.Split(strings.ReplaceAll(c.text("policies"), " ", ""), ",")
 	}
 	c.check(o.Bid.Validate())
-	o.Bid.Solver = c.solver()
+	if c.given("solver") {
+		o.Bid.Solver = c.solver()
+	}
+	if c.given("gate") && c.given("backtest") && files == (bidFiles{}) {
+		c.fail("--backtest bids every gate, so --gate applies only to the bid of --out, --problem-out or --report")
+	}
 	if c.err != nil {
 		return c.err
 	}
@@ -149,11 +164,7 @@ func (c *call) bid() error {
 			return err
 		}
 	}
-	// Later results play no part in a day's bid, so gaps among them do no harm.
-	if day := o.Auction.For; !c.given("backtest") && read.To.IsZero() && day.After(read.From) {
-		read.To = day
-	}
-	data, err := host.ReadMarkets(c.ctx, read, c.markets()...)
+	data, err := c.readResults(read, o.Auction.For)
 	if err != nil && c.given("activations") && len(c.files()) > 1 {
 		return fmt.Errorf("%w. If that file holds calls, put the pattern after --activations in quotes", err)
 	}
@@ -161,7 +172,29 @@ func (c *call) bid() error {
 		return err
 	}
 	c.warnAll("", data.Warnings)
+	if o.Bid.Solver == nil {
+		if o.Bid.Solver, err = c.plugins.Solver(o.Auction.DefaultSolver(data)); err != nil {
+			return err
+		}
+	}
 	return c.bidOn(data, o, files)
+}
+
+// readResults leaves out those that play no part in a day's bid, so that gaps among them do no harm.
+// Of several markets it keeps the day's own, which the later gates can see.
+func (c *call) readResults(read host.ReadOptions, day time.Time) (*host.Data, error) {
+	if c.given("backtest") || !read.To.IsZero() || !day.After(read.From) {
+		return host.ReadMarkets(c.ctx, read, c.markets()...)
+	}
+	if !c.given("market") {
+		read.To = day
+		data, err := host.ReadMarkets(c.ctx, read, c.markets()...)
+		if err != nil || len(data.Markets()) < 2 || slices.Contains(c.files(), "-") {
+			return data, err
+		}
+	}
+	read.To = day.AddDate(0, 0, 1)
+	return host.ReadMarkets(c.ctx, read, c.markets()...)
 }
 
 // bidOn prints the backtest if one is asked for, and otherwise the bid. The files are always those of the bid.

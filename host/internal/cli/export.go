@@ -53,6 +53,11 @@ func (c *call) exportAuction(data *host.Data, o host.SolveOptions, out string) e
 	if err != nil {
 		return err
 	}
+	if !c.given("solver") {
+		if o.Solver, err = c.plugins.Solver(c.auctionOptions().DefaultSolver(data)); err != nil {
+			return err
+		}
+	}
 	bid, err := host.SolveBid(c.ctx, auction, host.BidOptions{Balance: o.Balance, Step: new(0.0), Solver: o.Solver})
 	if err != nil {
 		return err

@@ -5,7 +5,10 @@ import (
 	"context"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/headroom/headroom/host/internal/auction/battery"
+	"github.com/headroom/headroom/host/internal/auction/dispatch"
 	"github.com/headroom/headroom/host/internal/auction/forecast"
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/auction/optimise"
@@ -20,14 +23,20 @@ type Bid struct {
 	Policies []Policy
 	Lead     Policy // the recommended one
 	Worth    optimise.Worth
-	Fans     []Fan // by product
+	Fans     []Fan   // by product
+	Blocks   []Block // where the charge is followed
 }
 
 // Policy is a solved policy, and what follows from its offers.
 type Policy struct {
 	optimise.Policy
 	Promise offer.Promise
-	Charges []battery.Charge // if all the offers are awarded
+	// The rest is as if all the offers were awarded.
+	Charges []battery.Charge
+	// Where the charge is followed.
+	Schedule []dispatch.Flow
+	Later    []float64 // MW in each product of the later auctions
+	Cycles   float64
 }
 
 // Fan is a product's marginal price under the first candidate, at the levels 10%, 25%, 50%, 75% and 90%.
@@ -43,32 +52,66 @@ func Solve(ctx context.Context, plugin checked.Solver, day *forecast.Outlook, o 
 	b *Bid, err error,
 ) {
 	p := day.Problem
-	b = &Bid{Problem: p}
+	b, o.Wanted = &Bid{Problem: p}, policies
 	if b.Solved, err = optimise.Solve(ctx, plugin, offer.NewModel(p), o); err != nil {
 		return nil, err
 	}
 	for _, solved := range b.Solved.Policies {
 		if slices.Contains(policies, solved.Name) {
-			charges := p.Battery.Charges(p.Products, p.Winning(solved.Offers))
-			b.Policies = append(b.Policies, Policy{solved, day.Promise(solved.Offers), charges})
+			policy := Policy{Policy: solved, Promise: day.Promise(solved.Offers)}
+			policy.Charges = p.Battery.Charges(p.Products, p.Winning(solved.Offers))
+			if p.Day != nil {
+				policy.plan(b.Solved.Model)
+			}
+			b.Policies = append(b.Policies, policy)
 		}
 	}
 	b.Lead = b.Policies[Lead(policies)]
 	for j := range p.Products {
 		b.Fans = append(b.Fans, fan(b.Solved.Model, j))
 	}
-	b.Worth, err = optimise.Enlarge(ctx, plugin, b.Solved)
+	if p.Day == nil {
+		b.Worth, err = optimise.Enlarge(ctx, plugin, b.Solved)
+		return b, err
+	}
+	var open []dispatch.Prospect
+	if p.HasRest() {
+		open, _ = b.Solved.Model.Prospects()
+		open = append(open, p.Day.Later...)
+	}
+	if b.Blocks, err = blocks(p.Day, open); err != nil {
+		return nil, err
+	}
+	b.Worth, err = enlarge(b.Solved.Model, open)
 	return b, err
+}
+
+// plan fills in the rest of the day. Offers of any size may leave no schedule in whole steps, and then it has any size.
+func (p *Policy) plan(m *offer.Model) {
+	var power []float64
+	if rest, sizes := m.NewRest(), m.Sizes(p.Offers); rest == nil {
+		power = m.Power(p.Offers)
+	} else {
+		plan := rest.Plan(sizes)
+		if power, _ = rest.Schedule(sizes); power == nil {
+			power = plan.Power
+		}
+		p.Later = plan.Later
+	}
+	p.Schedule, p.Cycles = m.Day.Schedule(power), m.Day.Cycled(power)
 }
 
 func fan(m *offer.Model, product int) (f Fan) {
 	prices := make([]float64, len(m.Scenarios))
 	for s, marginals := range m.Scenarios {
-		prices[s] = max(0, marginals[product])
+		prices[s] = marginals[product]
 	}
+	// A distribution has no values below zero, so negative prices are lifted for it.
+	lowest := min(0, slices.Min(prices))
+	floats.AddConst(-lowest, prices)
 	law, _ := discrete.New(prices, m.Weights[0]) // the problem is valid
 	for k, level := range []float64{0.1, 0.25, 0.5, 0.75, 0.9} {
-		f[k] = law.Quantile(level)
+		f[k] = law.Quantile(level) + lowest
 	}
 	return f
 }

@@ -55,8 +55,7 @@ func (d *Prices) readSchedule() error {
 	if mass == 0 {
 		return nil
 	}
-	value := m.Day.At(m.MeanPrices(d.Scenarios)).Value(nil)
-	cut, _ := value.At(nil)
-	d.fixed = mass * cut.Constant
-	return value.Err()
+	worth, err := m.Day.At(m.MeanPrices(d.Scenarios)).Worth()
+	d.fixed = mass * worth
+	return err
 }

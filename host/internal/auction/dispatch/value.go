@@ -75,6 +75,13 @@ func (d *Day) Value(products []market.Product) *Value {
 	return &Value{day: d, program: p, solver: simplex.New(&p.Program, d.tolerance()), money: d.MostMoney(d.Prices())}
 }
 
+// Worth is V with no more awards. The battery must be able to serve its holdings.
+func (d *Day) Worth() (float64, error) {
+	v := d.Value(nil)
+	cut, _ := v.At(nil)
+	return cut.Constant, v.Err()
+}
+
 // Err is the first failure, after which the results mean nothing.
 func (v *Value) Err() error { return v.err }
 

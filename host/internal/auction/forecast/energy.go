@@ -99,15 +99,12 @@ func (h *shapes) inputs(x []float64, day, slot int) []float64 {
 }
 
 // foresee gives the prices of some days. All but the last are known, and the regression learns from those.
-func (h *shapes) foresee(days []int, hints []hint) grid {
+func (h *shapes) foresee(days []int) grid {
 	next, slots := days[len(days)-1], len(h.shape[0])
 	var x, y, weights []float64
 	for n, day := range days {
 		for slot := range slots {
 			x = h.inputs(x, day, slot)
-			for _, each := range hints {
-				x = each.inputs(x, h.dateOf(len(days)-1-n), slot, slots, h.fortnight[day-1][slot])
-			}
 			if n == 0 && slot == 0 {
 				x = slices.Grow(x, len(x)*len(days)*slots)
 			}
@@ -135,7 +132,7 @@ func (h *shapes) foresee(days []int, hints []hint) grid {
 func (r Regression) energy(known Known, p *offer.Problem) (*Outlook, error) {
 	h := newShapes(known.History)
 	past, next := h.past(), len(h.prices)
-	foreseen := h.foresee(append(slices.Clone(past), next), hintsOf(known.Earlier))
+	foreseen := h.foresee(append(slices.Clone(past), next))
 	o := &Outlook{Problem: p, Dates: h.pastDates()}
 	for _, product := range p.Products {
 		o.Expected = append(o.Expected, foreseen[len(past)][product.Column])

@@ -21,16 +21,16 @@ func hintsOf(earlier []*market.History) (hints []hint) {
 	return hints
 }
 
-// inputs appends each service's surprise in the block around one of so many slots, less that of its whole day,
-// and then the whole day's times a factor. A day without a result has none.
-func (h hint) inputs(x []float64, date int64, slot, slots int, factor float64) []float64 {
+// inputs appends, for a product in one of so many slots, each service's surprise in the block around it less that
+// of its whole day, and then the whole day's. A day without a result has none.
+func (h hint) inputs(x []float64, date int64, slot, slots int) []float64 {
 	for service := range h.services {
 		var own, common float64
 		if surprise, known := h.surprise[date]; known {
 			column := service*h.slots + (2*slot+1)*h.slots/(2*slots)
 			own, common = surprise[column], h.common[date][column]
 		}
-		x = append(x, own-common, factor*common)
+		x = append(x, own-common, common)
 	}
 	return x
 }
@@ -40,7 +40,7 @@ func hinted(x []float64, hints []hint, date int64, column, slots, columns int) [
 	for _, h := range hints {
 		for service := range columns / slots {
 			from := len(x)
-			if x = h.inputs(x, date, column%slots, slots, 1); service != column/slots {
+			if x = h.inputs(x, date, column%slots, slots); service != column/slots {
 				clear(x[from:])
 			}
 		}

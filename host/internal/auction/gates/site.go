@@ -69,6 +69,16 @@ func (s *Site) Names() (names []string) {
 	return names
 }
 
+// NamesAt are those of one gate's markets.
+func (s *Site) NamesAt(gate int) (names []string) {
+	for i, h := range s.Markets {
+		if s.gates[i] == gate {
+			names = append(names, h.Market.Name)
+		}
+	}
+	return names
+}
+
 // Trades reports whether the last market is day-ahead. Without it, the charge moves for free.
 func (s *Site) Trades() bool { return s.Markets[len(s.Markets)-1].Market.IsEnergy() }
 

@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/headroom/headroom/host/internal/auction/dispatch"
 	"github.com/headroom/headroom/host/internal/auction/forecast"
 	"github.com/headroom/headroom/host/internal/auction/market"
@@ -61,19 +59,19 @@ func (d *Day) Views(ctx context.Context, from, to int) ([]*View, error) {
 	return views, nil
 }
 
-// view forecasts the gate's own markets anew. Later ones keep the forecasts of the first gate, if that is given.
+// view forecasts the gate's own reserve anew. Other markets keep the forecasts of the first gate, if that is given.
 func (d *Day) view(ctx context.Context, gate int, first *View) (_ *View, err error) {
 	s := d.Site
 	v := &View{Day: d, Gate: gate, day: new(*d.Empty), outlooks: make([]*outlook, len(s.Markets))}
 	var earlier []*market.History
 	for i, h := range s.Markets {
 		if s.gates[i] < gate {
-			if _, known := h.On(d.Date); known && Hints {
+			if _, known := h.On(d.Date); known {
 				earlier = append(earlier, h)
 			}
 			continue
 		}
-		if first != nil && s.gates[i] > gate {
+		if first != nil && (s.gates[i] > gate || h.Market.IsEnergy()) {
 			v.outlooks[i] = first.outlooks[i]
 		} else if v.outlooks[i], err = d.forecast(ctx, i, earlier); err != nil {
 			return nil, fmt.Errorf("%s: %w", h.Market.Name, err)
@@ -97,30 +95,16 @@ func (d *Day) forecast(ctx context.Context, i int, earlier []*market.History) (*
 	}
 	o := &outlook{Outlook: foreseen}
 	if !h.Market.IsEnergy() {
-		o.price(d.Products[i])
+		o.prospects, o.asks = offer.NewModel(foreseen.Problem).Prospects()
+		for j := range o.prospects {
+			o.prospects[j].Product = d.Products[i][j]
+			o.prospects[j].Worth *= Uplift
+		}
 	}
 	return o, nil
 }
 
-var Hints = true
 var Uplift = 1.0
-
-// price finds each product's worth: the most that one MW at one price earns on average, under the candidates' mean.
-func (o *outlook) price(products []market.Product) {
-	m := offer.NewModel(o.Problem)
-	weights := make([]float64, len(m.Scenarios))
-	for _, candidate := range m.Weights {
-		floats.AddScaled(weights, 1/float64(len(m.Weights)), candidate)
-	}
-	for j, product := range products {
-		prospect, ask := dispatch.Prospect{Product: product}, product.Cost
-		if values := m.Values(j, weights); len(values) > 0 {
-			best := floats.MaxIdx(values)
-			prospect.Worth, ask = Uplift*values[best]/product.Hours, m.Ladders[j].Prices[best]
-		}
-		o.prospects, o.asks = append(o.prospects, prospect), append(o.asks, ask)
-	}
-}
 
 // from lists the outlooks of the markets from a gate on, which must still be open.
 func (v *View) from(gate int) []*outlook {
@@ -145,12 +129,7 @@ func (v *View) prospects(gate int) (all []dispatch.Prospect) {
 }
 
 // Markets names those that are bid at the gate.
-func (v *View) Markets() (names []string) {
-	for _, o := range v.own() {
-		names = append(names, o.Problem.Products[0].Market)
-	}
-	return names
-}
+func (v *View) Markets() []string { return v.Site.NamesAt(v.Gate) }
 
 // IsDayAhead reports whether the gate is that for energy.
 func (v *View) IsDayAhead() bool { return v.Site.Trades() && v.Gate == v.Site.Gates()-1 }

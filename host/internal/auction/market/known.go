@@ -13,6 +13,7 @@ type Rules struct {
 	Name  string
 	Gate  time.Duration // when its auction closes on the day before, by its own clocks
 	Hours float64       // for which an award must be deliverable
+	Fixed bool          // its needs are its own, and not those that the user gives other reserve
 	Step  float64       // of its orders; reserve has the user's
 }
 
@@ -20,7 +21,7 @@ type Rules struct {
 var Known = []Rules{
 	{Name: "dk-afrr", Gate: 7*time.Hour + 30*time.Minute, Hours: usualHours},
 	{Name: "dk-mfrr", Gate: 7*time.Hour + 30*time.Minute, Hours: usualHours},
-	{Name: "de-fcr", Gate: 8 * time.Hour, Hours: fcrHours},
+	{Name: "de-fcr", Gate: 8 * time.Hour, Hours: fcrHours, Fixed: true},
 	{Name: "de-afrr", Gate: 9 * time.Hour, Hours: usualHours},
 	{Name: "de-mfrr", Gate: 10 * time.Hour, Hours: usualHours},
 	{Name: DayAhead, Gate: 12 * time.Hour, Step: 0.1},
@@ -31,6 +32,14 @@ const (
 	usualHours = 1
 	fcrHours   = 0.46
 )
+
+// Names are those of the known markets.
+func Names() (names []string) {
+	for _, r := range Known {
+		names = append(names, r.Name)
+	}
+	return names
+}
 
 // RulesOf a market that is not known are the usual ones, without a gate.
 func RulesOf(name string) (r Rules, known bool) {

@@ -142,7 +142,7 @@ func decode[Version any](name string, text []byte, defaults Version) (Version, e
 
 // Optional lists the terms that have defaults.
 func Optional() []string {
-	return []string{"efficiency", "duration", "recharge", "cost", "alpha", "payment"}
+	return []string{"efficiency", "duration", "recharge", "cost", "alpha", "payment", "wear", "cycles", "charge", "end_charge"}
 }
 
 // omitted lists the terms that a valid file leaves out.

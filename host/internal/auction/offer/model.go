@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/headroom/headroom/host/internal/auction/battery"
+	"github.com/headroom/headroom/host/internal/auction/dispatch"
 	"github.com/headroom/headroom/host/internal/auction/market"
 )
 
@@ -141,7 +142,10 @@ func (m *Model) AddEarnings(profits []float64, r Rung, capacity float64) {
 
 // Values are Σ weight·earnings of one MW on each rung of a product. They cost O(scenarios) together.
 func (m *Model) Values(product int, weights []float64) []float64 {
-	l := &m.Ladders[product]
+	return m.valuesOf(&m.Ladders[product], product, weights)
+}
+
+func (m *Model) valuesOf(l *Ladder, product int, weights []float64) []float64 {
 	values := make([]float64, len(l.Prices))
 	var mass, cleared float64
 	place := 0
@@ -169,4 +173,23 @@ func (m *Model) NetValues(product int, weights []float64, slopes [][]float64) []
 		values[r] += sum
 	}
 	return values
+}
+
+// Prospects are the products with their worth: the most that one MW at one price earns in an hour,
+// under the mean of the candidates. It also returns those prices.
+func (m *Model) Prospects() (prospects []dispatch.Prospect, asks []float64) {
+	weights := make([]float64, len(m.Scenarios))
+	for _, candidate := range m.Weights {
+		floats.AddScaled(weights, 1/float64(len(m.Weights)), candidate)
+	}
+	for j, product := range m.Products {
+		prospect, ask := dispatch.Prospect{Product: product}, product.Cost
+		ladder := m.ladder(j)
+		if values := m.valuesOf(&ladder, j, weights); len(values) > 0 {
+			best := floats.MaxIdx(values)
+			prospect.Worth, ask = values[best]/product.Hours, ladder.Prices[best]
+		}
+		prospects, asks = append(prospects, prospect), append(asks, ask)
+	}
+	return prospects, asks
 }

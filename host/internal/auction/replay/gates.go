@@ -18,8 +18,11 @@ import (
 	"github.com/headroom/headroom/host/internal/goal"
 )
 
+// EachAlone stands for each of a site's markets, bid as if it were the only one.
+const EachAlone = "alone"
+
 // GateNames are those of all policies in a backtest that follows the charge.
-var GateNames = append(optimise.Names[:], BetterLately, Hindsight)
+var GateNames = append(optimise.Names[:], BetterLately, Hindsight, EachAlone)
 
 // RunGates bids every day from a date on that all of a site's markets have, gate by gate.
 // Each policy carries its own charge over midnight.
@@ -30,7 +33,7 @@ func (b Backtest) RunGates(ctx context.Context, site *gates.Site, from int64) (*
 		return nil, fault.Input("there is no day to test from %s on; the markets' common results end on %s",
 			calendar.FormatDate(from), calendar.FormatDate(dates[len(dates)-1]))
 	}
-	if err := site.CheckDate(dates[first]); err != nil {
+	if err := site.CheckDate(from); err != nil {
 		return nil, err
 	}
 	record := &Record{Policies: b.Policies, Bootstrap: b.Bootstrap, Markets: site.Names()}

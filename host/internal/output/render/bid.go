@@ -18,7 +18,8 @@ type Bid struct {
 	*bid.Bid
 	Solver  string
 	Assumed []string
-	Held    bool // awards were given, though there may be none
+	Held    bool     // awards were given, though there may be none
+	Next    []string // the markets of the next gate
 
 	past *BidBacktest // may be nil
 }
@@ -42,7 +43,7 @@ func (b *Bid) Render() Result {
 			for _, p := range b.Policies {
 				for _, o := range p.Offers {
 					product := b.Problem.Products[o.Product]
-					g.Add(p.Name, b.Problem.Date, product.Name, product.Direction, o.Price, o.Capacity, o.LeastChance,
+					g.Add(p.Name, b.Problem.Date, product.Name, product.Direction, price(o), o.Capacity, o.LeastChance,
 						o.MostChance)
 				}
 			}
@@ -51,10 +52,7 @@ func (b *Bid) Render() Result {
 		Text: func(p *Page) {
 			p.Say("%s.", b.headline())
 			b.reasons(p)
-			b.offerTable(p)
-			b.chargeTable(p)
-			b.policyTable(p)
-			b.facts(p)
+			b.details(p)
 		},
 	}
 }
@@ -66,10 +64,18 @@ func (b *Bid) Offers() Result {
 		for _, o := range b.Lead.Offers {
 			product := b.Problem.Products[o.Product]
 			g.Add(b.Problem.Date, product.Name, product.Direction, instant(product.Start), instant(product.End),
-				o.Price, o.Capacity, product.Market)
+				price(o), o.Capacity, product.Market)
 		}
 		return g
 	}}
+}
+
+// price is nil for an order, which is for any price.
+func price(o offer.Offer) any {
+	if o.Price == market.AnyPrice {
+		return nil
+	}
+	return o.Price
 }
 
 // instant is nil for a problem file, which has no times.
@@ -90,7 +96,7 @@ func offerFields(p *offer.Problem, o offer.Offer) Object {
 	return append(Object{
 		{"product", product.Name},
 		{"direction", product.Direction},
-		{"price", o.Price},
+		{"price", price(o)},
 		{"capacity", o.Capacity},
 	}, placeFields(product)...)
 }
@@ -104,21 +110,34 @@ func scoreFields(s offer.Score) Object {
 }
 
 func auctionFields(p *offer.Problem, solver string, assumed []string) Object {
-	return Object{
+	first := p.Products[0]
+	if first.IsOrder() {
+		first.Cost = 0
+	}
+	fields := Object{
 		{"solver", solver},
 		{"battery", p.Battery},
-		{"payment", p.Products[0].Payment},
-		{"cost", p.Products[0].Cost},
+		{"payment", first.Payment},
+		{"cost", first.Cost},
 		{"alpha", p.Alpha},
 		{"currency", p.Currency},
 		{"synthetic", p.Synthetic},
 		{"assumptions", append([]string{}, assumed...)},
 	}
+	if p.Day != nil {
+		fields = append(fields, Field{"wear", p.Day.Wear}, Field{"cycles", p.Day.Cycles}, Field{"left_out", leftOut})
+	}
+	return fields
 }
 
 func (b *Bid) fields() Object {
 	var policies, candidates, products []Object
 	for _, p := range b.Problem.Products {
+		if p.Direction == market.Buy {
+			continue
+		} else if p.IsOrder() {
+			p.Direction = market.Energy
+		}
 		products = append(products, append(Object{{"name", p.Name}, {"direction", p.Direction}}, placeFields(p)...))
 	}
 	for _, p := range b.Policies {
@@ -140,6 +159,9 @@ func (b *Bid) fields() Object {
 			{"offers", offers},
 			{"charges", p.Charges},
 		}))
+		if last := &policies[len(policies)-1]; p.Schedule != nil {
+			*last = append(*last, Field{"schedule", scheduleFields(p.Schedule)}, Field{"cycles", p.Cycles})
+		}
 	}
 	for k, c := range b.Problem.Candidates {
 		candidates = append(candidates, Object{{"name", c.Name}, {"best_expected_profit", b.Solved.Best[k]}})
@@ -150,19 +172,20 @@ func (b *Bid) fields() Object {
 	}
 	ideal := b.Solved.Least
 	floats.Add(ideal[:], b.Solved.Goal.Target[:])
-	return slices.Concat(Object{{"date", date}}, auctionFields(b.Problem, b.Solver, b.assumed()), Object{
-		{"work", b.Solved.Work},
-		{"step", b.Solved.Options.Step},
-		{"tick", b.Problem.Products[0].Tick},
-		{"scalarization", b.Solved.Goal.Scalarization},
-		{"weights", b.Solved.Goal.Weights},
-		{"ideal", ideal},
-		{"scales", b.Solved.Goal.Scales},
-		{"scenarios", len(b.Problem.Scenarios)},
-		{"candidates", candidates},
-		{"larger_battery", b.Worth},
-		{"products", products},
-		{"awards", append([]market.Award{}, b.Problem.Awards...)},
-		{"policies", policies},
-	})
+	return slices.Concat(Object{{"date", date}, {"gate", b.markets()[0]}}, auctionFields(b.Problem, b.Solver, b.assumed()),
+		b.gateFields(), Object{
+			{"work", b.Solved.Work},
+			{"step", b.Solved.Options.Step},
+			{"tick", b.Problem.Products[0].Tick},
+			{"scalarization", b.Solved.Goal.Scalarization},
+			{"weights", b.Solved.Goal.Weights},
+			{"ideal", ideal},
+			{"scales", b.Solved.Goal.Scales},
+			{"scenarios", len(b.Problem.Scenarios)},
+			{"candidates", candidates},
+			{"larger_battery", b.Worth},
+			{"products", products},
+			{"awards", append([]market.Award{}, b.Problem.Awards...)},
+			{"policies", policies},
+		})
 }

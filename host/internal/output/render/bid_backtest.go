@@ -35,7 +35,7 @@ func (b *BidBacktest) Render() Result {
 func (b *BidBacktest) fields() Object {
 	var days []Object
 	for _, day := range b.Days {
-		var offers, profits, promised Object
+		var offers, profits, promised, schedules Object
 		for policy, name := range b.Policies {
 			made, list := day.Bids[policy], []Object{}
 			for _, o := range made.Offers {
@@ -46,12 +46,19 @@ func (b *BidBacktest) fields() Object {
 			if made.Promise != nil {
 				promised = append(promised, Field{name, made.Promise})
 			}
+			schedules = append(schedules, Field{name, scheduleFields(made.Schedule)})
 		}
-		days = append(days, Object{
-			{"date", day.Problem.Date}, {"profits", profits}, {"promised", promised}, {"offers", offers},
-		})
+		fields := Object{{"date", day.Problem.Date}, {"profits", profits}, {"promised", promised}, {"offers", offers}}
+		if b.Markets != nil {
+			fields = append(fields, Field{"schedule", schedules})
+		}
+		days = append(days, fields)
 	}
-	return slices.Concat(auctionFields(b.terms(), b.Solver, b.Assumed), Object{
+	var followed Object
+	if b.Markets != nil {
+		followed = Object{{"charge", b.terms().Day.Charge}, {"alone", append([]replay.Alone{}, b.Alone...)}}
+	}
+	return slices.Concat(auctionFields(b.terms(), b.Solver, b.Assumed), followed, Object{
 		{"bootstrap", Object{{"confidence", b.Bootstrap.Confidence}, {"block_days", b.Bootstrap.BlockDays}}},
 		{"policies", b.Scores},
 		{"days", days},
@@ -69,6 +76,13 @@ func (b *BidBacktest) grid() Grid {
 		}
 		return append(intervalCells(d.Profit), intervalCells(d.CVaR)...)
 	}
+	if b.Markets != nil {
+		g.Header = append(g.Header, strings.Fields(`profit_vs_lately profit_vs_lately_low profit_vs_lately_high
+			cvar_vs_lately cvar_vs_lately_low cvar_vs_lately_high profit_per_mw_year traded_cycles`)...)
+		for _, name := range b.Markets {
+			g.Header = append(g.Header, "profit_"+name)
+		}
+	}
 	for _, s := range b.Scores {
 		delivery, kept := make([]any, 5), make([]any, 2)
 		if d := s.Delivery; d != nil {
@@ -78,7 +92,20 @@ func (b *BidBacktest) grid() Grid {
 			kept = []any{s.PromisedProfit, s.DaysBelowFloor}
 		}
 		own := []any{s.Name, s.Profit, s.CVaR, s.AwardedShare}
-		g.Add(slices.Concat(own, against(s.AgainstScaled), delivery, kept, against(s.AgainstSized))...)
+		row := slices.Concat(own, against(s.AgainstScaled), delivery, kept, against(s.AgainstSized))
+		if u := s.Usage; u != nil {
+			row = append(append(row, against(s.AgainstLately)...), u.PerMWYear, u.Cycles)
+			for _, earned := range u.ByMarket {
+				row = append(row, earned.Profit)
+			}
+		}
+		g.Add(row...)
+	}
+	for _, alone := range b.Alone {
+		row := make([]any, len(g.Header))
+		row[0], row[1], row[2] = alone.Market+" alone", alone.Profit, alone.CVaR
+		row[slices.Index(g.Header, "profit_per_mw_year")] = alone.PerMWYear
+		g.Add(row...)
 	}
 	return g
 }
@@ -164,6 +191,32 @@ var ruleMeanings = map[string]string{
 		"with equal sizes both ways",
 	replay.SizedYesterday: "asks the prices of scaled-yesterday, with the sizes that would earn most at them",
 	replay.Hindsight:      "knows the day's prices, and no offers can earn more",
+	replay.BetterLately: "gives each block to the reserve market in which a plain rule would have earned most in the " +
+		"last 7 days, trades the rest on those days' mean prices, and ends each day half full",
+}
+
+// marketTable says where the money came from.
+func (b *BidBacktest) marketTable(p *Page) {
+	money := b.cash()
+	g := Grid{Header: slices.Concat([]string{"policy"}, b.Markets, []string{"per MW and year", "cycles a day"})}
+	for _, s := range b.Scores {
+		row := []any{s.Name}
+		for _, earned := range s.ByMarket {
+			row = append(row, money.of(earned.Profit))
+		}
+		g.Add(append(row, money.of(s.PerMWYear), fixed(s.Usage.Cycles/float64(len(b.Days)), 2))...)
+	}
+	for i, alone := range b.Alone {
+		row := make([]any, len(g.Header))
+		row[0], row[1+i], row[len(row)-2] = alone.Market+" alone", money.of(alone.Profit), money.of(alone.PerMWYear)
+		g.Add(row...)
+	}
+	p.Heading("Money by market")
+	p.Table(g)
+	if b.Alone != nil {
+		p.Say("Each market alone is bid like %s. A reserve market alone is flattered, since its charge then moves for "+
+			"free.", b.subject())
+	}
 }
 
 func (b *BidBacktest) scoreTable(p *Page) {
@@ -179,6 +232,8 @@ func (b *BidBacktest) scoreTable(p *Page) {
 		awarded := fixed(100*s.AwardedShare, 0) + "%"
 		if s.Idle {
 			awarded = "no offers"
+		} else if len(b.Markets) == 1 && b.terms().TradesEnergy() {
+			awarded = "orders"
 		}
 		scores.Add(s.Name, money.of(s.Profit), promised, below, money.of(s.CVaR), awarded)
 		if d := s.Against(b.Rival()); d != nil {
@@ -186,6 +241,9 @@ func (b *BidBacktest) scoreTable(p *Page) {
 		}
 	}
 	p.Table(scores)
+	if b.Markets != nil {
+		b.marketTable(p)
+	}
 	if against.Rows != nil {
 		p.Heading("Difference from " + b.Rival() + ", with " + percent(b.Bootstrap.Confidence) + " intervals")
 		p.Table(against)
@@ -197,6 +255,8 @@ func (b *BidBacktest) scoreTable(p *Page) {
 		case replay.IsSolved(s.Name):
 		case s.Idle:
 			p.Fact("Rule", "%s could offer nothing with this battery and step, so it is no rival", s.Name)
+		case s.Name == replay.Hindsight && b.Markets != nil:
+			p.Fact("Rule", "%s knows the day's prices in every market, and carries its own charge over midnight", s.Name)
 		default:
 			p.Fact("Rule", "%s %s", s.Name, ruleMeanings[s.Name])
 		}

@@ -2,6 +2,7 @@ package render
 
 import (
 	"cmp"
+	"fmt"
 	"io"
 	"slices"
 	"strings"
@@ -21,16 +22,19 @@ func (b *Bid) Report(w io.Writer, source Source, provenance Provenance) error {
 	past := b.past
 	var d document
 	var ladders []Figure
-	for _, direction := range market.Directions {
-		if slices.ContainsFunc(b.Problem.Products, func(p market.Product) bool { return p.Direction == direction }) {
-			ladders = append(ladders, b.ladders(direction))
+	for _, name := range b.markets() {
+		for _, direction := range append(slices.Clone(market.Directions), market.Sell) {
+			sells := func(p market.Product) bool { return p.Market == name && p.Direction == direction }
+			if slices.ContainsFunc(b.Problem.Products, sells) {
+				ladders = append(ladders, b.ladders(name, direction))
+			}
 		}
 	}
+	if b.Problem.Day != nil {
+		ladders = append(ladders, b.plannedCharge())
+	}
 	d.add("offers", "Offers", b.reasons, ladders, func(p *Page) {
-		b.offerTable(p)
-		b.chargeTable(p)
-		b.policyTable(p)
-		b.facts(p)
+		b.details(p)
 		for _, warning := range provenance.Warnings[:min(len(provenance.Warnings), 20)] {
 			p.Fact("Warning", "%s", warning)
 		}
@@ -41,11 +45,11 @@ func (b *Bid) Report(w io.Writer, source Source, provenance Provenance) error {
 	} else {
 		d.add("backtest", "Past days", past.verdict, past.money(), past.scoreTable)
 	}
-	if past == nil || past.lead().Delivery == nil {
+	if past != nil && past.lead().Delivery != nil {
+		d.add("delivery", "Delivery", nil, []Figure{past.charge()}, past.deliveryTable)
+	} else if b.Problem.Day == nil {
 		d.add("delivery", "Delivery", say(option.Text("The state of charge needs a history of calls; give one with "+
 			"{Activations}.")), nil, nil)
-	} else {
-		d.add("delivery", "Delivery", nil, []Figure{past.charge()}, past.deliveryTable)
 	}
 	d.add("repeat", "Repeat it", func(p *Page) {
 		source.Facts(p)
@@ -62,21 +66,21 @@ func marked(p *offer.Problem, name string, c chart.Chart) Figure {
 }
 
 // ladders draws one direction's offers over the fan of its marginal price, under the first candidate.
-func (b *Bid) ladders(direction string) Figure {
+func (b *Bid) ladders(name, direction string) Figure {
 	var x []float64
 	var fan [len(bid.Fan{})][]float64
 	large := chart.Series{Name: "offer of half the MW or more", Style: chart.Dots, Look: new(5)}
 	small := chart.Series{Name: "smaller offer", Style: chart.Dots, Look: new(6)}
 	var hours float64
 	for j, product := range b.Problem.Products {
-		if product.Direction != direction {
+		if product.Market != name || product.Direction != direction {
 			continue
 		}
 		x = append(x, hours, hours+product.Hours)
 		for k, price := range b.Fans[j] {
 			fan[k] = append(fan[k], price, price)
 		}
-		offers := slices.DeleteFunc(slices.Clone(b.Lead.Offers), func(o offer.Offer) bool { return o.Product != j })
+		offers := slices.DeleteFunc(slices.Clone(b.Lead.Offers), func(o offer.Offer) bool { return o.Product != j || product.IsOrder() })
 		var total float64
 		for _, o := range offers {
 			total += o.Capacity
@@ -90,7 +94,7 @@ func (b *Bid) ladders(direction string) Figure {
 		}
 		hours += product.Hours
 	}
-	return marked(b.Problem, "offers-"+direction, chart.Chart{
+	c := chart.Chart{
 		Title: "Offers " + strings.Replace(direction, market.Both, "both ways", 1) + ", over the forecast",
 		X:     "hours since midnight",
 		Y:     Line(priceUnit(b.Problem)),
@@ -98,9 +102,36 @@ func (b *Bid) ladders(direction string) Figure {
 			band("80% of marginal prices", chart.PaleBand, x, fan[0], fan[4]),
 			band("50% of marginal prices", chart.Band, x, fan[1], fan[3]),
 			{Name: "median", Style: chart.Plain, X: x, Y: fan[2]},
-			large,
-			small,
 		},
+	}
+	if direction == market.Sell {
+		c.Title, c.Y = "The forecast of day-ahead prices", Line(cmp.Or(b.Problem.Currency, "money")+" per MWh")
+		return marked(b.Problem, "prices", c)
+	}
+	c.Series = append(c.Series, large, small)
+	if len(b.markets()) > 1 {
+		c.Title, direction = Line(name)+": "+c.Title, fmt.Sprint(direction, slices.Index(b.markets(), name))
+	}
+	return marked(b.Problem, "offers-"+direction, c)
+}
+
+// plannedCharge draws the plan's charge within the range that serves the awards.
+func (b *Bid) plannedCharge() Figure {
+	day := b.Problem.Day.Holding(b.Problem.Products, b.Problem.Sizes(b.Lead.Offers))
+	charge := chart.Series{Name: "planned charge", Style: chart.Plain, X: []float64{0}, Y: []float64{day.Charge}}
+	var x, least, most []float64
+	for t, space := range day.Spaces() {
+		start := charge.X[t]
+		charge.Add(start+day.Intervals[t].Hours, b.Lead.Schedule[t].Charge)
+		x = append(x, start, charge.X[t+1])
+		least, most = append(least, space.Least, space.Least), append(most, space.Most, space.Most)
+	}
+	return marked(b.Problem, "plan", chart.Chart{
+		Title:  "The charge, if all offers are awarded",
+		X:      "hours since midnight",
+		Y:      "MWh",
+		YRange: &[2]float64{0, day.Battery.Energy},
+		Series: []chart.Series{band("charges that serve the awards", chart.PaleBand, x, least, most), charge},
 	})
 }
 
@@ -126,7 +157,8 @@ func (b *BidBacktest) money() []Figure {
 	x, y := "days from "+b.terms().Date, Line(cmp.Or(b.terms().Currency, "money"))
 	total := chart.Chart{Title: "Profit so far", X: x, Y: y}
 	lead := chart.Chart{Title: "Lead over " + b.Rival(), X: x, Y: y}
-	drawn := []string{b.lead().Name, "profit", replay.SizedYesterday, replay.ScaledYesterday, replay.Hindsight}
+	drawn := []string{b.lead().Name, "profit", replay.SizedYesterday, replay.ScaledYesterday, replay.Hindsight,
+		replay.BetterLately}
 	for look, name := range drawn {
 		if !slices.Contains(b.Policies, name) || slices.Index(drawn, name) < look {
 			continue

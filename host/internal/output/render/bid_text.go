@@ -8,6 +8,8 @@ import (
 	"strings"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/auction/optimise"
 	"github.com/headroom/headroom/host/internal/base/option"
@@ -29,16 +31,25 @@ func (c cash) of(v float64) words { return fixed(v, c.decimals) }
 
 func (c cash) amount(v float64) string { return strings.TrimSpace(string(c.of(v)) + " " + c.currency) }
 
-func (b *Bid) cash() cash { return newCash(b.Problem, slices.Max(b.Solved.Best)) }
+func (b *Bid) cash() cash { return newCash(b.Problem, floats.Norm(b.Solved.Best, math.Inf(1))) }
 
 func priceUnit(p *offer.Problem) string { return cmp.Or(p.Currency, "money") + " per MW and hour" }
 
 func (b *Bid) headline() string {
 	headline := "Offers"
+	if names := strings.Join(b.markets(), " and "); b.Problem.TradesEnergy() {
+		headline = "Day-ahead orders"
+	} else if b.Problem.Day != nil && names != "" {
+		headline += " in " + names
+	}
 	if date, err := time.Parse(time.DateOnly, b.Problem.Date); err == nil {
 		headline += " for " + date.Format("Monday 2006-01-02")
 	}
-	headline += ", to earn at least " + b.cash().amount(b.Lead.Promise.Profit) + " on average"
+	earner := ", to earn"
+	if b.Problem.HasRest() {
+		earner = ". With the later gates they earn"
+	}
+	headline += earner + " at least " + b.cash().amount(b.Lead.Promise.Profit) + " on average"
 	if b.Problem.Synthetic {
 		headline += " (synthetic data)"
 	}
@@ -56,7 +67,27 @@ func (b *Bid) assumed() []string {
 	return assumed
 }
 
+// details follow the reasons.
+func (b *Bid) details(p *Page) {
+	if b.Problem.Day == nil {
+		b.offerTable(p)
+		b.chargeTable(p)
+	} else {
+		if b.Problem.HasRest() && len(b.Lead.Offers) > 0 {
+			b.offerTable(p)
+		}
+		b.blockTable(p)
+		b.planTable(p)
+	}
+	b.policyTable(p)
+	b.facts(p)
+}
+
 func (b *Bid) reasons(p *Page) {
+	if b.Problem.Day != nil {
+		b.gateReasons(p)
+		return
+	}
 	if len(b.Lead.Offers) == 0 {
 		cause := "no price in any scenario is above the cost, or the limits leave no room"
 		if slices.Max(b.Solved.Model.Room.Most) < max(b.Solved.Options.Step, 1e-9) {
@@ -114,9 +145,16 @@ func (b *Bid) risks() string {
 		money.amount(regret))
 	if rounding := regret - c.Unrounded.Objectives[goal.Regret]; rounding > 0 && money.of(rounding) != money.of(0) {
 		text += fmt.Sprintf(" Of that, %s is the cost of rounding to steps of %s MW.", money.amount(rounding),
-			Number(b.Solved.Options.Step))
+			Number(b.step()))
 	}
 	return text
+}
+
+func (b *Bid) step() float64 {
+	if b.Problem.TradesEnergy() {
+		return b.Problem.Day.OrderStep
+	}
+	return b.Solved.Options.Step
 }
 
 // chargeTable joins the blocks that follow each other and need the same.
@@ -166,6 +204,11 @@ func (b *Bid) offerTable(p *Page) {
 		}
 		// Long ladders go on in the next row.
 		name, size := product.Name, any(short(total))
+		if len(b.markets()) > 1 {
+			if name = product.Market + " " + name; ladder == nil {
+				continue
+			}
+		}
 		for line := range slices.Chunk(ladder, 3) {
 			g.Add(name, size, strings.Join(line, ", "))
 			name, size = "", nil
@@ -187,6 +230,10 @@ func (b *Bid) policyTable(p *Page) {
 	}
 	p.Heading("The policies")
 	p.Table(g)
+	if b.Problem.Day != nil {
+		p.Say("The worst cases are over this gate's prices alone, with later markets at their forecasts. They count "+
+			"the charge at midnight as money, and the promise does not. %s", b.risks())
+	}
 }
 
 func (b *Bid) facts(p *Page) {
@@ -202,13 +249,15 @@ func (b *Bid) facts(p *Page) {
 	p.Fact("Battery", "%s MW and %s MWh; %s. One more MW would earn %s more on this day, and one more MWh %s.%s",
 		Number(b.Problem.Battery.Power), Number(b.Problem.Battery.Energy), binding, money.amount(b.Worth.PerMW),
 		money.amount(b.Worth.PerMWh), together)
-	if b.Held || len(b.Problem.Awards) > 0 {
+	if b.Problem.Day != nil {
+		b.dayFacts(p)
+	} else if b.Held || len(b.Problem.Awards) > 0 {
 		p.Fact("Held", "%s", cmp.Or(b.held(), "nothing that bears on this day"))
 	}
 	if b.Solved.Options.Step > 0 {
 		p.Fact("Rounding", "offers of any size, not in steps of %s MW, would have a worst profit of %s and a worst "+
 			"CVaR of %s",
-			Number(b.Solved.Options.Step), money.of(-c.Unrounded.Objectives[goal.Loss]),
+			Number(b.step()), money.of(-c.Unrounded.Objectives[goal.Loss]),
 			money.of(c.Unrounded.Objectives[goal.CVaR]))
 	}
 	var names []string
@@ -240,8 +289,12 @@ func (b *Bid) held() string {
 }
 
 func marketFacts(p *Page, terms *offer.Problem, assumed []string) {
-	p.Fact("Market", "%s; our offers move no price, and payment for delivered energy is left out",
-		terms.Products[0].Payment)
+	if terms.Day != nil {
+		p.Fact("Left out", "%s", leftOut)
+	} else {
+		p.Fact("Market", "%s; our offers move no price, and payment for delivered energy is left out",
+			terms.Products[0].Payment)
+	}
 	for _, assumption := range assumed {
 		p.Fact("Assumed", "%s", assumption)
 	}
