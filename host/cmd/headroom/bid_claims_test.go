@@ -58,7 +58,7 @@ func TestYesterdaysAwardsLimitTheFirstBlock(t *testing.T) {
 		"2024-02-09,POS_21_24,up,,,5,1":    `no product "POS_21_24"`,
 		"2024-02-09,POS_20_24,down,,,5,1":  "is up, not down",
 		"2024-02-09,POS_20_24,up,,,5,-1":   "zero or more MW",
-		"2024-02-09,POS_20_24,sell,,,5,10": "must be up, down or both",
+		"2024-02-09,POS_20_24,hold,,,5,10": "must be up, down or both",
 	} {
 		u.write("bad.csv", heldHeader+row+"\n")
 		_, stderr := u.run(2, small+"--held bad.csv")

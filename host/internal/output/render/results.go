@@ -37,7 +37,8 @@ func fileFacts(p *Page, s *results.Summary, prefix string) {
 	if s.Synthetic {
 		layout = " (SYNTHETIC data)"
 	}
-	p.Fact("Read", "%s%s%s: %s from %s to %s", prefix, someFiles(s.Files), layout, count(s.Days, "day"), s.First, s.Last)
+	p.Fact("Read", "%s%s%s: %s from %s to %s", prefix, someFiles(s.Files), layout,
+		count(s.Days, "day"), s.First, s.Last)
 	p.Fact("Columns", "%s%s", prefix, cell.List(s.Columns))
 }
 
