@@ -12,8 +12,8 @@ import (
 	"github.com/headroom/headroom/host/internal/base/fault"
 )
 
-// Condensed is how many scenarios stand for the past days, where each has a day of the battery to be valued.
-var Condensed = 40
+// condensed is how many scenarios stand for the past days, where each has a day of the battery to be valued.
+const condensed = 32
 
 // CommonDays lists the past days that some outlooks share, oldest first, by their place in each.
 func CommonDays(outlooks []*Outlook) (common [][]int) {
@@ -52,7 +52,7 @@ func Condense(p *offer.Problem, outlooks []*Outlook) error {
 		}
 		// Scenarios of its own would double the work, so a fall weighs those of the past days instead.
 		by, isFall := outlooks[0].falls[c.Name]
-		if isFall && Tilt {
+		if isFall {
 			clear(sets)
 		}
 		place := slices.IndexFunc(written, func(other []int) bool { return slices.Equal(other, sets) })
@@ -61,7 +61,7 @@ func Condense(p *offer.Problem, outlooks []*Outlook) error {
 			p.Scenarios = append(p.Scenarios, spread(joined(outlooks, days, sets), groups, p.Products)...)
 		}
 		shares := groupMeans(weights, groups)
-		if isFall && Tilt {
+		if isFall {
 			shares = tilted(p.Scenarios[place*len(groups):][:len(groups)], by)
 		}
 		addCandidate(p, c.Name, place*len(groups), shares)
@@ -69,8 +69,6 @@ func Condense(p *offer.Problem, outlooks []*Outlook) error {
 	pad(p)
 	return nil
 }
-
-var Tilt = true
 
 func groupMeans(values []float64, groups [][]int) (means []float64) {
 	for _, group := range groups {
@@ -146,7 +144,7 @@ func groupByLevel(prices grid) (groups [][]int) {
 		}
 	}
 	order := offer.Ascending(levels)
-	count := min(Condensed, len(order))
+	count := min(condensed, len(order))
 	for k := range count {
 		groups = append(groups, order[k*len(order)/count:(k+1)*len(order)/count])
 	}

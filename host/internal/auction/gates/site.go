@@ -45,7 +45,7 @@ func NewSite(setting offer.Problem, use offer.Use, f forecast.Forecaster, market
 			spans += "; " + h.Market.Name + " has " + calendar.FormatDate(h.Days[0].Date) + " to " +
 				calendar.FormatDate(h.Last())
 		}
-		return nil, fault.Input("the markets have no day in common%s", spans)
+		return nil, fault.Input("the files are not one market's results, and their markets have no day in common%s", spans)
 	}
 	return s, use.Day(&setting).ValidateUse()
 }

@@ -98,13 +98,10 @@ func (d *Day) forecast(ctx context.Context, i int, earlier []*market.History) (*
 		o.prospects, o.asks = offer.NewModel(foreseen.Problem).Prospects()
 		for j := range o.prospects {
 			o.prospects[j].Product = d.Products[i][j]
-			o.prospects[j].Worth *= Uplift
 		}
 	}
 	return o, nil
 }
-
-var Uplift = 1.0
 
 // from lists the outlooks of the markets from a gate on, which must still be open.
 func (v *View) from(gate int) []*outlook {

@@ -15,7 +15,8 @@ import (
 // Shares of the money.
 const (
 	cutError = 1e-11 // by which a scenario's cuts may pass V without another being added
-	nearCut  = 2e-3  // a cut that lies further above V at an answer is not handed on
+	tightCut = 1e-8  // a cut that lies further above V at a task's optimum is not handed on
+	nearCut  = 3e-3  // one that lies further above it at an answer, by this and the gap, is dropped
 )
 
 // pruningRounds are those in which a task drops cuts. After them its pool only grows, so that the rounds end.
@@ -34,8 +35,8 @@ func (s *solver) firstCuts(amounts offer.Amounts) (cuts [][]*dispatch.Cut) {
 	return cuts
 }
 
-// addCuts adds the limits that the answer broke. Each scenario that the program priced, or that may come to matter,
-// gets the cut that touches V at its awards, unless it has one that does.
+// addCuts adds the limits that the answer broke. Each scenario gets the cut that touches V at its awards, unless it
+// has one that does. One that the program leaves out needs no other.
 func (s *solver) addCuts(t *task) (grew bool) {
 	for _, limit := range t.answer.Broken {
 		grew = addLimit(&t.pool, limit) || grew
@@ -92,11 +93,11 @@ func (s *solver) nearCuts(t *task, scenario int, share float64) []*dispatch.Cut 
 // dropCuts keeps a task's programs small. The cuts that are left have the same optimum.
 func (s *solver) dropCuts(t *task) {
 	for scenario := 0; scenario < len(t.pool.Cuts) && t.rounds <= pruningRounds; scenario++ {
-		t.pool.Cuts[scenario] = s.nearCuts(t, scenario, Tune[3]+Tune[0]*t.gap/t.size(s))
+		t.pool.Cuts[scenario] = s.nearCuts(t, scenario, nearCut+t.gap/t.size(s))
 	}
 }
 
-// shareCuts hands a task's limits and near cuts on to a pool. V is the same under every goal.
+// shareCuts hands a task's limits and tight cuts on to a pool. V is the same under every goal.
 func (s *solver) shareCuts(pool *formulate.Pool, t *task) {
 	for _, limit := range t.pool.Limits {
 		addLimit(pool, limit)
@@ -108,7 +109,7 @@ func (s *solver) shareCuts(pool *formulate.Pool, t *task) {
 		if !s.isWritten(t, scenario) && len(pool.Cuts[scenario]) > 0 {
 			continue
 		}
-		for _, cut := range s.nearCuts(t, scenario, Tune[1]) {
+		for _, cut := range s.nearCuts(t, scenario, tightCut) {
 			same := func(other *dispatch.Cut) bool {
 				return math.Abs(other.Constant-cut.Constant) <= cutError*s.frame.Unit &&
 					floats.EqualApprox(other.Slopes, cut.Slopes, 1e-10)
@@ -119,5 +120,3 @@ func (s *solver) shareCuts(pool *formulate.Pool, t *task) {
 		}
 	}
 }
-
-var Tune = [8]float64{1, 1e-8, 3, 3e-3}

@@ -187,7 +187,6 @@ func (s *solver) take(t *task, p *formulate.Program, solution sdk.Solution) (mor
 	}
 	t.bound = max(t.bound, bound)
 	t.gap = max(0, value-t.bound)
-	Trace(t.mean != nil, t.aim.Weights, t.rounds, len(p.Rungs), len(p.Cost), len(p.Rows), t.gap/t.size(s), solution.Seconds)
 	if s.within(t, aimedGap) {
 		return false, nil
 	}
@@ -201,13 +200,11 @@ func (s *solver) take(t *task, p *formulate.Program, solution sdk.Solution) (mor
 	return false, nil
 }
 
-var Trace = func(...any) {}
-
 // grow adds to a task's pool what its last program lacked.
 func (s *solver) grow(t *task, p *formulate.Program, solution sdk.Solution) (grew bool) {
 	// The first pool is a guess. Under limits it must stay, since it holds offers that are known to meet them.
 	t.rounds++
-	if t.rounds <= s.guessingRounds() && !t.closed && (t.mean != nil || t.aim.Limits == goal.NoLimits()) {
+	if t.rounds <= 2 && !t.closed && (t.mean != nil || t.aim.Limits == goal.NoLimits()) {
 		t.pool = s.nearlyUsed(t)
 	}
 	grew = !t.closed && s.addRungs(t)
@@ -221,14 +218,6 @@ func (s *solver) grow(t *task, p *formulate.Program, solution sdk.Solution) (gre
 		grew = t.addTangents(p, solution.X) || grew
 	}
 	return grew
-}
-
-// guessingRounds are those in which rungs that lose are dropped. Cuts take longer to settle what a rung is worth.
-func (s *solver) guessingRounds() int {
-	if s.model.HasRest() {
-		return int(Tune[2])
-	}
-	return 2
 }
 
 // within reports whether a task's answer would reach the bound and the limits with a share of the money more.

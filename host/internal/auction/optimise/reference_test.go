@@ -76,11 +76,9 @@ func checkReferences(t *testing.T, directory string, share float64) {
 				}
 			}
 			whole := -solve(t, plugin, p, Options{Balance: goal.Even(), Step: 1}).Policies[goal.Loss].Objective
-			t.Log(whole / want.WholeProfit)
-			if want.WholeProfit == 0 { // a day-ahead gate, whose steps are a tenth of a MW
-				want.WholeProfit = -want.Ideal[goal.Loss]
-			}
-			if whole < (1-share)*want.WholeProfit || whole > want.WholeProfit+1e-4 {
+			// The gates' listed figures are those of whole offers, but not always the best.
+			most := map[string]float64{"auctions": want.WholeProfit, "gates": -want.Ideal[goal.Loss]}[directory]
+			if whole < (1-share)*want.WholeProfit || whole > most+1e-4 {
 				t.Errorf("%s: whole MW earn %g, and the best is %g", path, whole, want.WholeProfit)
 			}
 		}

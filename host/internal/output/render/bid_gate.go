@@ -42,7 +42,7 @@ func (b *Bid) gateReasons(p *Page) {
 		p.Say("Each offer is priced against what its MW would earn in the rest of the day. Whichever offers are "+
 			"awarded, the battery can serve them. Prices are in %s.", priceUnit(b.Problem))
 	}
-	covers := "They cover this gate and all later ones"
+	covers := "The figures cover this gate and all later ones"
 	if len(day.Held) > 0 {
 		covers += ", but not the money for what is already held"
 	}

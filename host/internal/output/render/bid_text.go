@@ -47,7 +47,7 @@ func (b *Bid) headline() string {
 	}
 	earner := ", to earn"
 	if b.Problem.HasRest() {
-		earner = ". With the later gates they earn"
+		earner = ". With the later gates the day earns"
 	}
 	headline += earner + " at least " + b.cash().amount(b.Lead.Promise.Profit) + " on average"
 	if b.Problem.Synthetic {
@@ -231,8 +231,8 @@ func (b *Bid) policyTable(p *Page) {
 	p.Heading("The policies")
 	p.Table(g)
 	if b.Problem.Day != nil {
-		p.Say("The worst cases are over this gate's prices alone, with later markets at their forecasts. They count "+
-			"the charge at midnight as money, and the promise does not. %s", b.risks())
+		p.Say("%s These worst cases are over this gate's prices alone, with later markets at their forecasts. Unlike "+
+			"the promise, they count the charge at midnight as money.", strings.Replace(b.risks(), "They", "The offers", 1))
 	}
 }
 
