@@ -16,8 +16,8 @@ demo: build ## the main job on synthetic data: one capacity, and a battery's bid
 	bin/headroom sample --out out/sample.csv
 	bin/headroom report out/sample.csv --out out/report.html 2>&1 | tail -n 1
 	bin/headroom solve out/sample.csv
-	bin/headroom sample --auctions --out out/auctions.csv
-	bin/headroom bid out/auctions.csv --power 10 --energy 20 --report out/bid.html
+	bin/headroom sample --markets --days 90 --out out/results
+	bin/headroom bid out/results/*.csv --power 10 --energy 20 --report out/bid.html
 
 test: ## installs what the tests need, and runs them
 	@scripts/install-packages test
@@ -42,7 +42,7 @@ lint:
 	.tools/staticcheck -tags "$(TAGS)" ./...
 	cd examples/gpd && go vet ./... && ../../.tools/staticcheck ./...
 	$(PYTHON) -m flake8 examples bench
-	$(PYTHON) -m mypy examples/highs/*.py examples/cvxopt/cvxopt_solver.py bench/grid_search.py bench/boosting.py bench/auction_highs.py
+	$(PYTHON) -m mypy examples/highs/*.py examples/cvxopt/cvxopt_solver.py bench/grid_search.py bench/boosting.py bench/auction_highs.py bench/gate_highs.py
 
 promises: ## the Go API and the plugins of the released commit still work
 	scripts/check-promises

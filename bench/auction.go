@@ -32,12 +32,15 @@ func (t bidBacktest) score(name string) bidScore {
 
 // promises judges what two policies promised by what they then earned.
 func (t bidBacktest) promises(out io.Writer, period string) {
-	for _, name := range []string{"profit", "compromise"} {
-		s := t.score(name)
-		earned, below := s.Profit/s.Promised, 100*s.BelowFloor/float64(len(t.Days))
-		fmt.Fprintf(out, "%s\t%s\t%.3f\t%.1f\t%s\n", period, name, earned, below,
-			verdict(earned >= 0.97 && earned <= 1.2 && below >= 3 && below <= 13))
-	}
+	t.promise(out, period, "profit")
+	t.promise(out, period, "compromise")
+}
+
+func (t bidBacktest) promise(out io.Writer, period, policy string) {
+	s := t.score(policy)
+	earned, below := s.Profit/s.Promised, 100*s.BelowFloor/float64(len(t.Days))
+	fmt.Fprintf(out, "%s\t%s\t%.3f\t%.1f\t%s\n", period, policy, earned, below,
+		verdict(earned >= 0.97 && earned <= 1.2 && below >= 3 && below <= 13))
 }
 
 // leads judges the profits, and the compromise's worst tenth of days, against a rule's.

@@ -17,7 +17,7 @@ import (
 
 var (
 	python = flag.String("python", "python3", "an interpreter with NumPy and pandas")
-	parts  = flag.String("parts", "speed,decisions,conditional,auction,full,programs",
+	parts  = flag.String("parts", "speed,decisions,conditional,auction,markets,gates,full,programs",
 		"the parts to run, with commas between them")
 	quick = flag.Bool("quick", false, "leave out the clp command, the eight million rows and the peers of ipm")
 )
@@ -53,6 +53,8 @@ func (b *bench) parts() error {
 		"decisions":   b.decisions,
 		"conditional": b.conditional,
 		"auction":     b.auction,
+		"markets":     b.markets,
+		"gates":       b.gateSpeed,
 		"full":        b.fullProgram,
 		"programs":    b.largePrograms,
 	}

@@ -101,7 +101,7 @@ func TestAProductWithoutANameGetsOne(t *testing.T) {
 
 func TestBadFilesNameTheCause(t *testing.T) {
 	for _, c := range [][3]string{
-		{`"version": 1`, `"version": 2`, "reads version 1"},
+		{`"version": 1`, `"version": 3`, "reads versions 1 and 2"},
 		{`"recharge"`, `"recharg"`, `line 2: the key "/battery/recharg" is unknown`},
 		{`[9, 8]`, `[9, null]`, `line 5: "/scenarios/1/1"`},
 		{`[9, 8]`, `[9]`, "scenario 2 has 1 prices for 2 products"},

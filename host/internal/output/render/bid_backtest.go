@@ -39,7 +39,8 @@ func (b *BidBacktest) fields() Object {
 		for policy, name := range b.Policies {
 			made, list := day.Bids[policy], []Object{}
 			for _, o := range made.Offers {
-				list = append(list, offerFields(day.Problem, o))
+				awarded := Field{"awarded", offer.Wins(o.Price, day.Marginal[o.Product])}
+				list = append(list, append(offerFields(day.Problem, o), awarded))
 			}
 			offers = append(offers, Field{name, list})
 			profits = append(profits, Field{name, made.Profit})
