@@ -5,8 +5,11 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"math/rand/v2"
+	"os"
 	"path/filepath"
 	"slices"
+	"time"
 
 	"github.com/headroom/headroom/bench/audit"
 )
@@ -72,6 +75,8 @@ func (b *bench) markets(out io.Writer) error {
 	t := b.backtestGates(named("day-ahead", "de-day-ahead.csv"), 20, "2024-01-01", "profit,hindsight")
 	row(t, "day-ahead alone, 2024 and 2025", "profit", "hindsight", t.score("hindsight"), 0.89, 0)
 
+	b.vendor(row)
+
 	var upward bidScore
 	danish := named("day-ahead", "dk1/day-ahead-2025.csv")
 	for _, kind := range []string{"afrr", "mfrr"} {
@@ -81,6 +86,25 @@ func (b *bench) markets(out io.Writer) error {
 	t = b.backtestGates(danish, 20, "2025-04-01", "profit")
 	row(t, "DK1 from April 2025", "profit", "10 MW upward", upward, 1, 0)
 	return cmp.Or(money.Flush(), kept.Flush())
+}
+
+// vendor judges published forecasts of 2017, and made-up ones that are pure noise.
+func (b *bench) vendor(row func(t bidBacktest, days, policy, rival string, theirs bidScore, least, leastTenth float64)) {
+	prices := named("day-ahead", "more/epf-prices.csv")
+	with := func(path, policies string) bidBacktest {
+		return b.backtestGates(append(prices, "--forecast", "day-ahead="+path), 20, "2017-01-01", policies)
+	}
+	t := with(filepath.Join(testData(), "data", "more", "epf-forecast.csv"), "profit,hindsight")
+	row(t, "day-ahead 2017, a vendor's forecasts", "profit", "hindsight", t.score("hindsight"), 0.79, 0)
+
+	noise, random := []byte("time,forecast [EUR/MWh]\n"), rand.New(rand.NewPCG(1, 1))
+	for at := time.Date(2016, 1, 1, 0, 0, 0, 0, time.UTC); at.Year() < 2018; at = at.Add(time.Hour) {
+		noise = fmt.Appendf(noise, "%s,%.2f\n", at.Format(time.DateTime), 35+15*random.NormFloat64())
+	}
+	path := filepath.Join(b.directory, "noise.csv")
+	b.err = cmp.Or(b.err, os.WriteFile(path, noise, 0o666))
+	none := b.backtestGates(prices, 20, "2017-01-01", "profit")
+	row(with(path, "profit"), "day-ahead 2017, noise", "profit", "no forecasts", none.score("profit"), 0.98, 0)
 }
 
 // upward is what 10 MW earn in every upward hour of one market, from April 2025.

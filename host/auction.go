@@ -91,7 +91,7 @@ func NewAuction(ctx context.Context, d *Data, o AuctionOptions) (*Auction, error
 		a.Assumed = append(a.Assumed, option.Text("no award of the day before reaches to midnight, so the day can "+
 			"begin at any charge; give yesterday's awards with {Held}"))
 	}
-	a.Date, a.Warnings = p.Date, slices.Concat(r.warnings, a.outlook.Warnings, sizeWarnings(p.Battery))
+	a.Date, a.Warnings = p.Date, slices.Concat(r.warnings, forecastWarnings(r.histories()), a.outlook.Warnings, sizeWarnings(p.Battery))
 	for _, product := range p.Products {
 		if product.Direction != market.Buy {
 			a.Products = append(a.Products, product.Name)

@@ -64,7 +64,7 @@ func (o AuctionOptions) recipe(d *Data) (r recipe, err error) {
 		return r, err
 	}
 	rules, _ := market.RulesOf(d.markets[0].Market)
-	r.history = historyOf(d.markets[0], rules, terms, r.setting.Battery)
+	r.history = d.historyOf(d.markets[0], rules, terms, r.setting.Battery)
 	if cmp.Or(o.Wear, o.Cycles) != nil {
 		r.warnings = append(r.warnings, option.Text("{Wear} and {Cycles} have no effect in one reserve market alone; "+
 			"add day-ahead prices with {Market}"))
@@ -72,6 +72,17 @@ func (o AuctionOptions) recipe(d *Data) (r recipe, err error) {
 	c.require(o.Gate == "" || results.MarketName(o.Gate) == rules.Name,
 		"{Gate} %.40q is not the market of the results; name each market's files with {Market}", o.Gate)
 	return r, c.err
+}
+
+// histories are those of all markets.
+func (r recipe) histories() []*market.History {
+	switch {
+	case r.site != nil:
+		return r.site.Markets
+	case r.history != nil:
+		return []*market.History{r.history}
+	}
+	return nil
 }
 
 // use is the options' over a problem file's.
@@ -150,7 +161,7 @@ func (o AuctionOptions) assumptions(d *Data, b battery.Battery) (assumed []strin
 }
 
 // historyOf makes what was read into a market's history.
-func historyOf(r *results.Results, rules market.Rules, terms market.Terms, b battery.Battery) *market.History {
+func (d *Data) historyOf(r *results.Results, rules market.Rules, terms market.Terms, b battery.Battery) *market.History {
 	h := &market.History{Market: market.Market{Rules: rules, Terms: terms, Schedule: r.Schedule}}
 	for _, s := range r.Services {
 		service := market.Service{Word: s.Word, Direction: s.Direction, Needs: b.Needs(s.Direction)}
@@ -159,6 +170,7 @@ func historyOf(r *results.Results, rules market.Rules, terms market.Terms, b bat
 	for _, day := range r.Days {
 		h.Days = append(h.Days, market.Day(day))
 	}
+	d.addForecasts(h, r)
 	return h
 }
 

@@ -68,7 +68,7 @@ func (o AuctionOptions) site(d *Data, r recipe, terms market.Terms) (*gates.Site
 		if len(reserves) == 1 && !isEnergy(read) {
 			own.Payment = cmp.Or(o.Payment, own.Payment)
 		}
-		histories = append(histories, historyOf(read, rules, own, b))
+		histories = append(histories, d.historyOf(read, rules, own, b))
 	}
 	return gates.NewSite(r.setting, o.use(r.file), r.forecaster, histories)
 }

@@ -27,6 +27,8 @@ import (
 type BidOptions struct {
 	Balance
 	Step *float64 // offers of reserve are whole multiples of it, in MW; 1. With 0, they and orders have any size
+	// MaxOffers is the most offers for each product; zero for no limit.
+	MaxOffers int
 	// Solver may be your own, or one from [Plugins.Solver]. By default it is [AuctionOptions.DefaultSolver].
 	Solver sdk.Solver
 	// Formulation is "cuts", which adds rungs and rows as they matter, or "full", which needs a sparse solver.
@@ -76,6 +78,8 @@ func (o BidOptions) options() (optimise.Options, error) {
 	options := optimise.Options{Balance: o.balance(&c), Step: *cmp.Or(o.Step, new(1.0)), Full: o.Formulation == "full"}
 	c.require(options.Step == 0 || options.Step >= 1e-6 && options.Step <= 1e9,
 		"{Step} %g must be zero, or from 1e-6 to 1e9", options.Step)
+	options.MaxOffers = o.MaxOffers
+	c.require(o.MaxOffers >= 0, "{MaxOffers} %d must be one or more", o.MaxOffers)
 	c.oneOf("{Formulation}", o.Formulation, "cuts", "full")
 	for _, name := range o.Policies {
 		all := append(slices.Clone(replay.Names), replay.BetterLately, replay.EachAlone)

@@ -40,8 +40,10 @@ type BidBacktest struct {
 	Scores []BidScore
 	Days   []BidDay
 	// Alone is, where there are several markets, what the recommended policy earns in each as if it were the only one.
-	Alone    map[string]float64
-	Warnings []string
+	Alone map[string]float64
+	// Forecasts is, by market, how much more the recommended policy earned with your forecasts than without them.
+	Forecasts map[string]float64
+	Warnings  []string
 	shown
 
 	backtest *render.BidBacktest
@@ -107,7 +109,7 @@ func RunBidBacktest(ctx context.Context, d *Data, o BidBacktestOptions) (*BidBac
 	if err != nil {
 		return nil, public(err)
 	}
-	record.Warnings = slices.Concat(r.warnings, sizeWarnings(r.setting.Battery), o.Bid.warnings(r.site != nil),
+	record.Warnings = slices.Concat(r.warnings, forecastWarnings(r.histories()), sizeWarnings(r.setting.Battery), o.Bid.warnings(r.site != nil),
 		record.Warnings)
 	assumed := r.assumed
 	if o.Activations != nil {
@@ -153,8 +155,9 @@ func (o BidBacktestOptions) runAlone(ctx context.Context, b replay.Backtest, h *
 			return nil, err
 		}
 	}
-	b.Policies, b.Done = o.Bid.policies(replay.Names), o.Progress.orSilent()("days", days)
-	record, err := b.Run(ctx, h, from)
+	b.Policies = o.Bid.policies(replay.Names)
+	record, err := o.withVendors(ctx, &b, []*market.History{h}, days, 0,
+		func(ctx context.Context, b replay.Backtest) (*replay.Record, error) { return b.Run(ctx, h, from) })
 	if err != nil {
 		return nil, err
 	}
@@ -198,17 +201,40 @@ func (o BidBacktestOptions) runGates(ctx context.Context, b replay.Backtest, sit
 		return nil, fault.Input("{Policies} alone bids each market with the recommended policy, so name one of %s too",
 			strings.Join(optimise.Names[:], ","))
 	}
+	var more int
 	if alone {
-		days *= 1 + len(site.Markets)
+		more = len(site.Markets)
 	}
-	b.Done = o.Progress.orSilent()("days", days)
-	record, err := b.RunGates(ctx, site, from)
+	record, err := o.withVendors(ctx, &b, site.Markets, days, more,
+		func(ctx context.Context, b replay.Backtest) (*replay.Record, error) {
+			return b.RunGates(ctx, site, from)
+		})
 	if err != nil {
 		return nil, err
 	}
 	record.Warnings = append(warnings, record.Warnings...)
 	if alone {
 		err = b.AddAlone(ctx, record, site, b.Policies[bid.Lead(b.Policies)])
+	}
+	return record, err
+}
+
+// withVendors runs a backtest of so many days, and again for each market that has the user's forecasts.
+// It starts the count of progress, which allows for so many more runs.
+func (o BidBacktestOptions) withVendors(
+	ctx context.Context, b *replay.Backtest, histories []*market.History, days, more int, run replay.Run,
+) (*replay.Record, error) {
+	lead := bid.Lead(b.Policies)
+	solved := replay.IsSolved(b.Policies[lead])
+	for _, h := range histories {
+		if solved && h.Forecasts != nil {
+			more++
+		}
+	}
+	b.Done = o.Progress.orSilent()("days", (1+more)*days)
+	record, err := run(ctx, *b)
+	if err == nil && solved {
+		err = b.AddVendors(ctx, record, lead, histories, run)
 	}
 	return record, err
 }
@@ -240,7 +266,8 @@ func (o BidBacktestOptions) firstDay(dates []int64) (from int64, days int, err e
 }
 
 func newBidBacktest(past *render.BidBacktest) *BidBacktest {
-	b := &BidBacktest{Warnings: slices.Clone(past.Warnings), Alone: map[string]float64{}, backtest: past}
+	b := &BidBacktest{Warnings: slices.Clone(past.Warnings), Alone: map[string]float64{}, Forecasts: map[string]float64{},
+		backtest: past}
 	for _, s := range past.Scores {
 		score := BidScore{Policy: s.Name, Profit: s.Profit, CVaR: s.CVaR, AwardedShare: s.AwardedShare}
 		if s.Kept != nil {
@@ -257,6 +284,9 @@ func newBidBacktest(past *render.BidBacktest) *BidBacktest {
 			}
 		}
 		b.Scores = append(b.Scores, score)
+	}
+	for _, vendor := range past.Vendors {
+		b.Forecasts[vendor.Market] = vendor.Worth.Value
 	}
 	for _, alone := range past.Alone {
 		b.Alone[alone.Market] = alone.Profit

@@ -37,14 +37,15 @@ type Data struct {
 	HasTimes bool
 	Warnings []string
 
-	history  *series.History
-	file     *problem.File
-	fileName string
-	markets  []*results.Results      // in the order of [results.Loader.Markets]
-	dayAhead []results.MarketSummary // of a history whose calls are day-ahead prices
-	auction  *offer.File
-	program  *mps.File
-	digests  [][2]string // paths and SHA-256 sums
+	history   *series.History
+	file      *problem.File
+	fileName  string
+	markets   []*results.Results                    // in the order of [results.Loader.Markets]
+	forecasts map[*results.Results]*results.Results // the user's own, by market
+	dayAhead  []results.MarketSummary               // of a history whose calls are day-ahead prices
+	auction   *offer.File
+	program   *mps.File
+	digests   [][2]string // paths and SHA-256 sums
 }
 
 func (d *Data) setHistory(h *series.History) {

@@ -193,8 +193,6 @@ func TestFCRIsOfferedOnceWithItsOwnNeeds(t *testing.T) {
 	if size := offered(u.json("bid --power 10 --energy 5 --held held.csv", files...).at("policies profit"), "NEGPOS_08_12"); size != 0 {
 		t.Errorf("%g MW are offered beside the award", size)
 	}
-	_, stderr := u.run(2, "bid --power 10 --energy 20", harness.Outside(t, "data/de-day-ahead.csv")...)
-	u.says(stderr, "day-ahead prices", "reserve auction")
 }
 
 func TestEnerginetNeedsNoFlags(t *testing.T) {

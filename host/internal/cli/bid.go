@@ -47,6 +47,7 @@ func (c *call) bid() error {
 	if c.given("policies") && c.text("policies") != "all" {
 		o.Bid.Policies = strings.Split(strings.ReplaceAll(c.text("policies"), " ", ""), ",")
 	}
+	o.Bid.MaxOffers = c.count("max-offers", 1, 1_000_000)
 	c.check(o.Bid.Validate())
 	if c.given("solver") {
 		o.Bid.Solver = c.solver()
@@ -82,6 +83,9 @@ func (c *call) bid() error {
 		return fmt.Errorf("%w. If that file holds calls, put the pattern after --activations in quotes", err)
 	}
 	if err != nil {
+		return err
+	}
+	if data, err = c.withForecasts(data, read); err != nil {
 		return err
 	}
 	c.warnAll("", data.Warnings)

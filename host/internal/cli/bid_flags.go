@@ -30,6 +30,9 @@ func bidFlags() []cli.Flag {
 			option("gate", "", "the market to bid, by `NAME` (default: the first without a result for that day)"),
 			option("cost", "0", "`AMOUNT` that a MW earns elsewhere in an hour"),
 			option("step", "1", "offers are whole multiples of `MW`; 0 for offers and orders of any size"),
+			option("max-offers", "", "at most `N` offers for each product"),
+			repeatable("forecast", "your own forecasts of a market's prices, past and coming, as `NAME=FILE`; "+
+				"may be repeated"),
 			option("tick", "0.01", "prices are whole multiples of `AMOUNT`")),
 		category("Decision",
 			option("alpha", "0.9", "CVaR is the mean loss on the days beyond this `LEVEL`"),

@@ -135,7 +135,7 @@ func (c *call) output(name string) string {
 
 func (c *call) checkOutput(path string) {
 	var inputs []os.FileInfo
-	names := slices.Concat(c.allFiles(), c.parsed.StringSlice("features"), expand(c.parsed.StringSlice("activations")))
+	names := slices.Concat(c.allFiles(), c.parsed.StringSlice("features"), c.forecastFiles(), expand(c.parsed.StringSlice("activations")))
 	for _, name := range names {
 		info, err := os.Stat(name)
 		if name == "-" {

@@ -23,7 +23,8 @@ type Bid struct {
 	Policies []Policy
 	Lead     Policy // the recommended one
 	Worth    optimise.Worth
-	Fans     []Fan   // by product
+	Fans     []Fan // by product
+	Vendors  []forecast.Vendor
 	Blocks   []Block // where the charge is followed
 }
 
@@ -52,7 +53,10 @@ func Solve(ctx context.Context, plugin checked.Solver, day *forecast.Outlook, o 
 	b *Bid, err error,
 ) {
 	p := day.Problem
-	b, o.Wanted = &Bid{Problem: p}, policies
+	b = &Bid{Problem: p, Vendors: day.Vendors}
+	if p.Day != nil {
+		o.Wanted = policies
+	}
 	if b.Solved, err = optimise.Solve(ctx, plugin, offer.NewModel(p), o); err != nil {
 		return nil, err
 	}

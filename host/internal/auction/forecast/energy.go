@@ -23,6 +23,7 @@ type shapes struct {
 	prices                 grid
 	level, usualLevel      grid // one column: the day's mean, and its recent mean
 	size                   grid // one column: how far prices have lately lain from their day's mean
+	weeklySize grid // one column: the logarithm of how this weekday usually stands to that
 	shape                  grid
 	days, fortnight, month grid // the shape's recent means
 	weekly, kindred        grid // how this weekday, and this kind of day, usually stand to the fortnight
@@ -38,27 +39,31 @@ func newShapes(r *market.History) *shapes {
 	h.usualLevel = h.level.smoothed(3)
 	spreads := daily(func(day int) float64 { return stat.PopStdDev(h.prices[day], nil) })
 	least := cmp.Or(stat.Mean(spreads.column(0), nil), 1) / 100
-	h.size = daily(func(day int) float64 { return math.Log(spreads[day][0] + least) }).smoothed(10)
-	h.size = daily(func(day int) float64 { return math.Exp(h.size[day][0]) })
+	logarithms := daily(func(day int) float64 { return math.Log(spreads[day][0] + least) })
+	usual := logarithms.smoothed(10)
+	h.size = daily(func(day int) float64 { return math.Exp(usual[day][0]) })
+	h.weeklySize = departures(logarithms, usual, 0.15, aWeek)
 	h.shape = h.prices.apply(func(day, slot int) float64 {
 		return math.Asinh((h.prices[day][slot] - h.level[day][0]) / (tame * (h.size.at(day-1, 0) + spreads[day][0]) / 2))
 	})
 	h.days, h.fortnight, h.month = h.shape.smoothed(2), h.shape.smoothed(7), h.shape.smoothed(21)
-	h.weekly = h.departures(0.15, func(int) int { return 7 })
-	h.kindred = h.departures(0.25, h.backToKindred)
+	h.weekly = departures(h.shape, h.fortnight, 0.15, aWeek)
+	h.kindred = departures(h.shape, h.fortnight, 0.25, h.backToKindred)
 	return h
 }
 
-// departures are exponential means of the shape less its fortnight, along days that lie some way back from each other.
-func (h *shapes) departures(share float64, back func(day int) int) grid {
-	g := h.shape.apply(func(int, int) float64 { return 0 })
+// departures are exponential means of some values less the usual, along days that lie some way back from each other.
+func departures(values, usual grid, share float64, back func(day int) int) grid {
+	g := values.apply(func(int, int) float64 { return 0 })
 	for day := 7; day < len(g); day++ {
 		for slot := range g[day] {
-			g[day][slot] = (1-share)*g[day-back(day)][slot] + share*(h.shape[day][slot]-h.fortnight[day-1][slot])
+			g[day][slot] = (1-share)*g[day-back(day)][slot] + share*(values[day][slot]-usual[day-1][slot])
 		}
 	}
 	return g
 }
+
+func aWeek(int) int { return 7 }
 
 // backToKindred is how far back the last working day lies, or for a day of the weekend the last such.
 func (h *shapes) backToKindred(day int) int {
@@ -117,14 +122,35 @@ func (h *shapes) foresee(days []int) grid {
 	foreseen := make(grid, len(days))
 	for n, day := range days {
 		prices := fitted[n*slots:][:slots]
+		// The shape is over the mean of the recent size and the day's own, which is yet to be seen.
+		size := h.size[day-1][0] * (1 + math.Exp(h.weeklySize.at(day-7, 0))) / 2
 		for slot, shape := range prices {
-			prices[slot] = tame * h.size[day-1][0] * math.Sinh(min(max(shape, -3), 3))
+			prices[slot] = tame * size * math.Sinh(min(max(shape, -3), 3))
 		}
 		weekday := h.level.at(day-7, 0) - h.usualLevel.at(day-8, 0)
 		floats.AddConst(h.usualLevel[day-1][0]+weekday/2-stat.Mean(prices, nil), prices)
 		foreseen[n] = prices
 	}
 	return foreseen
+}
+
+// proven scales a forecast's shape by how much of the past ones came true: the slope of the outcomes on their shapes.
+// A slope above 1 counts half, since the regression was fitted to those days.
+func (h *shapes) proven(foreseen grid, prices []float64) []float64 {
+	var came, said float64
+	for n, weight := range halving(len(h.past()), halfLife) {
+		shape := shapeOf(slices.Clone(foreseen[n]))
+		came += weight * floats.Dot(shape, h.prices[h.past()[n]])
+		said += weight * floats.Dot(shape, shape)
+	}
+	more := max(0, came)/cmp.Or(said, 1) - 1
+	return floats.AddScaledTo(make([]float64, len(prices)), prices, min(more, more/2, 0.25), shapeOf(slices.Clone(prices)))
+}
+
+// shapeOf takes their mean from some prices, in place.
+func shapeOf(prices []float64) []float64 {
+	floats.AddConst(-stat.Mean(prices, nil), prices)
+	return prices
 }
 
 // energy is [Regression.Forecast] for the day-ahead market. Each past day's errors, at today's size of prices,
@@ -134,6 +160,10 @@ func (r Regression) energy(known Known, p *offer.Problem) (*Outlook, error) {
 	past, next := h.past(), len(h.prices)
 	foreseen := h.foresee(append(slices.Clone(past), next))
 	o := &Outlook{Problem: p, Dates: h.pastDates()}
+	var vendor grid
+	if vendor, o.Vendors, o.Warnings = vendorRows(known.History, o.Dates); vendor != nil {
+		o.Vendors[0].Weight = h.follow(foreseen, vendor)
+	}
 	for _, product := range p.Products {
 		o.Expected = append(o.Expected, foreseen[len(past)][product.Column])
 	}
@@ -141,12 +171,10 @@ func (r Regression) energy(known Known, p *offer.Problem) (*Outlook, error) {
 		day, slot := past[n], p.Products[j].Column
 		return o.Expected[j] + (h.prices[day][slot]-foreseen[n][slot])*min(h.size[next-1][0]/h.size[day-1][0], 10)
 	})
-	o.Replays = replays
-	// Trades earn in proportion to the prices, so the scenarios' mean must be the forecast.
-	var bias []float64
-	for j, expected := range o.Expected {
-		bias = append(bias, stat.Mean(replays.column(j), nil)-expected)
-	}
+	// Trades earn in proportion to the prices, so the mean must be the forecast. The forecast has learnt from the
+	// latest errors, so a schedule that is made for it would otherwise earn by them twice.
+	o.Replays = centred(replays, h.proven(foreseen, o.Expected), promiseWeights(len(past)))
+	scenarios := centred(replays, o.Expected, nil)
 	views := r.Views
 	if len(views) == 0 {
 		views = []View{{Text: "all", Name: "all"}}
@@ -155,9 +183,18 @@ func (r Regression) energy(known Known, p *offer.Problem) (*Outlook, error) {
 		o.Warnings = append(o.Warnings, "families of laws are not fitted to day-ahead prices, which can be negative")
 	}
 	err := o.addViews(views, known.Next(), func(factor float64) grid {
-		return replays.apply(func(n, j int) float64 {
-			return factor * min(max(replays[n][j]-bias[j], -market.MostAmount), market.MostAmount)
-		})
+		return scenarios.apply(func(n, j int) float64 { return factor * scenarios[n][j] })
 	})
 	return o, err
+}
+
+// centred moves each column to a mean under some weights, or under equal ones for nil.
+func centred(prices grid, means, weights []float64) grid {
+	var shifts []float64
+	for j, mean := range means {
+		shifts = append(shifts, mean-stat.Mean(prices.column(j), weights))
+	}
+	return prices.apply(func(n, j int) float64 {
+		return min(max(prices[n][j]+shifts[j], -market.MostAmount), market.MostAmount)
+	})
 }

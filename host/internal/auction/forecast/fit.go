@@ -24,6 +24,9 @@ type fit struct {
 	spike     float64   // the error at which spikes begin
 	quantiles grid      // for each rank, each product's smoothed error
 	ceilings  []float64 // each product's highest price
+
+	vendors  []Vendor
+	warnings []string
 }
 
 // newFit takes at least [LeastDays] of results.
@@ -54,6 +57,10 @@ func newFit(r *market.History, earlier ...*market.History) *fit {
 	f.levels = newGrid(len(days), columns, func(n, column int) float64 {
 		return h.base[days[n]-1][column] + fitted[n*columns+column]/2
 	})
+	var vendor grid
+	if vendor, f.vendors, f.warnings = vendorRows(r, f.dates); vendor != nil {
+		f.vendors[0].Weight = f.follow(vendor)
+	}
 	f.scales = scales(h.slots, f.prices.apply(func(n, column int) float64 {
 		return math.Abs(h.average[past[n]][column] - f.levels[n][column])
 	}))

@@ -31,6 +31,7 @@ type Outlook struct {
 	Problem  *offer.Problem
 	Promise  func(offers []offer.Offer) offer.Promise
 	Warnings []string
+	Vendors  []Vendor
 
 	// The scenarios come in sets, each with one for every past day of these dates.
 	Dates []int64

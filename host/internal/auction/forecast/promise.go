@@ -28,16 +28,15 @@ const (
 // PromiseOf is the promise of a day that would have earned some outcomes with each past day's errors, oldest first.
 // They may be negative. Recent days weigh as they do for one market.
 func PromiseOf(outcomes []float64, alpha float64) offer.Promise {
-	recent, weights := make([]float64, len(outcomes)), make([]float64, len(outcomes))
-	for day := range outcomes {
-		age := float64(len(outcomes) - 1 - day)
-		recent[day], weights[day] = math.Exp2(-age/profitHalfLife), math.Exp2(-age*(1-alpha)/floorHalfLife)
-	}
-	mean := stat.Mean(outcomes, recent)
+	weights := halving(len(outcomes), floorHalfLife/(1-alpha))
+	mean := stat.Mean(outcomes, promiseWeights(len(outcomes)))
 	profit := mean - (1-promisedShare)*math.Abs(mean)
 	floor := offer.Quantile(outcomes, weights, missedShare*(1-alpha)*floats.Sum(weights))
 	return offer.Promise{Profit: profit, Floor: min(floor, profit)}
 }
+
+// promiseWeights are those of so many past days in the mean that is promised.
+func promiseWeights(days int) []float64 { return halving(days, profitHalfLife) }
 
 // track is a day's problem, beside the record of the forecast that it came from.
 type track struct {

@@ -19,13 +19,10 @@ const (
 	stride = 1.9
 )
 
-// meanRidge is the ridge of [meanRegression], whose inputs are smaller.
-const meanRidge = 2
-
 // meanRegression fits the first rows of x to y, each with its importance, and returns the fitted mean of every row.
 func meanRegression(x *mat.Dense, y, importance []float64) []float64 {
 	var fitted mat.VecDense
-	fitted.MulVec(x, leastSquares(byInput(x, len(y)), y, importance, meanRidge))
+	fitted.MulVec(x, leastSquares(byInput(x, len(y)), y, importance))
 	return fitted.RawVector().Data
 }
 
@@ -39,7 +36,7 @@ func quantileRegression(x *mat.Dense, y, importance []float64, level float64) []
 	targets := slices.Clone(y)
 	coefficients := mat.NewVecDense(inputs, nil)
 	for round := range rounds {
-		lowest := leastSquares(plain, targets, weights, ridge)
+		lowest := leastSquares(plain, targets, weights)
 		length := stride
 		if round == 0 {
 			length = 1
@@ -63,7 +60,7 @@ func byInput(x *mat.Dense, rows int) *mat.Dense {
 }
 
 // leastSquares solves the normal equations. It takes the inputs from [byInput].
-func leastSquares(x *mat.Dense, y, weights []float64, ridge float64) *mat.VecDense {
+func leastSquares(x *mat.Dense, y, weights []float64) *mat.VecDense {
 	inputs, _ := x.Dims()
 	weighted := make([]float64, len(y))
 	normal := mat.NewSymDense(inputs, nil)

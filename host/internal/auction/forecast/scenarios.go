@@ -33,7 +33,7 @@ func (r Regression) Forecast(ctx context.Context, known Known, p *offer.Problem)
 		return r.energy(known, p)
 	}
 	f := newFit(known.History, known.Earlier...)
-	o := &Outlook{Problem: p, Promise: track{f, p}.promise, Dates: f.dates}
+	o := &Outlook{Problem: p, Promise: track{f, p}.promise, Dates: f.dates, Vendors: f.vendors}
 	o.Replays = newGrid(len(f.errors), len(p.Products), func(day, j int) float64 {
 		column := p.Products[j].Column
 		return f.price(f.next(), column, f.errors[day][column])
@@ -45,6 +45,7 @@ func (r Regression) Forecast(ctx context.Context, known Known, p *offer.Problem)
 			return nil, err
 		}
 	}
+	o.Warnings = append(o.Warnings, f.warnings...)
 	return o, f.fill(o, r.Views, laws, known.Next())
 }
 

@@ -1,6 +1,8 @@
 package forecast
 
 import (
+	"math"
+
 	"github.com/headroom/headroom/host/internal/auction/market"
 	"github.com/headroom/headroom/host/internal/base/calendar"
 )
@@ -71,4 +73,12 @@ func (t timeline) dateOf(back int) int64 {
 		return t.history.Next()
 	}
 	return t.results[len(t.results)-back].Date
+}
+
+// halving are weights of so many past days, oldest first, that halve with each half-life of age.
+func halving(days int, halfLife float64) (weights []float64) {
+	for day := range days {
+		weights = append(weights, math.Exp2(float64(day+1-days)/halfLife))
+	}
+	return weights
 }

@@ -20,6 +20,9 @@ func (v *View) Outlook(state State) (*forecast.Outlook, error) {
 	p, day := v.problem, *v.day
 	day.Charge, day.Held, p.Day = state.Charge, state.Held, &day
 	o := &forecast.Outlook{Problem: &p, Warnings: slices.Clone(v.Warnings)}
+	for _, open := range v.from(v.Gate) {
+		o.Vendors = append(o.Vendors, open.Vendors...)
+	}
 	if day.Best() == nil {
 		o.Warnings = append(o.Warnings, fmt.Sprintf("the battery cannot end the day between %.4g and %.4g MWh, "+
 			"which would keep tomorrow open, so it may end with any charge", day.End[0], day.End[1]))

@@ -14,6 +14,8 @@ type History struct {
 	Days   []Day
 	// End, if it is later, is the date up to which days are missing after the last result.
 	End int64
+	// Forecasts are the user's own, by date, as prices of an ordinary day. They are nil if there are none.
+	Forecasts map[int64][]float64
 }
 
 // Day is the prices of one delivery day, in the order of [Market.Products].
@@ -26,7 +28,7 @@ type Day struct {
 // Before is the results of the days before a date, which are all that is known at its gate.
 func (h *History) Before(date int64) *History {
 	known := sort.Search(len(h.Days), func(i int) bool { return h.Days[i].Date >= date })
-	return &History{h.Market, h.Days[:known:known], min(date, h.Next())}
+	return &History{h.Market, h.Days[:known:known], min(date, h.Next()), h.Forecasts}
 }
 
 // On is the result of a date.

@@ -22,8 +22,14 @@ type Options struct {
 	goal.Balance
 	Step float64 // offers are whole multiples of it; zero for any size
 	Full bool    // give the solver each program whole
-	// Wanted names the policies whose offers are needed; nil for all. Others may be left without.
+	// MaxOffers is the most for each product; zero for no limit.
+	MaxOffers int
+	// Wanted names the policies whose offers are needed; nil for all. Others are left without.
 	Wanted []string
+}
+
+func (o Options) wants(policy int) bool {
+	return o.Wanted == nil || slices.Contains(o.Wanted, Names[policy])
 }
 
 // Names are those of the solved policies.
@@ -40,6 +46,7 @@ type Policy struct {
 	Objective float64
 	Gap       float64     // between the continuous optimum's objective and the lower bound
 	Unrounded offer.Score // of the continuous optimum
+	Unlimited offer.Score // of the offers before they were joined to meet MaxOffers
 
 	continuous []offer.Offer
 }
@@ -84,19 +91,30 @@ func Solve(ctx context.Context, plugin checked.Solver, m *offer.Model, o Options
 	}
 	for i, amounts := range rounded {
 		t := tasks[i]
-		p := Policy{Name: Names[i], Offers: s.offers(amounts, t.rest), Gap: t.gap}
-		p.Unrounded, p.continuous = t.answer.Score, m.Offers(t.answer.Amounts)
-		profits := m.Outcome(m.Offers(amounts), t.rest).Profits
+		p := Policy{Name: Names[i], Gap: t.gap, Unrounded: t.answer.Score, continuous: m.Offers(t.answer.Amounts)}
+		if !o.wants(i) {
+			r.Policies[i] = p
+			continue
+		}
+		var unlimited []offer.Offer
+		p.Offers, unlimited = s.offers(t, amounts, o)
+		p.Score, p.Unlimited = s.score(t, p.Offers), s.score(t, unlimited)
+		if m.TradesEnergy() && o.Step == 0 {
+			p.Score = t.answer.Score // which may buy and sell at once
+		}
 		if err := t.rest.Err(); err != nil {
 			return nil, err
 		}
-		p.Score = m.Score(profits, r.Best, offer.Ascending(profits))
 		if i == Compromise {
 			p.Objective = r.Goal.Value(t.aim.Rises(p.Score))
 		} else {
 			p.Objective = p.Objectives[i]
 		}
 		if t.aim.Excess(p.Score) > acceptedGap*s.frame.Unit {
+			if t.aim.Excess(p.Unlimited) <= acceptedGap*s.frame.Unit {
+				return nil, fault.Input("%w: no offers were found that meet them with {MaxOffers} %d, though more do",
+					goal.ErrLimits, o.MaxOffers)
+			}
 			return nil, fault.Input("%w: no offers in steps of %g MW were found that meet them, "+
 				"though smaller ones do; loosen a limit or use a smaller {Step}", goal.ErrLimits, o.Step)
 		}
@@ -141,7 +159,7 @@ func (s *solver) round(tasks []*task, o Options) (amounts []offer.Amounts, err e
 	var others []offer.Amounts
 	for i, t := range slices.Backward(tasks) {
 		switch {
-		case len(tasks) > 1 && o.Wanted != nil && !slices.Contains(o.Wanted, Names[i]):
+		case len(tasks) > 1 && !o.wants(i):
 		case s.model.TradesEnergy():
 			if amounts[i], err = round.Orders(s.model, optima[i]); err != nil {
 				return nil, err
@@ -154,17 +172,19 @@ func (s *solver) round(tasks []*task, o Options) (amounts []offer.Amounts, err e
 	return amounts, nil
 }
 
-// singles minimises the first objectives, each alone, and then makes its optimum efficient by the other two.
+// singles minimises some objectives, each alone, and then makes its optimum efficient by the other two.
 func (s *solver) singles(ctx context.Context, objectives ...int) ([]*task, error) {
 	var tasks []*task
+	var byObjective [3]*task
 	floor := [3]float64{-s.frame.Unit, -s.frame.Unit, 0} // no objective is lower
 	for _, j := range objectives {
-		tasks = append(tasks, s.newTask(goal.Only(j), floor, s.start))
+		byObjective[j] = s.newTask(goal.Only(j), floor, s.start)
+		tasks = append(tasks, byObjective[j])
 	}
 	err := s.minimise(ctx, tasks...)
 	for _, weight := range []float64{1e-4, 1e-6} {
 		if err == nil {
-			objectives, err = s.breakTies(ctx, tasks, objectives, weight)
+			objectives, err = s.breakTies(ctx, byObjective, objectives, weight)
 		}
 	}
 	return tasks, err
@@ -172,7 +192,7 @@ func (s *solver) singles(ctx context.Context, objectives ...int) ([]*task, error
 
 // breakTies gives the other two objectives a small weight. It returns the
 // objectives for which that weight was too large, because they rose.
-func (s *solver) breakTies(ctx context.Context, singles []*task, objectives []int, weight float64) ([]int, error) {
+func (s *solver) breakTies(ctx context.Context, singles [3]*task, objectives []int, weight float64) ([]int, error) {
 	var efficient []*task
 	for _, j := range objectives {
 		g := goal.Only(j)

@@ -28,7 +28,8 @@ func MostProfit(ctx context.Context, plugin checked.Solver, m *offer.Model, o Op
 	if o.Step > 0 {
 		amounts, final = round.New(s.frame, o.Step).Alone(round.Task{Aim: tasks[0].aim, Answer: tasks[0].answer})
 	}
-	return m.Rate(m.Offers(amounts)), final, nil
+	offers, _ = s.offers(tasks[0], amounts, o)
+	return offers, final, nil
 }
 
 // Single finds the offers for one objective at a gate. They are those that [Solve] gives if no other is wanted.
@@ -45,7 +46,8 @@ func Single(ctx context.Context, plugin checked.Solver, m *offer.Model, o Option
 	if err != nil {
 		return nil, err
 	}
-	return s.offers(amounts[0], tasks[0].rest), tasks[0].rest.Err()
+	offers, _ := s.offers(tasks[0], amounts[0], o)
+	return offers, tasks[0].rest.Err()
 }
 
 // Sizes are the MW in each product, in whole steps, that earn most if each is paid a known price.

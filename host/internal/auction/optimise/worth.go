@@ -33,7 +33,7 @@ func Enlarge(ctx context.Context, plugin checked.Solver, r *Result) (Worth, erro
 			return 0, nil
 		}
 		m := offer.NewModel(&larger)
-		offers, _, err := MostProfit(ctx, plugin, m, Options{Step: r.Options.Step})
+		offers, _, err := MostProfit(ctx, plugin, m, Options{Step: r.Options.Step, MaxOffers: r.Options.MaxOffers})
 		more := m.Promise(offers).Profit + r.Policies[goal.Loss].Objectives[goal.Loss]
 		if more > acceptedGap*slices.Max(r.Best) {
 			return more, err

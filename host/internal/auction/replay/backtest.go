@@ -68,6 +68,7 @@ type Record struct {
 	Policies  []string
 	Markets   []string // where the charge is followed; nil for one reserve market alone
 	Alone     []Alone
+	Vendors   []Vendor
 	Days      []Day
 	Scores    []Score // in the order of the policies
 	Bootstrap goal.Bootstrap

@@ -47,7 +47,7 @@ type Rounder struct {
 	planner *planner
 }
 
-// New takes a step above zero.
+// New takes a step above zero, unless only offers are to be joined.
 func New(f *formulate.Frame, step float64) *Rounder {
 	return &Rounder{frame: f, model: f.Model, step: step, planner: newPlanner(f.Model, step)}
 }

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/headroom/headroom/host/internal/auction/bid"
+	"github.com/headroom/headroom/host/internal/auction/forecast"
 	"github.com/headroom/headroom/host/internal/auction/market"
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/goal"
@@ -156,6 +157,7 @@ func (b *Bid) fields() Object {
 			{"gap", p.Gap},
 			{"worst_candidates", worst},
 			{"unrounded", scoreFields(p.Unrounded)},
+			{"without_max_offers", scoreFields(p.Unlimited)},
 			{"offers", offers},
 			{"charges", p.Charges},
 		}))
@@ -183,6 +185,7 @@ func (b *Bid) fields() Object {
 			{"scales", b.Solved.Goal.Scales},
 			{"scenarios", len(b.Problem.Scenarios)},
 			{"candidates", candidates},
+			{"forecasts", append([]forecast.Vendor{}, b.Vendors...)},
 			{"larger_battery", b.Worth},
 			{"products", products},
 			{"awards", append([]market.Award{}, b.Problem.Awards...)},

@@ -62,6 +62,7 @@ func (b *BidBacktest) fields() Object {
 	return slices.Concat(auctionFields(b.terms(), b.Solver, b.Assumed), followed, Object{
 		{"bootstrap", Object{{"confidence", b.Bootstrap.Confidence}, {"block_days", b.Bootstrap.BlockDays}}},
 		{"policies", b.Scores},
+		{"forecasts", append([]replay.Vendor{}, b.Vendors...)},
 		{"days", days},
 	})
 }
@@ -150,6 +151,7 @@ func (b *BidBacktest) verdict(p *Page) {
 	if lead.Kept != nil {
 		p.Say("Over those days %s", b.kept())
 	}
+	b.vendorWorth(p)
 	if lead.Delivery != nil {
 		p.Say("Its offers left room to hold each award for %s h. %s", Number(b.terms().Battery.Duration), b.delivered())
 	}

@@ -254,6 +254,7 @@ func (b *Bid) facts(p *Page) {
 	} else if b.Held || len(b.Problem.Awards) > 0 {
 		p.Fact("Held", "%s", cmp.Or(b.held(), "nothing that bears on this day"))
 	}
+	b.extraFacts(p)
 	if b.Solved.Options.Step > 0 {
 		p.Fact("Rounding", "offers of any size, not in steps of %s MW, would have a worst profit of %s and a worst "+
 			"CVaR of %s",

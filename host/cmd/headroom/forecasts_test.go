@@ -1,0 +1,58 @@
+package main
+
+import (
+	"strings"
+	"testing"
+)
+
+func TestABacktestSaysWhatForecastsWereWorthAndWarnsOfForeknownOnes(t *testing.T) {
+	u := newTrader(t)
+	for _, name := range []string{"day-ahead", "de-afrr"} {
+		line := "bid m/" + name + ".csv --power 10 --energy 20 --backtest 2024-02-05 --policies profit"
+		plain := u.json(line).number("policies profit profit")
+		line += " --forecast " + name + "=m/" + name + ".csv"
+		r := u.json(line)
+		vendor, with := r.count("forecasts", 1)[0], r.number("policies profit profit")
+		vendor.near("profit_without", plain, 1e-9)
+		vendor.near("worth difference", with-plain, 1e-9)
+		if with <= plain {
+			t.Errorf("%s: knowing the prices earns %g, and not knowing them %g", name, with, plain)
+		}
+		text, stderr := u.run(0, line)
+		u.says(text, "Your forecasts of "+name+" were worth")
+		u.says(stderr, "equal the outcome on 40 of 40 days")
+	}
+}
+
+func TestForecastsThatDoNotFitAreRefusedOrLeftOutAloud(t *testing.T) {
+	u := newTrader(t)
+	const bid = "bid m/day-ahead.csv --power 10 --energy 20 --policies profit --forecast "
+	u.write("gbp.csv", strings.ReplaceAll(u.read("m/day-ahead.csv"), "EUR", "GBP"))
+	for value, want := range map[string]string{
+		"m/day-ahead.csv":        "must be NAME=FILE",
+		"de-fcr=m/de-fcr.csv":    "the results are of day-ahead",
+		"day-ahead=m/de-fcr.csv": "the forecasts of day-ahead: m/de-fcr.csv",
+		"day-ahead=gbp.csv":      "gbp.csv: the prices are in GBP",
+	} {
+		_, stderr := u.run(2, bid+value)
+		u.says(stderr, want)
+	}
+	_, stderr := u.run(0, bid+"day-ahead=m/day-ahead.csv")
+	u.says(stderr, "your forecasts do not cover the day")
+}
+
+func TestMaxOffersShortensEveryLadderAndStatesTheCost(t *testing.T) {
+	u := newTrader(t)
+	for _, files := range []string{"m/de-afrr.csv", "m/de-afrr.csv m/day-ahead.csv"} {
+		line := "bid --power 10 --energy 20 " + files
+		free, short := u.json(line).at("policies compromise"), u.json(line+" --max-offers 1").at("policies compromise")
+		products := map[any]bool{}
+		for _, o := range short.list("offers") {
+			products[o.at("product").value] = true
+		}
+		if n := len(short.list("offers")); n != len(products) || n >= len(free.list("offers")) {
+			t.Errorf("%s: %d offers for %d products, and %d without the limit", files, n, len(products), len(free.list("offers")))
+		}
+		short.near("without_max_offers worst_cvar", free.number("worst_cvar"), 1e-9)
+	}
+}
