@@ -38,6 +38,11 @@ type AuctionOptions struct {
 	Tick    *float64  // of prices; 0.01
 	Alpha   *float64  // CVaR is the mean loss on the days beyond this level; 0.9
 
+	// Markets describe those of your own, and change known ones or limit the MW in them.
+	Markets []MarketRules
+	// Outages may be of any days.
+	Outages []Outage
+
 	// Held is what the battery has already won. Without it, nothing is taken to be held over midnight.
 	Held *Held
 
@@ -58,6 +63,8 @@ type Auction struct {
 	Candidates []string
 	Assumed    []string // what stands in for your own figures
 	Warnings   []string
+	// Restrictions say which prequalified limits hold, and which outages touch the day.
+	Restrictions []string
 
 	outlook *forecast.Outlook
 	data    *Data
@@ -92,6 +99,7 @@ func NewAuction(ctx context.Context, d *Data, o AuctionOptions) (*Auction, error
 			"begin at any charge; give yesterday's awards with {Held}"))
 	}
 	a.Date, a.Warnings = p.Date, slices.Concat(r.warnings, a.outlook.Warnings, sizeWarnings(p.Battery))
+	a.Restrictions = r.restrictions(p, p)
 	for _, product := range p.Products {
 		if product.Direction != market.Buy {
 			a.Products = append(a.Products, product.Name)
@@ -123,7 +131,7 @@ func (o AuctionOptions) fromResults(ctx context.Context, r recipe, cut bool) (*f
 	if o.For.IsZero() && !cut {
 		outlook.Warnings = append(outlook.Warnings, staleWarnings(p, date)...)
 	}
-	return outlook, err
+	return outlook, cmp.Or(err, p.Battery.CheckOutages(p.Products, p.Awards, p.Outages))
 }
 
 // bridge takes a few days without results, up to a date, for a gap and not for the end. Later results must exist.

@@ -53,9 +53,13 @@ func (o AuctionOptions) recipe(d *Data) (r recipe, err error) {
 	c.require(r.tick == 0 || r.tick >= 1e-9 && r.tick <= 1e9, "{Tick} %g must be zero, or from 1e-9 to 1e9", r.tick)
 	var terms market.Terms
 	r.setting, terms, err = r.file.Setting(r.tick)
-	if err := cmp.Or(c.err, err); err != nil || d.markets == nil {
+	if err := cmp.Or(c.err, err, o.checkMarkets(d)); err != nil {
 		return r, err
 	}
+	if r.setting.Outages, err = o.outages(d, r.setting.Battery); err != nil || d.markets == nil {
+		return r, err
+	}
+	r.warnings = o.needsWarnings(d)
 	r.forecaster = regression(plain.Candidates)
 	if o.followsCharge(d) {
 		if r.site, err = o.site(d, r, terms); err == nil {
@@ -64,7 +68,10 @@ func (o AuctionOptions) recipe(d *Data) (r recipe, err error) {
 		return r, err
 	}
 	rules, _ := market.RulesOf(d.markets[0].Market)
-	r.history = historyOf(d.markets[0], rules, terms, r.setting.Battery)
+	r.history = o.historyOf(d.markets[0], rules, terms, r.setting.Battery)
+	if o.rulesOf(d.markets[0]).Needs != nil {
+		r.setting.Battery = sizedFor(r.setting.Battery, r.history.Market.Services[0])
+	}
 	if cmp.Or(o.Wear, o.Cycles) != nil {
 		r.warnings = append(r.warnings, option.Text("{Wear} and {Cycles} have no effect in one reserve market alone; "+
 			"add day-ahead prices with {Market}"))
@@ -135,10 +142,12 @@ func (o AuctionOptions) assumptions(d *Data, b battery.Battery) (assumed []strin
 		eachWay = ", each way"
 	}
 	assume("efficiency", o.Efficiency == nil, "{Efficiency} 0.9 for the round trip")
-	assume("duration", o.Duration == nil, fmt.Sprintf("{Duration} %g hour of energy for each MW", b.Duration)+
-		eachWay+"; check your prequalification rules")
-	assume("recharge", o.Recharge == nil,
-		"{Recharge} 0.25 of each award kept free to recharge; check your prequalification rules")
+	if d.markets == nil || o.rulesOf(d.markets[0]).Needs == nil {
+		assume("duration", o.Duration == nil, fmt.Sprintf("{Duration} %g hour of energy for each MW", b.Duration)+
+			eachWay+"; check your prequalification rules")
+		assume("recharge", o.Recharge == nil,
+			"{Recharge} 0.25 of each award kept free to recharge; check your prequalification rules")
+	}
 	assume("cost", o.Cost == nil, "{Cost} 0: the battery earns nothing elsewhere, and delivery wears nothing")
 	assume("alpha", o.Alpha == nil, "{Alpha} 0.9: the CVaR is that of the worst tenth of days")
 	assume("payment", o.Payment == "" && (d.markets == nil || d.markets[0].Payment == ""),
@@ -150,12 +159,15 @@ func (o AuctionOptions) assumptions(d *Data, b battery.Battery) (assumed []strin
 }
 
 // historyOf makes what was read into a market's history.
-func historyOf(r *results.Results, rules market.Rules, terms market.Terms, b battery.Battery) *market.History {
+func (o AuctionOptions) historyOf(
+	r *results.Results, rules market.Rules, terms market.Terms, b battery.Battery,
+) *market.History {
 	h := &market.History{Market: market.Market{Rules: rules, Terms: terms, Schedule: r.Schedule}}
 	for _, s := range r.Services {
 		service := market.Service{Word: s.Word, Direction: s.Direction, Needs: b.Needs(s.Direction)}
 		h.Market.Services = append(h.Market.Services, service)
 	}
+	o.rulesOf(r).apply(&h.Market)
 	for _, day := range r.Days {
 		h.Days = append(h.Days, market.Day(day))
 	}

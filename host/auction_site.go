@@ -45,9 +45,9 @@ func (o AuctionOptions) site(d *Data, r recipe, terms market.Terms) (*gates.Site
 		if isEnergy(read) {
 			rules, known = market.RulesOf(market.DayAhead)
 		}
-		if !known && len(reserves) > 1 {
-			return nil, fault.Input("%s: the gate of the market %.40q is not known; with {Market}, name it as one of %s",
-				read.Summary.Files[0], read.Market, strings.Join(market.Names(), ", "))
+		if !known && len(reserves) > 1 && o.rulesOf(read).Gate == nil {
+			return nil, fault.Input("%s: the gate of the market %.40q is not known; describe it with {Markets}, or "+
+				"with {Market}, name it as one of %s", read.Summary.Files[0], read.Market, strings.Join(market.Names(), ", "))
 		}
 		if other := d.markets[slices.IndexFunc(d.markets, func(m *results.Results) bool {
 			return m.Currency == r.setting.Currency
@@ -68,7 +68,7 @@ func (o AuctionOptions) site(d *Data, r recipe, terms market.Terms) (*gates.Site
 		if len(reserves) == 1 && !isEnergy(read) {
 			own.Payment = cmp.Or(o.Payment, own.Payment)
 		}
-		histories = append(histories, historyOf(read, rules, own, b))
+		histories = append(histories, o.historyOf(read, rules, own, b))
 	}
 	return gates.NewSite(r.setting, o.use(r.file), r.forecaster, histories)
 }
@@ -152,6 +152,10 @@ func (o AuctionOptions) siteAssumptions(d *Data, site *gates.Site) (assumed []st
 	}
 	day := site.Use.Day(&site.Setting)
 	for _, h := range site.Markets {
+		hasOwnNeeds := func(m MarketRules) bool { return results.MarketName(m.Name) == h.Market.Name && m.Needs != nil }
+		if slices.ContainsFunc(o.Markets, hasOwnNeeds) {
+			continue
+		}
 		n := h.Market.Services[0].Needs
 		switch h.Market.Services[0].Direction {
 		case market.Both:

@@ -213,6 +213,7 @@ func SolveBid(ctx context.Context, a *Auction, o BidOptions) (*Bid, error) {
 		return nil, public(err)
 	}
 	page := &render.Bid{Bid: solved, Solver: name, Assumed: slices.Clone(a.Assumed), Held: a.held, Next: a.next}
+	page.Restrictions = slices.Clone(a.Restrictions)
 	if o.Step == nil && !solved.Problem.TradesEnergy() {
 		page.Assumed = append(page.Assumed, option.Text("{Step} 1 MW for each offer"))
 	}

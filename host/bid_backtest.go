@@ -42,6 +42,8 @@ type BidBacktest struct {
 	// Alone is, where there are several markets, what the recommended policy earns in each as if it were the only one.
 	Alone    map[string]float64
 	Warnings []string
+	// Restrictions say which prequalified limits hold, and which outages touch the days.
+	Restrictions []string
 	shown
 
 	backtest *render.BidBacktest
@@ -117,7 +119,9 @@ func RunBidBacktest(ctx context.Context, d *Data, o BidBacktestOptions) (*BidBac
 		assumed = append(assumed, "the activations name no unit, and are taken to be MW")
 	}
 	past := &render.BidBacktest{Record: record, Solver: name, Assumed: assumed, Depth: o.Depth}
+	past.Restrictions = r.restrictions(record.Days[0].Problem, record.Days[len(record.Days)-1].Problem)
 	b := newBidBacktest(past)
+	b.Restrictions = slices.Clone(past.Restrictions)
 	b.shown = shown{
 		result:   always(past.Render()),
 		source:   d.source(series.Options{}),
@@ -145,6 +149,9 @@ func (o BidBacktestOptions) runAlone(ctx context.Context, b replay.Backtest, h *
 	}
 	var warnings []string
 	if b.Awards, warnings, err = o.Auction.Held.awards(b.Setting.Battery, from, h.Market.Products); err != nil {
+		return nil, err
+	}
+	if err := b.Setting.Battery.CheckOutages(h.Market.Products(from), b.Awards, b.Setting.Outages); err != nil {
 		return nil, err
 	}
 	var calls []replay.Call

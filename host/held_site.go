@@ -41,6 +41,7 @@ func (h *Held) state(day *gates.Day, gate int, chargeGiven bool) (s gates.State,
 			return s, nil, fault.Input("%s: %w", row.Place, err)
 		}
 	}
+	before.Intervals[len(before.Intervals)-1].Outage = 0 // no bid for this day can mend an outage of the day before
 	last := before.Spaces()[len(before.Intervals)-1]
 	if chargeGiven {
 		last.Least, last.Most = last.Least-1e-6, last.Most+1e-6 // it may have been rounded

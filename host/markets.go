@@ -3,8 +3,10 @@ package host
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"path/filepath"
+	"reflect"
 	"runtime"
 	"slices"
 	"sync"
@@ -22,6 +24,9 @@ type MarketFiles struct {
 	// If it is empty, each file must tell its market, and they may be of several.
 	Name  string
 	Paths []string
+	// Read has options for this market alone, such as its columns, its zone and its payment rule. What it sets replaces
+	// the options of the call, and holds for all files under that Name. Its From, To, Digest and Accept do not count.
+	Read *ReadOptions
 }
 
 // ReadMarkets is [ReadAuctions] for files whose markets you name. A name settles what a file leaves open, such as the
@@ -36,6 +41,7 @@ func ReadMarkets(ctx context.Context, o ReadOptions, markets ...MarketFiles) (*D
 // marketFile is one reading of a file of results, and what came of it.
 type marketFile struct {
 	path, market string
+	own          *results.Loader // the market's own options, or nil
 
 	parsed *results.File // nil for a problem file
 	digest string
@@ -73,6 +79,10 @@ func (r *reader) readMarkets(ctx context.Context, markets []MarketFiles) (*Data,
 
 // listFiles has each file once for each of its names. One that has a name is not also read without.
 func (r *reader) listFiles(markets []MarketFiles) (files []*marketFile, err error) {
+	own, err := ownOptions(markets)
+	if err != nil {
+		return nil, err
+	}
 	isNamed := map[string]bool{}
 	for _, m := range markets {
 		if m.Name != "" && len(m.Paths) == 0 {
@@ -101,13 +111,35 @@ func (r *reader) listFiles(markets []MarketFiles) (files []*marketFile, err erro
 					path)
 			}
 			namesOf[key] = append(namesOf[key], name)
-			files = append(files, &marketFile{path: spelling[key], market: name})
+			files = append(files, &marketFile{path: spelling[key], market: name, own: own[name]})
 		}
 	}
 	if files == nil {
 		return nil, fault.Input("name a file to read")
 	}
 	return files, nil
+}
+
+// ownOptions are those of the markets that have some, by name.
+func ownOptions(markets []MarketFiles) (map[string]*results.Loader, error) {
+	own := map[string]*results.Loader{}
+	for _, m := range markets {
+		if m.Read == nil {
+			continue
+		}
+		if err := m.Read.Validate(); err != nil {
+			return nil, fmt.Errorf("the market %.60s: %w", m.Name, err)
+		}
+		name, loader := results.MarketName(m.Name), resultsReader(*m.Read).market
+		switch {
+		case name == "":
+			return nil, fault.Input("files with options of their own need the name of their market")
+		case own[name] != nil && !reflect.DeepEqual(own[name], loader):
+			return nil, fault.Input("the market %.60s has two different sets of options", name)
+		}
+		own[name] = loader
+	}
+	return own, nil
 }
 
 // parseAll parses several files at a time. They are opened in turn, so that Accept hears of them in order.
@@ -146,7 +178,7 @@ func (r *reader) parse(ctx context.Context, f *marketFile, accepted func()) (err
 		}
 		accepted()
 		loader := *r.market
-		loader.Market = f.market
+		loader.Market, loader.Own = f.market, f.own
 		f.parsed, err = loader.Parse(in)
 		return err
 	}

@@ -8,23 +8,31 @@ import (
 	"github.com/headroom/headroom/host"
 )
 
-func bidFlags() []cli.Flag {
-	// The other reading flags shape a history of calls, which auction results are not.
-	reading := slices.DeleteFunc(readingFlags(), func(f cli.Flag) bool {
+// resultReadingFlags leave out those that shape a history of calls, which auction results are not.
+func resultReadingFlags() []cli.Flag {
+	return slices.DeleteFunc(readingFlags(), func(f cli.Flag) bool {
 		return slices.Contains([]string{"opportunity", "multiply", "period", "hours"}, f.Names()[0])
 	})
+}
+
+// batteryFlags are also the keys of a site file's [battery].
+func batteryFlags() []cli.Flag {
+	return category("Battery (these override a problem file)",
+		option("power", "", "the battery's power in `MW`"),
+		option("energy", "", "the battery's energy in `MWH`"),
+		option("efficiency", "0.9", "`SHARE` of the energy that a round trip keeps"),
+		option("duration", "1", "`HOURS` for which an award must be deliverable; 0.46 for German FCR"),
+		option("recharge", "0.25", "`SHARE` of an award that is kept free in the other direction, to recharge"),
+		option("charge", "", "the `MWH` in store when the day, or the backtest, begins (default: half)"),
+		option("wear", "10", "`AMOUNT` that each MWh sold day-ahead costs in wear"),
+		option("cycles", "2", "at most `N` full cycles in a day"),
+		repeatable("held", "awards already won for the day or the day before, in a `FILE` like that of --out; "+
+			"may be repeated"))
+}
+
+func bidFlags() []cli.Flag {
 	return slices.Concat(
-		category("Battery (these override a problem file)",
-			option("power", "", "the battery's power in `MW`"),
-			option("energy", "", "the battery's energy in `MWH`"),
-			option("efficiency", "0.9", "`SHARE` of the energy that a round trip keeps"),
-			option("duration", "1", "`HOURS` for which an award must be deliverable; 0.46 for German FCR"),
-			option("recharge", "0.25", "`SHARE` of an award that is kept free in the other direction, to recharge"),
-			option("charge", "", "the `MWH` in store when the day, or the backtest, begins (default: half)"),
-			option("wear", "10", "`AMOUNT` that each MWh sold day-ahead costs in wear"),
-			option("cycles", "2", "at most `N` full cycles in a day"),
-			repeatable("held", "awards already won for the day or the day before, in a `FILE` like that of --out; "+
-				"may be repeated")),
+		batteryFlags(),
 		category("Market",
 			option("for", "", "the delivery `DATE` (default: the day after the last that every market has)"),
 			option("gate", "", "the market to bid, by `NAME` (default: the first without a result for that day)"),
@@ -54,18 +62,18 @@ func bidFlags() []cli.Flag {
 			option("out", "", "save the offers for the delivery day, never a backtest's, as a CSV `FILE`"),
 			option("problem-out", "", "save the auction problem as `FILE`"),
 			option("report", "", "write a page to `FILE`; without --backtest it replays the last four weeks")),
-		formatFlag(), solverFlags(), pluginFlags(), resultFlags(), reading)
+		formatFlag(), solverFlags(), pluginFlags(), resultFlags(), resultReadingFlags())
 }
 
 func (c *call) bidCommand() *cli.Command {
-	return c.command(cli.Command{
+	return c.withSite(c.command(cli.Command{
 		Name: "bid", Usage: "What should I offer in tomorrow's auction?", ArgsUsage: "INPUT...",
 		Description: "Reads auction results or one auction problem file, and prints a ladder of prices and MW for " +
 			"each product. With several markets it bids the next gate, against what the later ones would pay.\n" +
 			"Files of regelleistung.net and Energinet need no flags; for others, name the marginal prices with " +
 			"--up-price, --down-price, --both-price or --price. Nothing is submitted.",
 		Flags: bidFlags(),
-	}, "headroom bid auctions.csv --power 10 --energy 20", c.bid)
+	}, "headroom bid auctions.csv --power 10 --energy 20", c.bid))
 }
 
 func (c *call) auctionOptions() host.AuctionOptions {
@@ -86,6 +94,8 @@ func (c *call) auctionOptions() host.AuctionOptions {
 		Alpha:      c.number("alpha"),
 		Seed:       c.seed(),
 		Plugins:    c.plugins,
+		Markets:    c.site.rules,
+		Outages:    c.site.outages,
 	}
 	if c.given("candidates") {
 		o.Candidates = c.text("candidates")

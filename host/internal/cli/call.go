@@ -25,6 +25,7 @@ type call struct {
 	ctx    context.Context
 	args   []string
 	format string
+	site   site
 
 	mutex    sync.Mutex
 	plugins  *host.Plugins // nil until the flags are read
@@ -136,7 +137,7 @@ func (c *call) output(name string) string {
 func (c *call) checkOutput(path string) {
 	var inputs []os.FileInfo
 	names := slices.Concat(c.allFiles(), c.parsed.StringSlice("features"), expand(c.parsed.StringSlice("activations")))
-	for _, name := range names {
+	for _, name := range append(names, c.site.path) {
 		info, err := os.Stat(name)
 		if name == "-" {
 			info, err = os.Stdin.Stat()

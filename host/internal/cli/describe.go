@@ -9,13 +9,13 @@ import (
 )
 
 func (c *call) describeCommand() *cli.Command {
-	return c.command(cli.Command{
+	return c.withSite(c.command(cli.Command{
 		Name: "describe", Usage: "What was read, and what shape does it have?", ArgsUsage: "FILE...",
 		Description: "Shows the columns, unit, period and gaps that were found, " +
 			"and statistics of each interval and of daily and weekly peaks.\n" +
 			"For auction results it shows each market, its days and products, and statistics of its prices.",
 		Flags: slices.Concat(readingFlags(), resultFlags(), byFlag(), formatFlag()),
-	}, "headroom describe sample.csv --opportunity up --hours 17-21", c.describe)
+	}, "headroom describe sample.csv --opportunity up --hours 17-21", c.describe))
 }
 
 func (c *call) describe() error {

@@ -25,6 +25,7 @@ func expand(patterns []string) (names []string) {
 }
 
 // markets are the command's arguments, which have no name, and then the files of each --market.
+// A site file sets that flag too.
 func (c *call) markets() []host.MarketFiles {
 	markets := []host.MarketFiles{{Paths: c.files()}}
 	for _, value := range c.parsed.StringSlice("market") {
@@ -32,7 +33,11 @@ func (c *call) markets() []host.MarketFiles {
 		if name = strings.TrimSpace(name); name == "" || pattern == "" {
 			c.fail("--market %q must be NAME=FILE, as in day-ahead=prices.csv", value)
 		}
-		markets = append(markets, host.MarketFiles{Name: name, Paths: expand([]string{pattern})})
+		if described := c.site.market(name); described != nil {
+			name = described.Name
+		}
+		files := host.MarketFiles{Name: name, Paths: expand([]string{pattern}), Read: c.site.reading[name]}
+		markets = append(markets, files)
 	}
 	return markets
 }

@@ -2,7 +2,10 @@ package cli
 
 import (
 	"cmp"
+	_ "embed"
 	"io"
+	"os"
+	"path/filepath"
 	"time"
 
 	"github.com/urfave/cli/v2"
@@ -20,7 +23,8 @@ func (c *call) sampleCommand() *cli.Command {
 			option("every", "15m", "`DURATION` of an interval, which must divide an hour"),
 			toggle("auctions", "write the results of daily auctions, for the command bid, instead of activations"),
 			toggle("markets", "write the results of Germany's FCR, aFRR, mFRR and day-ahead markets instead, "+
-				"as four files in the directory that --out names"),
+				"as four files and a site.toml in the directory that --out names"),
+			toggle("site", "write only that site file, with comments, to start your own from"),
 			option("seed", "1", "`N` seeds the history"),
 			option("out", "", "write to `FILE` (default: standard output)"),
 		},
@@ -34,8 +38,10 @@ func (c *call) sample() error {
 		Auctions: c.parsed.Bool("auctions"),
 		Seed:     cmp.Or(c.seed(), new(uint64(1))),
 	}
-	out, isMarkets := c.text("out"), c.parsed.Bool("markets")
+	out, isMarkets, isSite := c.text("out"), c.parsed.Bool("markets"), c.parsed.Bool("site")
 	switch {
+	case isSite && o.Auctions:
+		c.fail("give either --auctions or --site")
 	case !isMarkets:
 		out = c.output("out")
 	case o.Auctions:
@@ -47,6 +53,9 @@ func (c *call) sample() error {
 	if c.err != nil {
 		return c.err
 	}
+	if isSite && !isMarkets {
+		return c.save(out, writeSampleSite)
+	}
 	last := time.Date(2024, 1, o.Days, 0, 0, 0, 0, time.UTC)
 	c.note("synthetic data from 2024-01-01 through %s, seed %d", last.Format(time.DateOnly), *o.Seed)
 	if isMarkets {
@@ -54,7 +63,27 @@ func (c *call) sample() error {
 		for _, path := range paths {
 			c.note("wrote %s", path)
 		}
-		return err
+		if err != nil {
+			return err
+		}
+		return c.addSampleSite(filepath.Join(out, "site.toml"))
 	}
 	return c.save(out, func(w io.Writer) error { return host.WriteSample(c.ctx, w, o) })
+}
+
+//go:embed site.toml
+var sampleSite string
+
+func writeSampleSite(w io.Writer) error {
+	_, err := io.WriteString(w, sampleSite)
+	return err
+}
+
+// addSampleSite leaves a site file that is there, since the user may have written it.
+func (c *call) addSampleSite(path string) error {
+	if _, err := os.Lstat(path); err == nil {
+		c.note("kept %s as it is", path)
+		return nil
+	}
+	return c.save(path, writeSampleSite)
 }

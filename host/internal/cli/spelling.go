@@ -54,6 +54,7 @@ var spellings = map[string]string{
 	"Ideal":         "--ideal",
 	"Instances":     "--instances",
 	"Market":        "--market",
+	"Markets":       "--site",
 	"MaxCVaR":       "--max-cvar",
 	"MaxCapacity":   "--max-capacity",
 	"MaxRegret":     "--max-regret",

@@ -62,9 +62,14 @@ func (b Battery) Needs(direction string) market.Needs {
 	return market.Needs{UpPower: 1 + b.Recharge, DownPower: 1 + b.Recharge, UpHours: b.Duration, DownHours: b.Duration}
 }
 
-// HeldNeeds are those of an award beside some products. The battery's duration is that of the products' market.
+// HeldNeeds are those of an award beside some products. In a direction of theirs, it is of their market.
 // A symmetric award beside one-way products, or the reverse, is another market's and has its usual hours.
 func (b Battery) HeldNeeds(direction string, products []market.Product) market.Needs {
+	for _, p := range products {
+		if p.Direction == direction {
+			return p.Needs
+		}
+	}
 	if len(products) > 0 && (direction == market.Both) != (products[0].Direction == market.Both) {
 		b.Duration = market.UsualHours(direction)
 	}

@@ -93,8 +93,9 @@ func (b Battery) size(d demand) (size float64, unit string) {
 
 // Limit is the constraint Σ Use[j]·(MW offered in product j) ≤ 1.
 type Limit struct {
-	Use    []float64
-	Energy bool // or else power
+	Use          []float64
+	Energy       bool // or else power
+	Prequalified bool // it is one product's own, and no limit of the battery
 }
 
 // Room is what the battery has left for some products.
@@ -124,8 +125,25 @@ func (b Battery) Room(products []market.Product, awards []market.Award) (r Room)
 		}
 		r.Limits = append(r.Limits, l)
 	}
+	r.prequalify(products)
 	r.Limits = slices.DeleteFunc(r.Limits, func(l Limit) bool { return floats.Dot(l.Use, r.Most) < 1-noRoom })
 	return r
+}
+
+// prequalify adds a limit for each product that is prequalified for less than the battery could hold.
+func (r *Room) prequalify(products []market.Product) {
+	for j, p := range products {
+		most := p.Prequalified()
+		if most >= r.Most[j] {
+			continue
+		}
+		r.Most[j] = most
+		if most > 0 {
+			l := Limit{Use: make([]float64, len(products)), Prequalified: true}
+			l.Use[j] = 1 / most
+			r.Limits = append(r.Limits, l)
+		}
+	}
 }
 
 // Distinct leaves out each limit that another implies, as those of a product's several intervals do.

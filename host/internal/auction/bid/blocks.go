@@ -88,6 +88,12 @@ func enlarge(m *offer.Model, open []dispatch.Prospect) (w optimise.Worth, err er
 		larger := day
 		larger.Battery.Power += more[0]
 		larger.Battery.Energy += more[1]
+		larger.Intervals = slices.Clone(day.Intervals)
+		for t, interval := range day.Intervals {
+			if interval.Outage > 0 { // what an outage leaves stays the same
+				larger.Intervals[t].Outage += more[0]
+			}
+		}
 		if worths[i], err = larger.Worth(); err != nil {
 			return w, err
 		}

@@ -89,6 +89,8 @@ func (d *Day) validateHeld() error {
 	for t, s := range d.Spaces() {
 		power := b.Power - d.Intervals[t].Outage
 		switch {
+		case min(s.Sell, s.Buy) < -slack && power < b.Power:
+			return d.cannotHold(t, "they need %.4g MW, and an outage leaves %.4g", power-min(s.Sell, s.Buy), power)
 		case min(s.Sell, s.Buy) < -slack:
 			return d.cannotHold(t, "they need %.4g MW, and it has %g", power-min(s.Sell, s.Buy), power)
 		case s.Least > s.Most+slack:

@@ -109,8 +109,7 @@ func (d *Day) Room(products []market.Product) battery.Room {
 	b, awards := d.Battery, d.Awards()
 	for t, interval := range d.Intervals {
 		if interval.Outage > 0 {
-			both := market.Needs{UpPower: 1, DownPower: 1}
-			awards = append(awards, market.Award{Interval: t, Capacity: interval.Outage, Needs: both})
+			awards = append(awards, battery.Idle(t, interval.Outage))
 		}
 	}
 	awards = append(awards, b.Keeping(-1, d.Charge, d.Charge), b.Keeping(len(d.Intervals), d.End[0], d.End[1]))

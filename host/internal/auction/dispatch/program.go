@@ -30,7 +30,8 @@ func (d *Day) Program(products []market.Product) *Program {
 		p.reserves = append(p.reserves, product)
 	}
 	for _, later := range d.Later {
-		p.Later = append(p.Later, p.AddVariable(-later.Hours*later.Worth, 0, 2*d.mostOf(later.Product)))
+		most := min(2*d.mostOf(later.Product), later.Prequalified())
+		p.Later = append(p.Later, p.AddVariable(-later.Hours*later.Worth, 0, most))
 		p.reserves = append(p.reserves, later.Product)
 	}
 	p.Charge = []int{p.AddVariable(d.EndPrice, d.Charge, d.Charge)}

@@ -43,8 +43,10 @@ func (s *Site) Day(date int64) (*Day, error) {
 	}
 	slices.SortStableFunc(cuts, time.Time.Compare)
 	cuts = slices.CompactFunc(cuts, time.Time.Equal)
+	b := s.Setting.Battery
 	for t, start := range cuts[:len(cuts)-1] {
 		interval := dispatch.Interval{Start: start, End: cuts[t+1], Hours: cuts[t+1].Sub(start).Hours()}
+		interval.Outage = b.Power - b.PowerBetween(interval.Start, interval.End, s.Setting.Outages)
 		d.Empty.Intervals = append(d.Empty.Intervals, interval)
 	}
 	for i, products := range d.Products {

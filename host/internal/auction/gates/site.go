@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/headroom/headroom/host/internal/auction/forecast"
 	"github.com/headroom/headroom/host/internal/auction/market"
@@ -18,7 +19,7 @@ const MaxMarkets = 8
 
 // Site is a battery, and the markets that it serves.
 type Site struct {
-	Setting    offer.Problem // the battery and alpha
+	Setting    offer.Problem // the battery, its outages and alpha
 	Use        offer.Use
 	Forecaster forecast.Forecaster
 	Markets    []*market.History // in the order of their gates
@@ -39,6 +40,9 @@ func NewSite(setting offer.Problem, use offer.Use, f forecast.Forecaster, market
 		}
 		s.gates = append(s.gates, gate)
 	}
+	if err := s.checkOrder(); err != nil {
+		return nil, err
+	}
 	if len(s.CommonDates()) == 0 {
 		spans := ""
 		for _, h := range s.Markets {
@@ -49,6 +53,25 @@ func NewSite(setting offer.Problem, use offer.Use, f forecast.Forecaster, market
 	}
 	return s, use.Day(&setting).ValidateUse()
 }
+
+// checkOrder wants day-ahead to close last and alone, since its orders take what all awards leave of the battery.
+func (s *Site) checkOrder() error {
+	i := slices.IndexFunc(s.Markets, func(h *market.History) bool { return h.Market.IsEnergy() })
+	if i < 0 {
+		return nil
+	}
+	energy := s.Markets[i].Market
+	for j, h := range s.Markets {
+		if j != i && h.Market.Gate >= energy.Gate {
+			return fault.Input("the gate of %s, %s, is not before that of %s, %s. Day-ahead must close last, since "+
+				"its orders use what the awards leave; leave one of the two markets out", h.Market.Name,
+				clock(h.Market.Gate), energy.Name, clock(energy.Gate))
+		}
+	}
+	return nil
+}
+
+func clock(gate time.Duration) string { return time.Time{}.Add(gate).Format("15:04") }
 
 // Gates is how many there are. Markets that close at the same time share one.
 func (s *Site) Gates() int { return s.gates[len(s.gates)-1] + 1 }

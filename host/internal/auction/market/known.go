@@ -15,6 +15,8 @@ type Rules struct {
 	Hours float64       // for which an award must be deliverable
 	Fixed bool          // its needs are its own, and not those that the user gives other reserve
 	Step  float64       // of its orders; reserve has the user's
+	// MaxCapacity is the MW that the battery is prequalified for in each product, or nil for any.
+	MaxCapacity *float64
 }
 
 // Known lists the markets that need no description.

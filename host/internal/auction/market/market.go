@@ -88,6 +88,17 @@ func (n Needs) Validate() error {
 	return nil
 }
 
+// Equal allows for rounding.
+func (n Needs) Equal(other Needs) bool {
+	return max(math.Abs(n.UpPower-other.UpPower), math.Abs(n.DownPower-other.DownPower),
+		math.Abs(n.UpHours-other.UpHours), math.Abs(n.DownHours-other.DownHours)) <= 1e-11
+}
+
+// Mirrored are the needs of the same service in the other direction.
+func (n Needs) Mirrored() Needs {
+	return Needs{UpPower: n.DownPower, DownPower: n.UpPower, UpHours: n.DownHours, DownHours: n.UpHours}
+}
+
 // Service is what a market buys in every block of the day.
 type Service struct {
 	Word      string // with which its products' names begin
@@ -111,7 +122,8 @@ type Product struct {
 	// The battery's day is cut into intervals, and the product covers those with From ≤ t < To.
 	From, To int
 	Terms
-	Needs Needs
+	Needs       Needs
+	MaxCapacity *float64 // the MW that are prequalified, or nil for any
 	// Column is its place among the market's products of an ordinary day, service by service.
 	Column int
 }
@@ -123,6 +135,14 @@ func (p *Product) Margin(price, marginal float64) float64 {
 		paid = -paid
 	}
 	return p.Hours * (paid - p.Cost)
+}
+
+// Prequalified is the most MW that may be offered, whatever the battery could hold. It may be infinite.
+func (p *Product) Prequalified() float64 {
+	if p.MaxCapacity == nil {
+		return math.Inf(1)
+	}
+	return *p.MaxCapacity
 }
 
 // IsOrder tells energy from reserve.
@@ -147,7 +167,8 @@ func (m Market) Products(date int64) (products []Product) {
 			products = append(products, Product{
 				Name: service.Word + "_" + block.Name, Market: m.Name, Direction: service.Direction,
 				Start: block.Start, End: block.End, Hours: block.Hours(), From: n, To: n + 1,
-				Terms: m.Terms, Needs: service.Needs, Column: s*m.Schedule.Slots + block.Slot,
+				Terms: m.Terms, Needs: service.Needs, MaxCapacity: m.MaxCapacity,
+				Column: s*m.Schedule.Slots + block.Slot,
 			})
 		}
 	}

@@ -50,6 +50,26 @@ func fileOf(p *Problem) File {
 	return f
 }
 
+// checkVersion1 refuses a problem of one market that a [File] would not give back.
+func checkVersion1(p *Problem) error {
+	lacks := func(what string) error {
+		return fault.Input("a problem file of one reserve market alone cannot hold %s; give {Charge} to follow the "+
+			"charge, and the file will be of version 2, which can", what)
+	}
+	if len(p.Battery.OutOfService(p.Products, p.Outages)) > 0 {
+		return lacks("an outage")
+	}
+	for _, product := range p.Products {
+		switch {
+		case product.MaxCapacity != nil:
+			return lacks("a max-capacity")
+		case !product.Needs.Equal(p.Battery.Needs(product.Direction)):
+			return lacks("these needs")
+		}
+	}
+	return nil
+}
+
 // Setting is the problem without its products, scenarios and candidates, and the terms that the products share.
 func (f File) Setting(tick float64) (Problem, market.Terms, error) {
 	p := Problem{Battery: f.Battery, Alpha: f.Alpha, Date: f.Date, Currency: f.Currency, Synthetic: f.Synthetic}

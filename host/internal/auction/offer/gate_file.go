@@ -44,16 +44,17 @@ type FileInterval struct {
 // GateProduct covers the intervals From ≤ t < To. It has a payment if it is bid, a capacity if it is held,
 // and a worth if its auction comes later.
 type GateProduct struct {
-	Name      string       `json:"name"`
-	Market    string       `json:"market"`
-	Direction string       `json:"direction"`
-	From      int          `json:"from"`
-	To        int          `json:"to"`
-	Needs     market.Needs `json:"needs"`
-	Payment   string       `json:"payment,omitempty"`
-	Cost      *float64     `json:"cost,omitzero"`
-	Capacity  *float64     `json:"capacity,omitzero"`
-	Worth     *float64     `json:"worth,omitzero"`
+	Name        string       `json:"name"`
+	Market      string       `json:"market"`
+	Direction   string       `json:"direction"`
+	From        int          `json:"from"`
+	To          int          `json:"to"`
+	Needs       market.Needs `json:"needs"`
+	MaxCapacity *float64     `json:"max_capacity,omitzero"`
+	Payment     string       `json:"payment,omitempty"`
+	Cost        *float64     `json:"cost,omitzero"`
+	Capacity    *float64     `json:"capacity,omitzero"`
+	Worth       *float64     `json:"worth,omitzero"`
 }
 
 func gateOf(p *Problem) *Gate {
@@ -67,7 +68,10 @@ func gateOf(p *Problem) *Gate {
 		g.Intervals = append(g.Intervals, each)
 	}
 	plain := func(p market.Product) GateProduct {
-		return GateProduct{Name: p.Name, Market: p.Market, Direction: p.Direction, From: p.From, To: p.To, Needs: p.Needs}
+		return GateProduct{
+			Name: p.Name, Market: p.Market, Direction: p.Direction, From: p.From, To: p.To, Needs: p.Needs,
+			MaxCapacity: p.MaxCapacity,
+		}
 	}
 	for j := 0; j < len(p.Products) && !p.TradesEnergy(); j++ {
 		each := plain(p.Products[j])
@@ -149,7 +153,7 @@ func (g GateProduct) terms(usual market.Terms) market.Terms {
 func (g GateProduct) product(d *dispatch.Day, usual market.Terms) market.Product {
 	p := market.Product{
 		Name: g.name(), Market: g.Market, Direction: g.Direction, From: g.From, To: g.To,
-		Terms: g.terms(usual), Needs: g.Needs,
+		Terms: g.terms(usual), Needs: g.Needs, MaxCapacity: g.MaxCapacity,
 	}
 	for _, interval := range d.Intervals[g.From:g.To] {
 		p.Hours += interval.Hours
@@ -191,6 +195,8 @@ func (g GateProduct) check(intervals int) error {
 	case g.From < 0 || g.From >= g.To || g.To > intervals:
 		return fmt.Errorf("it runs from %d to %d, but needs 0 ≤ from < to ≤ %d, the number of intervals", g.From, g.To,
 			intervals)
+	case g.MaxCapacity != nil && !(*g.MaxCapacity >= 0 && *g.MaxCapacity <= market.MostAmount):
+		return fmt.Errorf("its max_capacity, %g, must be zero or more MW", *g.MaxCapacity)
 	}
 	return g.Needs.Validate()
 }

@@ -172,7 +172,7 @@ func explain(err error) string {
 	return err.Error()
 }
 
-// Write saves a problem, in version 1 if that can hold it.
+// Write saves a problem, in version 2 if it follows the charge.
 func Write(w io.Writer, p *Problem) error {
 	f := fileOf(p)
 	var file any = versioned{oneMarket, "auction", f}
@@ -184,6 +184,8 @@ func Write(w io.Writer, p *Problem) error {
 			}
 		}
 		file = gateFileOf(f, *gateOf(p))
+	} else if err := checkVersion1(p); err != nil {
+		return err
 	}
 	if err := json.MarshalWrite(w, file, jsontext.AllowInvalidUTF8(true)); err != nil {
 		return err

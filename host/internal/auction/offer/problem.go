@@ -33,7 +33,8 @@ type Problem struct {
 	Alpha      float64
 	Products   []market.Product
 	Awards     []market.Award
-	Scenarios  [][]float64 // marginal prices per MW and hour, in the order of the products
+	Outages    []battery.Outage // of any days; where the charge is followed, the day's intervals have them
+	Scenarios  [][]float64      // marginal prices per MW and hour, in the order of the products
 	Candidates []Candidate
 	// Day follows the charge, and has the awards. It is nil for one reserve market alone.
 	Day *dispatch.Day
@@ -47,7 +48,7 @@ type Problem struct {
 func (p *Problem) Room() (r battery.Room) {
 	switch {
 	case p.Day == nil:
-		return p.Battery.Room(p.Products, p.Awards)
+		return p.Battery.Room(p.Products, slices.Concat(p.Awards, p.Battery.OutOfService(p.Products, p.Outages)))
 	case p.HasRest():
 		return p.Day.Room(p.Products)
 	}

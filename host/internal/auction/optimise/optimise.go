@@ -116,6 +116,10 @@ func CheckStep(p *offer.Problem, step float64) error {
 	if step > 0 && most > 1e12*step {
 		return fault.Input("{Step} %g is too small to count a battery of %g MW in; use 0 for any size", step, b.Power)
 	}
+	if first := p.Products[0]; step > first.Prequalified() && p.Day == nil {
+		return fault.Input("the max-capacity of %s, %g MW, is less than one {Step} of %g MW", first.Market,
+			first.Prequalified(), step)
+	}
 	if step > most*(1+battery.Slack) && p.Day == nil {
 		return fault.Input("a battery of %g MW and %g MWh can offer at most %.4g MW for %g h, "+
 			"which is less than one {Step} of %g MW", b.Power, b.Energy, most, b.Duration, step)

@@ -56,7 +56,7 @@ func Enlarge(ctx context.Context, plugin checked.Solver, r *Result) (Worth, erro
 	totals := r.Model.Sizes(r.Policies[goal.Loss].continuous)
 	for _, name := range []string{"power", "energy"} {
 		binds := func(l battery.Limit) bool {
-			return l.Energy == (name == "energy") && floats.Dot(l.Use, totals) > 1-1e-6
+			return !l.Prequalified && l.Energy == (name == "energy") && floats.Dot(l.Use, totals) > 1-1e-6
 		}
 		if gains[name] > 0 || full[name] || slices.ContainsFunc(r.Model.Room.Limits, binds) {
 			w.Binding = append(w.Binding, name)

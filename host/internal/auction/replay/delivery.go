@@ -68,6 +68,8 @@ func (r *Record) deliver(policy int, calls []Call, depth float64) *Delivery {
 		for _, needed := range b.Charges(products, day.Problem.Winning(day.won(policy))) {
 			p := products[needed.Block] // the first service has a product for each interval
 			up, down := heldEachWay(day.awards(policy, needed.Block))
+			working := b
+			working.Power = b.PowerBetween(p.Start, p.End, day.Problem.Outages)
 			first := sort.Search(len(calls), func(i int) bool { return calls[i].end().After(p.Start) })
 			for _, call := range calls[first:] {
 				if !call.Start.Before(p.End) {
@@ -75,7 +77,7 @@ func (r *Record) deliver(policy int, calls []Call, depth float64) *Delivery {
 				}
 				// Only the part of the interval that lies within the block counts.
 				call.Hours -= max(0, p.Start.Sub(call.Start).Hours()) + max(0, call.end().Sub(p.End).Hours())
-				d.step(b, up, down, (needed.Least+needed.Most)/2, call, depth)
+				d.step(working, up, down, (needed.Least+needed.Most)/2, call, depth)
 				charge.Low, charge.High = min(charge.Low, d.Stored), max(charge.High, d.Stored)
 			}
 		}

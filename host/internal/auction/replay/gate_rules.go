@@ -1,6 +1,7 @@
 package replay
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -36,7 +37,8 @@ func newLately(b Backtest, site *gates.Site, from int64) lately {
 }
 
 // plain is a market's plain rule on one of its days: the most MW, equal both ways, that the half-full battery can
-// hold. They ask the cost where the marginal price is paid, and otherwise the price of scaled-yesterday.
+// hold and is prequalified for. They ask the cost where the marginal price is paid, and otherwise the price of
+// scaled-yesterday.
 func (l lately) plain(r rules, day int) []offer.Offer {
 	b, m := r.backtest.Setting.Battery, r.history.Market
 	var all market.Needs
@@ -47,7 +49,8 @@ func (l lately) plain(r rules, day int) []offer.Offer {
 		all.DownHours += service.Needs.DownHours
 	}
 	stored, free := b.Energies(all)
-	size := market.Floor(min(b.Power/max(all.UpPower, all.DownPower), b.Energy/2/max(stored, free)), l.step)
+	size := min(b.Power/max(all.UpPower, all.DownPower), b.Energy/2/max(stored, free))
+	size = market.Floor(min(size, *cmp.Or(m.MaxCapacity, &size)), l.step)
 	factor := r.bestFactor(day)
 	if m.Terms.Payment == market.PayAsCleared {
 		factor = 0

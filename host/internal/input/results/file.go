@@ -14,7 +14,8 @@ import (
 // File is a file's tables, before they are sorted into markets.
 type File struct {
 	name   string
-	market string // the user's name for it, or empty
+	market string  // the user's name for it, or empty
+	own    *Loader // that market's own options, or nil
 	tables []*table.Table
 	spared map[*plan]spared // by each table's plan
 }
@@ -35,11 +36,16 @@ func (e NoPrices) Unwrap() error { return e.error }
 
 // Parse reads a file for [Loader.Markets]. It leaves the loader as it is, so files may be parsed at the same time.
 func (l Loader) Parse(in *table.Input) (*File, error) {
-	f := &File{name: in.Name, market: l.Market, spared: map[*plan]spared{}}
+	f := &File{name: in.Name, market: l.Market, own: l.Own, spared: map[*plan]spared{}}
+	replacesPrices := l.namesPrices() && l.owns(pricesOption)
+	l = l.withOwn()
 	var refusal, err error
 	f.tables, err = table.Read(in, l.Options, func(h table.Header) (choice table.Choice, err error) {
 		var without spared
 		if choice, without, refusal = l.chooseSparing(h); refusal == nil {
+			if replacesPrices {
+				without[pricesOption] = fault.Input("the market %.60s names its own columns of prices", l.Market)
+			}
 			f.spared[choice.Meaning.(*plan)] = without
 		}
 		return choice, refusal
@@ -54,22 +60,25 @@ func (l Loader) Parse(in *table.Input) (*File, error) {
 func (l Loader) chooseSparing(h table.Header) (table.Choice, spared, error) {
 	choice, err := l.chooseByOptions(h)
 	if err == nil || !l.Several {
-		return choice, nil, err
+		return choice, spared{}, err
 	}
 	without := spared{}
 	l.Where = slices.DeleteFunc(slices.Clone(l.Where), func(condition string) bool {
 		column, _, _ := strings.Cut(condition, "=")
-		return without.lacks(h, condition, column, "{Where}")
+		return !l.owns(condition) && without.lacks(h, condition, column, "{Where}")
 	})
 	lacksTime := func(column string) bool { return without.lacks(h, timeOption, strings.TrimSpace(column), "{Time}") }
-	if l.Time != "" && slices.ContainsFunc(strings.Split(l.Time, ","), lacksTime) {
+	if l.Time != "" && !l.owns(timeOption) && slices.ContainsFunc(strings.Split(l.Time, ","), lacksTime) {
 		l.Time, l.TimeStep = "", 0
 	}
-	if choice, err = l.chooseByOptions(h); err == nil {
-		return choice, without, nil
+	if choice, err = l.chooseByOptions(h); err == nil || l.owns(pricesOption) {
+		return choice, without, err
 	}
 	without[pricesOption] = err
 	l.forgetPrices()
+	if l.Own != nil {
+		l.PriceUnit = l.Own.PriceUnit
+	}
 	choice, plainErr := l.chooseByOptions(h)
 	if plainErr != nil {
 		return choice, nil, err

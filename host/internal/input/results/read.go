@@ -29,14 +29,15 @@ const (
 // marginal prices, and Column replaces the one column of prices that a layout has.
 type Loader struct {
 	series.Reading
-	BothPrice string // the column of a symmetric product's prices
-	Price     string // the column of prices, where directions are stacked in rows
-	Direction string // the column that tells those rows apart, as COLUMN or COLUMN=UP,DOWN
-	PriceUnit string // overrides the columns' names
-	Payment   string // overrides the layout's
-	Several   bool   // more than one file will be added
-	Market    string // the name that the user gives the market, or empty
-	Beside    bool   // the user has named other markets too
+	BothPrice string  // the column of a symmetric product's prices
+	Price     string  // the column of prices, where directions are stacked in rows
+	Direction string  // the column that tells those rows apart, as COLUMN or COLUMN=UP,DOWN
+	PriceUnit string  // overrides the columns' names
+	Payment   string  // overrides the layout's
+	Several   bool    // more than one file will be added
+	Market    string  // the name that the user gives the market, or empty
+	Beside    bool    // the user has named other markets too
+	Own       *Loader // has the options of that market alone, or is nil
 
 	tables  []*table.Table // each has a *plan as its Meaning
 	rows    int

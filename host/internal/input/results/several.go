@@ -27,7 +27,10 @@ func (l Loader) Markets(files []*File) (markets []*Results, err error) {
 	}
 	var loaders []*Loader
 	for _, name := range names {
-		own := l.loaderFor(filesOf[name], len(names) > 1)
+		if err := checkOwn(filesOf[name]); err != nil {
+			return nil, err
+		}
+		own := new(l.loaderFor(filesOf[name], len(names) > 1).withOwn())
 		if err := own.takeAll(filesOf[name]); err != nil {
 			return nil, err
 		}
@@ -88,7 +91,7 @@ func sortFiles(files []*File) (map[string][]*File, error) {
 			of := t.Meaning.(*plan).layout
 			name := cmp.Or(f.market, of.market, of.marketOf(kinds[t], kindsIn[of]))
 			if parts[name] == nil {
-				parts[name] = &File{name: f.name, market: f.market, spared: f.spared}
+				parts[name] = &File{name: f.name, market: f.market, own: f.own, spared: f.spared}
 				filesOf[name] = append(filesOf[name], parts[name])
 			}
 			parts[name].tables = append(parts[name].tables, t)
@@ -139,10 +142,10 @@ func (l *Loader) checkOptionsFit(files []*File, names []string, filesOf map[stri
 	return nil
 }
 
-// loaderFor has the options that are meant for one market's files.
+// loaderFor has the shared options that are meant for one market's files.
 func (l Loader) loaderFor(files []*File, isOneOfSeveral bool) *Loader {
 	for _, f := range files {
-		l.Market = cmp.Or(l.Market, f.market)
+		l.Market, l.Own = cmp.Or(l.Market, f.market), cmp.Or(l.Own, f.own)
 	}
 	if !isOneOfSeveral {
 		return &l
@@ -168,7 +171,9 @@ func (l Loader) loaderFor(files []*File, isOneOfSeveral bool) *Loader {
 
 // checkTermsAreUsed refuses terms that would have no effect.
 func (l *Loader) checkTermsAreUsed(loaders []*Loader) error {
-	hasTerms := func(own *Loader) bool { return own.Payment == l.Payment && own.PriceUnit == l.PriceUnit }
+	hasTerms := func(own *Loader) bool {
+		return (l.Payment == "" || own.Payment == l.Payment) && (l.PriceUnit == "" || own.PriceUnit == l.PriceUnit)
+	}
 	if slices.ContainsFunc(loaders, hasTerms) {
 		return nil
 	}

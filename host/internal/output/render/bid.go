@@ -21,6 +21,8 @@ type Bid struct {
 	Held    bool     // awards were given, though there may be none
 	Next    []string // the markets of the next gate
 
+	Restrictions []string // the prequalified limits, and the day's outages
+
 	past *BidBacktest // may be nil
 }
 
@@ -184,6 +186,7 @@ func (b *Bid) fields() Object {
 			{"scenarios", len(b.Problem.Scenarios)},
 			{"candidates", candidates},
 			{"larger_battery", b.Worth},
+			{"restrictions", append([]string{}, b.Restrictions...)},
 			{"products", products},
 			{"awards", append([]market.Award{}, b.Problem.Awards...)},
 			{"policies", policies},

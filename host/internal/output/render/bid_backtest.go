@@ -18,6 +18,8 @@ type BidBacktest struct {
 	Solver  string
 	Assumed []string
 	Depth   float64
+
+	Restrictions []string // the prequalified limits, and the days' outages
 }
 
 func (b *BidBacktest) terms() *offer.Problem { return b.Days[0].Problem }
@@ -28,6 +30,7 @@ func (b *BidBacktest) Render() Result {
 		b.verdict(p)
 		b.scoreTable(p)
 		b.deliveryTable(p)
+		restrictionFacts(p, b.Restrictions)
 		marketFacts(p, b.terms(), b.Assumed)
 	}}
 }
@@ -62,6 +65,7 @@ func (b *BidBacktest) fields() Object {
 	return slices.Concat(auctionFields(b.terms(), b.Solver, b.Assumed), followed, Object{
 		{"bootstrap", Object{{"confidence", b.Bootstrap.Confidence}, {"block_days", b.Bootstrap.BlockDays}}},
 		{"policies", b.Scores},
+		{"restrictions", append([]string{}, b.Restrictions...)},
 		{"days", days},
 	})
 }

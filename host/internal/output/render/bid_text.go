@@ -92,6 +92,9 @@ func (b *Bid) reasons(p *Page) {
 		cause := "no price in any scenario is above the cost, or the limits leave no room"
 		if slices.Max(b.Solved.Model.Room.Most) < max(b.Solved.Options.Step, 1e-9) {
 			cause = "the awards that are held leave the battery no room"
+			if len(b.Restrictions) > 0 {
+				cause = "outages, prequalified limits or held awards leave the battery no room"
+			}
 		}
 		p.Say("There is nothing to offer: %s.", cause)
 		return
@@ -273,6 +276,7 @@ func (b *Bid) facts(p *Page) {
 	}
 	p.Fact("Solver", "%s, %s in %s; certified against a bound from its duals, gap %.2g",
 		b.Solver, count(b.Solved.Work.Programs, "program"), count(b.Solved.Work.Rounds, "round"), gap)
+	restrictionFacts(p, b.Restrictions)
 	marketFacts(p, b.Problem, b.assumed())
 }
 
