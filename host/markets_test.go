@@ -4,7 +4,10 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"os"
+	"path/filepath"
+	"regexp"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/headroom/headroom/host/internal/harness"
@@ -49,4 +52,33 @@ func TestTheErrorIsThatOfTheFirstBadFileHoweverLongItTakes(t *testing.T) {
 	}
 	_, err = ReadAuctions(t.Context(), ReadOptions{}, slow, "absent.csv")
 	harness.Says(t, err, "day-ahead.csv line", `"many"`)
+}
+
+func TestAMarketsOwnOptionsReplaceThoseOfTheCall(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "prices.csv")
+	text := "time,a,b\n2024-01-01 00:00,12,48\n2024-01-01 12:00,12,48\n"
+	if err := os.WriteFile(path, []byte(text), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	shared := host.ReadOptions{UpPrice: "a", Payment: "pay-as-bid"}
+	own := host.ReadOptions{BothPrice: "b", PriceUnit: "block", Payment: "pay-as-cleared"}
+	data, err := host.ReadMarkets(t.Context(), shared,
+		host.MarketFiles{Name: "first", Paths: []string{path}},
+		host.MarketFiles{Name: "second", Paths: []string{path}, Read: &own})
+	if err != nil {
+		t.Fatal(err)
+	}
+	described, err := host.Describe(t.Context(), data, host.SeriesOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	var out strings.Builder
+	if err := host.Write(&out, described, host.WriteOptions{Format: "json"}); err != nil {
+		t.Fatal(err)
+	}
+	// 48 for a block of 12 hours is 4 an hour.
+	want := `"first","payment":"pay-as-bid".*{"up":12}.*"second","payment":"pay-as-cleared".*{"both":4}`
+	if !regexp.MustCompile(want).MatchString(strings.Join(strings.Fields(out.String()), "")) {
+		t.Error(out.String())
+	}
 }

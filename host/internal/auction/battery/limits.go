@@ -32,7 +32,7 @@ const none = -2
 // and a′ those of that interval or of a neighbour, to which it hands over its charge:
 //
 //	Σ up_power·a ≤ P,    Σ down_power·a ≤ P,    Σ up_hours·a/η + Σ η·down_hours·a′ ≤ E
-func demands(products []market.Product, awards []market.Award) (demands []demand) {
+func (b Battery) demands(products []market.Product, awards []market.Award) (demands []demand) {
 	all := intervals(products)
 	for _, a := range awards {
 		if !slices.Contains(all, a.Interval) {
@@ -41,7 +41,7 @@ func demands(products []market.Product, awards []market.Award) (demands []demand
 	}
 	for _, t := range all {
 		demands = append(demands, demand{up: t, down: none}, demand{up: none, down: t})
-		for neighbour := t - 1; neighbour <= t+1; neighbour++ {
+		for _, neighbour := range []int{b.neighbour(t, -1, awards), t, b.neighbour(t, 1, awards)} {
 			if slices.Contains(all, neighbour) {
 				demands = append(demands, demand{up: t, down: neighbour, energy: true})
 			}
@@ -109,7 +109,7 @@ type Room struct {
 // Room leaves out a limit that would hold with every product at its most.
 func (b Battery) Room(products []market.Product, awards []market.Award) (r Room) {
 	r.Most = slices.Repeat([]float64{math.Inf(1)}, len(products))
-	for _, d := range demands(products, awards) {
+	for _, d := range b.demands(products, awards) {
 		size, _ := b.size(d)
 		left := 1 - b.taken(d, awards)/size
 		l := Limit{Use: make([]float64, len(products)), Energy: d.energy}
@@ -175,7 +175,7 @@ func (r Room) Equal(other Room) bool {
 
 // CheckAwards refuses awards that the battery cannot hold. The products name the intervals.
 func (b Battery) CheckAwards(products []market.Product, awards []market.Award) error {
-	for _, d := range demands(products, awards) {
+	for _, d := range b.demands(products, awards) {
 		size, unit := b.size(d)
 		taken := b.taken(d, awards)
 		if taken <= size*(1+1e-6) {

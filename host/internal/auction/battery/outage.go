@@ -33,6 +33,16 @@ func Idle(interval int, power float64) market.Award {
 	return market.Award{Interval: interval, Capacity: power, Needs: market.Needs{UpPower: 1, DownPower: 1}}
 }
 
+// neighbour is the interval before or after t, for the side −1 or 1. It looks past those that have no power at all,
+// since the charge cannot move in them.
+func (b Battery) neighbour(t, side int, awards []market.Award) int {
+	t += side
+	for slices.Contains(awards, Idle(t, b.Power)) {
+		t += side
+	}
+	return t
+}
+
 // OutOfService has an [Idle] award for each block that an outage touches. Each product must be one block.
 func (b Battery) OutOfService(products []market.Product, outages []Outage) (awards []market.Award) {
 	for _, p := range products {

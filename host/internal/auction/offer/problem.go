@@ -48,7 +48,12 @@ type Problem struct {
 func (p *Problem) Room() (r battery.Room) {
 	switch {
 	case p.Day == nil:
-		return p.Battery.Room(p.Products, slices.Concat(p.Awards, p.Battery.OutOfService(p.Products, p.Outages)))
+		idle := p.Battery.OutOfService(p.Products, p.Outages)
+		r = p.Battery.Room(p.Products, slices.Concat(p.Awards, idle))
+		if idle != nil { // a larger battery would not mend an outage
+			r.NoPower = p.Battery.Room(p.Products, p.Awards).NoPower
+		}
+		return r
 	case p.HasRest():
 		return p.Day.Room(p.Products)
 	}
