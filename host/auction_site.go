@@ -47,7 +47,8 @@ func (o AuctionOptions) site(d *Data, r recipe, terms market.Terms) (*gates.Site
 		}
 		if !known && len(reserves) > 1 && o.rulesOf(read).Gate == nil {
 			return nil, fault.Input("%s: the gate of the market %.40q is not known; describe it with {Markets}, or "+
-				"with {Market}, name it as one of %s", read.Summary.Files[0], read.Market, strings.Join(market.Names(), ", "))
+				"with {Market}, name it as one of %s",
+				read.Summary.Files[0], read.Market, strings.Join(market.Names(), ", "))
 		}
 		if other := d.markets[slices.IndexFunc(d.markets, func(m *results.Results) bool {
 			return m.Currency == r.setting.Currency

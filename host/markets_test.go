@@ -24,7 +24,7 @@ func TestFilesOfSeveralMarketsAreHeardAndDigestedInOrder(t *testing.T) {
 		heard = append(heard, name)
 		return nil
 	}}
-	d, err := ReadMarkets(t.Context(), o, MarketFiles{"Day-Ahead", paths[:1]}, MarketFiles{Paths: paths})
+	d, err := ReadMarkets(t.Context(), o, MarketFiles{Name: "Day-Ahead", Paths: paths[:1]}, MarketFiles{Paths: paths})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -60,20 +60,20 @@ func TestAMarketsOwnOptionsReplaceThoseOfTheCall(t *testing.T) {
 	if err := os.WriteFile(path, []byte(text), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	shared := host.ReadOptions{UpPrice: "a", Payment: "pay-as-bid"}
-	own := host.ReadOptions{BothPrice: "b", PriceUnit: "block", Payment: "pay-as-cleared"}
-	data, err := host.ReadMarkets(t.Context(), shared,
-		host.MarketFiles{Name: "first", Paths: []string{path}},
-		host.MarketFiles{Name: "second", Paths: []string{path}, Read: &own})
+	shared := ReadOptions{UpPrice: "a", Payment: "pay-as-bid"}
+	own := ReadOptions{BothPrice: "b", PriceUnit: "block", Payment: "pay-as-cleared"}
+	data, err := ReadMarkets(t.Context(), shared,
+		MarketFiles{Name: "first", Paths: []string{path}},
+		MarketFiles{Name: "second", Paths: []string{path}, Read: &own})
 	if err != nil {
 		t.Fatal(err)
 	}
-	described, err := host.Describe(t.Context(), data, host.SeriesOptions{})
+	described, err := Describe(t.Context(), data, SeriesOptions{})
 	if err != nil {
 		t.Fatal(err)
 	}
 	var out strings.Builder
-	if err := host.Write(&out, described, host.WriteOptions{Format: "json"}); err != nil {
+	if err := Write(&out, described, WriteOptions{Format: "json"}); err != nil {
 		t.Fatal(err)
 	}
 	// 48 for a block of 12 hours is 4 an hour.
