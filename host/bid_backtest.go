@@ -44,6 +44,8 @@ type BidBacktest struct {
 	// Forecasts is, by market, how much more the recommended policy earned with your forecasts than without them.
 	Forecasts map[string]float64
 	Warnings  []string
+	// Restrictions say which prequalified limits hold, and which outages touch the days.
+	Restrictions []string
 	shown
 
 	backtest *render.BidBacktest
@@ -119,7 +121,9 @@ func RunBidBacktest(ctx context.Context, d *Data, o BidBacktestOptions) (*BidBac
 		assumed = append(assumed, "the activations name no unit, and are taken to be MW")
 	}
 	past := &render.BidBacktest{Record: record, Solver: name, Assumed: assumed, Depth: o.Depth}
+	past.Restrictions = r.restrictions(record.Days[0].Problem, record.Days[len(record.Days)-1].Problem)
 	b := newBidBacktest(past)
+	b.Restrictions = slices.Clone(past.Restrictions)
 	b.shown = shown{
 		result:   always(past.Render()),
 		source:   d.source(series.Options{}),
@@ -147,6 +151,9 @@ func (o BidBacktestOptions) runAlone(ctx context.Context, b replay.Backtest, h *
 	}
 	var warnings []string
 	if b.Awards, warnings, err = o.Auction.Held.awards(b.Setting.Battery, from, h.Market.Products); err != nil {
+		return nil, err
+	}
+	if err := b.Setting.Battery.CheckOutages(h.Market.Products(from), b.Awards, b.Setting.Outages); err != nil {
 		return nil, err
 	}
 	var calls []replay.Call

@@ -4,7 +4,10 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"os"
+	"path/filepath"
+	"regexp"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/headroom/headroom/host/internal/harness"
@@ -21,7 +24,7 @@ func TestFilesOfSeveralMarketsAreHeardAndDigestedInOrder(t *testing.T) {
 		heard = append(heard, name)
 		return nil
 	}}
-	d, err := ReadMarkets(t.Context(), o, MarketFiles{"Day-Ahead", paths[:1]}, MarketFiles{Paths: paths})
+	d, err := ReadMarkets(t.Context(), o, MarketFiles{Name: "Day-Ahead", Paths: paths[:1]}, MarketFiles{Paths: paths})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -49,4 +52,33 @@ func TestTheErrorIsThatOfTheFirstBadFileHoweverLongItTakes(t *testing.T) {
 	}
 	_, err = ReadAuctions(t.Context(), ReadOptions{}, slow, "absent.csv")
 	harness.Says(t, err, "day-ahead.csv line", `"many"`)
+}
+
+func TestAMarketsOwnOptionsReplaceThoseOfTheCall(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "prices.csv")
+	text := "time,a,b\n2024-01-01 00:00,12,48\n2024-01-01 12:00,12,48\n"
+	if err := os.WriteFile(path, []byte(text), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	shared := ReadOptions{UpPrice: "a", Payment: "pay-as-bid"}
+	own := ReadOptions{BothPrice: "b", PriceUnit: "block", Payment: "pay-as-cleared"}
+	data, err := ReadMarkets(t.Context(), shared,
+		MarketFiles{Name: "first", Paths: []string{path}},
+		MarketFiles{Name: "second", Paths: []string{path}, Read: &own})
+	if err != nil {
+		t.Fatal(err)
+	}
+	described, err := Describe(t.Context(), data, SeriesOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	var out strings.Builder
+	if err := Write(&out, described, WriteOptions{Format: "json"}); err != nil {
+		t.Fatal(err)
+	}
+	// 48 for a block of 12 hours is 4 an hour.
+	want := `"first","payment":"pay-as-bid".*{"up":12}.*"second","payment":"pay-as-cleared".*{"both":4}`
+	if !regexp.MustCompile(want).MatchString(strings.Join(strings.Fields(out.String()), "")) {
+		t.Error(out.String())
+	}
 }

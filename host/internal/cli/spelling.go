@@ -55,6 +55,7 @@ var spellings = map[string]string{
 	"Ideal":         "--ideal",
 	"Instances":     "--instances",
 	"Market":        "--market",
+	"Markets":       "--site",
 	"MaxCVaR":       "--max-cvar",
 	"MaxCapacity":   "--max-capacity",
 	"MaxOffers":     "--max-offers",
