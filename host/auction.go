@@ -71,7 +71,7 @@ func NewAuction(ctx context.Context, d *Data, o AuctionOptions) (*Auction, error
 	if err := cmp.Or(err, ctx.Err()); err != nil {
 		return nil, err
 	}
-	a := &Auction{Assumed: r.assumed, data: d, held: o.Held != nil}
+	a := &Auction{Assumed: append(r.assumed, o.Held.assumptions()...), data: d, held: o.Held != nil}
 	switch {
 	case d.auction != nil:
 		if a.outlook, err = o.fromFile(r); err != nil {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -13,35 +14,92 @@ import (
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/fault"
+	"github.com/headroom/headroom/host/internal/base/option"
 	"github.com/headroom/headroom/host/internal/input/format"
 	"github.com/headroom/headroom/host/internal/input/results"
 	"github.com/headroom/headroom/host/internal/input/table"
 )
 
 // Held is the awards that a battery has already won, for the day that is bid or for the day before.
-type Held struct{ rows []results.Held }
+type Held struct {
+	rows     []results.Held
+	repeated int // rows that stood in an earlier file too
+}
 
 // ReadHeld reads awards from files in the form that [Bid.SaveOffers] writes. Every row counts as won.
+// An award that stands in several files counts once, since [Settlement.SaveAwards] carries earlier awards on.
+// The rows of files without the column market always add up.
 func ReadHeld(ctx context.Context, paths ...string) (*Held, error) {
+	files, err := readRows(ctx, results.ReadHeld, paths)
+	if err != nil {
+		return nil, err
+	}
 	var h Held
+	for _, rows := range files {
+		added := notAmong(rows, h.rows)
+		h.rows = append(h.rows, added...)
+		h.repeated += len(rows) - len(added)
+	}
+	return &h, nil
+}
+
+// readRows gives those of each file of awards or offers.
+func readRows(ctx context.Context, read func(*table.Input) ([]results.Held, error), paths []string) (
+	files [][]results.Held, err error,
+) {
 	add := func(name string, stream io.Reader) error {
 		in, err := table.Open(name, format.Cancellable(ctx, stream))
 		if err != nil {
 			return err
 		}
-		rows, err := results.ReadHeld(in)
-		h.rows = append(h.rows, rows...)
+		rows, err := read(in)
+		files = append(files, rows)
 		return err
 	}
-	for i, path := range paths {
-		if slices.Contains(paths[:i], path) {
-			return nil, fault.Input("{Held} names %s twice, which would double its awards", path)
+	named := map[string]bool{}
+	for _, path := range paths {
+		if named[filepath.Clean(path)] {
+			return nil, fault.Input("%s is named twice, which would double its awards", path)
 		}
+		named[filepath.Clean(path)] = true
 		if err := withFile(path, add); err != nil {
 			return nil, err
 		}
 	}
-	return &h, nil
+	return files, nil
+}
+
+// notAmong leaves out the rows that repeat one of some others. Each of the others matches one row at most.
+func notAmong(rows, others []results.Held) (kept []results.Held) {
+	key := func(r results.Held) string {
+		return fmt.Sprintf("%d %q %q %s %g %g", r.Date, r.Market, strings.ToUpper(r.Product), r.Direction, r.Price, r.Capacity)
+	}
+	unmatched := map[string][]results.Held{}
+	for _, other := range others {
+		unmatched[key(other)] = append(unmatched[key(other)], other)
+	}
+	for _, row := range rows {
+		alike := unmatched[key(row)]
+		i := slices.IndexFunc(alike, func(other results.Held) bool {
+			sameTime := row.Start.IsZero() || other.Start.IsZero() || row.Start.Equal(other.Start) && row.End.Equal(other.End)
+			return sameTime && (row.HasMarket || other.HasMarket)
+		})
+		if i < 0 {
+			kept = append(kept, row)
+		} else {
+			unmatched[key(row)] = slices.Delete(alike, i, i+1)
+		}
+	}
+	return kept
+}
+
+// assumptions say what was made of the files.
+func (h *Held) assumptions() []string {
+	if h == nil || h.repeated == 0 {
+		return nil
+	}
+	return []string{option.Sprintf("an award that stands in several files of {Held} counts once; rows left out: %d",
+		h.repeated)}
 }
 
 // bearingOn lists the rows of a date and of the day before. Others are an error only if there are none of those.
@@ -57,6 +115,10 @@ func (h *Held) bearingOn(date int64) (rows []results.Held, warnings []string, er
 			others = append(others, row)
 		}
 	}
+	if len(rows) > 0 {
+		// Yesterday's settlement carried these on, for yesterday's later gates.
+		others = slices.DeleteFunc(others, func(row results.Held) bool { return row.Date == date-2*calendar.Day })
+	}
 	if len(others) == 0 {
 		return rows, nil, nil
 	}
@@ -66,10 +128,6 @@ func (h *Held) bearingOn(date int64) (rows []results.Held, warnings []string, er
 		return nil, nil, fault.Input("%s", message)
 	}
 	return rows, []string{fmt.Sprintf("%s; rows left out: %d", message, len(others))}, nil
-}
-
-func isOrder(row results.Held) bool {
-	return row.Direction == results.Buy || row.Direction == results.Sell
 }
 
 var errOrderHeld = fault.Sentinel("the gates are out of order: this is a day-ahead order for the day that is bid, " +
@@ -86,9 +144,9 @@ func (h *Held) awards(b battery.Battery, date int64, productsOn func(date int64)
 	var rows []results.Held
 	for _, row := range bearing {
 		switch {
-		case isOrder(row) && row.Date == date:
+		case row.IsOrder() && row.Date == date:
 			return nil, nil, fault.Input("%s: %w", row.Place, errOrderHeld)
-		case isOrder(row):
+		case row.IsOrder():
 			continue
 		}
 		if row, err = placed(row, productsOn(row.Date)); err != nil {
@@ -156,7 +214,7 @@ func (h *Held) fileAwards(p *offer.Problem) ([]market.Award, []string, error) {
 	if err != nil {
 		return nil, nil, fault.Input(`{Held} needs to know the day, and the problem has no "date" like 2025-01-31`)
 	}
-	named := Held{slices.Clone(h.rows)}
+	named := Held{rows: slices.Clone(h.rows)}
 	for i := range named.rows {
 		named.rows[i].Start = time.Time{}
 	}

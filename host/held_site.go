@@ -33,7 +33,7 @@ func (h *Held) state(day *gates.Day, gate int, chargeGiven bool) (s gates.State,
 		if row.Date == day.Date {
 			held, err = holding(day, row, gate)
 			s.Held = append(s.Held, held)
-		} else if !isOrder(row) {
+		} else if !row.IsOrder() {
 			held, err = holding(yesterday, row, day.Site.Gates())
 			before.Held = append(before.Held, held)
 		}
@@ -60,7 +60,7 @@ func (h *Held) state(day *gates.Day, gate int, chargeGiven bool) (s gates.State,
 // holding places a row in a day. It must be of a gate before the given one, or of a market that is not the site's.
 func holding(day *gates.Day, row results.Held, gate int) (dispatch.Holding, error) {
 	site := day.Site
-	if isOrder(row) {
+	if row.IsOrder() {
 		return dispatch.Holding{}, errOrderHeld
 	}
 	named := slices.DeleteFunc(slices.Clone(day.Reserves()), func(p market.Product) bool {

@@ -97,6 +97,7 @@ func (c *call) commands(only string) (commands []*cli.Command) {
 	}{
 		{"solve", c.solveCommand},
 		{"bid", c.bidCommand},
+		{"settle", c.settleCommand},
 		{"describe", c.describeCommand},
 		{"fit", c.fitCommand},
 		{"frontier", c.frontierCommand},

@@ -10,19 +10,21 @@ import (
 	"time"
 
 	"github.com/headroom/headroom/host"
+	"github.com/headroom/headroom/host/internal/output/atomicfile"
 )
 
 // bidFiles are those that the command writes. An empty name stands for none.
-type bidFiles struct{ offers, problem, report string }
+type bidFiles struct{ offers, problem, report, batch string }
 
 func (c *call) bidFiles() bidFiles {
-	f := bidFiles{c.output("out"), c.output("problem-out"), c.output("report")}
-	names := slices.DeleteFunc([]string{f.offers, f.problem, f.report}, func(name string) bool { return name == "" })
-	slices.Sort(names)
-	if slices.Contains(names, "-") || len(slices.Compact(slices.Clone(names))) < len(names) {
-		c.fail("--out, --problem-out and --report each need a file of their own")
+	paths := c.outputs("out", "problem-out", "report", "bids-out")
+	if c.given("zone") {
+		c.check(host.BatchOptions{EIC: c.text("zone")}.Validate())
+	} else if c.given("bids-out") {
+		c.fail("--bids-out needs --zone, the EIC of the control area that the battery is connected to, " +
+			"such as 10YDE-VE-------2")
 	}
-	return f
+	return bidFiles{offers: paths[0], problem: paths[1], report: paths[2], batch: paths[3]}
 }
 
 func (c *call) bid() error {
@@ -52,7 +54,8 @@ func (c *call) bid() error {
 		o.Bid.Solver = c.solver()
 	}
 	if c.given("gate") && c.given("backtest") && files == (bidFiles{}) {
-		c.fail("--backtest bids every gate, so --gate applies only to the bid of --out, --problem-out or --report")
+		c.fail("--backtest bids every gate, so --gate applies only to the bid of --out, --bids-out, --problem-out " +
+			"or --report")
 	}
 	if c.err != nil {
 		return c.err
@@ -71,11 +74,9 @@ func (c *call) bid() error {
 			return err
 		}
 	}
-	if c.given("held") {
-		var err error
-		if o.Auction.Held, err = host.ReadHeld(c.ctx, expand(c.parsed.StringSlice("held"))...); err != nil {
-			return err
-		}
+	var err error
+	if o.Auction.Held, err = c.held(); err != nil {
+		return err
 	}
 	data, err := c.readResults(read, o.Auction.For)
 	if err != nil && c.given("activations") && len(c.files()) > 1 {
@@ -85,6 +86,14 @@ func (c *call) bid() error {
 		return err
 	}
 	c.warnAll("", data.Warnings)
+	if c.forTomorrow() {
+		if o.Auction.For, err = c.tomorrow(data); err != nil {
+			return err
+		}
+		if err := data.CheckFresh(o.Auction.For); err != nil {
+			return err
+		}
+	}
 	if o.Bid.Solver == nil {
 		if o.Bid.Solver, err = c.plugins.Solver(o.Auction.DefaultSolver(data)); err != nil {
 			return err
@@ -113,12 +122,11 @@ func (c *call) readResults(read host.ReadOptions, day time.Time) (*host.Data, er
 // bidOn prints the backtest if one is asked for, and otherwise the bid. The files are always those of the bid.
 func (c *call) bidOn(data *host.Data, o host.BidBacktestOptions, files bidFiles) (err error) {
 	var bid *host.Bid
+	var saved []atomicfile.File
 	if !c.given("backtest") || files != (bidFiles{}) {
-		bid, err = c.solveBid(data, o, files)
-		if err != nil {
+		if bid, saved, err = c.solveBid(data, o, files); err != nil {
 			return err
 		}
-		c.warnAll("", bid.Warnings)
 		o.Auction.Held = nil // those awards are for the day of the bid
 	}
 	var backtest *host.BidBacktest
@@ -131,32 +139,48 @@ func (c *call) bidOn(data *host.Data, o host.BidBacktestOptions, files bidFiles)
 			return err
 		}
 	}
-	if files.report != "" {
-		write := func(w io.Writer) error { return bid.WriteHTML(w, backtest, c.provenance()) }
-		if err := c.save(files.report, write); err != nil {
-			return err
-		}
+	page := func(w io.Writer) error { return bid.WriteHTML(w, backtest, c.provenance()) }
+	saved = append(saved, atomicfile.File{Path: files.report, Fill: page})
+	var result host.Result = backtest
+	if !c.given("backtest") {
+		result = bid.Beside(backtest)
 	}
-	if c.given("backtest") {
-		return c.printWithSources(backtest)
+	if err := c.deliver(result, saved...); err != nil {
+		return err
 	}
-	return c.printWithSources(bid.Beside(backtest))
+	if files.batch != "" {
+		c.note("The format of %s has not been tried against regelleistung.net's live service, so check it before "+
+			"you rely on it. Headroom submits nothing.", files.batch)
+	}
+	return nil
 }
 
-func (c *call) solveBid(data *host.Data, o host.BidBacktestOptions, files bidFiles) (*host.Bid, error) {
+// solveBid also lists the files that come from the bid alone. It writes none.
+func (c *call) solveBid(data *host.Data, o host.BidBacktestOptions, files bidFiles) (*host.Bid, []atomicfile.File, error) {
 	auction, err := host.NewAuction(c.ctx, data, o.Auction)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	c.warnAll("", auction.Warnings)
-	if files.problem != "" {
-		if err := c.save(files.problem, auction.Save); err != nil {
-			return nil, err
-		}
+	if c.forTomorrow() {
+		c.warnIfOver(data, auction)
 	}
 	bid, err := host.SolveBid(c.ctx, auction, o.Bid)
-	if err == nil && files.offers != "" {
-		err = c.save(files.offers, bid.SaveOffers)
+	if err != nil {
+		return nil, nil, err
 	}
-	return bid, err
+	c.warnAll("", bid.Warnings)
+	saved := []atomicfile.File{{Path: files.problem, Fill: auction.Save}, {Path: files.offers, Fill: bid.SaveOffers}}
+	if files.batch == "" {
+		return bid, saved, nil
+	}
+	batch, err := host.NewBatch(bid, host.BatchOptions{EIC: c.text("zone")})
+	if errors.Is(err, host.ErrBatchSize) {
+		err = fmt.Errorf("%w; --max-offers %d would fit", err, max(1, host.MaxBatch/len(auction.Products)))
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	c.warnAll("", batch.Warnings)
+	return bid, append(saved, atomicfile.File{Path: files.batch, Fill: batch.Save}), nil
 }

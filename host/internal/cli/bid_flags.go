@@ -26,7 +26,8 @@ func bidFlags() []cli.Flag {
 			repeatable("held", "awards already won for the day or the day before, in a `FILE` like that of --out; "+
 				"may be repeated")),
 		category("Market",
-			option("for", "", "the delivery `DATE` (default: the day after the last that every market has)"),
+			option("for", "", "the delivery `DATE`, or tomorrow, which refuses stale results "+
+				"(default: the day after the last that every market has)"),
 			option("gate", "", "the market to bid, by `NAME` (default: the first without a result for that day)"),
 			option("cost", "0", "`AMOUNT` that a MW earns elsewhere in an hour"),
 			option("step", "1", "offers are whole multiples of `MW`; 0 for offers and orders of any size"),
@@ -54,6 +55,7 @@ func bidFlags() []cli.Flag {
 			option("out", "", "save the offers for the delivery day, never a backtest's, as a CSV `FILE`"),
 			option("problem-out", "", "save the auction problem as `FILE`"),
 			option("report", "", "write a page to `FILE`; without --backtest it replays the last four weeks")),
+		dailyFlags(),
 		formatFlag(), solverFlags(), pluginFlags(), resultFlags(), reading)
 }
 
@@ -79,7 +81,7 @@ func (c *call) auctionOptions() host.AuctionOptions {
 		Wear:       c.number("wear"),
 		Cycles:     c.number("cycles"),
 		Gate:       c.text("gate"),
-		For:        c.date("for"),
+		For:        c.deliveryDay(),
 		Payment:    c.choice("payment"),
 		Cost:       c.number("cost"),
 		Tick:       c.number("tick"),

@@ -5,9 +5,12 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"os/signal"
+	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
+	"syscall"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
@@ -37,8 +40,18 @@ func formatFlag() []cli.Flag {
 	return category("Output", option("format", "table", "`FORMAT` of the result: table, json or csv"))
 }
 
-// note tells the user something on standard error.
+// quiet leaves only warnings, errors, and a result in JSON or CSV.
+func (c *call) quiet() bool { return c.parsed.Bool("quiet") }
+
+// note tells the user something that needs no action.
 func (c *call) note(format string, args ...any) {
+	if !c.quiet() {
+		c.say(format, args...)
+	}
+}
+
+// say writes a line to standard error.
+func (c *call) say(format string, args ...any) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
 	if c.bar != nil {
@@ -58,9 +71,9 @@ func (c *call) warn(message string) {
 	count := len(c.warnings)
 	c.mutex.Unlock()
 	if !known && count <= screenful {
-		c.note("warning: %s", message)
+		c.say("warning: %s", message)
 	} else if !known && count == screenful+1 {
-		c.note("warning: there are more warnings; --format json lists them all")
+		c.say("warning: there are more warnings; --format json lists them all")
 	}
 }
 
@@ -78,7 +91,7 @@ func (c *call) warnAll(group string, messages []string) {
 // progress draws a bar, if standard error is a terminal.
 func (c *call) progress(what string, steps int) func(int) {
 	c.endProgress()
-	if !term.IsTerminal(int(os.Stderr.Fd())) {
+	if c.quiet() || !term.IsTerminal(int(os.Stderr.Fd())) {
 		return func(int) {}
 	}
 	bar := progressbar.NewOptions(steps, progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetDescription(what),
@@ -108,6 +121,9 @@ func (c *call) onInterrupt() string {
 // print writes a result to standard output.
 func (c *call) print(r host.Result) error {
 	c.endProgress()
+	if c.quiet() && c.format == "table" {
+		return nil
+	}
 	return host.Write(os.Stdout, r, host.WriteOptions{
 		Format:     c.format,
 		Warnings:   append([]string{}, c.warnings...),
@@ -135,7 +151,8 @@ func (c *call) output(name string) string {
 
 func (c *call) checkOutput(path string) {
 	var inputs []os.FileInfo
-	names := slices.Concat(c.allFiles(), c.parsed.StringSlice("features"), expand(c.parsed.StringSlice("activations")))
+	names := slices.Concat(c.allFiles(), c.parsed.StringSlice("features"), expand(c.parsed.StringSlice("activations")),
+		expand(c.parsed.StringSlice("offers")))
 	for _, name := range names {
 		info, err := os.Stat(name)
 		if name == "-" {
@@ -161,6 +178,57 @@ func (c *call) save(path string, fill func(io.Writer) error) error {
 		c.note("wrote %s", path)
 	}
 	return err
+}
+
+// outputs refuses flags that name the same file, or standard output, which has the result.
+func (c *call) outputs(names ...string) (paths []string) {
+	taken := map[string]string{}
+	for _, name := range names {
+		path := c.output(name)
+		paths = append(paths, path)
+		switch place := resolved(path); {
+		case path == "":
+		case path == "-":
+			c.fail("--%s needs a file of its own, since the result goes to standard output", name)
+		case taken[place] != "":
+			c.fail("--%s and --%s each need a file of their own", taken[place], name)
+		default:
+			taken[place] = name
+		}
+	}
+	return paths
+}
+
+// resolved is the same for all names of a file, which need not exist yet.
+func resolved(path string) string {
+	path, _ = filepath.Abs(path)
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		return target
+	}
+	directory, _ := filepath.EvalSymlinks(filepath.Dir(path))
+	return filepath.Join(directory, filepath.Base(path))
+}
+
+// deliver prints a result and saves those of some files that have a path. If any of that fails, no file changes.
+func (c *call) deliver(result host.Result, files ...atomicfile.File) error {
+	c.endProgress()
+	files = slices.DeleteFunc(files, func(f atomicfile.File) bool { return f.Path == "" })
+	if len(files) > 0 {
+		signal.Ignore(syscall.SIGPIPE) // it would end the process before the temporary files are removed
+	}
+	err := atomicfile.WriteAll(files, func() error {
+		if err := c.ctx.Err(); err != nil {
+			return err
+		}
+		return c.printWithSources(result)
+	})
+	if err != nil {
+		return err
+	}
+	for _, f := range files {
+		c.note("wrote %s", f.Path)
+	}
+	return nil
 }
 
 func resumeAdvice(journal string) string { return "; the same command resumes from " + journal }

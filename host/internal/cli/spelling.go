@@ -30,6 +30,7 @@ var spellings = map[string]string{
 	"Down":          "--down",
 	"DownPrice":     "--down-price",
 	"Duration":      "--duration",
+	"EIC":           "--zone",
 	"Efficiency":    "--efficiency",
 	"Energy":        "--energy",
 	"Environment":   "--plugin-env",

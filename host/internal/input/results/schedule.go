@@ -2,6 +2,7 @@ package results
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"time"
 
@@ -130,7 +131,8 @@ func (l *Loader) within(all []quote) (kept []quote) {
 		if l.admits(date) {
 			kept = append(kept, q)
 		}
-		l.results.Cut = l.results.Cut || l.To.Set && date >= l.To.Wall
+		// A row without a price is no later result: some files list days to come.
+		l.results.Cut = l.results.Cut || l.To.Set && date >= l.To.Wall && !math.IsNaN(q.marginal)
 	}
 	return kept
 }
