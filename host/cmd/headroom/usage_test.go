@@ -56,10 +56,19 @@ func TestTheBiddingPagesCommandsAndFile(t *testing.T) {
 	u.json("bid day.json").near("policies profit worst_expected_profit", 4*8*(6.2+9.5), 1e-9)
 }
 
+func TestTheDailyPagesMorning(t *testing.T) {
+	u := newPatientUser(t)
+	text, err := os.ReadFile(harness.Root("docs", "daily.md"))
+	u.must(err)
+	output := u.shell(string(regexp.MustCompile("(?s)```sh\n(.*?)```").FindSubmatch(text)[1]))
+	u.says(output, "wrote fcr.json", "wrote afrr.json", "The promise was", "Bid the next day with --charge")
+}
+
 func TestEveryCommandsHelpHasAnExampleThatWorks(t *testing.T) {
 	u := newPatientUser(t)
 	u.run(0, "sample --days 130 --every 1h --out sample.csv")
 	u.run(0, "sample --auctions --days 40 --out auctions.csv")
+	u.write("offers.csv", heldHeader+"2024-02-09,POS_00_04,up,,,5,1\n")
 	names := func(help string) (found []string) {
 		_, list, _ := strings.Cut(help, "COMMANDS:")
 		for _, match := range regexp.MustCompile(`(?m)^   ([a-z]+)  `).FindAllStringSubmatch(list, -1) {

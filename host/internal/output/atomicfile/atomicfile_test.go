@@ -46,3 +46,40 @@ func TestAProtectedFileIsRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestFilesThatBelongTogetherAreAllReplacedOrNone(t *testing.T) {
+	fill := func(w io.Writer) error {
+		_, err := io.WriteString(w, "new")
+		return err
+	}
+	for _, failure := range []string{"none", "fill", "ready", "rename"} {
+		directory := t.TempDir()
+		old, fresh, last := filepath.Join(directory, "old"), filepath.Join(directory, "fresh"), filepath.Join(directory, "last")
+		if err := os.WriteFile(old, []byte("old"), 0o666); err != nil {
+			t.Fatal(err)
+		}
+		files := []File{{old, fill}, {fresh, fill}, {last, fill}}
+		if failure == "fill" {
+			files[2].Fill = func(io.Writer) error { return io.ErrUnexpectedEOF }
+		}
+		err := WriteAll(files, func() error {
+			switch failure {
+			case "ready":
+				return io.ErrUnexpectedEOF
+			case "rename":
+				return os.Mkdir(last, 0o777)
+			}
+			return nil
+		})
+		text, _ := os.ReadFile(old)
+		found := string(text) + ":"
+		entries, _ := os.ReadDir(directory)
+		for _, entry := range entries {
+			found += " " + entry.Name()
+		}
+		want := map[string]string{"none": "new: fresh last old", "fill": "old: old", "ready": "old: old", "rename": "old: last old"}
+		if found != want[failure] || (err == nil) != (failure == "none") {
+			t.Errorf("%s: got %q and %v, want %q", failure, found, err, want[failure])
+		}
+	}
+}
