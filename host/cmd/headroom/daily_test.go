@@ -160,7 +160,7 @@ func TestARunThatFailsChangesNoFile(t *testing.T) {
 		afrr + "--activations calls.csv --up up --down down":                                  "no interval",
 		afrr + "--bids-out ./offers.csv --zone 10YDE-EON------1":                              "a file of their own",
 		afrr + "--bids-out batch.json":                                                        "needs --zone",
-		afrr + "--power 2.5 --step 0.5" + toBatch:                                             "whole MW",
+		afrr + "--power 0.5 --step 0.1" + toBatch:                                             "whole MW",
 		zone + "10YDE-VE-------3":                                                             "check character",
 		zone + "10YDE-VE------2":                                                              "16 capitals",
 		zone + "10yde-ve-------2":                                                             "16 capitals",
