@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"log"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -66,6 +67,7 @@ func (b *bench) markets(out io.Writer) error {
 		fmt.Fprintf(money, "%s\t%s\t%.1f\t%s\t%.3f (%g)\t%s\t%s\n", days, policy, ours.Profit/10/float64(len(t.Days))*0.365,
 			rival, ratio, least, tenthText, verdict(ratio >= least && (leastTenth == 0 || tenth >= leastTenth)))
 		t.promise(kept, days, policy)
+		log.Printf("%s: %.3f of %s, and %.3f of the promise", days, ratio, rival, ours.Profit/ours.Promised)
 	}
 	for _, size := range []struct{ energy, least, leastTenth float64 }{{10, 1.10, 0}, {20, 1.13, 1}, {40, 1.17, 0}} {
 		t := b.backtestGates(germanMarkets(), size.energy, "2024-01-01", "compromise,better-lately")

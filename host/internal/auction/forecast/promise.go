@@ -30,6 +30,9 @@ const (
 func PromiseOf(outcomes []float64, alpha float64) offer.Promise {
 	weights := halving(len(outcomes), floorHalfLife/(1-alpha))
 	mean := stat.Mean(outcomes, promiseWeights(len(outcomes)))
+	// Good recent days have raised the forecast already, and these outcomes raise their errors with it.
+	// So their lead over all days counts half.
+	mean = min(mean, (mean+stat.Mean(outcomes, nil))/2)
 	profit := mean - (1-promisedShare)*math.Abs(mean)
 	floor := offer.Quantile(outcomes, weights, missedShare*(1-alpha)*floats.Sum(weights))
 	return offer.Promise{Profit: profit, Floor: min(floor, profit)}
