@@ -82,7 +82,7 @@ func (c *call) run() (err error) {
 		command = c.args[0]
 	}
 	app := c.app(command)
-	args, err := arrange(app, c.args)
+	args, err := arrange(app, useHelp(c.args))
 	if err != nil {
 		return err
 	}
@@ -124,9 +124,11 @@ func (c *call) app(only string) *cli.App {
 	cli.VersionPrinter = func(*cli.Context) { fmt.Println(version()) }
 	return &cli.App{
 		Name: "headroom", HelpName: "headroom", Version: sdk.BuildVersion(),
-		Usage:     "how much battery capacity to reserve, when nobody knows the distribution of the call",
+		Usage:     "what a battery should offer in the markets, and how much capacity to reserve",
 		UsageText: "headroom COMMAND [FLAGS] [FILE...]",
 		Description: "Try it on made-up data:\n\n" +
+			"   headroom sample --markets --days 90 --out results\n" +
+			"   headroom bid results/*.csv --power 10 --energy 20\n" +
 			"   headroom sample --out sample.csv\n" +
 			"   headroom solve sample.csv\n\n" +
 			"Flags may stand before or after the files, and - is standard input.\n" +

@@ -32,8 +32,9 @@ func (c *call) windows() host.Windows {
 
 func (c *call) backtestCommand() *cli.Command {
 	return c.command(cli.Command{
-		Name: "backtest", Usage: "Would it have worked?", ArgsUsage: "FILE...",
-		Description: "Decides on each training window alone, and scores every policy on what follows.",
+		Name: "backtest", Usage: "Would that reserve have worked?", ArgsUsage: "FILE...",
+		Description: "Decides on each training window alone, and scores every policy on what follows. " +
+			"Offers in auctions are tested by `headroom bid --backtest`.",
 		Flags: slices.Concat(
 			problemFlags(),
 			decisionFlags(),

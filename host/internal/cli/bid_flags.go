@@ -10,7 +10,7 @@ import (
 
 func bidFlags() []cli.Flag {
 	// The other reading flags shape a history of calls, which auction results are not.
-	reading := slices.DeleteFunc(readingFlags(), func(f cli.Flag) bool {
+	reading := slices.DeleteFunc(bidReadingFlags(), func(f cli.Flag) bool {
 		return slices.Contains([]string{"opportunity", "multiply", "period", "hours"}, f.Names()[0])
 	})
 	return slices.Concat(
@@ -32,7 +32,7 @@ func bidFlags() []cli.Flag {
 			option("step", "1", "offers are whole multiples of `MW`; 0 for offers and orders of any size"),
 			option("tick", "0.01", "prices are whole multiples of `AMOUNT`")),
 		category("Decision",
-			option("alpha", "0.9", "CVaR is the mean loss on the days beyond this `LEVEL`"),
+			option("alpha", "0.9", "the floor holds on this `SHARE` of days; a bad day is the mean of the others"),
 			option("candidates", "all,recent,like,fall",
 				"`SPECS` with commas between them: all, recent:half-life=120, "+
 					"like:weight=2 and fall:by=0.05 draw on past days; "+
@@ -41,7 +41,7 @@ func bidFlags() []cli.Flag {
 				"backtest yesterday, scaled-yesterday, sized-yesterday, hindsight; with several markets "+
 				"better-lately, hindsight, alone (default: all)"),
 			option("seed", "1", "`N` seeds every resampling")),
-		decisionFlags("step", "at"),
+		bidDecisionFlags(),
 		category("Replay",
 			option("backtest", "", "bid every day from `DATE` on, from earlier days only"),
 			repeatable("activations", "replay delivery through the calls in `FILE`, whose columns --up and --down "+
@@ -54,7 +54,7 @@ func bidFlags() []cli.Flag {
 			option("out", "", "save the offers for the delivery day, never a backtest's, as a CSV `FILE`"),
 			option("problem-out", "", "save the auction problem as `FILE`"),
 			option("report", "", "write a page to `FILE`; without --backtest it replays the last four weeks")),
-		formatFlag(), solverFlags(), pluginFlags(), resultFlags(), reading)
+		formatFlag(), bidSolverFlags(), pluginFlags(), resultFlags(), reading)
 }
 
 func (c *call) bidCommand() *cli.Command {

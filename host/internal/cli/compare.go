@@ -21,7 +21,7 @@ func (c *call) compareCommand() *cli.Command {
 		Flags: slices.Concat(problemFlags(), decisionFlags("step", "at"), formatFlag(), category("Study",
 			option("solvers", "", "`NAMES` or paths with commas between them (default: every installed solver)"),
 			option("formulations", "cuts", "`NAMES` among cuts (the host picks the cuts), "+
-				"kelley (the solver's answers find them) and full (the paper's program)"),
+				"kelley (the solver's answers find them) and full (one program with every value)"),
 			repeatable("generate", "add a synthetic problem of `KxN`: K candidates of N values; may be repeated"),
 			option("instances", "1", "generate `N` problems of each size, from --seed on"),
 			option("repeats", "3", "time each run `N` times, and report the median"),

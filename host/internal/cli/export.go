@@ -12,10 +12,15 @@ import (
 func (c *call) exportCommand() *cli.Command {
 	return c.command(cli.Command{
 		Name: "export", Usage: "Write the full program for any other solver", ArgsUsage: "INPUT...",
-		Description: "Writes the paper's program for the compromise as free-format MPS, " +
+		Description: "Writes the whole program for the compromise as free-format MPS, " +
 			"with QUADOBJ if it is quadratic.\n" +
-			"Its optimal value is the compromise's objective, and its column \"capacity\" is the answer.",
-		Flags: slices.Concat(problemFlags(), decisionFlags("step", "at"), solverFlags()[:1],
+			"Its optimal value is the compromise's objective. The answer is its column \"capacity\", " +
+			"or for an auction problem the MW in its columns offer_PRODUCT_at_PRICE.",
+		Flags: slices.Concat(problemFlags(), decisionFlags("step", "at"),
+			reworded(solverFlags()[:1], map[string]string{
+				"solver": "`SOLVER` that finds the optimum first. An auction problem cannot use exact, and one " +
+					"with a battery's day uses ipm unless this is given",
+			}),
 			category("Output", option("out", "", "write to `FILE` (default: standard output)"))),
 	}, "headroom export sample.csv --scalarization weighted-sum --grid 200 --out model.mps", c.export)
 }

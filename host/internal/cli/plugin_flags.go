@@ -13,10 +13,8 @@ import (
 	"github.com/headroom/headroom/sdk"
 )
 
-const pluginCategory = "Solver and plugins"
-
 func pluginFlags() []cli.Flag {
-	return category(pluginCategory,
+	return category("Plugins",
 		option("timeout", "30s", "`DURATION` that a plugin may take to start, and for each call"),
 		repeatable("plugin-dir", "look for plugins in `DIR` first; may be repeated, or set HEADROOM_PLUGIN_PATH"),
 		repeatable("plugin-sha256", "start the plugin `NAME=DIGEST` only if its file has that SHA-256; "+
@@ -26,9 +24,17 @@ func pluginFlags() []cli.Flag {
 }
 
 func solverFlags() []cli.Flag {
-	return category(pluginCategory,
+	return category("Solver",
 		option("solver", "gonum", "`SOLVER`: gonum, ipm, clp, exact, or another plugin's name or path"),
-		option("formulation", "cuts", "`NAME`: cuts (small programs) or full (the paper's program)"))
+		option("formulation", "cuts", "`NAME`: cuts (small programs) or full (one program with every value)"))
+}
+
+// bidSolverFlags name no default solver, since that depends on the markets.
+func bidSolverFlags() []cli.Flag {
+	return category("Solver",
+		option("solver", "", "`SOLVER`: gonum, ipm, clp, or another plugin's name or path (default: gonum for one "+
+			"reserve market; ipm with several markets, day-ahead prices or --charge)"),
+		option("formulation", "cuts", "`NAME`: cuts (small programs) or full (one program with every scenario)"))
 }
 
 func (c *call) configurePlugins() {

@@ -26,7 +26,7 @@ func modelFlags() []cli.Flag {
 		category("Candidates",
 			option("candidates", "default", "`SPECS` with commas between them, each name:key=value:key=value. "+
 				"Lists: default (the history, windows of it, and the fits that it does not refute) and paper (the "+
-				"paper's six, unscreened). "+
+				"history and five fits, unscreened). "+
 				"Fits: lognormal, regimes, vg, gh and any installed family. "+
 				"From the sample: empirical, windows:by=quarter, bootstrap:count=20, stress:above=0.95:factor=1.5. "+
 				"Sets: support, moments, band:width=0.1, dominance:low=0.9:high=1.2, wasserstein:radius=3"),
@@ -71,7 +71,8 @@ func decisionFlags(without ...string) []cli.Flag {
 	return slices.DeleteFunc(category("Decision",
 		option("weights", "1,1,1", "`W1,W2,W3` on profit, CVaR and regret"),
 		option("scalarization", "quadratic", "`NAME` of the balance: quadratic, weighted-sum or chebyshev"),
-		option("scale", "nadir", "`SCALES` of the three objectives: nadir, range or D1,D2,D3"),
+		option("scale", "nadir", "`SCALES` of the three objectives: nadir (how far each one worsens at the others' "+
+			"best), range or D1,D2,D3"),
 		option("ideal", "", "aim at `Z1,Z2,Z3` (expected loss, which is minus the profit; CVaR; "+
 			"regret) instead of each one's best"),
 		option("min-profit", "", "the compromise must have at least this worst-case `PROFIT`"),
@@ -80,6 +81,16 @@ func decisionFlags(without ...string) []cli.Flag {
 		option("step", "", "bid `SIZE`: solved policies take its best multiple"),
 		repeatable("at", "also score this `CAPACITY`; may be repeated"),
 	), func(f cli.Flag) bool { return slices.Contains(without, f.Names()[0]) })
+}
+
+// bidDecisionFlags are those of decisionFlags that apply to a day's offers, in the words of a bid's output.
+func bidDecisionFlags() []cli.Flag {
+	return reworded(decisionFlags("step", "at"), map[string]string{
+		"weights":    "`W1,W2,W3` on the mean day, the bad day and regret",
+		"min-profit": "the compromise must earn at least this `AMOUNT` on a mean day",
+		"max-cvar":   "the compromise may lose at most this `AMOUNT` on a bad day; -500 asks it to earn 500",
+		"max-regret": "the compromise may have at most this `AMOUNT` of regret",
+	})
 }
 
 func (c *call) balance() host.Balance {

@@ -14,7 +14,7 @@ import (
 func readingFlags() []cli.Flag {
 	return slices.Concat(
 		category("Reading (files of RTE, netztransparenz, SMARD, Elia, Swissgrid and ENTSO-E need none)",
-			option("column", "", "`NAME` or number of the one column that holds the opportunity"),
+			option("column", "", "`NAME` or number of the one column that holds the calls for reserve"),
 			option("up", "", "`NAME` of the column of upward volumes"),
 			option("down", "", "`NAME` of the column of downward volumes"),
 			option("up-price", "", "`NAME` of the column of upward prices"),
@@ -34,18 +34,42 @@ func readingFlags() []cli.Flag {
 			option("negative", "", "`RULE` for negative volumes: abs, zero or drop (default: refuse them)"),
 			repeatable("where", "read only rows with `COLUMN=VALUE`; may be repeated")),
 		category("Series",
-			option("opportunity", "", "`KIND`: price-weighted, volume, up or down (default: "+
+			option("opportunity", "", "the `KIND` of value to decide on: price-weighted, volume, up or down (default: "+
 				"price-weighted where there are prices)"),
 			option("multiply", "", "multiply every value by `X`, to change the unit"),
-			option("period", "interval", "`PERIOD` of one opportunity: interval, or the peak of each day or week"),
+			option("period", "interval", "`PERIOD` that one value covers: interval, or the peak of each day or week"),
 			option("hours", "", "keep a daily window `FROM-TO`, such as 17-21; its end is exclusive"),
 			option("from", "", "keep what lies from this local `DATE`"),
 			option("to", "", "keep what lies before this local `DATE`")))
 }
 
+// bidReadingFlags are those of readingFlags, in the words that hold for auction results.
+func bidReadingFlags() []cli.Flag {
+	flags := reworded(readingFlags(), map[string]string{
+		"column":     "`NAME` or number of the column of prices, or the country, where a file has several",
+		"up":         "`NAME` of the column of upward calls in the files of --activations",
+		"down":       "`NAME` of the column of downward calls in the files of --activations",
+		"up-price":   "`NAME` of the column of upward marginal prices",
+		"down-price": "`NAME` of the column of downward marginal prices",
+		"negative":   "`RULE` for negative prices of reserve, and for negative calls: abs, zero or drop",
+		"from":       "read only the results from this local `DATE` on",
+		"to":         "read only the results before this local `DATE`",
+	})
+	for _, flag := range flags {
+		if name := flag.Names()[0]; name == "from" || name == "to" {
+			category(resultCategory, flag)
+		} else {
+			category("Reading other tables", flag)
+		}
+	}
+	return flags
+}
+
+const resultCategory = "Auction results (files of regelleistung.net and Energinet need none)"
+
 // resultFlags name the markets and the columns of auction results, beside --up-price and --down-price.
 func resultFlags() []cli.Flag {
-	return category("Auction results (files of regelleistung.net and Energinet need none)",
+	return category(resultCategory,
 		repeatable("market", "a market's results as `NAME=FILE`, where NAME is de-fcr, de-afrr, de-mfrr, dk-afrr, "+
 			"dk-mfrr, day-ahead or your own; may be repeated, and FILE may be a quoted pattern"),
 		option("both-price", "", "`NAME` of the column of prices of a symmetric product, such as FCR"),

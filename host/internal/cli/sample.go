@@ -13,7 +13,8 @@ import (
 func (c *call) sampleCommand() *cli.Command {
 	return c.command(cli.Command{
 		Name: "sample", Usage: "Write a synthetic history to try things on",
-		Description: "Writes seeded, made-up activations in RTE's layout, with heavy tails and a daily pattern. " +
+		Description: "Writes seeded, made-up activations in RTE's layout, with heavy tails and a daily pattern, " +
+			"or made-up auction results. " +
 			"Every output calls them synthetic.",
 		Flags: []cli.Flag{
 			option("days", "365", "`N` days from the start of 2024"),
@@ -22,7 +23,7 @@ func (c *call) sampleCommand() *cli.Command {
 			toggle("markets", "write the results of Germany's FCR, aFRR, mFRR and day-ahead markets instead, "+
 				"as four files in the directory that --out names"),
 			option("seed", "1", "`N` seeds the history"),
-			option("out", "", "write to `FILE` (default: standard output)"),
+			option("out", "", "write to `FILE` (default: standard output), or with --markets into that directory"),
 		},
 	}, "headroom sample --days 180 --out sample.csv", c.sample)
 }

@@ -10,6 +10,7 @@ var spellings = map[string]string{
 	"Activations":   "--activations",
 	"Alpha":         "--alpha",
 	"At":            "--at",
+	"Backtest":      "--backtest",
 	"BlockDays":     "--block-days",
 	"BothPrice":     "--both-price",
 	"Candidates":    "--candidates",

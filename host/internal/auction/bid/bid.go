@@ -22,6 +22,7 @@ type Bid struct {
 	Solved   *optimise.Result
 	Policies []Policy
 	Lead     Policy // the recommended one
+	Plan     *Plan  // the lead's day
 	Worth    optimise.Worth
 	Fans     []Fan   // by product
 	Blocks   []Block // where the charge is followed
@@ -67,6 +68,7 @@ func Solve(ctx context.Context, plugin checked.Solver, day *forecast.Outlook, o 
 		}
 	}
 	b.Lead = b.Policies[Lead(policies)]
+	b.Plan = newPlan(p, b.Lead)
 	for j := range p.Products {
 		b.Fans = append(b.Fans, fan(b.Solved.Model, j))
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/plot"
 )
@@ -35,10 +36,21 @@ func styleAxis(a *plot.Axis, logarithmic bool) {
 func tick(v float64) plot.Tick {
 	v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'e', 11, 64), 64)
 	format := byte('g')
-	if size := math.Abs(v); size >= 1e-4 && size < 1e7 {
+	if size := math.Abs(v); size >= 1e-4 && size < 1e10 {
 		format = 'f'
 	}
-	return plot.Tick{Value: v, Label: strconv.FormatFloat(v+0, format, -1, 64)}
+	return plot.Tick{Value: v, Label: Thousands(strconv.FormatFloat(v+0, format, -1, 64))}
+}
+
+// Thousands puts commas into the whole part of a written number: -1234567.5 becomes -1,234,567.5.
+func Thousands(number string) string {
+	unsigned := strings.TrimLeft(number, "+-")
+	first := len(number) - len(unsigned)
+	end := len(number) - len(strings.TrimLeft(unsigned, "0123456789"))
+	for at := end - 3; at > first; at -= 3 {
+		number = number[:at] + "," + number[at:]
+	}
+	return number
 }
 
 // evenTicks are at most seven multiples of 1, 2 or 5 times a power of ten.

@@ -8,6 +8,7 @@ import (
 	"image/color"
 	"io"
 	"math"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -21,11 +22,13 @@ import (
 
 // Chart is some series on two axes, with their legend below.
 type Chart struct {
-	Title, X, Y string
-	LogX, LogY  bool
-	YRange      *[2]float64
-	Rows        []string // names for Y = 0, 1, …, from the top
-	Series      []Series
+	Title, X, Y    string
+	LogX, LogY     bool
+	XRange, YRange *[2]float64
+	XTicks         []Tick   // in place of numbers
+	Narrow         bool     // for a phone: the same text on less width
+	Rows           []string // names for Y = 0, 1, …, from the top
+	Series         []Series
 }
 
 // Style is how a series is drawn.
@@ -40,6 +43,9 @@ const (
 	Bold               // a thick line in a colour that stands out
 	Band               // a filled outline
 	PaleBand
+	Fill // a filled outline in the colour of its look
+	DarkFill
+	PaleFill
 )
 
 // Series is left out of the legend if it has no name. Points that an axis cannot show are dropped.
@@ -72,6 +78,13 @@ var (
 
 func rgb(v int) color.Color { return color.RGBA{uint8(v >> 16), uint8(v >> 8), uint8(v), 255} }
 
+// mix moves a colour by a share towards a grey, from 0 for black to 255 for white.
+func mix(c color.Color, grey, share float64) color.Color {
+	r, g, b, _ := c.RGBA()
+	part := func(v uint32) uint8 { return uint8((1-share)*float64(v>>8) + share*grey) }
+	return color.RGBA{part(r), part(g), part(b), 255}
+}
+
 // polygon is a regular one, turned by a share of the angle between its corners. The library's open
 // shapes are too faint.
 type polygon struct {
@@ -101,11 +114,21 @@ func (p polygon) DrawGlyph(c *draw.Canvas, style draw.GlyphStyle, centre vg.Poin
 
 // Sizes in points; the width is that of a paper's text.
 const (
-	width      = 380
-	plotHeight = 250
-	legendRow  = 14
-	margin     = 8
+	fullWidth    = 380
+	narrowWidth  = 270
+	narrowHeight = 215
+	plotHeight   = 250
+	legendRow    = 14
+	thumbWidth   = 18
+	margin       = 8
 )
+
+func (c Chart) width() vg.Length {
+	if c.Narrow {
+		return narrowWidth
+	}
+	return fullWidth
+}
 
 type entry struct {
 	name  string
@@ -118,8 +141,8 @@ func sans(size vg.Length) font.Font {
 
 func (c Chart) build() (p *plot.Plot, legend []entry) {
 	p = plot.New()
-	p.Title.Text = c.Title
 	p.Title.TextStyle.Font = sans(12)
+	p.Title.Text = breakLines(c.Title, p.Title.TextStyle, c.width()-2*margin)
 	p.Title.Padding = 8
 	p.X.Label.Text, p.Y.Label.Text = c.X, c.Y
 	grid := plotter.NewGrid()
@@ -142,8 +165,18 @@ func (c Chart) build() (p *plot.Plot, legend []entry) {
 	if c.YRange != nil {
 		p.Y.Min, p.Y.Max = coordinate(c.YRange[0], c.LogY), coordinate(c.YRange[1], c.LogY)
 	}
+	if c.XRange != nil {
+		p.X.Min, p.X.Max = coordinate(c.XRange[0], c.LogX), coordinate(c.XRange[1], c.LogX)
+	}
 	styleAxis(&p.X, c.LogX)
 	styleAxis(&p.Y, c.LogY)
+	if c.XTicks != nil {
+		var ticks plot.ConstantTicks
+		for _, t := range c.XTicks {
+			ticks = append(ticks, plot.Tick{Value: t.At, Label: t.Label})
+		}
+		p.X.Tick.Marker = ticks
+	}
 	if c.Rows != nil {
 		var ticks plot.ConstantTicks
 		for i, name := range c.Rows {
@@ -154,6 +187,21 @@ func (c Chart) build() (p *plot.Plot, legend []entry) {
 		p.Y.Max = 0.5
 	}
 	return p, legend
+}
+
+// breakLines breaks a title at spaces, so that it keeps within a width.
+func breakLines(title string, style draw.TextStyle, width vg.Length) (broken string) {
+	for i, word := range strings.Fields(title) {
+		switch {
+		case i == 0:
+			broken = word
+		case style.Width(broken+" "+word) > width:
+			broken += "\n" + word
+		default:
+			broken += " " + word
+		}
+	}
+	return broken
 }
 
 func shorten(name string, most int) string {
@@ -193,6 +241,12 @@ func (s Series) plotter(points plotter.XYs, index int) interface {
 		return &plotter.Polygon{XYs: []plotter.XYs{points}, Color: rgb(0x9cc7e0)}
 	case PaleBand:
 		return &plotter.Polygon{XYs: []plotter.XYs{points}, Color: rgb(0xdcebf5)}
+	case Fill:
+		return &plotter.Polygon{XYs: []plotter.XYs{points}, Color: colour}
+	case DarkFill:
+		return &plotter.Polygon{XYs: []plotter.XYs{points}, Color: mix(colour, 0, 0.4)}
+	case PaleFill:
+		return &plotter.Polygon{XYs: []plotter.XYs{points}, Color: mix(colour, 255, 0.55)}
 	case Area:
 		outline := draw.LineStyle{Color: palette[0], Width: 0.7}
 		return &plotter.Line{XYs: points, FillColor: rgb(0x9cc7e0), LineStyle: outline}
@@ -201,10 +255,24 @@ func (s Series) plotter(points plotter.XYs, index int) interface {
 	return &plotter.Line{XYs: points, LineStyle: line}
 }
 
+// legendColumns is two, unless a name needs more than half the width.
+func (c Chart) legendColumns(p *plot.Plot, legend []entry) int {
+	for _, e := range legend {
+		if p.X.Tick.Label.Width(e.name) > (c.width()-margin)/2-thumbWidth-margin {
+			return 1
+		}
+	}
+	return 2
+}
+
 // layout gives the picture's height, and the part of it that the plot takes.
-func (c Chart) layout(entries int) (height vg.Length, area vg.Rectangle) {
+func (c Chart) layout(p *plot.Plot, legend []entry) (height vg.Length, area vg.Rectangle) {
 	body := vg.Length(plotHeight)
-	below := vg.Length(legendRow * ((entries + 1) / 2))
+	if c.Narrow {
+		body = narrowHeight
+	}
+	entries, columns := len(legend), c.legendColumns(p, legend)
+	below := vg.Length(legendRow * ((entries + columns - 1) / columns))
 	if c.Rows != nil {
 		body = vg.Length(max(170, 75+21*len(c.Rows)))
 	}
@@ -212,14 +280,15 @@ func (c Chart) layout(entries int) (height vg.Length, area vg.Rectangle) {
 		below += margin
 	}
 	area.Min = vg.Point{X: 2, Y: below + 2}
-	area.Max = vg.Point{X: width - margin, Y: body + below - 4}
+	area.Max = vg.Point{X: c.width() - margin, Y: body + below - 4}
 	return body + below, area
 }
 
 // Write draws the chart as "png", "pdf" or "svg".
 func (c Chart) Write(w io.Writer, format string) error {
 	p, legend := c.build()
-	height, area := c.layout(len(legend))
+	height, area := c.layout(p, legend)
+	width, columns := c.width(), c.legendColumns(p, legend)
 	var canvas vg.CanvasWriterTo
 	switch format {
 	case "png":
@@ -232,15 +301,17 @@ func (c Chart) Write(w io.Writer, format string) error {
 	p.Draw(draw.Canvas{Canvas: canvas, Rectangle: area})
 	for i, e := range legend {
 		at := vg.Point{
-			X: 3*margin + vg.Length(i%2)*(width/2-margin),
-			Y: area.Min.Y - margin - vg.Length(i/2+1)*legendRow + 2,
+			X: margin + vg.Length(i%columns)*(width-margin)/2,
+			Y: area.Min.Y - margin - vg.Length(i/columns+1)*legendRow + 2,
 		}
-		box := draw.Canvas{Canvas: canvas, Rectangle: vg.Rectangle{Min: at, Max: at.Add(vg.Point{X: 18, Y: legendRow})}}
+		box := draw.Canvas{Canvas: canvas, Rectangle: vg.Rectangle{
+			Min: at.Add(vg.Point{Y: 2}), Max: at.Add(vg.Point{X: thumbWidth, Y: legendRow - 2}),
+		}}
 		e.thumb.Thumbnail(&box)
 		style := p.X.Tick.Label
 		style.XAlign = draw.XLeft
 		style.YAlign = draw.YCenter
-		box.FillText(style, at.Add(vg.Point{X: 22, Y: legendRow / 2}), e.name)
+		box.FillText(style, at.Add(vg.Point{X: thumbWidth + 4, Y: legendRow / 2}), e.name)
 	}
 	var picture bytes.Buffer
 	if _, err := canvas.WriteTo(&picture); err != nil {
@@ -258,7 +329,8 @@ func (c Chart) Write(w io.Writer, format string) error {
 // Locator maps data to shares of the picture's width and height, from its top left.
 func (c Chart) Locator() func(x, y float64) (left, top float64) {
 	p, legend := c.build()
-	height, area := c.layout(len(legend))
+	height, area := c.layout(p, legend)
+	width := c.width()
 	data := p.DataCanvas(draw.Canvas{Canvas: vgsvg.New(width, height), Rectangle: area})
 	toX, toY := p.Transforms(&data)
 	return func(x, y float64) (float64, float64) {

@@ -10,6 +10,7 @@ import (
 	"github.com/headroom/headroom/host/internal/auction/bid"
 	"github.com/headroom/headroom/host/internal/auction/market"
 	"github.com/headroom/headroom/host/internal/auction/offer"
+	"github.com/headroom/headroom/host/internal/base/option"
 	"github.com/headroom/headroom/host/internal/goal"
 )
 
@@ -50,9 +51,14 @@ func (b *Bid) Render() Result {
 			return g
 		},
 		Text: func(p *Page) {
-			p.Say("%s.", b.headline())
-			b.reasons(p)
-			b.details(p)
+			p.Say("%s", b.headline())
+			b.summary(p, option.Text("here; a backtest ({Backtest}) shows whether past promises were kept"))
+			b.offers(p)
+			b.plan(p)
+			p.Heading("Limits and assumptions")
+			b.terms(p)
+			p.Heading("Method")
+			b.method(p)
 		},
 	}
 }

@@ -25,6 +25,7 @@ func (b *BidBacktest) terms() *offer.Problem { return b.Days[0].Problem }
 // Render has a row for each policy in CSV. JSON also has every day's offers.
 func (b *BidBacktest) Render() Result {
 	return Result{Fields: b.fields, Grid: b.grid, Text: func(p *Page) {
+		p.Say("%s", b.headline())
 		b.verdict(p)
 		b.scoreTable(p)
 		b.deliveryTable(p)
@@ -130,44 +131,76 @@ func (b *BidBacktest) cash() cash {
 	return newCash(b.terms(), b.lead().Profit/float64(len(b.Days)))
 }
 
-func (b *BidBacktest) verdict(p *Page) {
-	money, lead := b.cash(), b.lead()
-	r := rounding{moneyDecimals: money.decimals}
-	how, synthetic := "Bid from earlier days only", ""
-	if lead.Name == replay.Hindsight {
-		how = "Knowing each day's prices"
-	}
+func (b *BidBacktest) period() string {
+	return fmt.Sprintf("%s from %s to %s", count(len(b.Days), "day"), b.terms().Date, b.Days[len(b.Days)-1].Problem.Date)
+}
+
+func (b *BidBacktest) headline() string {
+	headline := fmt.Sprintf("Backtest of %s on the %s", b.subject(), b.period())
 	if b.terms().Synthetic {
-		synthetic = " (synthetic data)"
+		headline += " (synthetic data)"
 	}
-	text := fmt.Sprintf("%s, %s earned %s in the %s from %s to %s%s.", how, b.subject(), money.amount(lead.Profit),
-		count(len(b.Days), "day"), b.terms().Date, b.Days[len(b.Days)-1].Problem.Date, synthetic)
-	if d := lead.Against(b.Rival()); d != nil {
-		text += fmt.Sprintf(" Against the rule %s, its profit was %s, and the CVaR of its daily losses %s.", b.Rival(),
-			r.comparison(d.Profit), r.comparison(d.CVaR))
+	return headline
+}
+
+// verdict leads a backtest in the terminal.
+func (b *BidBacktest) verdict(p *Page) {
+	figures := []keyFigure{b.earned(), b.badDay()}
+	if b.lead().Kept != nil {
+		figures = slices.Insert(figures, 1, b.record())
 	}
-	p.Say("%s", text)
-	if lead.Kept != nil {
-		p.Say("Over those days %s", b.kept())
-	}
-	if lead.Delivery != nil {
+	p.keyFigures(figures...)
+	b.rivalry(p)
+	if b.lead().Delivery != nil {
 		p.Say("Its offers left room to hold each award for %s h. %s", Number(b.terms().Battery.Duration), b.delivered())
 	}
 }
 
-// kept says whether the lead's promise and floor came true.
-func (b *BidBacktest) kept() string {
+// summary leads the past days on a page, whose top has the record and the delivery.
+func (b *BidBacktest) summary(p *Page) {
+	p.Say("%s.", b.headline())
+	p.keyFigures(b.earned(), b.badDay())
+	b.rivalry(p)
+}
+
+func (b *BidBacktest) earned() keyFigure {
+	how := "in all, with each day bid from earlier days only"
+	if b.lead().Name == replay.Hindsight {
+		how = "in all, knowing each day's prices"
+	}
+	return keyFigure{Label: "Earned", Value: b.cash().amount(b.lead().Profit), Note: how}
+}
+
+func (b *BidBacktest) badDay() keyFigure {
+	return keyFigure{Label: "Bad day", Value: b.cash().amount(-b.lead().CVaR),
+		Note: "earned on average on the worst " + percent(1-b.terms().Alpha) + " of days"}
+}
+
+// rivalry compares the lead with the strongest plain rule.
+func (b *BidBacktest) rivalry(p *Page) {
+	if d := b.lead().Against(b.Rival()); d != nil {
+		p.Say("Against the plain rule %s, it earned %s in all, and %s on a bad day.", b.Rival(),
+			b.cash().comparison(d.Profit), b.cash().comparison(asEarnings(d.CVaR)))
+	}
+}
+
+// record says whether the lead's promise and floor came true.
+func (b *BidBacktest) record() keyFigure {
 	lead, money := b.lead(), b.cash()
 	word := map[bool]string{true: "kept", false: "missed"}
 	share := float64(lead.DaysBelowFloor) / float64(len(b.Days))
-	few := ""
+	note := fmt.Sprintf("in a backtest of %s: %s earned for %s promised, and %s (%s%%) below the floor, where %s "+
+		"may be.", count(len(b.Days), "day"), money.amount(lead.Profit), money.of(lead.PromisedProfit),
+		count(lead.DaysBelowFloor, "day"), fixed(100*share, 1), percent(1-b.terms().Alpha))
 	if len(b.Days) < 90 {
-		few = " Over less than three months, chance can decide either."
+		note += " Over less than three months, chance can decide either."
 	}
-	return fmt.Sprintf("the promise was %s, with %s earned for %s promised, and the floor was %s: "+
-		"%s (%s%%) fell below it, where %s may.%s", word[lead.ProfitKept], money.amount(lead.Profit),
-		money.of(lead.PromisedProfit), word[lead.FloorKept], count(lead.DaysBelowFloor, "day"), fixed(100*share, 1),
-		percent(1-b.terms().Alpha), few)
+	return keyFigure{
+		Label: "Track record",
+		Value: fmt.Sprintf("Promise %s, floor %s", word[lead.ProfitKept], word[lead.FloorKept]),
+		Note:  note,
+		Alert: !lead.ProfitKept || !lead.FloorKept,
+	}
 }
 
 // delivered says how the lead came through the replay.
@@ -222,9 +255,9 @@ func (b *BidBacktest) marketTable(p *Page) {
 
 func (b *BidBacktest) scoreTable(p *Page) {
 	money := b.cash()
-	r := rounding{moneyDecimals: money.decimals}
-	scores := Grid{Header: []string{"policy", "profit", "promised", "days below floor", "daily CVaR", "awarded"}}
-	against := Grid{Header: []string{"policy", "profit (higher is better)", "daily CVaR (lower is better)"}}
+	scores := Grid{Header: []string{"policy", "earned", "promised", "days below floor", "bad day", "awarded"}}
+	against := Grid{Header: []string{"policy", "in all", "on a bad day"}}
+	hasRanges := false
 	for _, s := range b.Scores {
 		var promised, below any
 		if s.Kept != nil {
@@ -236,20 +269,28 @@ func (b *BidBacktest) scoreTable(p *Page) {
 		} else if len(b.Markets) == 1 && b.terms().TradesEnergy() {
 			awarded = "orders"
 		}
-		scores.Add(s.Name, money.of(s.Profit), promised, below, money.of(s.CVaR), awarded)
+		scores.Add(s.Name, money.of(s.Profit), promised, below, money.of(-s.CVaR), awarded)
 		if d := s.Against(b.Rival()); d != nil {
-			against.Add(s.Name, r.difference(d.Profit), r.difference(d.CVaR))
+			hasRanges = hasRanges || d.Profit.Interval != nil
+			against.Add(s.Name, money.difference(d.Profit), money.difference(asEarnings(d.CVaR)))
 		}
 	}
+	p.Heading("Each way of bidding")
 	p.Table(scores)
 	if b.Markets != nil {
 		b.marketTable(p)
 	}
 	if against.Rows != nil {
-		p.Heading("Difference from " + b.Rival() + ", with " + percent(b.Bootstrap.Confidence) + " intervals")
+		p.Heading("Difference in earnings from " + b.Rival())
 		p.Table(against)
-		p.Fact("Intervals", "paired resamples of blocks of %s; with fewer than %d blocks they are too narrow",
+	}
+	if hasRanges {
+		p.Fact("Ranges", "those in brackets hold %s of the differences when the days are drawn again at random, in "+
+			"runs of %s; with fewer than %d runs they are too narrow", percent(b.Bootstrap.Confidence),
 			count(b.Bootstrap.BlockDays, "day"), goal.FewBlocks)
+	}
+	if len(b.Markets) > 1 && b.lead().Kept != nil {
+		p.Fact("Promised", "at each day's first gate, for the whole day")
 	}
 	for _, s := range b.Scores {
 		switch {

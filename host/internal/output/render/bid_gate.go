@@ -3,13 +3,14 @@ package render
 import (
 	"cmp"
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 	"strings"
 
+	"github.com/headroom/headroom/host/internal/auction/bid"
 	"github.com/headroom/headroom/host/internal/auction/dispatch"
 	"github.com/headroom/headroom/host/internal/auction/market"
-	"github.com/headroom/headroom/host/internal/base/option"
 )
 
 // leftOut is said wherever the charge is followed.
@@ -26,36 +27,6 @@ func (b *Bid) markets() (names []string) {
 	return names
 }
 
-// gateReasons say what the figures of a gate cover, and what comes next.
-func (b *Bid) gateReasons(p *Page) {
-	day := b.Problem.Day
-	switch {
-	case len(b.Lead.Offers) == 0 && b.Problem.TradesEnergy():
-		p.Say("There is nothing to trade: the awards leave no room, or no spread of prices pays for the losses and " +
-			"the wear.")
-	case len(b.Lead.Offers) == 0:
-		p.Say("There is nothing to offer here: the battery has no room, or its MW are worth more in the rest of " +
-			"the day.")
-	case b.Problem.TradesEnergy():
-		p.Say("The orders are for any price. Each one relies on the others, so they must all be executed.")
-	default:
-		p.Say("Each offer is priced against what its MW would earn in the rest of the day. Whichever offers are "+
-			"awarded, the battery can serve them. Prices are in %s.", priceUnit(b.Problem))
-	}
-	covers := "The figures cover this gate and all later ones"
-	if len(day.Held) > 0 {
-		covers += ", but not the money for what is already held"
-	}
-	p.Say("%s %s.", b.promise(), covers)
-	if b.Next != nil {
-		p.Say("%s", option.Sprintf("Headroom submits nothing. When the result is out, add it to the files, and bid "+
-			"again with the offers that won as {Held}. The next gate is %s.", strings.Join(b.Next, " and ")))
-	} else if b.hasTimes() {
-		p.Say("%s", option.Sprintf("Headroom submits nothing. This is the day's last gate; give the plan's last "+
-			"charge as tomorrow's {Charge}."))
-	}
-}
-
 // blockTable explains the choice between the markets.
 func (b *Bid) blockTable(p *Page) {
 	if len(b.Blocks) == 0 {
@@ -70,15 +41,16 @@ func (b *Bid) blockTable(p *Page) {
 	for _, block := range b.Blocks {
 		row := []any{b.Problem.Day.Span(block.From, block.To)}
 		for _, use := range block.Uses {
-			row = append(row, fixed(use.Worth, 2))
+			row = append(row, cash{decimals: 2}.of(use.Worth))
 		}
 		g.Add(row...)
 	}
 	p.Heading("What a MW is expected to earn in each market, in " + priceUnit(b.Problem))
 	p.Table(g)
-	note := "Reserve is at its one best price, times the chance of an award. Upward and downward MW can be sold together."
+	note := "Each offer is priced against what its MW would earn in the rest of the day. For reserve, the table has " +
+		"the best single price to ask times its chance of an award. Upward and downward MW can be sold together."
 	if trades {
-		note += " Day-ahead is what trading would lose if the battery stood still in that block alone."
+		note += " For day-ahead, it has what trading would lose if the battery stood still in that block alone."
 	}
 	p.Say("%s", note)
 }
@@ -90,54 +62,83 @@ func useName(name, direction string) string {
 	return strings.TrimSpace(name + " " + direction)
 }
 
-// reserves lists the MW of the plan in one interval: held or offered, and in brackets those of later auctions.
-func (b *Bid) reserves(t int) string {
-	var names []string
-	sizes := map[string]float64{}
-	add := func(format string, p market.Product, size float64) {
-		if name := fmt.Sprintf(format, useName(p.Market, p.Direction)); p.From <= t && t < p.To && size > 0.005 {
-			if sizes[name] += size; !slices.Contains(names, name) {
-				names = append(names, name)
+// reserves lists the MW of one stage in one interval.
+func (b *Bid) reserves(stage bid.Stage, t int) string {
+	var uses []string
+	for _, layer := range b.Plan.Layers {
+		if layer.Stage != stage || layer.IsEnergy {
+			continue
+		}
+		add := func(size float64, direction string) {
+			if size > 0 {
+				uses = append(uses, strings.TrimSpace(fmt.Sprintf("%s %s %s", layer.Market, short(size), direction)))
 			}
 		}
+		up, down := math.Round(100*layer.Up[t])/100, math.Round(100*layer.Down[t])/100
+		if up == down {
+			add(up, "each way")
+		} else {
+			add(up, "up")
+			add(down, "down")
+		}
 	}
-	day := b.Problem.Day.Holding(b.Problem.Products, b.Problem.Sizes(b.Lead.Offers))
-	for _, held := range day.Held {
-		add("%s", held.Product, held.Capacity)
-	}
-	for l, later := range day.Later {
-		add("later %s", later.Product, b.Lead.Later[l])
-	}
-	for i, name := range names {
-		names[i] = fmt.Sprintf("%s %s", name, short(math.Round(100*sizes[name])/100))
-	}
-	return strings.Join(names, ", ")
+	return strings.Join(uses, ", ")
 }
 
-// planTable joins the intervals that follow each other and are used alike.
-func (b *Bid) planTable(p *Page) {
-	day, schedule := b.Problem.Day, b.Lead.Schedule
-	g := Grid{Header: []string{"time", "sell MW", "buy MW", "MWh at the end", "MW of reserve"}}
-	for first, last := 0, 0; first < len(schedule); first = last + 1 {
-		power := schedule[first].Power
-		last = first
-		for last+1 < len(schedule) && schedule[last+1].Power == power && b.reserves(last+1) == b.reserves(first) {
-			last++
+// reserveTable has a column for each stage that has any reserve. It joins the intervals that follow each other and
+// are used alike.
+func (b *Bid) reserveTable(p *Page) {
+	g := Grid{Header: []string{"time"}}
+	rows := make([][]any, len(b.Plan.Slots))
+	for _, stage := range []bid.Stage{bid.Held, bid.Offered, bid.Planned} {
+		if !slices.ContainsFunc(b.Plan.Layers, func(l bid.Layer) bool { return l.Stage == stage && !l.IsEnergy }) {
+			continue
 		}
+		g.Header = append(g.Header, stageNames[stage])
+		for t := range rows {
+			rows[t] = append(rows[t], b.reserves(stage, t))
+		}
+	}
+	if len(g.Header) == 1 {
+		return
+	}
+	for first, end := range runs(len(rows), func(s, t int) bool { return slices.Equal(rows[s], rows[t]) }) {
+		g.Add(append([]any{b.Problem.Day.Span(first, end)}, rows[first]...)...)
+	}
+	p.Heading("MW of reserve, if all offers are awarded")
+	p.Table(g)
+}
+
+// tradeTable joins the intervals that follow each other and have the same power.
+func (b *Bid) tradeTable(p *Page, title string) {
+	day, schedule := b.Problem.Day, b.Lead.Schedule
+	g := Grid{Header: []string{"time", "sell MW", "buy MW", "MWh at the end"}}
+	for first, end := range runs(len(schedule), func(s, t int) bool { return schedule[s].Power == schedule[t].Power }) {
 		var sell, buy any
-		if power > 0 {
+		if power := schedule[first].Power; power > 0 {
 			sell = short(power)
 		} else if power < 0 {
 			buy = short(-power)
 		}
-		g.Add(day.Span(first, last+1), sell, buy, fixed(schedule[last].Charge, 2), b.reserves(first))
+		g.Add(day.Span(first, end), sell, buy, fixed(schedule[end-1].Charge, 2))
 	}
-	if b.Problem.TradesEnergy() {
-		p.Heading(fmt.Sprintf("The orders, from a charge of %s MWh", short(day.Charge)))
-	} else {
-		p.Heading(fmt.Sprintf("The plan if all offers are awarded, from a charge of %s MWh", short(day.Charge)))
-	}
+	p.Heading(fmt.Sprintf("%s, from a charge of %s MWh", title, short(day.Charge)))
 	p.Table(g)
+}
+
+// runs cuts 0 … n−1 into stretches that are alike, and yields each one's first place and the one after its last.
+func runs(n int, alike func(s, t int) bool) iter.Seq2[int, int] {
+	return func(yield func(int, int) bool) {
+		for first, end := 0, 0; first < n; first = end {
+			end = first + 1
+			for end < n && alike(first, end) {
+				end++
+			}
+			if !yield(first, end) {
+				return
+			}
+		}
+	}
 }
 
 // dayFacts state the limits of the day.
@@ -145,8 +146,7 @@ func (b *Bid) dayFacts(p *Page) {
 	day := b.Problem.Day
 	worth := ""
 	if day.EndPrice != 0 {
-		worth = fmt.Sprintf(", where a MWh counts as %s", strings.TrimSpace(short(day.EndPrice).String()+" "+
-			b.Problem.Currency))
+		worth = fmt.Sprintf(", where a MWh counts as %s", cash{2, b.Problem.Currency}.amount(day.EndPrice))
 	}
 	p.Fact("Midnight", "the day ends with %s to %s MWh%s", short(day.End[0]), short(day.End[1]), worth)
 	p.Fact("Use", "the plan takes %s of at most %s cycles, with a wear of %s for each MWh sold",

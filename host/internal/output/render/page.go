@@ -22,6 +22,21 @@ type block struct {
 	Heading, Paragraph string
 	Grid               *Grid
 	Facts              [][2]string
+	Figures            []keyFigure
+}
+
+// keyFigure is one that a reader must not miss. Its value and its note read on as one phrase.
+type keyFigure struct {
+	Label, Value, Note string
+	Alert              bool // it is bad news
+}
+
+// keyFigures adds some, as lines in the terminal and as tiles on a page.
+func (p *Page) keyFigures(figures ...keyFigure) {
+	for i, f := range figures {
+		figures[i].Value, figures[i].Note = Line(f.Value), Line(f.Note)
+	}
+	p.blocks = append(p.blocks, block{Figures: figures})
 }
 
 // Say adds a paragraph.
@@ -58,6 +73,10 @@ func (p *Page) String() string {
 		case b.Facts != nil:
 			for _, fact := range b.Facts {
 				fmt.Fprintf(&out, "%-11s %s\n", fact[0], wrap(fact[1], 12))
+			}
+		case b.Figures != nil:
+			for _, f := range b.Figures {
+				fmt.Fprintf(&out, "%-13s %s\n", f.Label, wrap(f.Value+" "+f.Note, 14))
 			}
 		default:
 			out.WriteString(wrap(b.Heading+b.Paragraph, 0) + "\n")
@@ -105,6 +124,14 @@ func (g *Grid) IsText(column int) bool {
 		}
 	}
 	return false
+}
+
+// IsWide reports whether a phone lacks the room for the columns, so that a page must stack each row's cells.
+func (g *Grid) IsWide() bool { return len(g.Header) > 4 }
+
+// Phrases are the parts of a cell between which a page had best break its line.
+func (*Grid) Phrases(cell string) []string {
+	return strings.Split(strings.ReplaceAll(cell, ", ", ",\n"), "\n")
 }
 
 func (g *Grid) text() string {

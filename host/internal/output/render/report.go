@@ -8,6 +8,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/headroom/headroom/host/internal/output/chart"
 	"github.com/headroom/headroom/host/internal/reserve/policy"
 	"github.com/headroom/headroom/host/internal/reserve/study"
 )
@@ -37,15 +38,16 @@ type section struct {
 }
 
 type picture struct {
-	Title string
-	SVG   template.HTML // the library escapes the text within
+	Title  string
+	SVG    template.HTML // the library escapes the text within
+	Narrow template.HTML // the same for a phone, or empty
 }
 
 // Report writes one HTML file that needs nothing else.
 func Report(w io.Writer, s study.Study, r *study.Report, source Source, provenance Provenance) error {
 	paint := newPainter(r)
 	t := r.Table
-	var d document
+	d := document{warnings: provenance.Warnings}
 	add := d.add
 	title, heading := strings.TrimSuffix(headline(t), "."), "Recommendation"
 	if r.Day != nil {
@@ -56,7 +58,7 @@ func Report(w io.Writer, s study.Study, r *study.Report, source Source, provenan
 			dayTable(p, r.Day)
 		})
 	}
-	add("recommendation", heading, func(p *Page) { recommendation(p, s.Engine, r, provenance.Warnings) }, nil, nil)
+	add("recommendation", heading, func(p *Page) { recommendation(p, s.Engine, r) }, nil, nil)
 	add("data", "Data", source.Facts, paint.histograms(), func(p *Page) {
 		if r.Shapes != nil {
 			Describe(source.Summary, "", r.Shapes).Text(p)
@@ -93,28 +95,46 @@ func Report(w io.Writer, s study.Study, r *study.Report, source Source, provenan
 
 // document gathers a page's sections, and keeps the first chart that could not be drawn.
 type document struct {
-	sections []section
-	err      error
+	warnings  []string
+	summary   []block // stands above the sections
+	forPhones bool    // each chart is also drawn narrow
+	sections  []section
+	err       error
 }
 
 func (d *document) add(id, title string, lead func(*Page), figures []Figure, rest func(*Page)) *section {
 	s := section{ID: id, Title: title, Lead: blocks(lead), Rest: blocks(rest)}
 	for _, f := range figures {
-		var svg bytes.Buffer
-		d.err = cmp.Or(d.err, f.Write(&svg, "svg"))
-		start := max(0, bytes.Index(svg.Bytes(), []byte("<svg"))) // after the XML prologue
-		s.Pictures = append(s.Pictures, picture{f.Title, template.HTML(svg.Bytes()[start:])})
+		drawn := picture{Title: f.Title, SVG: d.draw(f.Chart)}
+		if d.forPhones {
+			f.Narrow = true
+			drawn.Narrow = d.draw(f.Chart)
+		}
+		s.Pictures = append(s.Pictures, drawn)
 	}
 	d.sections = append(d.sections, s)
 	return &d.sections[len(d.sections)-1]
+}
+
+func (d *document) draw(c chart.Chart) template.HTML {
+	var svg bytes.Buffer
+	d.err = cmp.Or(d.err, c.Write(&svg, "svg"))
+	start := max(0, bytes.Index(svg.Bytes(), []byte("<svg"))) // after the XML prologue
+	return template.HTML(svg.Bytes()[start:])
 }
 
 func (d *document) write(w io.Writer, headline string, cautions []string) error {
 	if d.err != nil {
 		return d.err
 	}
+	var warnings []string
+	for _, warning := range d.warnings {
+		warnings = append(warnings, Line(warning))
+	}
+	open := min(len(warnings), 3) // the rest unfold, so that they do not push the answer off the screen
 	return template.Must(template.New("report").Parse(reportHTML)).Execute(w, map[string]any{
 		"Headline": Line(headline), "Sections": d.sections, "Cautions": cautions,
+		"Warnings": warnings[:open], "MoreWarnings": warnings[open:], "Summary": d.summary,
 		"CSS": template.CSS(reportCSS), "JS": template.JS(reportJS),
 	})
 }
@@ -136,7 +156,7 @@ func scheduleLead(p *Page, r *study.Report) {
 	}
 }
 
-func recommendation(p *Page, e policy.Engine, r *study.Report, warnings []string) {
+func recommendation(p *Page, e policy.Engine, r *study.Report) {
 	if r.Day != nil {
 		p.Say("%s This section and those down to the backtest take the whole history as it is.", headline(r.Table))
 	}
@@ -147,9 +167,6 @@ func recommendation(p *Page, e policy.Engine, r *study.Report, warnings []string
 	policyTable(p, r.Table)
 	Terms(p, r.Table.Instance)
 	solveFacts(p, e, r.Table)
-	for _, warning := range warnings[:min(len(warnings), 20)] {
-		p.Fact("Warning", "%s", warning)
-	}
 }
 
 func (v Provenance) facts(p *Page) {
