@@ -80,7 +80,7 @@ func TestDeliveryAndItsFailuresStandTogether(t *testing.T) {
 				u.says(oneLine(paragraph), "empty or full on 2 of 2 days")
 			}
 		}
-		u.says(oneLine(text), "hold each award", "Assumed --depth 0", "the promise was", "the floor was")
+		u.says(oneLine(text), "hold each award", "Assumed --depth 0", "Track record Promise ", "below the floor")
 	}
 	top, _, _ := strings.Cut(u.read("bid.html"), "<svg")
 	u.says(top, "hold each award", "empty or full on 2 of 2 days")

@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+	"unicode/utf8"
 
 	"github.com/rogpeppe/go-internal/testscript"
 
@@ -56,6 +57,31 @@ func TestTheBiddingPagesCommandsAndFile(t *testing.T) {
 	u.json("bid day.json").near("policies profit worst_expected_profit", 4*8*(6.2+9.5), 1e-9)
 }
 
+func (u *user) fitsTheScreen(text string) {
+	u.Helper()
+	for line := range strings.SplitSeq(text, "\n") {
+		if utf8.RuneCountInString(line) > 100 {
+			u.Errorf("a line has more than 100 columns: %s", line)
+		}
+	}
+}
+
+func TestTheHelpOfBidIsTrue(t *testing.T) {
+	u := newTrader(t)
+	help, _ := u.run(0, "bid --help-all")
+	for _, word := range []string{"exact", "opportunity", "volumes", "paper"} {
+		if regexp.MustCompile(`\b` + word + `\b`).MatchString(help) {
+			t.Errorf("the help of bid speaks of %q", word)
+		}
+	}
+	u.says(oneLine(help), "default: gonum for one reserve market; ipm with several markets, day-ahead prices or --charge")
+	for files, solver := range map[string]string{
+		"m/de-fcr.csv": "gonum", "m/de-fcr.csv m/de-afrr.csv": "ipm", "m/day-ahead.csv": "ipm", "m/de-fcr.csv --charge 9": "ipm",
+	} {
+		u.json("bid --power 10 --energy 20 --policies profit "+files).is("solver", solver)
+	}
+}
+
 func TestEveryCommandsHelpHasAnExampleThatWorks(t *testing.T) {
 	u := newPatientUser(t)
 	u.run(0, "sample --days 130 --every 1h --out sample.csv")
@@ -68,13 +94,16 @@ func TestEveryCommandsHelpHasAnExampleThatWorks(t *testing.T) {
 		return found
 	}
 	help, _ := u.run(0, "--help")
+	u.fitsTheScreen(help)
 	commands := names(help)
 	for i := 0; i < len(commands); i++ {
 		help, _ := u.run(0, commands[i]+" --help")
+		whole, _ := u.run(0, commands[i]+" --help-all")
+		u.fitsTheScreen(help + whole)
 		for _, sub := range names(help) {
 			commands = append(commands, commands[i]+" "+sub)
 		}
-		switch example := regexp.MustCompile(`Example:\s+(headroom ` + commands[i] + `.*)`).FindStringSubmatch(help); {
+		switch example := regexp.MustCompile(`Example:\s+(headroom ` + commands[i] + `(?:.*\\\n)*.*)`).FindStringSubmatch(help); {
 		case example == nil:
 			t.Errorf("%s has no example", commands[i])
 		case strings.HasPrefix(commands[i], "fetch"):

@@ -172,7 +172,10 @@ func (c Chart) build() (p *plot.Plot, legend []entry) {
 	styleAxis(&p.Y, c.LogY)
 	if c.XTicks != nil {
 		var ticks plot.ConstantTicks
-		for _, t := range c.XTicks {
+		for i, t := range c.XTicks {
+			if c.Narrow && len(c.XTicks) > 4 && i%2 == 1 {
+				t.Label = "" // its neighbours need the room
+			}
 			ticks = append(ticks, plot.Tick{Value: t.At, Label: t.Label})
 		}
 		p.X.Tick.Marker = ticks
@@ -189,13 +192,16 @@ func (c Chart) build() (p *plot.Plot, legend []entry) {
 	return p, legend
 }
 
+// textWidth leaves room for a wider font, which a browser takes where it has none of ours.
+func textWidth(style draw.TextStyle, text string) vg.Length { return 1.16 * style.Width(text) }
+
 // breakLines breaks a title at spaces, so that it keeps within a width.
 func breakLines(title string, style draw.TextStyle, width vg.Length) (broken string) {
 	for i, word := range strings.Fields(title) {
 		switch {
 		case i == 0:
 			broken = word
-		case style.Width(broken+" "+word) > width:
+		case textWidth(style, broken+" "+word) > width:
 			broken += "\n" + word
 		default:
 			broken += " " + word
@@ -258,7 +264,7 @@ func (s Series) plotter(points plotter.XYs, index int) interface {
 // legendColumns is two, unless a name needs more than half the width.
 func (c Chart) legendColumns(p *plot.Plot, legend []entry) int {
 	for _, e := range legend {
-		if p.X.Tick.Label.Width(e.name) > (c.width()-margin)/2-thumbWidth-margin {
+		if textWidth(p.X.Tick.Label, e.name) > (c.width()-margin)/2-thumbWidth-4 {
 			return 1
 		}
 	}

@@ -31,16 +31,16 @@ func ClockTicks(start time.Time, hours float64) (ticks []Tick) {
 // DateTicks mark at most five days or first days of months, on an axis of the days since a first one.
 func DateTicks(first time.Time, days int) (ticks []Tick) {
 	const most = 5
-	for _, step := range []int{1, 2, 4, 7, 14} {
-		if days/step < most {
-			for day := 0; day <= days; day += step {
+	for _, step := range []int{1, 2, 4, 7, 14, 21} {
+		if days <= most*step {
+			for day := 0; day < days; day += step {
 				ticks = append(ticks, Tick{float64(day), first.AddDate(0, 0, day).Format("2 Jan")})
 			}
 			return ticks
 		}
 	}
-	months := int(math.Ceil(float64(days+1) / 30 / (most - 1)))
-	for day := 0; day <= days; day++ {
+	months := int(math.Ceil(float64(days) / 30 / (most - 1)))
+	for day := 0; day < days; day++ {
 		date := first.AddDate(0, 0, day)
 		if date.Day() == 1 && (12*date.Year()+int(date.Month())-1)%months == 0 {
 			ticks = append(ticks, Tick{float64(day), date.Format("Jan 2006")})

@@ -78,9 +78,9 @@ var stageNames = map[bid.Stage]string{bid.Held: "held", bid.Offered: "offered no
 // powerChart stacks the markets: upward above zero, and downward below.
 func (b *Bid) powerChart() Figure {
 	styles := map[bid.Stage]chart.Style{bid.Held: chart.DarkFill, bid.Offered: chart.Fill, bid.Planned: chart.PaleFill}
-	c := chart.Chart{Title: "Power by market", Y: "MW: up or sold (+), down or bought (−)"}
+	c := chart.Chart{Title: "Power by market", Y: "MW (above 0: up, or sold)"}
 	if b.Problem.Day == nil {
-		c.Title, c.Y = "Power in reserve", "MW: up (+), down (−)"
+		c.Title, c.Y = "Power in reserve", "MW (above 0: upward)"
 	}
 	x := b.edges()
 	top, bottom := make([]float64, len(x)), make([]float64, len(x))
@@ -167,7 +167,7 @@ func (b *Bid) priceChart(name, direction string) Figure {
 		}
 	}
 	c := chart.Chart{
-		Title: Line(strings.TrimSpace(useName(name, direction) + " prices and offers")),
+		Title: Line("Prices and offers: " + useName(name, direction)),
 		Y:     Line(priceUnit(b.Problem)),
 		Series: []chart.Series{
 			band("80% of forecast prices", chart.PaleBand, x, fan[0], fan[4]),

@@ -7,11 +7,14 @@ import (
 
 	"github.com/headroom/headroom/host/internal/auction/bid"
 	"github.com/headroom/headroom/host/internal/auction/replay"
+	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/output/chart"
 )
 
 // offset is where a day begins on the time axis. Days without results keep their room.
-func (b *BidBacktest) offset(day int) float64 { return float64(b.Days[day].Date - b.Days[0].Date) }
+func (b *BidBacktest) offset(day int) float64 {
+	return float64((b.Days[day].Date - b.Days[0].Date) / calendar.Day)
+}
 
 // onCalendar gives a chart the backtest's time axis.
 func (b *BidBacktest) onCalendar(name string, c chart.Chart) Figure {
@@ -42,21 +45,24 @@ func (b *BidBacktest) moneyCharts() (figures []Figure) {
 		figures = append(figures, b.onCalendar("markets", c))
 	}
 	total := chart.Chart{Title: "Money so far, in all", Series: []chart.Series{b.soFar("earned", 0, own.Earned)}}
-	ahead := chart.Chart{Title: "How far ahead so far"}
+	ahead := chart.Chart{Title: "The lead so far"}
 	if own.Promised != nil {
 		total.Series = append(total.Series, b.soFar("promised", 7, own.Promised))
-		ahead.Series = append(ahead.Series, b.soFar("of the promise", 7, own.Above(own.Promised)))
+		ahead.Series = append(ahead.Series, b.soFar("ahead of the promise", 7, own.Above(own.Promised)))
 	}
 	if rival := b.Rival(); rival != "" && rival != b.lead().Name {
 		theirs := b.Totals(slices.Index(b.Policies, rival)).Earned
 		total.Series = append(total.Series, b.soFar("the rule "+rival, 1, theirs))
-		ahead.Series = append(ahead.Series, b.soFar("of the rule "+rival, 1, own.Above(theirs)))
+		ahead.Series = append(ahead.Series, b.soFar("ahead of the rule "+rival, 1, own.Above(theirs)))
 	}
 	if best := slices.Index(b.Policies, replay.Hindsight); best >= 0 && b.lead().Name != replay.Hindsight {
 		total.Series = append(total.Series, b.soFar("with hindsight", 3, b.Totals(best).Earned))
 	}
 	figures = append(figures, b.onCalendar("profit", total))
 	if ahead.Series != nil {
+		level := b.soFar("", 0, make([]float64, len(own.Earned)))
+		level.Style = chart.Plain
+		ahead.Series = append(ahead.Series, level)
 		figures = append(figures, b.onCalendar("lead", ahead))
 	}
 	if own.Promised != nil {

@@ -130,7 +130,7 @@ func (b *Bid) example() string {
 	if b.hasTimes() {
 		what += " from " + clockSpan(product.Start, product.End)
 	}
-	return fmt.Sprintf("The first offer is %s MW of %s at %s %s, with a chance of %s to be awarded.",
+	return fmt.Sprintf("The first offer is %s MW of %s at %s %s, and its chance of an award is %s.",
 		short(first.Capacity), what, b.prices().of(first.Price), priceUnit(b.Problem), chance(first))
 }
 

@@ -1,0 +1,44 @@
+package cli
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/urfave/cli/v2"
+)
+
+func TestHelpNamesEveryFlagAndTheWholeHelpDescribesIt(t *testing.T) {
+	var known []string
+	walk(new(call).commands(""), "", func(path string, command *cli.Command) {
+		short, whole := commandHelp(command, false), commandHelp(command, true)
+		for _, flag := range command.Flags {
+			name := flag.Names()[0]
+			known = append(known, name)
+			if !regexp.MustCompile(`(?m)(^  |,) --` + name + `([ ,]|$)`).MatchString(short) {
+				t.Errorf("the help of %s lacks --%s", path, name)
+			}
+			usage := strings.ReplaceAll(flag.(cli.DocGenerationFlag).GetUsage(), "`", "")
+			if !strings.Contains(strings.Join(strings.Fields(whole), " "), usage) {
+				t.Errorf("the whole help of %s does not describe --%s", path, name)
+			}
+		}
+	})
+	for _, name := range rareFlags {
+		if !slices.Contains(known, name) {
+			t.Errorf("the rare flag --%s is no flag", name)
+		}
+	}
+}
+
+func TestACommandsOwnFlagsComeFirst(t *testing.T) {
+	for name, want := range map[string]string{
+		"bid": "Battery", "backtest": "Backtest", "frontier": "Frontier", "compare": "Study", "solve": "Economics",
+		"sensitivity": "Sensitivity",
+	} {
+		if got := flagGroups(new(call).commands(name)[0].Flags)[0].title; !strings.HasPrefix(got, want) {
+			t.Errorf("the help of %s begins with %q, want %s", name, got, want)
+		}
+	}
+}
