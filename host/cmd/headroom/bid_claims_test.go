@@ -84,6 +84,8 @@ func TestDeliveryAndItsFailuresStandTogether(t *testing.T) {
 	}
 	top, _, _ := strings.Cut(u.read("bid.html"), "<svg")
 	u.says(top, "hold each award", "empty or full on 2 of 2 days")
+	header, _, _ := strings.Cut(top, "</header>")
+	u.says(header, "Warning:", "could not deliver in full on 2 of 2 days")
 }
 
 func TestASmallBatterysExplanations(t *testing.T) {

@@ -70,7 +70,7 @@ func TestABidsPageReadsOnAPhone(t *testing.T) {
 			}
 			top := u.evaluate(tab, `document.querySelector("header").innerText`)
 			u.says(top, "Warning:", "price taker", "Should earn", "Floor", "Promise ", "in a backtest of 3 days")
-			drawn := u.evaluate(tab, `[...document.querySelectorAll("svg text")].map(e => e.textContent).join(" ")`)
+			drawn := u.evaluate(tab, `[...document.querySelectorAll("svg text, figcaption")].map(e => e.textContent).join(" ")`)
 			u.says(drawn, append(c.says, "08:00", "24:00", "7 Feb 8 Feb 9 Feb", "0,000", "promised")...)
 		})
 	}

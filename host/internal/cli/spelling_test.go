@@ -53,8 +53,8 @@ func TestOnlyThisPackageNamesFlagsAndItSpellsEveryOption(t *testing.T) {
 }
 
 func TestEverySpellingJoinsAFieldOfTheLibraryToAFlag(t *testing.T) {
-	// Merging is a function of its own in the library.
-	fields := map[string]bool{"Merge": true}
+	// Merging and a bid's backtest are functions of their own in the library.
+	fields := map[string]bool{"Merge": true, "Backtest": true}
 	inspectCore(t, func(path string, node ast.Node) {
 		if field, is := node.(*ast.Field); is && filepath.Dir(path) == harness.Root("host") {
 			for _, name := range field.Names {

@@ -8,7 +8,6 @@ import (
 	"image/color"
 	"io"
 	"math"
-	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -116,7 +115,7 @@ func (p polygon) DrawGlyph(c *draw.Canvas, style draw.GlyphStyle, centre vg.Poin
 const (
 	fullWidth    = 380
 	narrowWidth  = 270
-	narrowHeight = 215
+	narrowHeight = 195
 	plotHeight   = 250
 	legendRow    = 14
 	thumbWidth   = 18
@@ -141,8 +140,8 @@ func sans(size vg.Length) font.Font {
 
 func (c Chart) build() (p *plot.Plot, legend []entry) {
 	p = plot.New()
+	p.Title.Text = c.Title
 	p.Title.TextStyle.Font = sans(12)
-	p.Title.Text = breakLines(c.Title, p.Title.TextStyle, c.width()-2*margin)
 	p.Title.Padding = 8
 	p.X.Label.Text, p.Y.Label.Text = c.X, c.Y
 	grid := plotter.NewGrid()
@@ -194,21 +193,6 @@ func (c Chart) build() (p *plot.Plot, legend []entry) {
 
 // textWidth leaves room for a wider font, which a browser takes where it has none of ours.
 func textWidth(style draw.TextStyle, text string) vg.Length { return 1.16 * style.Width(text) }
-
-// breakLines breaks a title at spaces, so that it keeps within a width.
-func breakLines(title string, style draw.TextStyle, width vg.Length) (broken string) {
-	for i, word := range strings.Fields(title) {
-		switch {
-		case i == 0:
-			broken = word
-		case textWidth(style, broken+" "+word) > width:
-			broken += "\n" + word
-		default:
-			broken += " " + word
-		}
-	}
-	return broken
-}
 
 func shorten(name string, most int) string {
 	if runes := []rune(name); len(runes) > most {

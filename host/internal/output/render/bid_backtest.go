@@ -189,8 +189,12 @@ func (b *BidBacktest) record() keyFigure {
 	lead, money := b.lead(), b.cash()
 	word := map[bool]string{true: "kept", false: "missed"}
 	share := float64(lead.DaysBelowFloor) / float64(len(b.Days))
+	days := count(len(b.Days), "day")
+	if len(b.Markets) > 1 {
+		days += " through all gates"
+	}
 	note := fmt.Sprintf("in a backtest of %s: %s earned for %s promised, and %s (%s%%) below the floor, where %s "+
-		"may be.", count(len(b.Days), "day"), money.amount(lead.Profit), money.of(lead.PromisedProfit),
+		"may be.", days, money.amount(lead.Profit), money.of(lead.PromisedProfit),
 		count(lead.DaysBelowFloor, "day"), fixed(100*share, 1), percent(1-b.terms().Alpha))
 	if len(b.Days) < 90 {
 		note += " Over less than three months, chance can decide either."
@@ -219,12 +223,23 @@ func (b *BidBacktest) delivered() string {
 		fixed(d.Undelivered, 1))
 }
 
+// deliveryWarnings are for a page, where calls that the lead could not serve must stand out.
+func (b *BidBacktest) deliveryWarnings() []string {
+	d := b.lead().Delivery
+	if len(d.ShortDays) == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("in a replay of past calls, the battery could not deliver in full on %d of %s",
+		len(d.ShortDays), count(d.Days, "day"))}
+}
+
 var ruleMeanings = map[string]string{
 	replay.Yesterday: "asks yesterday's average price, with equal sizes both ways",
 	replay.ScaledYesterday: "asks yesterday's average price times the factor that earned most in the last 90 days, " +
 		"with equal sizes both ways",
-	replay.SizedYesterday: "asks the prices of scaled-yesterday, with the sizes that would earn most at them",
-	replay.Hindsight:      "knows the day's prices, and no offers can earn more",
+	replay.SizedYesterday: "asks yesterday's average price times the factor that earned most in the last 90 days, " +
+		"with the sizes that would earn most at those prices",
+	replay.Hindsight: "knows the day's prices, and no offers can earn more",
 	replay.BetterLately: "gives each block to the reserve market in which a plain rule would have earned most in the " +
 		"last 7 days, trades the rest on those days' mean prices, and ends each day half full",
 }

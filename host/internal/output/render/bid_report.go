@@ -6,13 +6,16 @@ import "io"
 func (b *Bid) Report(w io.Writer, source Source, provenance Provenance) error {
 	past := b.past
 	d := document{warnings: provenance.Warnings, forPhones: true}
-	d.summary = blocks(func(p *Page) { b.summary(p, "since a backtest needs more than four weeks of results") })
+	d.summary = blocks(func(p *Page) {
+		b.summary(p, "since these offers have no backtest, which needs more than four weeks of results")
+	})
 	d.add("offers", "What to offer", b.offers, nil, nil)
 	d.add("day", "The day, if all offers are awarded", nil, b.dayCharts(), nil)
 	if past != nil {
 		d.add("backtest", "Past days", past.summary, past.moneyCharts(), past.scoreTable)
 	}
 	if past != nil && past.lead().Delivery != nil {
+		d.warnings = append(past.deliveryWarnings(), d.warnings...)
 		d.add("delivery", "Delivery", nil, []Figure{past.chargeChart()}, past.deliveryTable)
 	}
 	d.add("plan", "The plan in figures", b.plan, nil, nil)

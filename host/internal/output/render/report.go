@@ -105,11 +105,14 @@ type document struct {
 func (d *document) add(id, title string, lead func(*Page), figures []Figure, rest func(*Page)) *section {
 	s := section{ID: id, Title: title, Lead: blocks(lead), Rest: blocks(rest)}
 	for _, f := range figures {
-		drawn := picture{Title: f.Title, SVG: d.draw(f.Chart)}
+		drawn := picture{Title: f.Title}
 		if d.forPhones {
-			f.Narrow = true
-			drawn.Narrow = d.draw(f.Chart)
+			f.Title = "" // it becomes a caption, which can wrap
+			narrow := f.Chart
+			narrow.Narrow = true
+			drawn.Narrow = d.draw(narrow)
 		}
+		drawn.SVG = d.draw(f.Chart)
 		s.Pictures = append(s.Pictures, drawn)
 	}
 	d.sections = append(d.sections, s)
