@@ -118,6 +118,15 @@ func TestABidLeadsWithItsFiguresInPlainWords(t *testing.T) {
 	}
 }
 
+func TestEqualHoursShareARow(t *testing.T) {
+	u := newPatientUser(t)
+	u.write("dk.csv", hourlyResults(31))
+	// Under pay-as-cleared the best price is the cost, and 1 MW each way fits this battery in every hour.
+	text, _ := u.run(0, "bid dk.csv --power 1.25 --energy 9 --policies profit")
+	u.says(oneLine(text), "UP_00_01 to UP_23_24 1 1 at 0.00 (100%) DOWN_00_01 to DOWN_23_24 1 1 at 0.00 (100%)",
+		"paid the price at which the auction clears")
+}
+
 func TestProblemFilesHavePagesWithoutAClockOrARecord(t *testing.T) {
 	u := newPatientUser(t)
 	for _, file := range []string{"gates/gate-01", "gates/gate-12", "auctions/auction-01"} {

@@ -67,9 +67,13 @@ func (b *Bid) methodFacts(p *Page) {
 	for _, candidate := range b.Problem.Candidates {
 		names = append(names, candidate.Name)
 	}
-	p.Fact("Views", "the candidates %s. The worst is %s for the mean day, %s for the bad day, and %s for regret",
-		strings.Join(names, ", "), names[lead.Worst[goal.Loss]], names[lead.Worst[goal.CVaR]],
-		names[lead.Worst[goal.Regret]])
+	if len(names) == 1 {
+		p.Fact("View", "the candidate %s", names[0])
+	} else {
+		p.Fact("Views", "the candidates %s. The worst is %s for the mean day, %s for the bad day, and %s for regret",
+			strings.Join(names, ", "), names[lead.Worst[goal.Loss]], names[lead.Worst[goal.CVaR]],
+			names[lead.Worst[goal.Regret]])
+	}
 	if lead.Name == optimise.Names[optimise.Compromise] {
 		p.Fact("Balance", "%s", b.balance())
 	}

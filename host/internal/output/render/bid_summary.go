@@ -130,8 +130,12 @@ func (b *Bid) example() string {
 	if b.hasTimes() {
 		what += " from " + clockSpan(product.Start, product.End)
 	}
-	return fmt.Sprintf("The first offer is %s MW of %s at %s %s, and its chance of an award is %s.",
+	text := fmt.Sprintf("The first offer is %s MW of %s at %s %s, and its chance of an award is %s.",
 		short(first.Capacity), what, b.prices().of(first.Price), priceUnit(b.Problem), chance(first))
+	if product.Payment == market.PayAsCleared {
+		text += " If awarded, it is paid the price at which the auction clears, which is at least the one it asks."
+	}
+	return text
 }
 
 // delivery says whether the battery can serve the offers.

@@ -101,31 +101,39 @@ func chance(o offer.Offer) string {
 	return string(text) + "%"
 }
 
+// ladder is one product's offers in words.
+func (b *Bid) ladder(product int) (rungs []string) {
+	for _, o := range b.Lead.Offers {
+		if o.Product == product {
+			rungs = append(rungs, fmt.Sprintf("%s at %s (%s)", short(o.Capacity), b.prices().of(o.Price), chance(o)))
+		}
+	}
+	return rungs
+}
+
+// offerTable has a row for each product. If they would not fit a screen, it joins neighbours with the same offers.
 func (b *Bid) offerTable(p *Page) {
+	const screenful = 12
+	products, sizes := b.Problem.Products, b.Problem.Sizes(b.Lead.Offers)
+	alike := func(i, j int) bool {
+		return len(products) > screenful && products[i].Market == products[j].Market &&
+			products[i].Direction == products[j].Direction && slices.Equal(b.ladder(i), b.ladder(j))
+	}
 	g := Grid{Header: []string{"product", "MW", "offers: MW at price (chance of an award)"}}
-	for j, product := range b.Problem.Products {
-		var total float64
-		var ladder []string
-		for _, o := range b.Lead.Offers {
-			if o.Product != j {
-				continue
-			}
-			total += o.Capacity
-			ladder = append(ladder, fmt.Sprintf("%s at %s (%s)", short(o.Capacity), b.prices().of(o.Price), chance(o)))
+	for first, end := range runs(len(products), alike) {
+		name, size, ladder := products[first].Name, any(short(sizes[first])), b.ladder(first)
+		if end > first+1 {
+			name += " to " + products[end-1].Name
+		}
+		if len(b.markets()) > 1 {
+			name = products[first].Market + " " + name
+		} else if ladder == nil {
+			ladder = []string{"none"}
 		}
 		// Long ladders go on in the next row.
-		name, size := product.Name, any(short(total))
-		if len(b.markets()) > 1 {
-			if name = product.Market + " " + name; ladder == nil {
-				continue
-			}
-		}
 		for line := range slices.Chunk(ladder, 3) {
 			g.Add(name, size, strings.Join(line, ", "))
 			name, size = "", nil
-		}
-		if ladder == nil {
-			g.Add(name, size, "none")
 		}
 	}
 	p.Table(g)
