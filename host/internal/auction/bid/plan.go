@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/headroom/headroom/host/internal/auction/dispatch"
 	"github.com/headroom/headroom/host/internal/auction/market"
 	"github.com/headroom/headroom/host/internal/auction/offer"
 )
@@ -75,10 +76,10 @@ func newPlan(problem *offer.Problem, policy Policy) *Plan {
 		}
 	}
 	p.Volume.Up, p.Volume.Down = p.mostOffered()
-	for l, size := range policy.Later {
-		p.add(problem.Day.Later[l].Product, Planned, size)
-	}
 	if problem.Day != nil {
+		for l, size := range fitLater(problem.Day.Holding(problem.Products, sizes), policy) {
+			p.add(problem.Day.Later[l].Product, Planned, size)
+		}
 		p.addTrades(problem, policy)
 	}
 	return p
@@ -107,6 +108,33 @@ func (p *Plan) cutIntoIntervals(problem *offer.Problem, sizes []float64) {
 		p.Slots = append(p.Slots, Slot{t, hours, end, space.Least, space.Most})
 		hours = end
 	}
+}
+
+// fitLater is the MW planned for later auctions, within the power that the schedule leaves. They were planned
+// beside trades of any size, and trades in whole steps can take a little more.
+func fitLater(day *dispatch.Day, policy Policy) []float64 {
+	sizes := slices.Clone(policy.Later)
+	trim := func(t int, left float64, need func(market.Needs) float64) {
+		var users []int
+		var taken float64
+		for l, size := range sizes {
+			if later := day.Later[l]; later.From <= t && t < later.To && need(later.Needs) > 0 {
+				users = append(users, l)
+				taken += size * need(later.Needs)
+			}
+		}
+		if left = max(left, 0); taken > left {
+			for _, l := range users {
+				sizes[l] *= left / taken
+			}
+		}
+	}
+	for t, space := range day.Spaces() {
+		power := policy.Schedule[t].Power
+		trim(t, space.Sell-max(power, 0), func(n market.Needs) float64 { return n.UpPower })
+		trim(t, space.Buy-max(-power, 0), func(n market.Needs) float64 { return n.DownPower })
+	}
+	return sizes
 }
 
 // addTrades are this gate's orders, or else the trades that the day-ahead gate is expected to make.

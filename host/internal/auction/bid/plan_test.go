@@ -13,7 +13,7 @@ import (
 func TestAPlanHasEachMarketInItsStageAndDirection(t *testing.T) {
 	fcr := market.Product{Market: "fcr", Direction: market.Both, From: 0, To: 2}
 	up := market.Product{Market: "afrr", Direction: market.Up, From: 1, To: 2, Hours: 3, Needs: market.Needs{UpHours: 1}}
-	down := market.Product{Market: "mfrr", Direction: market.Down, From: 0, To: 1}
+	down := market.Product{Market: "mfrr", Direction: market.Down, From: 0, To: 1, Needs: market.Needs{DownPower: 1}}
 	problem := &offer.Problem{}
 	problem.Products = []market.Product{up}
 	problem.Day = &dispatch.Day{
@@ -22,14 +22,15 @@ func TestAPlanHasEachMarketInItsStageAndDirection(t *testing.T) {
 		Held:      []dispatch.Holding{{Product: fcr, Capacity: 2}},
 		Later:     []dispatch.Prospect{{Product: down}},
 	}
-	policy := Policy{Later: []float64{1.5}, Schedule: []dispatch.Flow{{Power: -4}, {Power: 1}}}
+	// Buying 4 MW leaves 6 MW of the 8 that were planned downward.
+	policy := Policy{Later: []float64{8}, Schedule: []dispatch.Flow{{Power: -4}, {Power: 1}}}
 	policy.Offers = []offer.Offer{{Price: 5, Capacity: 3}, {Price: 9, Capacity: 2}}
 	want := &Plan{
 		Slots: []Slot{{0, 0, 1, 0, 20}, {1, 1, 4, 5, 20}},
 		Layers: []Layer{
 			{"fcr", Held, false, []float64{2, 2}, []float64{2, 2}},
 			{"afrr", Offered, false, []float64{0, 5}, []float64{0, 0}},
-			{"mfrr", Planned, false, []float64{0, 0}, []float64{1.5, 0}},
+			{"mfrr", Planned, false, []float64{0, 0}, []float64{6, 0}},
 			{market.DayAhead, Planned, true, []float64{0, 1}, []float64{4, 0}},
 		},
 		Volume: Volume{Up: 5, Products: 1},
