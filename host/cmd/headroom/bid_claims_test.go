@@ -80,10 +80,12 @@ func TestDeliveryAndItsFailuresStandTogether(t *testing.T) {
 				u.says(oneLine(paragraph), "empty or full on 2 of 2 days")
 			}
 		}
-		u.says(oneLine(text), "hold each award", "Assumed --depth 0", "the promise was", "the floor was")
+		u.says(oneLine(text), "hold each award", "Assumed --depth 0", "Track record Promise ", "below the floor")
 	}
 	top, _, _ := strings.Cut(u.read("bid.html"), "<svg")
 	u.says(top, "hold each award", "empty or full on 2 of 2 days")
+	header, _, _ := strings.Cut(top, "</header>")
+	u.says(header, "Warning:", "could not deliver in full on 2 of 2 days")
 }
 
 func TestASmallBatterysExplanations(t *testing.T) {
