@@ -2,6 +2,7 @@ package render
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -37,6 +38,9 @@ func (b *Bid) summary(p *Page, noBacktest string) {
 	if b.Problem.Day != nil && len(b.Problem.Day.Held) > 0 {
 		scope += ", on top of the money for what is already held"
 	}
+	if b.Problem.TradesEnergy() {
+		scope += b.drawdown()
+	}
 	record := keyFigure{Label: "Track record", Value: "Not checked", Note: noBacktest}
 	if !b.hasTimes() {
 		record.Note = "since a problem file has no past days"
@@ -50,6 +54,19 @@ func (b *Bid) summary(p *Page, noBacktest string) {
 		keyFigure{Label: "Floor", Value: money.amount(b.Lead.Promise.Floor),
 			Note: "or more on " + percent(b.Problem.Alpha) + " of such days"},
 		record)
+}
+
+// drawdown points out cash that comes from emptying the store, or goes into filling it.
+func (b *Bid) drawdown() string {
+	day := b.Problem.Day
+	change, word := b.Lead.Schedule[len(b.Lead.Schedule)-1].Charge-day.Charge, "more"
+	if math.Abs(change) < day.Battery.Energy/10 {
+		return ""
+	}
+	if change < 0 {
+		word = "less"
+	}
+	return fmt.Sprintf(", in cash: the day ends with %s MWh %s in store", fixed(math.Abs(change), 1), word)
 }
 
 func (b *Bid) volume() keyFigure {
