@@ -3,6 +3,7 @@
 package audit
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
 	"time"
@@ -14,6 +15,25 @@ type Day struct {
 	Profits  map[string]float64
 	Offers   map[string][]Offer
 	Schedule map[string][]Flow
+	Promised map[string]struct{ Profit, Floor float64 }
+	Awarded  map[string][]bool // in the order of the offers
+}
+
+// UnmarshalJSON also marks the offers that were awarded.
+func (d *Day) UnmarshalJSON(text []byte) error {
+	type plain Day
+	if err := json.Unmarshal(text, (*plain)(d)); err != nil {
+		return err
+	}
+	for policy, offers := range d.Offers {
+		if len(d.Awarded[policy]) != len(offers) {
+			return fmt.Errorf("%s does not say which offers of %s were awarded", d.Date, policy)
+		}
+		for i := range offers {
+			offers[i].Awarded = d.Awarded[policy][i]
+		}
+	}
+	return nil
 }
 
 // Offer is an offer or an order in that JSON.

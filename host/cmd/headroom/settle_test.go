@@ -25,12 +25,7 @@ func TestAMorningGivesTheOffersAndTheMoneyOfTheBacktest(t *testing.T) {
 	u := newPatientUser(t)
 	u.run(0, "sample --markets --days 35 --out m")
 	flags, markets := u.morningFlags(), []string{"de-fcr", "de-afrr", "day-ahead"}
-	var backtest struct {
-		Days []struct {
-			audit.Day
-			Promised map[string]struct{ Profit, Floor float64 }
-		}
-	}
+	var backtest struct{ Days []audit.Day }
 	u.decode(&backtest, "bid"+flags+" --charge 8 --backtest 2024-02-03 --policies compromise")
 	whole := map[string]string{}
 	for _, name := range markets {

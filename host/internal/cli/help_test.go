@@ -34,7 +34,7 @@ func TestHelpNamesEveryFlagAndTheWholeHelpDescribesIt(t *testing.T) {
 
 func TestACommandsOwnFlagsComeFirst(t *testing.T) {
 	for name, want := range map[string]string{
-		"bid": "Battery", "backtest": "Backtest", "frontier": "Frontier", "compare": "Study", "solve": "Economics",
+		"bid": "Site", "backtest": "Backtest", "frontier": "Frontier", "compare": "Study", "solve": "Economics",
 		"sensitivity": "Sensitivity",
 	} {
 		if got := flagGroups(new(call).commands(name)[0].Flags)[0].title; !strings.HasPrefix(got, want) {

@@ -39,13 +39,14 @@ func (b *BidBacktest) Render() Result {
 func (b *BidBacktest) fields() Object {
 	var days []Object
 	for _, day := range b.Days {
-		var offers, profits, promised, schedules Object
+		var offers, profits, promised, schedules, awarded Object
 		for policy, name := range b.Policies {
-			made, list := day.Bids[policy], []Object{}
+			made, list, wins := day.Bids[policy], []Object{}, []bool{}
 			for _, o := range made.Offers {
-				awarded := Field{"awarded", offer.Wins(o.Price, day.Marginal[o.Product])}
-				list = append(list, append(offerFields(day.Problem, o), awarded))
+				list = append(list, offerFields(day.Problem, o))
+				wins = append(wins, offer.Wins(o.Price, day.Marginal[o.Product]))
 			}
+			awarded = append(awarded, Field{name, wins})
 			offers = append(offers, Field{name, list})
 			profits = append(profits, Field{name, made.Profit})
 			if made.Promise != nil {
@@ -54,6 +55,7 @@ func (b *BidBacktest) fields() Object {
 			schedules = append(schedules, Field{name, scheduleFields(made.Schedule)})
 		}
 		fields := Object{{"date", day.Problem.Date}, {"profits", profits}, {"promised", promised}, {"offers", offers}}
+		fields = append(fields, Field{"awarded", awarded})
 		if b.Markets != nil {
 			fields = append(fields, Field{"schedule", schedules})
 		}
