@@ -49,6 +49,9 @@ func germanMarkets() []string {
 	return slices.Concat(realFiles("de-auctions/*"), realFiles("de-fcr/*"), named("day-ahead", "de-day-ahead.csv"))
 }
 
+// judge writes how a policy did against a rival, beside the least ratios of their profits and their worst tenths.
+type judge func(t bidBacktest, days, policy, rival string, theirs bidScore, least, leastTenth float64)
+
 // markets judges a battery that serves several.
 func (b *bench) markets(out io.Writer) error {
 	if realFiles("de-fcr/*") == nil {
@@ -64,7 +67,8 @@ func (b *bench) markets(out io.Writer) error {
 		if leastTenth > 0 {
 			tenthText = fmt.Sprintf("%.3f (%g)", tenth, leastTenth)
 		}
-		fmt.Fprintf(money, "%s\t%s\t%.1f\t%s\t%.3f (%g)\t%s\t%s\n", days, policy, ours.Profit/10/float64(len(t.Days))*0.365,
+		fmt.Fprintf(money, "%s\t%s\t%.1f\t%s\t%.3f (%g)\t%s\t%s\n", days, policy,
+			ours.Profit/10/float64(len(t.Days))*0.365,
 			rival, ratio, least, tenthText, verdict(ratio >= least && (leastTenth == 0 || tenth >= leastTenth)))
 		t.promise(kept, days, policy)
 		log.Printf("%s: %.3f of %s, and %.3f of the promise", days, ratio, rival, ours.Profit/ours.Promised)
@@ -91,7 +95,7 @@ func (b *bench) markets(out io.Writer) error {
 }
 
 // vendor judges published forecasts of 2017, and made-up ones that are pure noise.
-func (b *bench) vendor(row func(t bidBacktest, days, policy, rival string, theirs bidScore, least, leastTenth float64)) {
+func (b *bench) vendor(row judge) {
 	prices := named("day-ahead", "more/epf-prices.csv")
 	with := func(path, policies string) bidBacktest {
 		return b.backtestGates(append(prices, "--forecast", "day-ahead="+path), 20, "2017-01-01", policies)

@@ -41,7 +41,8 @@ func (o BatchOptions) Validate() error {
 	}
 	switch {
 	case sum%37 != 0 || o.EIC[15] == '-':
-		return fault.Input("{EIC} %s is mistyped: its last character, the check character, does not fit the others", o.EIC)
+		return fault.Input("{EIC} %s is mistyped: its last character, the check character, does not fit the others",
+			o.EIC)
 	case o.EIC[2] != 'Y':
 		return fault.Input("{EIC} %s is not the EIC of an area, whose third character is Y", o.EIC)
 	}
@@ -101,7 +102,8 @@ func NewBatch(b *Bid, o BatchOptions) (*Batch, error) {
 		return nil, err
 	}
 	if len(offers) > MaxBatch {
-		return nil, fault.Input("%w: the bid has %d, and regelleistung.net takes %d", ErrBatchSize, len(offers), MaxBatch)
+		return nil, fault.Input("%w: the bid has %d, and regelleistung.net takes %d", ErrBatchSize, len(offers),
+			MaxBatch)
 	}
 	batch := &Batch{}
 	if len(offers) == 0 {

@@ -34,8 +34,9 @@ type BidOptions struct {
 	// Formulation is "cuts", which adds rungs and rows as they matter, or "full", which needs a sparse solver.
 	Formulation string
 	// Policies are the ones wanted, by default all: "profit", "cvar", "regret" and "compromise", and in a backtest also
-	// the rules "yesterday", "scaled-yesterday", "hindsight" and "sized-yesterday". Where the charge is followed, the rules
-	// are "better-lately" and "hindsight", and "alone" bids each market as if it were the only one.
+	// the rules "yesterday", "scaled-yesterday", "hindsight" and "sized-yesterday".
+	// Where the charge is followed, the rules are "better-lately" and "hindsight",
+	// and "alone" bids each market as if it were the only one.
 	// Without the compromise, the first of them in that order is recommended.
 	Policies []string
 }

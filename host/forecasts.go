@@ -64,7 +64,8 @@ func (d *Data) ReadForecasts(ctx context.Context, o ReadOptions, name string, pa
 	}
 	// A table that gives every day 24 hours has local times, which no zone can place.
 	if plain.Zone = nil; forecasts == nil {
-		if local, _ := ReadMarkets(ctx, plain, files); local != nil && local.markets != nil && local.markets[0].Zone == nil {
+		if local, _ := ReadMarkets(ctx, plain, files); local != nil && local.markets != nil &&
+			local.markets[0].Zone == nil {
 			forecasts = local
 		}
 	}

@@ -72,7 +72,8 @@ func readRows(ctx context.Context, read func(*table.Input) ([]results.Held, erro
 // notAmong leaves out the rows that repeat one of some others. Each of the others matches one row at most.
 func notAmong(rows, others []results.Held) (kept []results.Held) {
 	key := func(r results.Held) string {
-		return fmt.Sprintf("%d %q %q %s %g %g", r.Date, r.Market, strings.ToUpper(r.Product), r.Direction, r.Price, r.Capacity)
+		return fmt.Sprintf("%d %q %q %s %g %g", r.Date, r.Market, strings.ToUpper(r.Product), r.Direction, r.Price,
+			r.Capacity)
 	}
 	unmatched := map[string][]results.Held{}
 	for _, other := range others {
@@ -81,7 +82,8 @@ func notAmong(rows, others []results.Held) (kept []results.Held) {
 	for _, row := range rows {
 		alike := unmatched[key(row)]
 		i := slices.IndexFunc(alike, func(other results.Held) bool {
-			sameTime := row.Start.IsZero() || other.Start.IsZero() || row.Start.Equal(other.Start) && row.End.Equal(other.End)
+			sameTime := row.Start.IsZero() || other.Start.IsZero() || row.Start.Equal(other.Start) &&
+				row.End.Equal(other.End)
 			return sameTime && (row.HasMarket || other.HasMarket)
 		})
 		if i < 0 {

@@ -67,7 +67,8 @@ func holding(day *gates.Day, row results.Held, gate int) (dispatch.Holding, erro
 	named := slices.DeleteFunc(slices.Clone(day.Reserves()), func(p market.Product) bool {
 		return !strings.EqualFold(p.Name, row.Product) || row.Market != "" && p.Market != row.Market
 	})
-	closed := slices.DeleteFunc(slices.Clone(named), func(p market.Product) bool { return site.GateOf(p.Market) >= gate })
+	closed := slices.DeleteFunc(slices.Clone(named),
+		func(p market.Product) bool { return site.GateOf(p.Market) >= gate })
 	switch {
 	case len(closed) > 1:
 		return dispatch.Holding{}, fmt.Errorf("both %s and %s have the product %s; say which in the column market",
@@ -78,8 +79,8 @@ func holding(day *gates.Day, row results.Held, gate int) (dispatch.Holding, erro
 	case len(closed) == 1:
 		return dispatch.Holding{Product: closed[0], Capacity: row.Capacity}, nil
 	case len(named) > 0:
-		return dispatch.Holding{}, fault.Input("the gates are out of order: this is an award of %s, whose gate has not "+
-			"closed when %s is bid. They come in the order %s; choose a later one with {Gate}", named[0].Market,
+		return dispatch.Holding{}, fault.Input("the gates are out of order: this is an award of %s, whose gate "+
+			"has not closed when %s is bid. They come in the order %s; choose a later one with {Gate}", named[0].Market,
 			site.NamesAt(gate)[0], strings.Join(site.Names(), ", "))
 	}
 	return foreignHolding(day, row)
@@ -98,8 +99,10 @@ func foreignHolding(day *gates.Day, row results.Held) (dispatch.Holding, error) 
 	}
 	if p.To == 0 || day.Site.GateOf(row.Market) >= 0 {
 		example := intervals[0].Start.Format(time.RFC3339)
-		return dispatch.Holding{}, fmt.Errorf("%s has no product %.60q on %s; an award of another market needs a start "+
-			"and an end within that day, like %s", cmp.Or(row.Market, "the battery"), row.Product, day.Whole.Date, example)
+		return dispatch.Holding{}, fmt.Errorf("%s has no product %.60q on %s; an award of another market needs "+
+			"a start "+
+			"and an end within that day, like %s", cmp.Or(row.Market, "the battery"), row.Product, day.Whole.Date,
+			example)
 	}
 	b := day.Empty.Battery
 	b.Duration = market.UsualHours(row.Direction)

@@ -126,14 +126,16 @@ func (s *settling) settleOffers() error {
 		if err != nil {
 			return err
 		}
-		if s.page.Currency = cmp.Or(s.page.Currency, read.Currency); read.Currency != "" && read.Currency != s.page.Currency {
+		if s.page.Currency = cmp.Or(s.page.Currency, read.Currency); read.Currency != "" &&
+			read.Currency != s.page.Currency {
 			return fault.Input("%s: this offer is paid in %s and earlier ones in %s; settle each market by itself",
 				row.Place, read.Currency, s.page.Currency)
 		}
 		s.page.Synthetic = s.page.Synthetic || read.Summary.Synthetic
 		p := settled.Product
 		if !row.Start.IsZero() && !(row.Start.Equal(p.Start) && row.End.Equal(p.End)) {
-			s.warn("%s: the start and the end are not those of %s, and the offer is settled by that name", row.Place, p.Name)
+			s.warn("%s: the start and the end are not those of %s, and the offer is settled by that name", row.Place,
+				p.Name)
 		}
 		if o.Payment+read.Payment == "" && !p.IsOrder() {
 			s.assume("{Payment} pay-as-bid for %s, since the file does not tell", read.Summary.Files[0])
@@ -167,8 +169,8 @@ func (s *settling) carryAwards() {
 	}
 	again := func(row results.Held) bool { return row.Date == s.date && row.HasMarket && offered[row.Market] }
 	if i := slices.IndexFunc(carried, again); i >= 0 {
-		s.warn("%s: this award is of the same auction as the offers, but not among their awards. It is kept beside them; "+
-			"delete it if these offers replace it", carried[i].Place)
+		s.warn("%s: this award is of the same auction as the offers, but not among their awards. It is kept "+
+			"beside them; delete it if these offers replace it", carried[i].Place)
 	}
 	s.page.Awards = append(carried, won...)
 }
@@ -218,8 +220,8 @@ func (s *settling) followCharge() {
 	charges := append([]float64{*start}, replay.Traded(*start, b.OneWay(), s.page.Offers)...)
 	const rounding = 1e-6
 	if i := slices.IndexFunc(charges, func(e float64) bool { return e < -rounding || e > energy+rounding }); i >= 0 {
-		s.page.NoCharge = fmt.Sprintf("from a charge of %g MWh, the executed orders lead to %.4g MWh, which the battery "+
-			"cannot have", *start, charges[i])
+		s.page.NoCharge = fmt.Sprintf("from a charge of %g MWh, the executed orders lead to %.4g MWh, which the "+
+			"battery cannot have", *start, charges[i])
 		s.warn("%s", s.page.NoCharge)
 		return
 	}

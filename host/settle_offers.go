@@ -62,7 +62,8 @@ type marketDay struct {
 func (o AuctionOptions) marketDays(d *Data, date int64) (days []marketDay, err error) {
 	reserves := slices.DeleteFunc(slices.Clone(d.markets), isEnergy)
 	for _, read := range d.markets {
-		terms := market.Terms{Payment: cmp.Or(read.Payment, o.Payment, market.PayAsBid), Cost: *cmp.Or(o.Cost, new(0.0))}
+		terms := market.Terms{Payment: cmp.Or(read.Payment, o.Payment, market.PayAsBid),
+			Cost: *cmp.Or(o.Cost, new(0.0))}
 		if len(reserves) == 1 {
 			terms.Payment = cmp.Or(o.Payment, terms.Payment)
 		}
@@ -131,8 +132,10 @@ func marketOf(row results.Held, days []marketDay, name string) (marketDay, error
 	case 1:
 		return having[0], nil
 	}
-	return marketDay{}, option.Errorf("both %s and %s have the product %s; say which in the column market, or with {Gate}",
-		cmp.Or(having[0].read.Market, "the unnamed market"), cmp.Or(having[1].read.Market, "the unnamed market"), row.Product)
+	return marketDay{}, option.Errorf("both %s and %s have the product %s; say which in the column market, or "+
+		"with {Gate}",
+		cmp.Or(having[0].read.Market, "the unnamed market"), cmp.Or(having[1].read.Market, "the unnamed market"),
+		row.Product)
 }
 
 func unknownProduct(row results.Held, days []marketDay) error {

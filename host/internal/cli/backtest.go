@@ -46,7 +46,8 @@ func (c *call) backtestCommand() *cli.Command {
 			category("Output", option("decisions-out", "", "save every test observation with each policy's capacity "+
 				"as a CSV `FILE`")),
 		),
-	}, "headroom backtest sample.csv --train 90d --test 30d --candidates empirical --vary wasserstein:radius=5/20", c.backtest)
+	}, "headroom backtest sample.csv --train 90d --test 30d --candidates empirical --vary "+
+		"wasserstein:radius=5/20", c.backtest)
 }
 
 func (c *call) backtest() error {

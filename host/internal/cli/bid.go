@@ -160,7 +160,9 @@ func (c *call) bidOn(data *host.Data, o host.BidBacktestOptions, files bidFiles)
 }
 
 // solveBid also lists the files that come from the bid alone. It writes none.
-func (c *call) solveBid(data *host.Data, o host.BidBacktestOptions, files bidFiles) (*host.Bid, []atomicfile.File, error) {
+func (c *call) solveBid(
+	data *host.Data, o host.BidBacktestOptions, files bidFiles,
+) (*host.Bid, []atomicfile.File, error) {
 	auction, err := host.NewAuction(c.ctx, data, o.Auction)
 	if err != nil {
 		return nil, nil, err

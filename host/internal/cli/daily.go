@@ -41,7 +41,8 @@ func (c *call) tomorrow(data *host.Data) (time.Time, error) {
 func (c *call) warnIfOver(data *host.Data, auction *host.Auction) {
 	for _, m := range data.Markets() {
 		if m.Last >= auction.Date && (len(data.Markets()) == 1 || slices.Contains(auction.Markets, m.Name)) {
-			c.warn(fmt.Sprintf("the results of this gate already reach to %s, so its auction for tomorrow is over", m.Last))
+			c.warn(fmt.Sprintf("the results of this gate already reach to %s, so its auction for tomorrow is over",
+				m.Last))
 		}
 	}
 }

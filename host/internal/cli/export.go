@@ -18,8 +18,8 @@ func (c *call) exportCommand() *cli.Command {
 			"or for an auction problem the MW in its columns offer_PRODUCT_at_PRICE.",
 		Flags: slices.Concat(problemFlags(), decisionFlags("step", "at"),
 			reworded(solverFlags()[:1], map[string]string{
-				"solver": "`SOLVER` that finds the optimum: gonum, ipm, clp, another plugin, or for a capacity exact. " +
-					"A gate's problem takes ipm unless this is given",
+				"solver": "`SOLVER` that finds the optimum: gonum, ipm, clp, another plugin, or for a capacity " +
+					"exact. A gate's problem takes ipm unless this is given",
 			}),
 			category("Output", option("out", "", "write to `FILE` (default: standard output)"))),
 	}, "headroom export sample.csv --scalarization weighted-sum --grid 200 --out model.mps", c.export)

@@ -17,7 +17,8 @@ const fetchExample = "headroom fetch rte --from 2024-01-01 --to 2025-01-01 --out
 
 func (c *call) fetchCommand() *cli.Command {
 	return &cli.Command{
-		Name: "fetch", Usage: "Download a history", Description: "Example:\n\n   " + fetchExample, HideHelpCommand: true,
+		Name: "fetch", Usage: "Download a history", Description: "Example:\n\n   " +
+			fetchExample, HideHelpCommand: true,
 		Subcommands: []*cli.Command{c.command(cli.Command{
 			Name: "rte", Usage: "Download French aFRR activations and prices",
 			Description: "Needs RTE_CLIENT_ID and RTE_CLIENT_SECRET in the environment, " +

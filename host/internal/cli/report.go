@@ -18,7 +18,8 @@ func (c *call) reportCommand() *cli.Command {
 	return c.command(cli.Command{
 		Name: "report", Usage: "How much should I reserve, and why? All on one page", ArgsUsage: "FILE...",
 		Description: "Writes one HTML file that works offline: the recommendation, data, fits, " +
-			"frontier with weight sliders, sensitivity and backtest. The page of a bid comes from `headroom bid --report`.",
+			"frontier with weight sliders, sensitivity and backtest. The page of a bid comes from `headroom bid " +
+			"--report`.",
 		Flags: slices.Concat(
 			problemFlags(),
 			decisionFlags(),

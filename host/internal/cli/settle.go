@@ -39,8 +39,8 @@ func settleFlags() []cli.Flag {
 func (c *call) settleCommand() *cli.Command {
 	return c.withSite(c.command(cli.Command{
 		Name: "settle", Usage: "What did my offers win and earn?", ArgsUsage: "RESULTS...",
-		Description: "Holds the offers that were sent against the day's results, and prints the awards and their money. " +
-			"With the battery and the earlier results, it also says what was promised.\n" +
+		Description: "Holds the offers that were sent against the day's results, and prints the awards and " +
+			"their money. With the battery and the earlier results, it also says what was promised.\n" +
 			"The awards are inferred from the marginal prices, so check them against the market's own notice.",
 		Flags: settleFlags(),
 	}, "headroom settle auctions.csv --offers offers.csv --out won.csv", c.settle))
@@ -82,7 +82,8 @@ func (c *call) settle() error {
 		return err
 	}
 	c.warnAll("", s.Warnings)
-	return c.deliver(s, atomicfile.File{Path: paths[0], Fill: s.SaveAwards}, atomicfile.File{Path: paths[1], Fill: s.SaveCharge})
+	return c.deliver(s, atomicfile.File{Path: paths[0], Fill: s.SaveAwards},
+		atomicfile.File{Path: paths[1], Fill: s.SaveCharge})
 }
 
 // readThrough leaves out the results after a day, whose blocks may be others than that day's.

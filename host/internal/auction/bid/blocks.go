@@ -52,7 +52,8 @@ func blocks(day *dispatch.Day, open []dispatch.Prospect) (all []Block, err error
 		for _, interval := range day.Intervals[all[i].From:all[i].To] {
 			hours += interval.Hours
 		}
-		all[i].Uses = append(all[i].Uses, Use{market.DayAhead, market.Energy, max(0, free-still) / hours / day.Battery.Power})
+		all[i].Uses = append(all[i].Uses, Use{market.DayAhead, market.Energy,
+			max(0, free-still) / hours / day.Battery.Power})
 	}
 	return all, err
 }

@@ -18,7 +18,8 @@ const (
 // It takes tomorrow to be like the day itself, with nothing held, and does not depend on the day's first charge.
 //
 // Let W(e) be the value of a day that starts at e, and U(e) that of one that ends there. The best charge maximises
-// U + W. The range grows from there for as long as a straight line stays close to W, and the price is that line's slope.
+// U + W. The range grows from there for as long as a straight line stays close to W, and the price is that line's
+// slope.
 // If energy is not traded, the line must be level.
 func (d Day) KeepingOpen(traded bool) (*Day, error) {
 	energy := d.Battery.Energy

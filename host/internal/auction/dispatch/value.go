@@ -85,7 +85,8 @@ func (d *Day) Worth() (float64, error) {
 // Err is the first failure, after which the results mean nothing.
 func (v *Value) Err() error { return v.err }
 
-// At returns the cut that touches V at some awards. If the battery cannot hold them, it returns a limit that they break.
+// At returns the cut that touches V at some awards.
+// If the battery cannot hold them, it returns a limit that they break.
 func (v *Value) At(awards []float64) (cut *Cut, feasible bool) {
 	for j, award := range awards {
 		v.solver.SetBounds(j, award, award)

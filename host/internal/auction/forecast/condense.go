@@ -39,7 +39,8 @@ func CommonDays(outlooks []*Outlook) (common [][]int) {
 func Condense(p *offer.Problem, outlooks []*Outlook) error {
 	days := CommonDays(outlooks)
 	if len(days) < LeastDays-2 {
-		return fault.Input("the markets have only %d recent days in common, and a forecast needs %d", len(days)+2, LeastDays)
+		return fault.Input("the markets have only %d recent days in common, and a forecast needs %d", len(days)+2,
+			LeastDays)
 	}
 	ranked := joined(outlooks, days, make([]int, len(outlooks)))
 	groups := groupByLevel(ranked)

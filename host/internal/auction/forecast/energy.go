@@ -23,7 +23,7 @@ type shapes struct {
 	prices                 grid
 	level, usualLevel      grid // one column: the day's mean, and its recent mean
 	size                   grid // one column: how far prices have lately lain from their day's mean
-	weeklySize grid // one column: the logarithm of how this weekday usually stands to that
+	weeklySize             grid // one column: the logarithm of how this weekday usually stands to that
 	shape                  grid
 	days, fortnight, month grid // the shape's recent means
 	weekly, kindred        grid // how this weekday, and this kind of day, usually stand to the fortnight
@@ -44,7 +44,8 @@ func newShapes(r *market.History) *shapes {
 	h.size = daily(func(day int) float64 { return math.Exp(usual[day][0]) })
 	h.weeklySize = departures(logarithms, usual, 0.15, aWeek)
 	h.shape = h.prices.apply(func(day, slot int) float64 {
-		return math.Asinh((h.prices[day][slot] - h.level[day][0]) / (tame * (h.size.at(day-1, 0) + spreads[day][0]) / 2))
+		size := (h.size.at(day-1, 0) + spreads[day][0]) / 2
+		return math.Asinh((h.prices[day][slot] - h.level[day][0]) / (tame * size))
 	})
 	h.days, h.fortnight, h.month = h.shape.smoothed(2), h.shape.smoothed(7), h.shape.smoothed(21)
 	h.weekly = departures(h.shape, h.fortnight, 0.15, aWeek)
@@ -144,7 +145,8 @@ func (h *shapes) proven(foreseen grid, prices []float64) []float64 {
 		said += weight * floats.Dot(shape, shape)
 	}
 	more := max(0, came)/cmp.Or(said, 1) - 1
-	return floats.AddScaledTo(make([]float64, len(prices)), prices, min(more, more/2, 0.25), shapeOf(slices.Clone(prices)))
+	return floats.AddScaledTo(make([]float64, len(prices)), prices, min(more, more/2, 0.25),
+		shapeOf(slices.Clone(prices)))
 }
 
 // shapeOf takes their mean from some prices, in place.

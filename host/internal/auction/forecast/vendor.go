@@ -37,8 +37,8 @@ func vendorRows(h *market.History, dates []int64) (rows grid, vendors []Vendor, 
 	case h.Forecasts[h.Next()] == nil:
 		return nil, vendors, []string{"your forecasts do not cover the day, so it is bid without them"}
 	case vendors[0].Days < leastVendorDays:
-		return nil, vendors, []string{fmt.Sprintf("your forecasts cover fewer than %d past days, which is too few to judge "+
-			"them by, so the day is bid without them", leastVendorDays)}
+		return nil, vendors, []string{fmt.Sprintf("your forecasts cover fewer than %d past days, which is too "+
+			"few to judge them by, so the day is bid without them", leastVendorDays)}
 	}
 	return append(rows, h.Forecasts[h.Next()]), vendors, nil
 }

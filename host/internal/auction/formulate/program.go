@@ -131,7 +131,8 @@ func (p *Program) addLimits(limits []battery.Limit) {
 func (p *Program) addLevels(aim Aim) {
 	for j, name := range []string{"loss", "cvar", "regret"} {
 		if aim.Needs(j) {
-			p.levels[j] = p.variable(name, p.frame.lowest(), min(p.frame.highest(), (aim.Ideal[j]+aim.Limits[j])/p.frame.Unit))
+			p.levels[j] = p.variable(name, p.frame.lowest(),
+				min(p.frame.highest(), (aim.Ideal[j]+aim.Limits[j])/p.frame.Unit))
 		}
 	}
 }

@@ -37,8 +37,9 @@ func (s *Site) Day(date int64) (*Day, error) {
 				"their days; see {Zone}", first.Market, first.Start.Format(time.RFC3339), h.Market.Name,
 				products[0].Start.Format(time.RFC3339))
 		}
+		zone := d.Products[0][0].Start.Location()
 		for _, p := range products {
-			cuts = append(cuts, p.Start.In(d.Products[0][0].Start.Location()), p.End.In(d.Products[0][0].Start.Location()))
+			cuts = append(cuts, p.Start.In(zone), p.End.In(zone))
 		}
 	}
 	slices.SortStableFunc(cuts, time.Time.Compare)

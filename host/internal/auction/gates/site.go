@@ -32,7 +32,8 @@ func NewSite(setting offer.Problem, use offer.Use, f forecast.Forecaster, market
 		return nil, fault.Input("there are %d markets, and the limit is %d", len(markets), MaxMarkets)
 	}
 	s := &Site{Setting: setting, Use: use, Forecaster: f, Markets: slices.Clone(markets), gates: []int{0}}
-	slices.SortStableFunc(s.Markets, func(a, b *market.History) int { return cmp.Compare(a.Market.Gate, b.Market.Gate) })
+	byGate := func(a, b *market.History) int { return cmp.Compare(a.Market.Gate, b.Market.Gate) }
+	slices.SortStableFunc(s.Markets, byGate)
 	for i := 1; i < len(s.Markets); i++ {
 		gate := s.gates[i-1]
 		if s.Markets[i].Market.Gate > s.Markets[i-1].Market.Gate {
@@ -49,7 +50,8 @@ func NewSite(setting offer.Problem, use offer.Use, f forecast.Forecaster, market
 			spans += "; " + h.Market.Name + " has " + calendar.FormatDate(h.Days[0].Date) + " to " +
 				calendar.FormatDate(h.Last())
 		}
-		return nil, fault.Input("the files are not one market's results, and their markets have no day in common%s", spans)
+		return nil, fault.Input("the files are not one market's results, and their markets have no day in common%s",
+			spans)
 	}
 	return s, use.Day(&setting).ValidateUse()
 }

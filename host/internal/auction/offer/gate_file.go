@@ -111,7 +111,8 @@ func (g *Gate) fill(p *Problem, terms market.Terms) error {
 	p.Day = d
 	for _, interval := range g.Intervals {
 		outage := p.Battery.Power - *cmp.Or(interval.Power, &p.Battery.Power)
-		d.Intervals = append(d.Intervals, dispatch.Interval{Hours: interval.Hours, Price: interval.Price, Outage: outage})
+		d.Intervals = append(d.Intervals, dispatch.Interval{Hours: interval.Hours, Price: interval.Price,
+			Outage: outage})
 	}
 	if err := cmp.Or(d.ValidateUse(), d.ValidateIntervals(), g.check(terms)); err != nil {
 		return err
@@ -174,7 +175,8 @@ func (g *Gate) check(terms market.Terms) error {
 			return fault.Input("%q has %d entries, and the limit is %d", list.key, len(list.products), MaxProducts)
 		}
 		for j, p := range list.products {
-			if err := cmp.Or(p.check(len(g.Intervals)), p.checkFigure(list.figure), p.terms(terms).Validate()); err != nil {
+			if err := cmp.Or(p.check(len(g.Intervals)), p.checkFigure(list.figure),
+				p.terms(terms).Validate()); err != nil {
 				return fault.Input("entry %d of %q (%.60s): %w", j+1, list.key, p.name(), err)
 			}
 		}

@@ -93,7 +93,8 @@ func Read(name string, in io.Reader, defaults File) (*File, error) {
 		Version int    `json:"version"`
 		Kind    string `json:"kind"`
 	}
-	if json.Unmarshal(text, &head) == nil && (head.Version < oneMarket || head.Version > anyGate || head.Kind != "auction") {
+	if json.Unmarshal(text, &head) == nil &&
+		(head.Version < oneMarket || head.Version > anyGate || head.Kind != "auction") {
 		return nil, fault.Input(`%s has the version %d and the kind %.40q; this release reads versions %d and %d of `+
 			`"auction"`, name, head.Version, head.Kind, oneMarket, anyGate)
 	}
@@ -142,7 +143,8 @@ func decode[Version any](name string, text []byte, defaults Version) (Version, e
 
 // Optional lists the terms that have defaults.
 func Optional() []string {
-	return []string{"efficiency", "duration", "recharge", "cost", "alpha", "payment", "wear", "cycles", "charge", "end_charge"}
+	return []string{"efficiency", "duration", "recharge", "cost", "alpha", "payment", "wear", "cycles", "charge",
+		"end_charge"}
 }
 
 // omitted lists the terms that a valid file leaves out.
@@ -151,7 +153,7 @@ func omitted(text []byte) (keys []string) {
 	_ = json.Unmarshal(text, &top)
 	_ = json.Unmarshal(top["battery"], &battery) // the battery may be left out whole
 	for _, key := range Optional() {
-		if top[key] == nil && battery[key] == nil {
+		if top[key] == nil && (battery[key] == nil || battery[key].Kind() == 'n') {
 			keys = append(keys, key)
 		}
 	}

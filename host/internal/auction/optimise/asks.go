@@ -34,7 +34,8 @@ func (s *solver) score(t *task, offers []offer.Offer) offer.Score {
 }
 
 // asking lowers prices that are not paid. Under pay-as-cleared an offer wins the same scenarios at any price down to
-// the next lower one. Real prices fall between, and there it should win just if it is paid what its MW would earn later.
+// the next lower one. Real prices fall between, and there it should win just if it is paid what its MW would earn
+// later.
 func (s *solver) asking(offers []offer.Offer, rest *offer.Rest) []offer.Offer {
 	m := s.model
 	asking := slices.Clone(offers)

@@ -33,7 +33,9 @@ func MostProfit(ctx context.Context, plugin checked.Solver, m *offer.Model, o Op
 }
 
 // Single finds the offers for one objective at a gate. They are those that [Solve] gives if no other is wanted.
-func Single(ctx context.Context, plugin checked.Solver, m *offer.Model, o Options, objective int) ([]offer.Offer, error) {
+func Single(
+	ctx context.Context, plugin checked.Solver, m *offer.Model, o Options, objective int,
+) ([]offer.Offer, error) {
 	s, err := newSolver(ctx, plugin, m, o.Full)
 	if err != nil {
 		return nil, err

@@ -75,6 +75,9 @@ type Record struct {
 	Warnings  []string
 }
 
+// carried is the awards that each policy holds over midnight.
+type carried = [][]market.Award
+
 // Run bids every day from a date on.
 func (b Backtest) Run(ctx context.Context, history *market.History, from int64) (*Record, error) {
 	if from > history.Last() {
@@ -93,9 +96,9 @@ func (b Backtest) Run(ctx context.Context, history *market.History, from int64) 
 		record.Days = append(record.Days, Day{Day: day, Problem: forecast.Day(b.Setting, history.Market, day.Date)})
 	}
 	rules := newRules(b, history, first)
-	held := slices.Repeat([][]market.Award{b.Awards}, len(b.Policies))
-	err := inTurn(ctx, len(record.Days), held, func(ctx context.Context, i int, before func() ([][]market.Award, error)) (
-		[][]market.Award, error,
+	held := slices.Repeat(carried{b.Awards}, len(b.Policies))
+	err := inTurn(ctx, len(record.Days), held, func(ctx context.Context, i int, before func() (carried, error)) (
+		carried, error,
 	) {
 		defer b.Done(1)
 		day := &record.Days[i]
@@ -125,7 +128,7 @@ func (r *Record) finish() {
 }
 
 func (b Backtest) bid(
-	ctx context.Context, history *market.History, day *Day, rules rules, before func() ([][]market.Award, error),
+	ctx context.Context, history *market.History, day *Day, rules rules, before func() (carried, error),
 ) (err error) {
 	var outlook *forecast.Outlook
 	if slices.ContainsFunc(b.Policies, IsSolved) {

@@ -72,10 +72,9 @@ func (b Backtest) AddAlone(ctx context.Context, r *Record, site *gates.Site, pol
 			return err
 		}
 		profits := make([]float64, len(r.Days))
-		if own != nil {
-			for i, day := range r.Days {
-				profits[i] = own.Days[slices.IndexFunc(own.Days, func(d Day) bool { return d.Date == day.Date })].Bids[0].Profit
-			}
+		for i := 0; own != nil && i < len(r.Days); i++ {
+			same := slices.IndexFunc(own.Days, func(d Day) bool { return d.Date == r.Days[i].Date })
+			profits[i] = own.Days[same].Bids[0].Profit
 		}
 		totals, cvars := r.resample(profits)
 		r.Alone = append(r.Alone, Alone{h.Market.Name, policy, totals[0], cvars[0], r.perMWYear(totals[0])})

@@ -46,7 +46,8 @@ func readRows(in *table.Input, priced bool) (held []Held, err error) {
 	if !bytes.ContainsAny(head, "\r\n0123456789") && bytes.Contains(head, []byte("capacity")) {
 		return nil, nil
 	}
-	tables, err := table.Read(in, table.Options{}, func(h table.Header) (table.Choice, error) { return chooseHeld(h, priced) })
+	tables, err := table.Read(in, table.Options{},
+		func(h table.Header) (table.Choice, error) { return chooseHeld(h, priced) })
 	if err != nil {
 		return nil, err
 	}

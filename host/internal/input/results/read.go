@@ -120,7 +120,8 @@ func (l *Loader) join(all []quote) (*Results, error) {
 	shifts := l.findSchedule(all)
 	quotes := l.within(all)
 	if len(quotes) == 0 {
-		return nil, fault.Input("%s: there is no whole day of results to use between {From} and {To}; they run from %s "+
+		return nil, fault.Input("%s: there is no whole day of results to use between {From} and {To}; they run "+
+			"from %s "+
 			"to %s", l.files(), calendar.FormatDate(l.dateOf(all[0])), calendar.FormatDate(l.dateOf(all[len(all)-1])))
 	}
 	endBlocks := func(quotes []quote) error { return l.endBlocks(quotes, shifts) }

@@ -182,7 +182,8 @@ func (b *Bid) fields() Object {
 	}
 	ideal := b.Solved.Least
 	floats.Add(ideal[:], b.Solved.Goal.Target[:])
-	return slices.Concat(Object{{"date", date}, {"gate", b.markets()[0]}}, auctionFields(b.Problem, b.Solver, b.assumed()),
+	return slices.Concat(Object{{"date", date}, {"gate", b.markets()[0]}},
+		auctionFields(b.Problem, b.Solver, b.assumed()),
 		b.gateFields(), Object{
 			{"work", b.Solved.Work},
 			{"step", b.Solved.Options.Step},

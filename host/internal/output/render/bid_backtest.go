@@ -139,7 +139,8 @@ func (b *BidBacktest) cash() cash {
 }
 
 func (b *BidBacktest) period() string {
-	return fmt.Sprintf("%s from %s to %s", count(len(b.Days), "day"), b.terms().Date, b.Days[len(b.Days)-1].Problem.Date)
+	return fmt.Sprintf("%s from %s to %s", count(len(b.Days), "day"), b.terms().Date,
+		b.Days[len(b.Days)-1].Problem.Date)
 }
 
 func (b *BidBacktest) headline() string {
@@ -322,7 +323,8 @@ func (b *BidBacktest) scoreTable(p *Page) {
 		case s.Idle:
 			p.Fact("Rule", "%s could offer nothing with this battery and step, so it is no rival", s.Name)
 		case s.Name == replay.Hindsight && b.Markets != nil:
-			p.Fact("Rule", "%s knows the day's prices in every market, and carries its own charge over midnight", s.Name)
+			p.Fact("Rule", "%s knows the day's prices in every market, and carries its own charge over midnight",
+				s.Name)
 		default:
 			p.Fact("Rule", "%s %s", s.Name, ruleMeanings[s.Name])
 		}

@@ -33,7 +33,8 @@ func (b *BidBacktest) vendorWorth(p *Page) {
 	for _, v := range b.Vendors {
 		doubt := "; so few days cannot tell that from chance"
 		if v.Worth.BeyondNoise != nil {
-			doubt = ", with a " + percent(b.Bootstrap.Confidence) + " interval from " + string(money.of(v.Worth.Interval[0])) +
+			doubt = ", with a " + percent(b.Bootstrap.Confidence) + " interval from " +
+				string(money.of(v.Worth.Interval[0])) +
 				" to " + string(money.of(v.Worth.Interval[1]))
 		}
 		p.Say("Your forecasts of %s were worth %s%s. Without them %s earned %s.", cmp.Or(v.Market, "the market"),

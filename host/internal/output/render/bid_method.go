@@ -31,7 +31,8 @@ func (b *Bid) method(p *Page) {
 	b.policyTable(p)
 	text := fmt.Sprintf("The offers above are those of the policy %s.", b.Lead.Name)
 	regret, money := b.Lead.Objectives[goal.Regret], b.cash()
-	if rounding := regret - b.Lead.Unrounded.Objectives[goal.Regret]; rounding > 0 && money.of(rounding) != money.of(0) {
+	if rounding := regret - b.Lead.Unrounded.Objectives[goal.Regret]; rounding > 0 &&
+		money.of(rounding) != money.of(0) {
 		text += fmt.Sprintf(" Their regret is %s. Of that, %s is the cost of rounding to steps of %s MW.",
 			money.amount(regret), money.amount(rounding), Number(b.step()))
 	}

@@ -125,7 +125,8 @@ func (b *Bid) whyNothing() string {
 		return "There is nothing to trade: the awards leave no room, or no spread of prices pays for the losses and " +
 			"the wear."
 	case b.Problem.Day != nil:
-		return "There is nothing to offer here: the battery has no room, or its MW are worth more in the rest of the day."
+		return "There is nothing to offer here: the battery has no room, or its MW are worth more in the rest " +
+			"of the day."
 	case slices.Max(b.Solved.Model.Room.Most) < max(b.Solved.Options.Step, 1e-9) && len(b.Restrictions) > 0:
 		return "There is nothing to offer: outages, prequalified limits or held awards leave the battery no room."
 	case slices.Max(b.Solved.Model.Room.Most) < max(b.Solved.Options.Step, 1e-9):

@@ -101,7 +101,8 @@ func (s *Settlement) fields() Object {
 }
 
 func (s *Settlement) grid() Grid {
-	g := Grid{Header: strings.Fields("date market product direction start end price capacity awarded marginal_price money")}
+	g := Grid{Header: strings.Fields("date market product direction start end price capacity awarded " +
+		"marginal_price money")}
 	for _, o := range s.Offers {
 		p := o.Product
 		g.Add(s.Date, p.Market, p.Name, p.Direction, instant(p.Start), instant(p.End), asked(o), o.Capacity, o.Awarded,
@@ -142,7 +143,8 @@ func (s *Settlement) headline() string {
 			won++
 		}
 	}
-	return "Settlement" + day + ": " + strconv.Itoa(won) + " of " + count(len(s.Offers), "offer") + " won, and earned " +
+	return "Settlement" + day + ": " + strconv.Itoa(won) + " of " + count(len(s.Offers), "offer") +
+		" won, and earned " +
 		s.cash().amount(s.Total) + "."
 }
 
@@ -162,10 +164,14 @@ func (s *Settlement) offerTable(p *Page) {
 	p.Table(g)
 	var notes []string
 	if slices.ContainsFunc(s.Offers, func(o replay.Settled) bool { return !o.Product.IsOrder() }) {
-		notes = append(notes, "Prices of reserve are per MW and hour. An offer counts as won in full if it asks no more "+
+		notes = append(notes, "Prices of reserve are per MW and hour. An offer counts as won in full if it asks "+
+			"no more "+
 			"than the marginal price. The market may cut or refuse one that asks just that, so check its own notice.")
 	}
-	if slices.ContainsFunc(s.Offers, func(o replay.Settled) bool { return !o.Product.IsOrder() && o.Product.Cost > 0 }) {
+	if slices.ContainsFunc(s.Offers, func(o replay.Settled) bool {
+		return !o.Product.IsOrder() &&
+			o.Product.Cost > 0
+	}) {
 		notes = append(notes, "The money for reserve is what is left after {Cost}.")
 	}
 	if slices.ContainsFunc(s.Offers, func(o replay.Settled) bool { return o.Product.IsOrder() }) {
@@ -185,7 +191,8 @@ func (s *Settlement) promise(p *Page) {
 			"all the day's offers are settled together."
 	}
 	p.Say("The promise was %s on average, and %s or more on %s of days (the floor). It covers %s. %s",
-		s.cash().amount(s.Promise.Profit), s.cash().amount(s.Promise.Floor), percent(s.Alpha), listed(s.Covers), meaning)
+		s.cash().amount(s.Promise.Profit), s.cash().amount(s.Promise.Floor), percent(s.Alpha), listed(s.Covers),
+		meaning)
 }
 
 // listed joins names as in "a, b and c".

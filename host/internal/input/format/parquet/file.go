@@ -155,7 +155,8 @@ func (f *file) addColumn(element meta.SchemaElement, path []string, outer field)
 	}
 	f.row.Set(len(f.names), "", isNumber)
 	f.names = append(f.names, cell.Clean(name))
-	f.columns = append(f.columns, &column{file: f, leaf: f.leaves - 1, element: element, level: outer.level, text: text})
+	f.columns = append(f.columns, &column{file: f, leaf: f.leaves - 1, element: element, level: outer.level,
+		text: text})
 	return nil
 }
 
