@@ -6,7 +6,14 @@
 //	problem, err := host.NewProblem(ctx, data, host.ProblemOptions{})
 //	decision, err := host.Solve(ctx, problem, host.SolveOptions{})
 //
-// [TraceFrontier], [Vary] and [RunBacktest] ask further questions, and [Write] prints any answer as the command does.
+// [TraceFrontier], [NewSensitivity] and [RunBacktest] ask further questions. A bid takes three calls too:
+//
+//	data, err := host.ReadAuctions(ctx, host.ReadOptions{}, "fcr.xlsx", "afrr.xlsx", "day-ahead.csv")
+//	auction, err := host.NewAuction(ctx, data, host.AuctionOptions{Power: 10, Energy: 20})
+//	bid, err := host.SolveBid(ctx, auction, host.BidOptions{})
+//
+// [Settle] finds what its offers won, and [RunBidBacktest] bids past days. [Write] prints any answer as the
+// command does.
 //
 // The zero value of each options struct gives the command's defaults. Solvers and fitters are those of package
 // [github.com/headroom/headroom/sdk]. By default the bundled ones run inside your process. Pass your own in

@@ -11,17 +11,24 @@ import (
 	"github.com/headroom/headroom/host/internal/harness"
 )
 
-var updateTutorial = flag.Bool("update", false, "rewrite the numbers in the output that docs/tutorial.md shows")
+var updateTutorial = flag.Bool("update", false, "rewrite the numbers in the output that the tutorials and the README show")
 
 var (
 	// A step is a command, whose lines may be continued by a backslash, and the output shown for it.
-	tutorialStep   = regexp.MustCompile("(?s)```console\n\\$ (.*?[^\\\\])\n(.*?)```")
+	// That ends at the next command, or with the block.
+	tutorialStep   = regexp.MustCompile(`(?m)^\$ ((?:.*\\\n)*.*)\n((?:[^$\x60\n].*\n|\n)*)`)
 	tutorialNumber = regexp.MustCompile(`[-+]?\d[\d.]*`)
 )
 
-func TestTheTutorialShowsWhatIsPrinted(t *testing.T) {
-	u := newPatientUser(t)
-	path := harness.Root("docs", "tutorial.md")
+func TestTheTutorialsShowWhatIsPrinted(t *testing.T) {
+	t.Parallel()
+	for _, page := range []string{"docs/tutorial.md", "docs/bid-tutorial.md", "README.md"} {
+		t.Run(page, func(t *testing.T) { followTutorial(newPatientUser(t), harness.Root(page)) })
+	}
+}
+
+// followTutorial runs a page's commands in order, and compares what they print with what the page shows.
+func followTutorial(u *user, path string) {
 	text, err := os.ReadFile(path)
 	u.must(err)
 	page := string(text)
@@ -29,17 +36,21 @@ func TestTheTutorialShowsWhatIsPrinted(t *testing.T) {
 	steps := tutorialStep.FindAllStringSubmatch(page, -1)
 	commands := strings.Count(page, "$ headroom")
 	if len(steps) == 0 || len(steps) != commands {
-		t.Fatalf("%d of the tutorial's %d commands open a console block", len(steps), commands)
+		u.Fatalf("%d of the page's %d commands begin a line", len(steps), commands)
 	}
 	for _, step := range steps {
-		block, command, shown := step[0], step[1], step[2]
-		current := currentExcerpt(t, shown, u.shell(command))
-		if current != shown && !*updateTutorial {
-			t.Errorf("%s\nis shown with\n%s\nbut prints\n%s\nif that is right, run with -update", command, shown, current)
+		whole, command, shown := step[0], step[1], step[2]
+		output := u.shell(command)
+		if shown == "" && output != "" {
+			u.Errorf("%s\nis shown without output, but prints\n%s", command, output)
 		}
-		page = strings.Replace(page, block, "```console\n$ "+command+"\n"+current+"```", 1)
+		current := currentExcerpt(u.T, shown, output)
+		if current != shown && !*updateTutorial {
+			u.Errorf("%s\nis shown with\n%s\nbut prints\n%s\nif that is right, run with -update", command, shown, current)
+		}
+		page = strings.Replace(page, whole, "$ "+command+"\n"+current, 1)
 	}
-	if *updateTutorial && !t.Failed() {
+	if *updateTutorial && !u.Failed() {
 		u.must(os.WriteFile(path, []byte(page), 0o666))
 	}
 }
@@ -61,7 +72,7 @@ func currentExcerpt(t *testing.T, shown, output string) string {
 			at = slices.IndexFunc(rest, func(printed string) bool { return withoutFigures(printed) == withoutFigures(line) })
 		}
 		if at < 0 {
-			t.Fatalf("edit the tutorial: nothing like %q is printed at its place in\n%s", line, output)
+			t.Fatalf("edit the page: nothing like %q is printed at its place in\n%s", line, output)
 		}
 		current.WriteString(rest[at] + "\n")
 		rest = rest[at+1:]

@@ -41,7 +41,23 @@ func TestTheREADMEsCommands(t *testing.T) {
 	u := newPatientUser(t)
 	text, err := os.ReadFile(harness.Root("README.md"))
 	u.must(err)
-	u.says(u.shell(string(regexp.MustCompile("(?s)```sh\n(.*?)```").FindSubmatch(text)[1])), "Reserve", "(synthetic data)", "wrote report.html")
+	blocks := regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllStringSubmatch(string(text), -1)
+	if len(blocks) != 3 {
+		t.Fatalf("the README has %d blocks of commands, and this test knows 3", len(blocks))
+	}
+	firstGate, secondGate, reserve := blocks[0][1], blocks[1][1], blocks[2][1]
+
+	// The sample stands in for the downloads. FCR's result for the last day comes out between the gates.
+	u.shell(`headroom sample --markets --days 32 --out all
+		mkdir downloads
+		grep -v ^2024-02-01 all/de-fcr.csv > downloads/fcr.csv
+		grep -v ^2024-02-01 all/de-afrr.csv > downloads/afrr.csv
+		grep -v ^2024-02-01 all/day-ahead.csv > prices.csv`)
+	u.says(u.shell(firstGate), "Offers in de-fcr for Thursday 2024-02-01", "wrote fcr.json", "wrote fcr.html")
+	u.write("downloads/fcr.csv", u.read("all/de-fcr.csv"))
+	u.says(u.shell(secondGate), "wrote won.csv", "Offers in de-afrr for Thursday 2024-02-01", "wrote afrr.json")
+
+	u.says(u.shell(reserve), "Reserve", "(synthetic data)", "wrote report.html")
 }
 
 func TestTheBiddingPagesCommandsAndFile(t *testing.T) {
