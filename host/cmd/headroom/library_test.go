@@ -18,7 +18,8 @@ func (u *user) runManualsProgram(heading string) string {
 		u.must(err)
 		return string(text)
 	}
-	program := regexp.MustCompile("(?s)## " + heading + "\n.*?```go\n(.*?)```").FindStringSubmatch(read("docs", "library.md"))
+	block := regexp.MustCompile("(?s)## " + heading + "\n.*?```go\n(.*?)```")
+	program := block.FindStringSubmatch(read("docs", "library.md"))
 	if program == nil {
 		u.Fatalf("the page has no program under %q", heading)
 	}

@@ -11,7 +11,7 @@ import (
 	"github.com/headroom/headroom/host/internal/harness"
 )
 
-var updateTutorial = flag.Bool("update", false, "rewrite the numbers in the output that the tutorials and the README show")
+var updateTutorial = flag.Bool("update", false, "rewrite the numbers that the tutorials and the README show")
 
 var (
 	// A step is a command, whose lines may be continued by a backslash, and the output shown for it.
