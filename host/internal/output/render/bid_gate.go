@@ -15,7 +15,7 @@ import (
 
 // leftOut is said wherever the charge is followed.
 const leftOut = "intraday trading and payment for activated energy, which are a large part of what batteries earn; " +
-	"and the wear and the charge that activations cost. Our offers move no price"
+	"and the wear and the charge that activations cost. The offers are taken to move no price"
 
 // markets names those that are bid.
 func (b *Bid) markets() (names []string) {
