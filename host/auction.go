@@ -31,6 +31,8 @@ type AuctionOptions struct {
 	Cycles *float64 // the most full cycles in a day; 2
 	// Gate names the market to bid. By default it is the first that has no result for the delivery day.
 	Gate string
+	// Step is that of [BidOptions], which must be the same. A gate counts on no later market in which none fits.
+	Step *float64
 
 	For     time.Time // the delivery day; by default the day after the last that every market has
 	Payment string    // "pay-as-bid" or "pay-as-cleared"; by default the layout's

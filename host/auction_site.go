@@ -71,7 +71,12 @@ func (o AuctionOptions) site(d *Data, r recipe, terms market.Terms) (*gates.Site
 		}
 		histories = append(histories, o.historyOf(d, read, rules, own, b))
 	}
-	return gates.NewSite(r.setting, o.use(r.file), r.forecaster, histories)
+	site, err := gates.NewSite(r.setting, o.use(r.file), r.forecaster, histories)
+	if err != nil {
+		return nil, err
+	}
+	site.Step = *cmp.Or(o.Step, new(1.0))
+	return site, nil
 }
 
 // fromSite makes the problem of one gate.
@@ -138,8 +143,9 @@ func (o AuctionOptions) gate(site *gates.Site, date int64) (gate int, warnings [
 			"inform the forecast", site.NamesAt(open)[0], day))
 	}
 	if gate > 0 && o.Held == nil {
-		warnings = append(warnings, option.Sprintf("the gate of %s has closed, and nothing is taken to be won there; "+
-			"give the awards with {Held}", site.NamesAt(gate - 1)[0]))
+		closed := slices.DeleteFunc(site.Names(), func(name string) bool { return site.GateOf(name) >= gate })
+		warnings = append(warnings, option.Sprintf("the auctions of %s have closed, and nothing is taken to be won "+
+			"there; give the awards with {Held}", strings.Join(closed, " and ")))
 	}
 	return gate, warnings, nil
 }

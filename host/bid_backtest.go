@@ -77,6 +77,7 @@ var ErrNoDays = fault.Sentinel("there is no day to test on")
 // RunBidBacktest bids each day from earlier days only, and settles the offers at the day's prices.
 func RunBidBacktest(ctx context.Context, d *Data, o BidBacktestOptions) (*BidBacktest, error) {
 	var c checks
+	o.Auction.Step = o.Bid.Step
 	r, badAuction := o.Auction.recipe(d)
 	options, badBid := o.Bid.options()
 	o.BlockDays = cmp.Or(o.BlockDays, 7)

@@ -70,7 +70,8 @@ func (d *Data) ReadForecasts(ctx context.Context, o ReadOptions, name string, pa
 		}
 	}
 	if forecasts == nil {
-		return nil, fmt.Errorf("the forecasts of %s: %w", name, err)
+		return nil, fmt.Errorf("the forecasts of %s: %w. Forecasts need no options if they are laid out like the "+
+			"results, or have a column of times beside up and down, or beside price", name, err)
 	}
 	return d.WithForecasts(name, forecasts)
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"regexp"
 	"strings"
 	"testing"
 )
@@ -39,6 +40,9 @@ func TestForecastsThatDoNotFitAreRefusedOrLeftOutAloud(t *testing.T) {
 	}
 	_, stderr := u.run(0, bid+"day-ahead=m/day-ahead.csv")
 	u.says(stderr, "your forecasts do not cover the day")
+	u.write("spike.csv", regexp.MustCompile(`(2024-02-09T05:00\+01:00),[^,]*`).ReplaceAllString(u.read("m/day-ahead.csv"), "$1,99999"))
+	_, stderr = u.run(0, bid+"day-ahead=spike.csv --for 2024-02-09")
+	u.says(stderr, "has the price 99999")
 }
 
 func TestMaxOffersShortensEveryLadderAndStatesTheCost(t *testing.T) {

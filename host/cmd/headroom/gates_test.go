@@ -194,6 +194,13 @@ func TestAnySubsetOfMarketsIsBid(t *testing.T) {
 	}
 }
 
+func TestABatteryTooSmallForAStepIsPromisedNothing(t *testing.T) {
+	u := newTrader(t)
+	r := u.json("bid m/de-fcr.csv m/de-afrr.csv --power 0.5 --energy 1 --policies profit")
+	r.near("policies profit promised profit", 0, 0)
+	u.says(fmt.Sprint(r.at("warnings").value), "de-afrr: the battery can hold at most 0.5 MW here")
+}
+
 func TestBadInputAtAGateNamesItsCause(t *testing.T) {
 	u := newTrader(t)
 	held := func(name, rows string) string {
@@ -204,12 +211,13 @@ func TestBadInputAtAGateNamesItsCause(t *testing.T) {
 	u.write("old.csv", regexp.MustCompile(`(?m)^2024`).ReplaceAllString(u.read("m/day-ahead.csv"), "2020"))
 	const fcr = "bid m/de-fcr.csv --power 10 --energy 20 "
 	for line, want := range map[string]string{
-		threeMarkets + "--charge 21":                                "the charge 21 MWh lies outside the battery",
-		threeMarkets + "--wear -1":                                  "the wear -1",
-		threeMarkets + "--gate dk-afrr":                             "they are de-fcr, de-afrr, day-ahead",
-		threeMarkets + "--backtest 2024-02-08 --policies yesterday": "no rule for markets that follow the charge",
-		fcr + "--market day-ahead=gbp.csv":                          "different currencies",
-		fcr + "--market day-ahead=old.csv":                          "no day in common",
+		threeMarkets + "--charge 21":                                                             "the charge 21 MWh lies outside the battery",
+		threeMarkets + "--out e.csv" + held("e.csv", ""):                                         "will not write over e.csv",
+		threeMarkets + "--wear -1":                                                               "the wear -1",
+		threeMarkets + "--gate dk-afrr":                                                          "they are de-fcr, de-afrr, day-ahead",
+		threeMarkets + "--backtest 2024-02-08 --policies yesterday":                              "no rule for markets that follow the charge",
+		fcr + "--market day-ahead=gbp.csv":                                                       "different currencies",
+		fcr + "--market day-ahead=old.csv":                                                       "no day in common",
 		threeMarkets + "--gate de-afrr" + held("a.csv", "2024-02-10,NEGPOS_04_08,both,9,de-fcr"): "NEGPOS_04_08 (04:00 to 05:00): they need 11.25 MW",
 		threeMarkets + held("b.csv", "2024-02-10,POS_04_08,up,1,de-afrr"):                        "b.csv line 2: the gates are out of order",
 		threeMarkets + "--gate day-ahead" + held("c.csv", "2024-02-10,x,sell,1,day-ahead"):       "out of order",

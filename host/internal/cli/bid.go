@@ -18,6 +18,11 @@ type bidFiles struct{ offers, problem, report, batch string }
 
 func (c *call) bidFiles() bidFiles {
 	paths := c.outputs("out", "problem-out", "report", "bids-out")
+	for _, held := range expand(c.parsed.StringSlice("held")) {
+		if slices.ContainsFunc(paths, func(path string) bool { return path != "" && resolved(path) == resolved(held) }) {
+			c.fail("will not write over %s, which holds the awards of --held", held)
+		}
+	}
 	if c.given("zone") {
 		c.check(host.BatchOptions{EIC: c.text("zone")}.Validate())
 	} else if c.given("bids-out") {

@@ -92,6 +92,7 @@ func (c *call) auctionOptions() host.AuctionOptions {
 		Wear:       c.number("wear"),
 		Cycles:     c.number("cycles"),
 		Gate:       c.text("gate"),
+		Step:       c.number("step"),
 		For:        c.deliveryDay(),
 		Payment:    c.choice("payment"),
 		Cost:       c.number("cost"),

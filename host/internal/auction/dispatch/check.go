@@ -22,8 +22,8 @@ func (d *Day) Validate() error {
 	}
 	value := d.Value(nil)
 	if _, feasible := value.At(nil); !feasible && value.Err() == nil {
-		return fault.Input("the battery cannot move its charge between the awards that it holds, "+
-			"and to the end of the day, within %g {Cycles}", d.Cycles)
+		return fault.Input("within %g {Cycles}, the battery cannot get from %g MWh to between %g and %g at the end of "+
+			"the day, and serve what it holds on the way", d.Cycles, d.Charge, d.End[0], d.End[1])
 	}
 	return value.Err()
 }

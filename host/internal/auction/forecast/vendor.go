@@ -28,19 +28,38 @@ func vendorRows(h *market.History, dates []int64) (rows grid, vendors []Vendor, 
 		return nil, nil, nil
 	}
 	vendors = []Vendor{{Market: h.Market.Name}}
+	isAbsurd := absurdity(h)
 	for _, date := range dates {
-		if rows = append(rows, h.Forecasts[date]); h.Forecasts[date] != nil {
+		row := h.Forecasts[date]
+		if row == nil || slices.ContainsFunc(row, isAbsurd) {
+			row = nil
+		} else {
 			vendors[0].Days++
 		}
+		rows = append(rows, row)
 	}
+	absurd := slices.IndexFunc(h.Forecasts[h.Next()], isAbsurd)
 	switch {
 	case h.Forecasts[h.Next()] == nil:
-		return nil, vendors, []string{"your forecasts do not cover the day, so it is bid without them"}
+		return nil, vendors, []string{"your forecasts do not cover the day, or lack some of its prices, " +
+			"so it is bid without them"}
+	case absurd >= 0:
+		return nil, vendors, []string{fmt.Sprintf("your forecast of the day has the price %g, which is far beyond "+
+			"every past one, so the day is bid without it", h.Forecasts[h.Next()][absurd])}
 	case vendors[0].Days < leastVendorDays:
-		return nil, vendors, []string{fmt.Sprintf("your forecasts cover fewer than %d past days, which is too "+
-			"few to judge them by, so the day is bid without them", leastVendorDays)}
+		return nil, vendors, []string{fmt.Sprintf("your forecasts cover fewer than %d whole past days, "+
+			"which is too few to judge them by, so the day is bid without them", leastVendorDays)}
 	}
 	return append(rows, h.Forecasts[h.Next()]), vendors, nil
+}
+
+// absurdity tells a placeholder, such as 99999, from a price: it is over ten times the size of any that has been.
+func absurdity(h *market.History) func(price float64) bool {
+	var largest float64
+	for _, day := range h.Days {
+		largest = max(largest, floats.Norm(day.Marginal, math.Inf(1)))
+	}
+	return func(price float64) bool { return math.Abs(price) > 10*largest }
 }
 
 // each changes the rows that are there.

@@ -21,6 +21,7 @@ const MaxMarkets = 8
 type Site struct {
 	Setting    offer.Problem // the battery, its outages and alpha
 	Use        offer.Use
+	Step       float64 // of the offers of reserve; a product that cannot take one is worth nothing
 	Forecaster forecast.Forecaster
 	Markets    []*market.History // in the order of their gates
 	gates      []int             // the number of each market's gate

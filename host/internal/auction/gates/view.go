@@ -5,10 +5,12 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/headroom/headroom/host/internal/auction/battery"
 	"github.com/headroom/headroom/host/internal/auction/dispatch"
 	"github.com/headroom/headroom/host/internal/auction/forecast"
 	"github.com/headroom/headroom/host/internal/auction/market"
 	"github.com/headroom/headroom/host/internal/auction/offer"
+	"github.com/headroom/headroom/host/internal/base/option"
 )
 
 // View is a day as it looks at one gate, before the battery's own state is known. It is safe for concurrent use.
@@ -95,9 +97,18 @@ func (d *Day) forecast(ctx context.Context, i int, earlier []*market.History) (*
 	}
 	o := &outlook{Outlook: foreseen}
 	if !h.Market.IsEnergy() {
-		o.prospects, o.asks = offer.NewModel(foreseen.Problem).Prospects()
-		for j := range o.prospects {
+		m := offer.NewModel(foreseen.Problem)
+		o.prospects, o.asks = m.Prospects()
+		fits := func(most float64) bool { return most*(1+battery.Slack) >= d.Site.Step }
+		for j, most := range m.Room.Most {
 			o.prospects[j].Product = d.Products[i][j]
+			if !fits(most) {
+				o.prospects[j].Worth, o.asks[j] = 0, market.MostAmount
+			}
+		}
+		if most := slices.Max(m.Room.Most); most > 0 && !fits(most) {
+			o.Warnings = append(o.Warnings, option.Sprintf("the battery can hold at most %.4g MW here, which is less "+
+				"than one {Step} of %g MW, so it earns nothing in this market", most, d.Site.Step))
 		}
 	}
 	return o, nil

@@ -37,7 +37,7 @@ type Use struct {
 // FileInterval is one of the day's. Its power is the battery's, unless an outage lowers it.
 type FileInterval struct {
 	Hours float64  `json:"hours"`
-	Price float64  `json:"price"`
+	Price *float64 `json:"price"`
 	Power *float64 `json:"power,omitzero"`
 }
 
@@ -61,7 +61,7 @@ func gateOf(p *Problem) *Gate {
 	d := p.Day
 	g := &Gate{Use: Use{&d.Wear, &d.Cycles, &d.Charge, &d.End, d.EndPrice, &d.OrderStep}}
 	for _, interval := range d.Intervals {
-		each := FileInterval{Hours: interval.Hours, Price: interval.Price}
+		each := FileInterval{Hours: interval.Hours, Price: &interval.Price}
 		if interval.Outage > 0 {
 			each.Power = new(d.Battery.Power - interval.Outage)
 		}
@@ -109,10 +109,13 @@ func (u Use) Day(p *Problem) *dispatch.Day {
 func (g *Gate) fill(p *Problem, terms market.Terms) error {
 	d := g.Day(p)
 	p.Day = d
-	for _, interval := range g.Intervals {
+	for t, interval := range g.Intervals {
+		if (interval.Price == nil) != (g.Intervals[0].Price == nil) {
+			return fault.Input(`of the intervals 0 and %d, only one has a "price"; give all a price, or none`, t)
+		}
+		price := *cmp.Or(interval.Price, new(0.0))
 		outage := p.Battery.Power - *cmp.Or(interval.Power, &p.Battery.Power)
-		d.Intervals = append(d.Intervals, dispatch.Interval{Hours: interval.Hours, Price: interval.Price,
-			Outage: outage})
+		d.Intervals = append(d.Intervals, dispatch.Interval{Hours: interval.Hours, Price: price, Outage: outage})
 	}
 	if err := cmp.Or(d.ValidateUse(), d.ValidateIntervals(), g.check(terms)); err != nil {
 		return err

@@ -47,6 +47,7 @@ func TestBadGatesNameTheCause(t *testing.T) {
 		{`"up_power":1,"down_power":0.25`, `"up_power":0`, "must have some power"},
 		{`"charge":50.0`, `"charge":101`, "lies outside the battery"},
 		{`"charge":50.0`, `"charge":"half"`, "wrong kind of value"},
+		{`,"price":42.88`, ``, `only one has a "price"`},
 		{`"wear"`, `"ware"`, `the key "/battery/ware" is unknown`},
 		{`"hours":1.0`, `"hours":1.0,"power":51`, "interval 0: its power, 51 MW"},
 		{`"end_charge":[50.0,50.0]`, `"end_charge":[60,50]`, "a least and a most"},

@@ -26,7 +26,7 @@ func randomGate(random *rand.Rand, blocks, scenarios int) *offer.File {
 	}}
 	level, hours := pick(0, 1, 1), pick(0.25, 1, 2)
 	for range 2 * blocks {
-		interval := offer.FileInterval{Hours: hours, Price: level * math.Round(50+60*random.NormFloat64())}
+		interval := offer.FileInterval{Hours: hours, Price: new(level * math.Round(50+60*random.NormFloat64()))}
 		interval.Power = new(b.Power * pick(1, 1, 1, 1, 1, 1, 0.6))
 		g.Intervals = append(g.Intervals, interval)
 	}
@@ -54,7 +54,7 @@ func randomGate(random *rand.Rand, blocks, scenarios int) *offer.File {
 			prices = append(prices, math.Round(1500*math.Exp(random.NormFloat64())-200)/100)
 		}
 		for t := 0; g.Products == nil && t < len(g.Intervals); t++ {
-			g.Later, prices = nil, append(prices, g.Intervals[t].Price+math.Round(30*random.NormFloat64()))
+			g.Later, prices = nil, append(prices, *g.Intervals[t].Price+math.Round(30*random.NormFloat64()))
 		}
 		f.Scenarios = append(f.Scenarios, prices)
 	}

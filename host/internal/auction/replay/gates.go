@@ -177,7 +177,7 @@ func (b Backtest) solveGate(ctx context.Context, day *morning, m *offer.Model, n
 	o.Wanted = []string{name}
 	solved, err := optimise.Solve(ctx, b.Solver, m, o)
 	if errors.Is(err, goal.ErrLimits) {
-		day.warnings = append(day.warnings, relaxedWarning)
+		day.warnings = append(day.warnings, "at the gate of "+m.Products[0].Market+", "+relaxedWarning)
 		o.Limits = goal.NoLimits()
 		solved, err = optimise.Solve(ctx, b.Solver, m, o)
 	}
