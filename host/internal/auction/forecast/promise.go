@@ -27,12 +27,14 @@ const (
 
 // PromiseOf is the promise of a day that would have earned some outcomes with each past day's errors, oldest first.
 // They may be negative. Recent days weigh as they do for one market.
-func PromiseOf(outcomes []float64, alpha float64) offer.Promise {
+func PromiseOf(outcomes []float64, alpha float64, hasReserve bool) offer.Promise {
 	weights := halving(len(outcomes), floorHalfLife/(1-alpha))
 	mean := stat.Mean(outcomes, promiseWeights(len(outcomes)))
 	// Good recent days have raised the forecast already, and these outcomes raise their errors with it.
-	// So their lead over all days counts half.
-	mean = min(mean, (mean+stat.Mean(outcomes, nil))/2)
+	// So their lead over all days counts half. The replays of energy have had that taken out.
+	if hasReserve {
+		mean = min(mean, (mean+stat.Mean(outcomes, nil))/2)
+	}
 	profit := mean - (1-promisedShare)*math.Abs(mean)
 	floor := offer.Quantile(outcomes, weights, missedShare*(1-alpha)*floats.Sum(weights))
 	return offer.Promise{Profit: profit, Floor: min(floor, profit)}

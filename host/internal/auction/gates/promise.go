@@ -32,7 +32,7 @@ func (v *View) promise(p *offer.Problem, offers []offer.Offer) offer.Promise {
 		plan := rest.Plan(p.Awarded(offers, marginals))
 		outcomes = append(outcomes, p.Profit(offers, marginals)+settle(p.Day, plan, open[own:], prices[own:]))
 	}
-	return forecast.PromiseOf(outcomes, p.Alpha)
+	return forecast.PromiseOf(outcomes, p.Alpha, !v.IsDayAhead())
 }
 
 // settle is what a plan earns in the later markets at some prices, if each product is offered at its one best price.
