@@ -134,7 +134,9 @@ func (GridRule) EnumDescriptor() ([]byte, []int) {
 }
 
 type InfoRequest struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// For a solver, the options that every later call will carry.
+	Options       map[string]string `protobuf:"bytes,1,rep,name=options,proto3" json:"options,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -169,6 +171,13 @@ func (*InfoRequest) Descriptor() ([]byte, []int) {
 	return file_headroom_proto_rawDescGZIP(), []int{0}
 }
 
+func (x *InfoRequest) GetOptions() map[string]string {
+	if x != nil {
+		return x.Options
+	}
+	return nil
+}
+
 type SolverInfo struct {
 	state   protoimpl.MessageState `protogen:"open.v1"`
 	Name    string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
@@ -176,8 +185,11 @@ type SolverInfo struct {
 	// False for a solver of linear programs only.
 	Quadratic bool `protobuf:"varint,3,opt,name=quadratic,proto3" json:"quadratic,omitempty"`
 	// The largest program accepted; zero means no limit.
-	MaxVariables  int64 `protobuf:"varint,4,opt,name=max_variables,json=maxVariables,proto3" json:"max_variables,omitempty"`
-	MaxRows       int64 `protobuf:"varint,5,opt,name=max_rows,json=maxRows,proto3" json:"max_rows,omitempty"`
+	MaxVariables int64 `protobuf:"varint,4,opt,name=max_variables,json=maxVariables,proto3" json:"max_variables,omitempty"`
+	MaxRows      int64 `protobuf:"varint,5,opt,name=max_rows,json=maxRows,proto3" json:"max_rows,omitempty"`
+	// The option keys that the solver accepts. They may depend on the options
+	// given. The host refuses any other key, and never solves with it.
+	Options       []string `protobuf:"bytes,6,rep,name=options,proto3" json:"options,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -245,6 +257,13 @@ func (x *SolverInfo) GetMaxRows() int64 {
 		return x.MaxRows
 	}
 	return 0
+}
+
+func (x *SolverInfo) GetOptions() []string {
+	if x != nil {
+		return x.Options
+	}
+	return nil
 }
 
 // Program is: minimise offset + cost'x + x'Qx/2
@@ -474,6 +493,7 @@ func (x *Solution) GetMessage() string {
 type SolveRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Programs      []*Program             `protobuf:"bytes,1,rep,name=programs,proto3" json:"programs,omitempty"`
+	Options       map[string]string      `protobuf:"bytes,2,rep,name=options,proto3" json:"options,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -511,6 +531,13 @@ func (*SolveRequest) Descriptor() ([]byte, []int) {
 func (x *SolveRequest) GetPrograms() []*Program {
 	if x != nil {
 		return x.Programs
+	}
+	return nil
+}
+
+func (x *SolveRequest) GetOptions() map[string]string {
+	if x != nil {
+		return x.Options
 	}
 	return nil
 }
@@ -929,15 +956,20 @@ var File_headroom_proto protoreflect.FileDescriptor
 
 const file_headroom_proto_rawDesc = "" +
 	"\n" +
-	"\x0eheadroom.proto\x12\x12headroom.plugin.v1\"\r\n" +
-	"\vInfoRequest\"\x98\x01\n" +
+	"\x0eheadroom.proto\x12\x12headroom.plugin.v1\"\x91\x01\n" +
+	"\vInfoRequest\x12F\n" +
+	"\aoptions\x18\x01 \x03(\v2,.headroom.plugin.v1.InfoRequest.OptionsEntryR\aoptions\x1a:\n" +
+	"\fOptionsEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"\xb2\x01\n" +
 	"\n" +
 	"SolverInfo\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x18\n" +
 	"\aversion\x18\x02 \x01(\tR\aversion\x12\x1c\n" +
 	"\tquadratic\x18\x03 \x01(\bR\tquadratic\x12#\n" +
 	"\rmax_variables\x18\x04 \x01(\x03R\fmaxVariables\x12\x19\n" +
-	"\bmax_rows\x18\x05 \x01(\x03R\amaxRows\"\xdf\x02\n" +
+	"\bmax_rows\x18\x05 \x01(\x03R\amaxRows\x12\x18\n" +
+	"\aoptions\x18\x06 \x03(\tR\aoptions\"\xdf\x02\n" +
 	"\aProgram\x12\x12\n" +
 	"\x04cost\x18\x01 \x03(\x01R\x04cost\x12\x16\n" +
 	"\x06offset\x18\x02 \x01(\x01R\x06offset\x12\x14\n" +
@@ -961,9 +993,13 @@ const file_headroom_proto_rawDesc = "" +
 	"iterations\x18\x04 \x01(\x03R\n" +
 	"iterations\x12\x18\n" +
 	"\aseconds\x18\x05 \x01(\x01R\aseconds\x12\x18\n" +
-	"\amessage\x18\x06 \x01(\tR\amessage\"G\n" +
+	"\amessage\x18\x06 \x01(\tR\amessage\"\xcc\x01\n" +
 	"\fSolveRequest\x127\n" +
-	"\bprograms\x18\x01 \x03(\v2\x1b.headroom.plugin.v1.ProgramR\bprograms\"K\n" +
+	"\bprograms\x18\x01 \x03(\v2\x1b.headroom.plugin.v1.ProgramR\bprograms\x12G\n" +
+	"\aoptions\x18\x02 \x03(\v2-.headroom.plugin.v1.SolveRequest.OptionsEntryR\aoptions\x1a:\n" +
+	"\fOptionsEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"K\n" +
 	"\rSolveResponse\x12:\n" +
 	"\tsolutions\x18\x01 \x03(\v2\x1c.headroom.plugin.v1.SolutionR\tsolutions\"P\n" +
 	"\x06Family\x12\x12\n" +
@@ -1032,7 +1068,7 @@ func file_headroom_proto_rawDescGZIP() []byte {
 }
 
 var file_headroom_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
-var file_headroom_proto_msgTypes = make([]protoimpl.MessageInfo, 12)
+var file_headroom_proto_msgTypes = make([]protoimpl.MessageInfo, 14)
 var file_headroom_proto_goTypes = []any{
 	(Status)(0),           // 0: headroom.plugin.v1.Status
 	(GridRule)(0),         // 1: headroom.plugin.v1.GridRule
@@ -1047,29 +1083,33 @@ var file_headroom_proto_goTypes = []any{
 	(*FitRequest)(nil),    // 10: headroom.plugin.v1.FitRequest
 	(*Parameter)(nil),     // 11: headroom.plugin.v1.Parameter
 	(*FitResponse)(nil),   // 12: headroom.plugin.v1.FitResponse
-	nil,                   // 13: headroom.plugin.v1.FitRequest.OptionsEntry
+	nil,                   // 13: headroom.plugin.v1.InfoRequest.OptionsEntry
+	nil,                   // 14: headroom.plugin.v1.SolveRequest.OptionsEntry
+	nil,                   // 15: headroom.plugin.v1.FitRequest.OptionsEntry
 }
 var file_headroom_proto_depIdxs = []int32{
-	0,  // 0: headroom.plugin.v1.Solution.status:type_name -> headroom.plugin.v1.Status
-	4,  // 1: headroom.plugin.v1.SolveRequest.programs:type_name -> headroom.plugin.v1.Program
-	5,  // 2: headroom.plugin.v1.SolveResponse.solutions:type_name -> headroom.plugin.v1.Solution
-	8,  // 3: headroom.plugin.v1.FitterInfo.families:type_name -> headroom.plugin.v1.Family
-	13, // 4: headroom.plugin.v1.FitRequest.options:type_name -> headroom.plugin.v1.FitRequest.OptionsEntry
-	1,  // 5: headroom.plugin.v1.FitRequest.grid_rule:type_name -> headroom.plugin.v1.GridRule
-	11, // 6: headroom.plugin.v1.FitResponse.parameters:type_name -> headroom.plugin.v1.Parameter
-	2,  // 7: headroom.plugin.v1.Solver.Info:input_type -> headroom.plugin.v1.InfoRequest
-	6,  // 8: headroom.plugin.v1.Solver.Solve:input_type -> headroom.plugin.v1.SolveRequest
-	2,  // 9: headroom.plugin.v1.Fitter.Info:input_type -> headroom.plugin.v1.InfoRequest
-	10, // 10: headroom.plugin.v1.Fitter.Fit:input_type -> headroom.plugin.v1.FitRequest
-	3,  // 11: headroom.plugin.v1.Solver.Info:output_type -> headroom.plugin.v1.SolverInfo
-	7,  // 12: headroom.plugin.v1.Solver.Solve:output_type -> headroom.plugin.v1.SolveResponse
-	9,  // 13: headroom.plugin.v1.Fitter.Info:output_type -> headroom.plugin.v1.FitterInfo
-	12, // 14: headroom.plugin.v1.Fitter.Fit:output_type -> headroom.plugin.v1.FitResponse
-	11, // [11:15] is the sub-list for method output_type
-	7,  // [7:11] is the sub-list for method input_type
-	7,  // [7:7] is the sub-list for extension type_name
-	7,  // [7:7] is the sub-list for extension extendee
-	0,  // [0:7] is the sub-list for field type_name
+	13, // 0: headroom.plugin.v1.InfoRequest.options:type_name -> headroom.plugin.v1.InfoRequest.OptionsEntry
+	0,  // 1: headroom.plugin.v1.Solution.status:type_name -> headroom.plugin.v1.Status
+	4,  // 2: headroom.plugin.v1.SolveRequest.programs:type_name -> headroom.plugin.v1.Program
+	14, // 3: headroom.plugin.v1.SolveRequest.options:type_name -> headroom.plugin.v1.SolveRequest.OptionsEntry
+	5,  // 4: headroom.plugin.v1.SolveResponse.solutions:type_name -> headroom.plugin.v1.Solution
+	8,  // 5: headroom.plugin.v1.FitterInfo.families:type_name -> headroom.plugin.v1.Family
+	15, // 6: headroom.plugin.v1.FitRequest.options:type_name -> headroom.plugin.v1.FitRequest.OptionsEntry
+	1,  // 7: headroom.plugin.v1.FitRequest.grid_rule:type_name -> headroom.plugin.v1.GridRule
+	11, // 8: headroom.plugin.v1.FitResponse.parameters:type_name -> headroom.plugin.v1.Parameter
+	2,  // 9: headroom.plugin.v1.Solver.Info:input_type -> headroom.plugin.v1.InfoRequest
+	6,  // 10: headroom.plugin.v1.Solver.Solve:input_type -> headroom.plugin.v1.SolveRequest
+	2,  // 11: headroom.plugin.v1.Fitter.Info:input_type -> headroom.plugin.v1.InfoRequest
+	10, // 12: headroom.plugin.v1.Fitter.Fit:input_type -> headroom.plugin.v1.FitRequest
+	3,  // 13: headroom.plugin.v1.Solver.Info:output_type -> headroom.plugin.v1.SolverInfo
+	7,  // 14: headroom.plugin.v1.Solver.Solve:output_type -> headroom.plugin.v1.SolveResponse
+	9,  // 15: headroom.plugin.v1.Fitter.Info:output_type -> headroom.plugin.v1.FitterInfo
+	12, // 16: headroom.plugin.v1.Fitter.Fit:output_type -> headroom.plugin.v1.FitResponse
+	13, // [13:17] is the sub-list for method output_type
+	9,  // [9:13] is the sub-list for method input_type
+	9,  // [9:9] is the sub-list for extension type_name
+	9,  // [9:9] is the sub-list for extension extendee
+	0,  // [0:9] is the sub-list for field type_name
 }
 
 func init() { file_headroom_proto_init() }
@@ -1084,7 +1124,7 @@ func file_headroom_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_headroom_proto_rawDesc), len(file_headroom_proto_rawDesc)),
 			NumEnums:      2,
-			NumMessages:   12,
+			NumMessages:   14,
 			NumExtensions: 0,
 			NumServices:   2,
 		},

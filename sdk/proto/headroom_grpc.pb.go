@@ -32,6 +32,9 @@ const (
 //
 // Solver solves linear and convex quadratic programs.
 type SolverClient interface {
+	// Info describes the solver under the request's options. It ends with
+	// INVALID_ARGUMENT when a value does not suit, and with FAILED_PRECONDITION
+	// when something that the options need is not installed.
 	Info(ctx context.Context, in *InfoRequest, opts ...grpc.CallOption) (*SolverInfo, error)
 	// Solve answers each program of the batch, in order.
 	Solve(ctx context.Context, in *SolveRequest, opts ...grpc.CallOption) (*SolveResponse, error)
@@ -71,6 +74,9 @@ func (c *solverClient) Solve(ctx context.Context, in *SolveRequest, opts ...grpc
 //
 // Solver solves linear and convex quadratic programs.
 type SolverServer interface {
+	// Info describes the solver under the request's options. It ends with
+	// INVALID_ARGUMENT when a value does not suit, and with FAILED_PRECONDITION
+	// when something that the options need is not installed.
 	Info(context.Context, *InfoRequest) (*SolverInfo, error)
 	// Solve answers each program of the batch, in order.
 	Solve(context.Context, *SolveRequest) (*SolveResponse, error)
