@@ -5,13 +5,14 @@ import (
 	"math"
 	"slices"
 
+	"github.com/headroom/headroom/plugins/ipm/internal/kernel"
 	"github.com/headroom/headroom/sdk"
 )
 
 // provesInfeasible reports whether the multipliers, or their last step, have become a Farkas ray.
 func (m *method) provesInfeasible() bool {
 	const large = 1e3 // multipliers grow without bound on an infeasible program
-	return largest(m.y) > large && (m.isFarkasRay(m.y) || m.isFarkasRay(m.step.y))
+	return kernel.Largest(m.y) > large && (m.isFarkasRay(m.y) || m.isFarkasRay(m.step.y))
 }
 
 // isFarkasRay reports whether y combines the rows into one, (Aᵀy)·x ≥ Σ y·bound, that no x within its bounds

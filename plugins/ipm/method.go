@@ -2,23 +2,11 @@ package ipm
 
 import (
 	"context"
-	"math"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/headroom/headroom/sdk"
 )
 
 const maxIterations = 300
-
-// side is a finite bound on a variable or on an inequality's activity: sign·(v[index] − bound) ≥ 0,
-// where v is x followed by A·x.
-type side struct {
-	index  int
-	sign   float64
-	bound  float64
-	paired bool // both bounds are finite; the lower one's side is just before the upper one's
-}
 
 // point is an iterate, or a direction from one.
 type point struct {
@@ -37,8 +25,7 @@ type method struct {
 	*problem
 	system     *system
 	strategy   strategy
-	sides      []side
-	equalities []int
+	sides      sides
 	iterations int
 	progress
 
@@ -50,58 +37,42 @@ type method struct {
 	centre                     float64 // σ·μ, the product that the step aims at
 	objective                  float64
 
-	step, trial    direction // the best direction so far, and a corrector's attempt to better it
-	barrier        []float64 // H and G of the Newton system
-	target         []float64 // the change that a direction is to make in each s·z
-	nextTarget     []float64 // the trial's
-	right, unknown []float64 // of the Newton system
-	gradient       []float64 // the part of Σ sign·Δz that does not depend on Δv
-	scratch        []float64 // as long as v
-	miss           float64   // the largest residual that refinement left in this iteration, over its tolerance
-	accurate       bool      // the factor needs no refinement in this iteration
+	step, trial    direction    // the best direction so far, and a corrector's attempt to better it
+	barrier        []float64    // H and G of the Newton system
+	target         []float64    // the change that a direction is to make in each s·z
+	nextTarget     []float64    // the trial's
+	right, unknown []float64    // of the Newton system
+	gradient       []float64    // the part of Σ sign·Δz that does not depend on Δv
+	overS, overZ   []float64    // 1/s and 1/z
+	scratch        []float64    // as long as v
+	perSide        [2][]float64 // scratch
+	miss           float64      // the largest residual that refinement left in this iteration, over its tolerance
+	accurate       bool         // the factor needs no refinement in this iteration
 }
 
 func newMethod(p *problem, system *system, strategy strategy) *method {
 	n, rows := len(p.Cost), len(p.Rows)
-	m := &method{problem: p, system: system, strategy: strategy}
+	m := &method{problem: p, system: system, strategy: strategy, sides: newSides(&p.Program)}
 	m.best = noAnswer()
-	m.sides = make([]side, 0, n+rows)
-	for j := range n {
-		m.addSides(j, p.Lower[j], p.Upper[j])
-	}
-	for i := range p.Rows {
-		if isEquality(&p.Rows[i]) {
-			m.equalities = append(m.equalities, i)
-		} else {
-			m.addSides(n+i, p.Rows[i].Lower, p.Rows[i].Upper)
-		}
-	}
 	m.point, m.step.point, m.trial.point = m.newPoint(), m.newPoint(), m.newPoint()
-	m.dualResidual = make([]float64, n)
-	for _, vector := range []*[]float64{&m.sideResidual, &m.target, &m.nextTarget} {
-		*vector = make([]float64, len(m.sides))
+	for _, vector := range []*[]float64{
+		&m.sideResidual, &m.target, &m.nextTarget, &m.overS, &m.overZ, &m.perSide[0], &m.perSide[1],
+	} {
+		*vector = make([]float64, m.sides.count)
 	}
 	for _, vector := range []*[]float64{&m.v, &m.barrier, &m.right, &m.unknown, &m.gradient, &m.scratch} {
 		*vector = make([]float64, n+rows)
 	}
+	m.dualResidual = make([]float64, n)
 	return m
-}
-
-func (m *method) addSides(index int, lower, upper float64) {
-	if finite(lower) {
-		m.sides = append(m.sides, side{index, 1, lower, finite(upper)})
-	}
-	if finite(upper) {
-		m.sides = append(m.sides, side{index, -1, upper, finite(lower)})
-	}
 }
 
 func (m *method) newPoint() point {
 	return point{
 		x: make([]float64, len(m.Cost)),
 		y: make([]float64, len(m.Rows)),
-		s: make([]float64, len(m.sides)),
-		z: make([]float64, len(m.sides)),
+		s: make([]float64, m.sides.count),
+		z: make([]float64, m.sides.count),
 	}
 }
 
@@ -141,67 +112,4 @@ func (m *method) run(ctx context.Context) (answer, error) {
 	}
 	err := m.polish(ctx)
 	return m.best, err
-}
-
-// measure computes the objective and the residuals at the iterate.
-func (m *method) measure() {
-	m.measureRows()
-	m.measureDual()
-	m.measurePrimal()
-	m.mu = floats.Dot(m.s, m.z) / float64(max(1, len(m.sides)))
-}
-
-// measureRows sets v to x, followed by A·x.
-func (m *method) measureRows() {
-	copy(m.v, m.x)
-	for i := range m.Rows {
-		m.v[len(m.x)+i] = m.Rows[i].Dot(m.x)
-	}
-}
-
-func (m *method) measureDual() {
-	n := len(m.x)
-	multiplier := m.scratch
-	clear(multiplier)
-	for k, side := range m.sides {
-		multiplier[side.index] += side.sign * m.z[k]
-	}
-	clear(m.dualResidual)
-	addHessianTimes(&m.Program, m.dualResidual, m.x)
-	m.objective = floats.Dot(m.Cost, m.x) + floats.Dot(m.dualResidual, m.x)/2
-	floats.Add(m.dualResidual, m.Cost)
-	floats.Sub(m.dualResidual, multiplier[:n])
-	for i := range m.Rows {
-		row := &m.Rows[i]
-		if !isEquality(row) {
-			m.y[i] = multiplier[n+i]
-		}
-		addRow(m.dualResidual, -m.y[i], row)
-	}
-	m.dualError = largest(m.dualResidual)
-}
-
-func (m *method) measurePrimal() {
-	const negligible = 1e-9 // the share by which a slack may simply be moved to close its residual
-	for k, side := range m.sides {
-		residual := side.sign*(m.v[side.index]-side.bound) - m.s[k]
-		size := math.Abs(residual)
-		switch {
-		case size <= negligible*m.s[k]:
-			m.s[k] += residual
-			residual = 0
-		case size <= roundoff*math.Abs(side.bound):
-			// Beside a tiny slack, such rounding would swamp the direction.
-			residual = 0
-		}
-		m.sideResidual[k] = residual
-	}
-	m.primalError = largest(m.sideResidual)
-	for _, i := range m.equalities {
-		m.primalError = max(m.primalError, math.Abs(m.v[len(m.x)+i]-m.Rows[i].Lower))
-	}
-}
-
-func (m *method) relativeGap() float64 {
-	return m.mu * float64(len(m.sides)) / max(1, math.Abs(m.objective))
 }

@@ -3,7 +3,7 @@ package ipm
 import (
 	"context"
 
-	"gonum.org/v1/gonum/floats"
+	"github.com/headroom/headroom/plugins/ipm/internal/kernel"
 )
 
 // direction is a Newton direction, with the longest steps along it, up to 1, that keep s and z from being negative.
@@ -15,20 +15,25 @@ type direction struct {
 // factorise forms the Newton system at the iterate. With Θ = Σ z/s over the sides of each entry of v,
 // H is Θ for a variable, and G is 1/Θ for an inequality and 0 for an equality.
 func (m *method) factorise(ctx context.Context) error {
+	kernel.Invert(m.overS, m.s)
+	kernel.Invert(m.overZ, m.z)
+	theta := m.perSide[0]
+	kernel.Multiply(theta, m.z, m.overS)
 	clear(m.barrier)
-	for k, side := range m.sides {
-		m.barrier[side.index] += m.z[k] / m.s[k]
+	for k := range m.sides.runs {
+		r := &m.sides.runs[k]
+		kernel.AddScaled(r.in(m.barrier), r.in(m.barrier), 1, r.of(theta))
 	}
-	for i := len(m.x); i < len(m.barrier); i++ {
-		if m.barrier[i] != 0 {
-			m.barrier[i] = 1 / m.barrier[i]
-		}
+	rows := m.barrier[len(m.x):]
+	kernel.Invert(rows, rows)
+	for k := range m.sides.equalities {
+		clear(m.sides.equalities[k].in(m.barrier))
 	}
 	// An error in a solve lands in the residuals. It is harmless while it is a small share of them,
 	// or moves the objective by a small share of the gap.
 	const share, gapShare = 0.01, 0.03
 	primalSize, dualSize := m.sizes()
-	gap := m.mu * max(1, gapShare*float64(len(m.sides)))
+	gap := m.mu * max(1, gapShare*float64(m.sides.count))
 	m.system.dualTolerance = max(share*max(m.dualError, gap/primalSize), roundoff*dualSize)
 	m.system.primalTolerance = max(share*max(m.primalError, gap/dualSize), roundoff*primalSize)
 	m.accurate = false
@@ -45,7 +50,7 @@ func (m *method) needsPrecision() bool {
 
 // sizes are those of the variables and of the multipliers.
 func (m *method) sizes() (primal, dual float64) {
-	return max(1, largest(m.x)), max(1, largest(m.y))
+	return max(1, kernel.Largest(m.x)), max(1, kernel.Largest(m.y))
 }
 
 // newton finds the direction that removes the residuals and changes each s·z by its target, to first order:
@@ -55,15 +60,13 @@ func (m *method) newton(d *direction, target []float64) {
 	const farWithin = 0.1 // of its tolerance, a residual that spares the iteration's other solves their refinement
 	n := len(m.x)
 	// Σ sign·Δz = gradient − Θ·Δv.
-	gradient := m.gradient
-	clear(gradient)
-	for k, side := range m.sides {
-		gradient[side.index] += side.sign * (target[k] - m.z[k]*m.sideResidual[k]) / m.s[k]
-	}
-	floats.SubTo(m.right[:n], gradient[:n], m.dualResidual)
-	floats.MulTo(m.right[n:], gradient[n:], m.barrier[n:])
-	for _, i := range m.equalities {
-		m.right[n+i] = m.Rows[i].Lower - m.v[n+i]
+	kernel.ScaledRest(m.perSide[0], target, m.z, m.sideResidual, m.overS)
+	m.sides.sum(m.gradient, m.perSide[0])
+	kernel.AddScaled(m.right[:n], m.gradient, -1, m.dualResidual)
+	kernel.Multiply(m.right[n:], m.gradient[n:], m.barrier[n:])
+	for k := range m.sides.equalities {
+		r := &m.sides.equalities[k]
+		kernel.AddScaled(r.in(m.right), r.bound, -1, r.in(m.v))
 	}
 	if m.accurate {
 		m.system.factor.Solve(m.unknown, m.right)
@@ -74,48 +77,44 @@ func (m *method) newton(d *direction, target []float64) {
 	}
 	// The unknowns are Δx and −Δy.
 	copy(d.x, m.unknown)
-	floats.ScaleTo(d.y, -1, m.unknown[n:])
+	kernel.Scale(d.y, -1, m.unknown[n:])
 	m.completeSides(d, target)
 }
 
 // completeSides finds Δs and Δz from Δx and Δy, and with them the longest steps.
 func (m *method) completeSides(d *direction, target []float64) {
-	n := len(m.x)
-	primal, dual := 1.0, 1.0
-	for k, side := range m.sides {
-		s, z := m.s[k], m.z[k]
-		var ds, dz float64
-		if side.index < n {
-			ds = side.sign*d.x[side.index] + m.sideResidual[k]
-			dz = (target[k] - z*ds) / s
-		} else {
-			// An inequality goes by its Δy, since Θ would magnify the error in a·Δx.
-			dy := d.y[side.index-n]
-			ds = side.sign*(m.gradient[side.index]-dy)*m.barrier[side.index] + m.sideResidual[k]
-			dz = side.sign * dy
-			if side.paired {
-				dz = m.pairedMultiplierStep(k, target, dy)
-			}
+	for k := range m.sides.runs {
+		r := &m.sides.runs[k]
+		ds, dz, residual := r.of(d.s), r.of(d.z), r.of(m.sideResidual)
+		if !r.isRow {
+			kernel.AddScaled(ds, residual, r.sign, r.in(m.unknown))
+			kernel.ScaledRest(dz, r.of(target), r.of(m.z), ds, r.of(m.overS))
+			continue
 		}
-		d.s[k], d.z[k] = ds, dz
-		if s+primal*ds < 0 {
-			primal = -s / ds
-		}
-		if z+dual*dz < 0 {
-			dual = -z / dz
-		}
+		// An inequality goes by its Δy, since Θ would magnify the error in a·Δx: Δv = (gradient − Δy)/Θ.
+		kernel.AddScaled(ds, r.in(m.gradient), 1, r.in(m.unknown))
+		kernel.Multiply(ds, ds, r.in(m.barrier))
+		kernel.AddScaled(ds, residual, r.sign, ds)
+		kernel.Scale(dz, -r.sign, r.in(m.unknown))
 	}
+	m.completeRanges(d, target)
+	primal := 1 / max(1, -kernel.LeastProduct(d.s, m.overS))
+	dual := 1 / max(1, -kernel.LeastProduct(d.z, m.overZ))
 	d.primal, d.dual = m.tie(primal, dual)
 }
 
-// pairedMultiplierStep is Δz for one side of a range. With θ = z/s and g = (target − z·residual)/s for it,
-// and θ′ and g′ for the other side, Δz = (θ′·g + θ·g′ + θ·sign·Δy)/(θ + θ′). No large terms cancel in that.
-func (m *method) pairedMultiplierStep(k int, target []float64, dy float64) float64 {
-	terms := func(k int) (theta, g float64) {
-		return m.z[k] / m.s[k], (target[k] - m.z[k]*m.sideResidual[k]) / m.s[k]
+// completeRanges shares the Δy of each range between its sides. With θ = z/s and g = (target − z·residual)/s for
+// one side, and θ′ and g′ for the other, Δz = (θ′·g + θ·g′ + θ·sign·Δy)/(θ + θ′). No large terms cancel in that.
+func (m *method) completeRanges(d *direction, target []float64) {
+	for _, p := range m.sides.ranges {
+		lowerTheta, lowerG := m.terms(p.lower, target)
+		upperTheta, upperG := m.terms(p.upper, target)
+		dy, overSum := d.y[p.row], m.barrier[len(m.x)+p.row]
+		d.z[p.lower] = (upperTheta*lowerG + lowerTheta*(upperG+dy)) * overSum
+		d.z[p.upper] = (lowerTheta*upperG + upperTheta*(lowerG-dy)) * overSum
 	}
-	sign := m.sides[k].sign
-	theta, g := terms(k)
-	otherTheta, otherG := terms(k + int(sign))
-	return (otherTheta*g + theta*(otherG+sign*dy)) / (theta + otherTheta)
+}
+
+func (m *method) terms(side int, target []float64) (theta, g float64) {
+	return m.z[side] * m.overS[side], (target[side] - m.z[side]*m.sideResidual[side]) * m.overS[side]
 }

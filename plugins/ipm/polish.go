@@ -3,6 +3,8 @@ package ipm
 import (
 	"context"
 	"slices"
+
+	"github.com/headroom/headroom/plugins/ipm/internal/kernel"
 )
 
 // held, on the diagonal of the Newton system, keeps an unknown from moving.
@@ -59,13 +61,8 @@ func (m *method) hold(binding []bool, bound []float64) (x, y []float64) {
 func (m *method) polishStep(x, y, bound []float64) {
 	n := len(x)
 	right := m.right
-	clear(right)
-	copy(right, m.Cost)
-	addHessianTimes(&m.Program, right, x)
-	for i := range m.Rows {
-		addRow(right, -y[i], &m.Rows[i])
-		right[n+i] = m.Rows[i].Dot(x) - bound[n+i]
-	}
+	m.multiply(right, x, y)
+	kernel.AddScaled(right[n:], right[n:], -1, bound[n:])
 	for k, barrier := range m.barrier {
 		if barrier == held {
 			right[k] = 0
@@ -88,14 +85,17 @@ func (m *method) polishStep(x, y, bound []float64) {
 func (m *method) guessBinding() (binding []bool, bound []float64) {
 	binding = make([]bool, len(m.v))
 	bound = make([]float64, len(m.v))
-	for _, i := range m.equalities {
-		binding[len(m.x)+i] = true
-		bound[len(m.x)+i] = m.Rows[i].Lower
+	for _, r := range m.sides.equalities {
+		for k, level := range r.bound {
+			binding[r.first+k], bound[r.first+k] = true, level
+		}
 	}
-	for k, side := range m.sides {
-		if m.step.s[k]*m.z[k] < m.step.z[k]*m.s[k] {
-			binding[side.index] = true
-			bound[side.index] = side.bound
+	for _, r := range m.sides.runs {
+		for k, level := range r.bound {
+			side := r.side + k
+			if m.step.s[side]*m.z[side] < m.step.z[side]*m.s[side] {
+				binding[r.first+k], bound[r.first+k] = true, level
+			}
 		}
 	}
 	return binding, bound

@@ -3,6 +3,7 @@ package ipm
 import (
 	"math"
 
+	"github.com/headroom/headroom/plugins/ipm/internal/kernel"
 	"github.com/headroom/headroom/sdk"
 )
 
@@ -63,7 +64,7 @@ func (p *problem) judge(x, y []float64) answer {
 	if err != nil {
 		return noAnswer()
 	}
-	a := answer{Solution: solution, error: max(scaled.Max(), given.Max()), size: largest(point.X)}
+	a := answer{Solution: solution, error: max(scaled.Max(), given.Max()), size: kernel.Largest(point.X)}
 	if a.error <= acceptableError {
 		a.Status = sdk.Optimal
 	}
@@ -91,14 +92,3 @@ func addRow(sum []float64, multiple float64, row *sdk.Row) {
 func isEquality(row *sdk.Row) bool { return row.Lower == row.Upper }
 
 func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
-
-// largest is the infinity norm.
-func largest(v []float64) float64 {
-	var norm float64
-	for _, x := range v {
-		if math.Abs(x) > norm {
-			norm = math.Abs(x)
-		}
-	}
-	return norm
-}

@@ -160,17 +160,69 @@ func (r *reduction) bound(i int, a activity) {
 	r.removals = append(r.removals, removal{i, bounds})
 }
 
+// The kinds of bounds, in an order that keeps the lower sides together, and the upper ones too.
+const (
+	lowerOnly = iota
+	bothSides
+	upperOnly
+	noSide // a free variable or an equality
+	removed
+)
+
+func kindOf(lower, upper float64) uint8 {
+	switch {
+	case lower == upper, !finite(lower) && !finite(upper):
+		return noSide
+	case !finite(upper):
+		return lowerOnly
+	case !finite(lower):
+		return upperOnly
+	}
+	return bothSides
+}
+
+// orderByKind lists the variables and the rows that are kept.
+func (r *reduction) orderByKind() {
+	kinds := slices.Repeat([]uint8{removed}, len(r.lower))
+	for j, lower := range r.lower {
+		if lower != r.upper[j] {
+			kinds[j] = kindOf(lower, r.upper[j])
+		}
+	}
+	r.columns = byKind(kinds)
+	kinds = slices.Repeat([]uint8{removed}, len(r.dropped))
+	for i, dropped := range r.dropped {
+		if !dropped {
+			kinds[i] = kindOf(r.original.Rows[i].Lower, r.original.Rows[i].Upper)
+		}
+	}
+	r.rows = byKind(kinds)
+}
+
+func byKind(kinds []uint8) []int {
+	order := make([]int, 0, len(kinds))
+	for wanted := range uint8(removed) {
+		for k, kind := range kinds {
+			if kind == wanted {
+				order = append(order, k)
+			}
+		}
+	}
+	return order
+}
+
 // program returns what is left, without an offset. It shares no memory with the original.
 func (r *reduction) program() (p sdk.Program) {
 	original := r.original
-	place := make([]int, len(original.Cost))
-	for j, cost := range original.Cost {
-		place[j] = -1
-		if r.lower[j] != r.upper[j] {
-			place[j] = p.AddVariable(cost, r.lower[j], r.upper[j])
-			r.columns = append(r.columns, j)
-		}
+	r.orderByKind()
+	place := slices.Repeat([]int{-1}, len(original.Cost))
+	n := len(r.columns)
+	p.Cost, p.Lower, p.Upper = make([]float64, n), make([]float64, n), make([]float64, n)
+	for k, j := range r.columns {
+		place[j] = k
+		p.Cost[k], p.Lower[k], p.Upper[k] = original.Cost[j], r.lower[j], r.upper[j]
 	}
+	p.Hessian = make([]sdk.Entry, 0, len(original.Hessian))
 	for _, e := range original.Hessian {
 		row, column := place[e.Row], place[e.Column]
 		switch {
@@ -184,11 +236,8 @@ func (r *reduction) program() (p sdk.Program) {
 		}
 	}
 	entries := 0
-	for i := range original.Rows {
-		if !r.dropped[i] {
-			r.rows = append(r.rows, i)
-			entries += len(original.Rows[i].Index)
-		}
+	for _, i := range r.rows {
+		entries += len(original.Rows[i].Index)
 	}
 	indices, values := make([]int, 0, entries), make([]float64, 0, entries)
 	p.Rows = make([]sdk.Row, 0, len(r.rows))
@@ -238,15 +287,15 @@ func (r *reduction) restoreMultipliers(s sdk.Solution) {
 	for _, i := range r.rows {
 		addRow(reducedCost, -s.RowDuals[i], &p.Rows[i])
 	}
-	for _, removed := range slices.Backward(r.removals) {
+	for _, last := range slices.Backward(r.removals) {
 		var y float64
-		for _, b := range removed.bounds {
+		for _, b := range last.bounds {
 			needed := reducedCost[b.column] / b.coefficient
 			if b.sign*reducedCost[b.column] > 0 && math.Abs(needed) > math.Abs(y) {
 				y = needed
 			}
 		}
-		s.RowDuals[removed.row] = y
-		addRow(reducedCost, -y, &p.Rows[removed.row])
+		s.RowDuals[last.row] = y
+		addRow(reducedCost, -y, &p.Rows[last.row])
 	}
 }

@@ -4,8 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
+	"github.com/headroom/headroom/plugins/ipm/internal/kernel"
 	"github.com/headroom/headroom/sdk"
 )
 
@@ -210,7 +209,7 @@ func (s *scaling) apply(p *sdk.Program) {
 // undo turns a point of the scaled program into one of its source.
 func (s *scaling) undo(scaled sdk.Solution) sdk.Solution {
 	source := sdk.Solution{X: make([]float64, len(s.column)), RowDuals: make([]float64, len(s.row))}
-	floats.MulTo(source.X, scaled.X, s.column)
+	kernel.Multiply(source.X, scaled.X, s.column)
 	for i, factor := range s.row {
 		source.RowDuals[i] = scaled.RowDuals[i] * factor / s.objective
 	}

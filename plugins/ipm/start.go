@@ -1,6 +1,10 @@
 package ipm
 
-import "context"
+import (
+	"context"
+
+	"github.com/headroom/headroom/plugins/ipm/internal/kernel"
+)
 
 // start finds the first iterate in Mehrotra's way: two least-squares problems give a primal and a dual point,
 // whose slacks and multipliers are then shifted to be positive and of like products.
@@ -10,8 +14,8 @@ func (m *method) start(ctx context.Context) error {
 	for k := range m.barrier {
 		m.barrier[k] = 1
 	}
-	for _, i := range m.equalities {
-		m.barrier[n+i] = 0
+	for k := range m.sides.equalities {
+		clear(m.sides.equalities[k].in(m.barrier))
 	}
 	if err := m.system.factorise(ctx, m.barrier, 1); err != nil {
 		return err
@@ -26,17 +30,18 @@ func (m *method) start(ctx context.Context) error {
 	}
 	m.system.factor.Solve(m.unknown, m.right)
 	copy(m.x, m.unknown)
-	m.measureRows()
+	m.multiply(m.v, m.x, m.y)
 
 	// y leaves the least for the sides' multipliers to balance.
-	clear(m.right)
-	copy(m.right, m.Cost)
-	addHessianTimes(&m.Program, m.right, m.x)
+	copy(m.right, m.v[:n])
+	clear(m.right[n:])
 	m.system.factor.Solve(m.unknown, m.right)
 	copy(m.y, m.unknown[n:])
-	for k, side := range m.sides {
-		m.s[k] = side.sign * (m.v[side.index] - side.bound)
-		m.z[k] = side.sign * m.unknown[side.index]
+	copy(m.v, m.x)
+	m.sides.distances(m.s, m.v)
+	for k := range m.sides.runs {
+		r := &m.sides.runs[k]
+		kernel.Scale(r.of(m.z), r.sign, r.in(m.unknown))
 	}
 	m.shiftInside()
 	return nil
@@ -48,7 +53,7 @@ func (m *method) shiftInside() {
 		least       = 1e-2 // of a shift
 		farMultiple = 1e4  // of the size of v
 	)
-	far := farMultiple * m.strategy.inflation * max(1, largest(m.v))
+	far := farMultiple * m.strategy.inflation * max(1, kernel.Largest(m.v))
 	var slackShift, multiplierShift float64
 	for k, s := range m.s {
 		if s < far {

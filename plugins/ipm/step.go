@@ -3,14 +3,13 @@ package ipm
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
+	"github.com/headroom/headroom/plugins/ipm/internal/kernel"
 )
 
 // predict finds the affine direction, which aims at s·z = 0.
 func (m *method) predict() {
-	for k, s := range m.s {
-		m.target[k] = -s * m.z[k]
-	}
+	kernel.Multiply(m.target, m.s, m.z)
+	kernel.Scale(m.target, -1, m.target)
 	m.newton(&m.step, m.target)
 }
 
@@ -18,25 +17,31 @@ func (m *method) predict() {
 // The further that direction would lower μ, the smaller σ is.
 func (m *method) correct() {
 	const leastSigma = 1e-6
-	if len(m.sides) == 0 {
+	if m.sides.count == 0 {
 		return
 	}
 	d := &m.step
 	ratio := m.muAfter(d) / m.mu
 	m.centre = m.mu * min(1, max(ratio*ratio*ratio, leastSigma))
-	for k := range m.target {
-		m.target[k] += m.centre - d.s[k]*d.z[k]
-	}
+	change := m.perSide[0]
+	kernel.Multiply(change, d.s, d.z)
+	kernel.Affine(change, -1, change, m.centre)
+	kernel.AddScaled(m.target, m.target, 1, change)
 	m.newton(d, m.target)
 }
 
 // muAfter is μ at the end of a direction's longest steps.
 func (m *method) muAfter(d *direction) float64 {
-	var sum float64
-	for k, s := range m.s {
-		sum += (s + d.primal*d.s[k]) * (m.z[k] + d.dual*d.z[k])
-	}
-	return sum / float64(len(m.s))
+	s, z := m.sidesAfter(d, d.primal, d.dual)
+	return max(0, kernel.Dot(s, z)) / float64(len(s))
+}
+
+// sidesAfter is s and z after steps along a direction, in the scratch vectors.
+func (m *method) sidesAfter(d *direction, primal, dual float64) (s, z []float64) {
+	s, z = m.perSide[0], m.perSide[1]
+	kernel.AddScaled(s, m.s, primal, d.s)
+	kernel.AddScaled(z, m.z, dual, d.z)
+	return s, z
 }
 
 // recentre lengthens the step by Gondzio's correctors. Each looks further along the direction,
@@ -55,15 +60,12 @@ func (m *method) recentre() {
 		}
 		primal, dual := min(1, stretch*d.primal+reach), min(1, stretch*d.dual+reach)
 		floor, ceiling := low*m.centre, high*m.centre
-		for k, target := range m.target {
-			product := (m.s[k] + primal*d.s[k]) * (m.z[k] + dual*d.z[k])
-			if product < floor {
-				target += floor - product
-			} else if product > ceiling {
-				target -= min(product-ceiling, ceiling)
-			}
-			m.nextTarget[k] = target
-		}
+		product, change := m.sidesAfter(d, primal, dual)
+		kernel.Multiply(product, product, change)
+		kernel.Clamp(change, product, floor, ceiling)
+		kernel.AddScaled(change, change, -1, product)
+		kernel.Clamp(change, change, -ceiling, math.Inf(1))
+		kernel.AddScaled(m.nextTarget, m.target, 1, change)
 		m.newton(&m.trial, m.nextTarget)
 		gain := m.trial.primal + m.trial.dual - d.primal - d.dual
 		if !(gain > 0) {
@@ -87,15 +89,15 @@ func (m *method) correctors() int {
 func (m *method) advance() {
 	d := &m.step
 	primal, dual := m.stepLengths(d)
-	floats.AddScaled(m.x, primal, d.x)
-	floats.AddScaled(m.s, primal, d.s)
-	floats.AddScaled(m.y, dual, d.y)
-	floats.AddScaled(m.z, dual, d.z)
+	kernel.AddScaled(m.x, m.x, primal, d.x)
+	kernel.AddScaled(m.s, m.s, primal, d.s)
+	kernel.AddScaled(m.y, m.y, dual, d.y)
+	kernel.AddScaled(m.z, m.z, dual, d.z)
 }
 
 // stepLengths follows Mehrotra's rule: the pair that blocks a step keeps a share of the mean product.
 func (m *method) stepLengths(d *direction) (primal, dual float64) {
-	if len(m.sides) == 0 {
+	if m.sides.count == 0 {
 		return 1, 1
 	}
 	const share = 0.05

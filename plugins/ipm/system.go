@@ -4,9 +4,9 @@ import (
 	"context"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
+	"github.com/headroom/headroom/plugins/ipm/internal/kernel"
 	"github.com/headroom/headroom/plugins/ipm/internal/ldl"
+	"github.com/headroom/headroom/sdk"
 )
 
 const (
@@ -39,7 +39,7 @@ type factor interface {
 // What is factorised is K + diag(ρ, −δ). A Krylov method then removes the effect of ρ, δ and rounding.
 type system struct {
 	variables       int
-	entries         []ldl.Entry
+	matrix          *ldl.Matrix // K without its diagonal
 	hessianDiagonal []float64
 	plain           *ldl.Factor
 	factor          factor // plain, or its precise twin
@@ -54,41 +54,60 @@ type system struct {
 }
 
 func newSystem(ctx context.Context, p *problem) (*system, error) {
+	size := len(p.Cost) + len(p.Rows)
+	s := &system{
+		variables: len(p.Cost),
+		diagonal:  make([]float64, size),
+		residual:  make([]float64, size),
+	}
+	s.matrix, s.hessianDiagonal = newMatrix(&p.Program)
+	var err error
+	s.plain, err = ldl.Analyse(ctx, s.matrix)
+	s.factor = s.plain
+	return s, err
+}
+
+// newMatrix is [Q Aᵀ; A 0], with the diagonal of Q apart.
+func newMatrix(p *sdk.Program) (m *ldl.Matrix, hessianDiagonal []float64) {
 	n := len(p.Cost)
 	size := n + len(p.Rows)
-	s := &system{
-		variables:       n,
-		hessianDiagonal: make([]float64, n),
-		diagonal:        make([]float64, size),
-		residual:        make([]float64, size),
-	}
-	count := len(p.Hessian)
-	for i := range p.Rows {
-		count += len(p.Rows[i].Index)
-	}
-	s.entries = make([]ldl.Entry, 0, count)
+	m = &ldl.Matrix{Weak: make([]bool, size), Positive: n, Start: make([]int32, size+1)}
+	hessianDiagonal = make([]float64, n)
 	for _, e := range p.Hessian {
 		if e.Row == e.Column {
-			s.hessianDiagonal[e.Row] = e.Value
+			hessianDiagonal[e.Row] = e.Value
 		} else {
-			s.entries = append(s.entries, ldl.Entry{Row: int32(e.Row), Column: int32(e.Column), Value: e.Value})
+			m.Start[e.Row]++
 		}
 	}
-	weak := make([]bool, size)
-	for j, q := range s.hessianDiagonal {
-		weak[j] = q == 0 && !finite(p.Lower[j]) && !finite(p.Upper[j])
+	for j, q := range hessianDiagonal {
+		m.Weak[j] = q == 0 && !finite(p.Lower[j]) && !finite(p.Upper[j])
+	}
+	for i := range p.Rows {
+		m.Weak[n+i] = isEquality(&p.Rows[i])
+		m.Start[n+i] = int32(len(p.Rows[i].Index))
+	}
+	// Each row is filled from its end, which leaves Start at its beginning.
+	for i := range size {
+		m.Start[i+1] += m.Start[i]
+	}
+	m.Column, m.Value = make([]int32, m.Start[size]), make([]float64, m.Start[size])
+	for _, e := range p.Hessian {
+		if e.Row != e.Column {
+			m.Start[e.Row]--
+			m.Column[m.Start[e.Row]], m.Value[m.Start[e.Row]] = int32(e.Column), e.Value
+		}
 	}
 	for i := range p.Rows {
 		row := &p.Rows[i]
-		weak[n+i] = isEquality(row)
+		m.Start[n+i] -= int32(len(row.Index))
+		copy(m.Value[m.Start[n+i]:], row.Value)
+		columns := m.Column[m.Start[n+i]:][:len(row.Index)]
 		for k, j := range row.Index {
-			s.entries = append(s.entries, ldl.Entry{Row: int32(n + i), Column: int32(j), Value: row.Value[k]})
+			columns[k] = int32(j)
 		}
 	}
-	var err error
-	s.plain, err = ldl.Analyse(ctx, ldl.Matrix{Weak: weak, Positive: n, Entries: s.entries})
-	s.factor = s.plain
-	return s, err
+	return m, hessianDiagonal
 }
 
 func (s *system) raisePrecision() { s.factor = s.plain.Precise() }
@@ -104,31 +123,28 @@ func (s *system) factorise(ctx context.Context, barrier []float64, balance float
 		balance = min(max(balance, 1.0/widestBalance), widestBalance)
 	}
 	rho, delta := regularisation*balance, regularisation/balance
+	n := s.variables
 	regularised := s.residual
-	for j, q := range s.hessianDiagonal {
-		s.diagonal[j] = q + barrier[j] + share*rho
-		regularised[j] = q + barrier[j] + rho
-	}
-	for i := s.variables; i < len(barrier); i++ {
-		s.diagonal[i] = -barrier[i] - share*delta
-		regularised[i] = -barrier[i] - delta
-	}
+	variables, rows := regularised[:n], regularised[n:]
+	kernel.AddScaled(variables, s.hessianDiagonal, 1, barrier)
+	kernel.Affine(s.diagonal[:n], 1, variables, share*rho)
+	kernel.Affine(variables, 1, variables, rho)
+	kernel.Affine(s.diagonal[n:], -1, barrier[n:], -share*delta)
+	kernel.Affine(rows, -1, barrier[n:], -delta)
 	return s.factor.Factorise(ctx, regularised)
 }
 
 // weigh divides each equation's entry by its tolerance.
 func (s *system) weigh(v []float64) {
-	floats.Scale(1/s.dualTolerance, v[:s.variables])
-	floats.Scale(1/s.primalTolerance, v[s.variables:])
+	n := s.variables
+	kernel.Scale(v[:n], 1/s.dualTolerance, v)
+	kernel.Scale(v[n:], 1/s.primalTolerance, v[n:])
 }
 
 // multiply sets product to K·x.
 func (s *system) multiply(product, x []float64) {
-	floats.MulTo(product, s.diagonal, x)
-	for _, e := range s.entries {
-		product[e.Row] += e.Value * x[e.Column]
-		product[e.Column] += e.Value * x[e.Row]
-	}
+	kernel.Multiply(product, s.diagonal, x)
+	s.matrix.AddProduct(product, x, 0, len(x))
 }
 
 // solve sets x to K⁻¹·b. It refines by the generalised conjugate residual method (Eisenstat, Elman and
@@ -138,29 +154,24 @@ func (s *system) solve(x, b []float64) (before, after float64) {
 	s.factor.Solve(x, b)
 	residual := s.residual
 	s.multiply(residual, x)
-	for k, side := range b {
-		miss := side - residual[k]
-		if math.Abs(miss) <= rounding*math.Abs(side) {
-			miss = 0
-		}
-		residual[k] = miss
-	}
+	kernel.AddScaled(residual, b, -1, residual)
+	kernel.ZeroSmall(residual, rounding, b)
 	s.weigh(residual)
-	before = largest(residual)
+	before = kernel.Largest(residual)
 	after = before
 	slow := 0
 	for step := 0; after > 1 && step < maxRefinements && slow < maxSlowSteps; step++ {
 		direction, image := s.nextDirection(step)
-		length := floats.Dot(image, residual)
+		length := kernel.Dot(image, residual)
 		if !finite(length) {
 			break
 		}
-		if length*length < 0.5*floats.Dot(residual, residual) {
+		if length*length < 0.5*kernel.Dot(residual, residual) {
 			slow++
 		}
-		floats.AddScaled(x, length, direction)
-		floats.AddScaled(residual, -length, image)
-		after = largest(residual)
+		kernel.AddScaled(x, x, length, direction)
+		kernel.AddScaled(residual, residual, -length, image)
+		after = kernel.Largest(residual)
 	}
 	return before, after
 }
@@ -173,18 +184,18 @@ func (s *system) nextDirection(step int) (direction, image []float64) {
 	}
 	direction, image = s.directions[step], s.images[step]
 	n := s.variables
-	floats.ScaleTo(direction[:n], s.dualTolerance, s.residual[:n])
-	floats.ScaleTo(direction[n:], s.primalTolerance, s.residual[n:])
+	kernel.Scale(direction[:n], s.dualTolerance, s.residual[:n])
+	kernel.Scale(direction[n:], s.primalTolerance, s.residual[n:])
 	s.factor.Solve(direction, direction)
 	s.multiply(image, direction)
 	s.weigh(image)
 	for k, earlier := range s.images[:step] {
-		overlap := floats.Dot(image, earlier)
-		floats.AddScaled(image, -overlap, earlier)
-		floats.AddScaled(direction, -overlap, s.directions[k])
+		overlap := kernel.Dot(image, earlier)
+		kernel.AddScaled(image, image, -overlap, earlier)
+		kernel.AddScaled(direction, direction, -overlap, s.directions[k])
 	}
-	norm := math.Sqrt(floats.Dot(image, image))
-	floats.Scale(1/norm, image)
-	floats.Scale(1/norm, direction)
+	norm := math.Sqrt(kernel.Dot(image, image))
+	kernel.Scale(image, 1/norm, image)
+	kernel.Scale(direction, 1/norm, direction)
 	return direction, image
 }

@@ -48,7 +48,7 @@ type quotientGraph struct {
 // minimumFill returns a fill-reducing order of elimination. The method is that of Amestoy, Davis and Duff,
 // "An approximate minimum degree ordering algorithm" (1996), but it picks the pivot of least
 // approximate fill, as Rothberg and Eisenstat (1998) do. Dense nodes go last.
-// A node that waits comes after one of its neighbours, if it can.
+// A node that waits comes after one of its neighbours, if it can. The graph is used up.
 func minimumFill(ctx context.Context, graph lists, waits []bool) ([]int32, error) {
 	dense := denseNodes(graph)
 	g := newQuotientGraph(graph, dense, waits)
@@ -110,12 +110,11 @@ func newQuotientGraph(graph lists, dense []int32, waits []bool) *quotientGraph {
 		isDense[i] = true
 		g.nodes[i].state = gone
 	}
-	own := lists{graph.start, slices.Clone(graph.items)}
 	for i := int32(n) - 1; i >= 0; i-- {
 		if isDense[i] {
 			continue
 		}
-		list := slices.DeleteFunc(own.of(i), func(j int32) bool { return isDense[j] })
+		list := slices.DeleteFunc(slices.Clip(graph.of(i)), func(j int32) bool { return isDense[j] })
 		g.nodes[i] = node{list: list, weight: 1, degree: int32(len(list)), follower: none, last: i, waits: waits[i]}
 		g.enlist(i, 0)
 	}

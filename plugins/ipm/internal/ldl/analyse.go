@@ -3,7 +3,6 @@ package ldl
 import (
 	"context"
 	"fmt"
-	"slices"
 )
 
 // MaxEntries is the most entries that L may have, which take about 2 GB.
@@ -14,8 +13,9 @@ var ErrTooLarge = fmt.Errorf("its sparse factor would have more than %d entries"
 
 const (
 	maxThinCount = 10  // entries of a column that is eliminated through a table of addresses
-	maxWidth     = 96  // columns of a supernode, so that its rows stay in the cache
+	maxWidth     = 64  // columns of a supernode, so that a panel of its rows stays in the first cache
 	maxPadding   = 0.1 // the share of zeros that a supernode may store to become wider
+	freePadding  = 20  // the zeros that it may store besides
 )
 
 // Factor holds the factorisation of matrices that differ only in their diagonals.
@@ -23,32 +23,37 @@ const (
 // Thin columns come first. They are too short to repay any search, so the address of each of their updates
 // is worked out beforehand. The other columns form supernodes, which are updated by dense products.
 type Factor struct {
-	order    []int32 // the node of each column
-	positive []bool  // the sign that each column's pivot must have
-	entries  []Entry
-	address  []int32 // of each entry in values
+	order   []int32   // the node of each column
+	sign    []float64 // that each column's pivot must have
+	entries []float64 // of the matrix
+	address []int32   // of each of those in values
 
-	// values holds the diagonal of the thin columns, their entries, and then the supernodes.
+	// values holds the entries of the thin columns, their diagonal, and then the supernodes.
 	values     []float64
 	diagonal   []int32 // the address of each column's diagonal
 	thin       int
 	thinRows   lists
+	thinColumn []int32 // of each entry of a thin column
 	thinUpdate []int32 // for each pair of entries of each thin column, the address that their product lowers
 	supernodes []supernode
-	owner      []int32 // the supernode of each column that is not thin
 
-	pivot     []float64 // D
-	magnitude []float64 // for each pivot, the sum of its terms' magnitudes
-	work      []float64
-	slot      []int32 // the place of each row in the supernode that is being factorised
-	batch     batch
-	workers   []worker
-	cost      float64
+	pivot, reciprocal []float64 // D and 1/D
+	magnitude         []float64 // for each pivot, the sum of its terms' magnitudes
+	work              []float64
+	slot              []int32 // where each row begins in the block that is being factorised
+	batch             batch
+	workers           []*worker
+	cost              float64
+	size              int // the entries of L
 }
 
 // supernode is a run of columns of L with one pattern, stored as a dense block by rows.
+//
+// Rows are filled up with zeros to whole quads, which the kernels need of a block that they change. A lone
+// column that no supernode updates is only ever read by them, so it stays as it is.
 type supernode struct {
 	first, width int
+	stride       int     // from one row of the block to the next
 	rows         []int32 // its own columns, and then the rows below them
 	offset       int     // of block in values
 	block        []float64
@@ -57,179 +62,85 @@ type supernode struct {
 	cost         float64  // of the updates, in multiplications
 }
 
-// update says that rows[from:to] of an earlier supernode are columns of this one.
-type update struct{ source, from, to int32 }
+func (s *supernode) isLone() bool { return s.stride == 1 }
+
+// wholeQuads rounds up to a multiple of four.
+func wholeQuads(n int) int { return (n + 3) &^ 3 }
 
 // Analyse orders a matrix and lays out its factor, which keeps the matrix's entries.
-func Analyse(ctx context.Context, m Matrix) (*Factor, error) {
+func Analyse(ctx context.Context, m *Matrix) (*Factor, error) {
 	n := len(m.Weak)
-	graph := adjacency(n, m.Entries)
-	order, err := minimumFill(ctx, graph, m.Weak)
+	order, err := minimumFill(ctx, m.adjacency(), m.Weak)
 	if err != nil {
 		return nil, err
 	}
-	t, err := newTree(ctx, graph, order)
+	lower, entries := m.lower(order)
+	t, err := newTree(ctx, lower)
 	if err != nil {
 		return nil, err
 	}
-	t, thin := t.thinFirst()
+	sequence, thin := t.thinFirst()
+	place := inverse(sequence)
+	t = t.renumbered(sequence, place)
 	f := &Factor{
-		order:     t.order,
-		positive:  make([]bool, n),
-		entries:   m.Entries,
-		thin:      thin,
-		pivot:     make([]float64, n),
-		magnitude: make([]float64, n),
-		work:      make([]float64, n),
-		slot:      make([]int32, n),
+		order:      make([]int32, n),
+		sign:       make([]float64, n),
+		entries:    entries,
+		thin:       thin,
+		pivot:      make([]float64, n),
+		reciprocal: make([]float64, n),
+		magnitude:  make([]float64, n),
+		work:       make([]float64, n+3), // the last supernode's last quad may reach past the end
+		slot:       make([]int32, n),
 	}
-	for j, node := range f.order {
-		f.positive[j] = int(node) < m.Positive
-		f.cost += float64(t.count[j]) * float64(t.count[j]+1) / 2
+	for j, count := range t.count {
+		f.order[j] = order[sequence[j]]
+		f.sign[j] = 1
+		if int(f.order[j]) >= m.Positive {
+			f.sign[j] = -1
+		}
+		f.cost += float64(count) * float64(count+1) / 2
+		f.size += int(count) + 1
 	}
-	place := inverse(f.order)
 	f.findSupernodes(t)
-	f.findRows(t, graph, place)
-	f.allocate()
-	f.findAddresses(place)
+	f.layOut(t, lower, sequence, place)
 	f.findUpdates()
 	return f, nil
 }
 
 // Cost returns the multiplications of one factorisation and of one solve.
-func (f *Factor) Cost() (factorise, solve float64) { return f.cost, 2 * float64(len(f.values)) }
+func (f *Factor) Cost() (factorise, solve float64) { return f.cost, 2 * float64(f.size) }
 
-// findSupernodes joins each column to its child just before it, unless that stores too many zeros.
 func (f *Factor) findSupernodes(t tree) {
-	n := len(t.order)
-	f.owner = filled(n, none)
-	for first := f.thin; first < n; {
-		last := first
-		entries := int(t.count[first]) + 1
-		for int(t.parent[last]) == last+1 && last+1-first < maxWidth {
-			width := last + 2 - first
-			below := int(t.count[last+1])
-			entries += below + 1
-			stored := width*below + width*(width+1)/2
-			if float64(stored-entries) > maxPadding*float64(stored)+2*maxThinCount {
-				break
-			}
-			last++
-		}
-		s := supernode{first: first, width: last + 1 - first}
-		s.rows = make([]int32, 0, s.width+int(t.count[last]))
-		for j := first; j <= last; j++ {
-			s.rows = append(s.rows, int32(j))
-			f.owner[j] = int32(len(f.supernodes))
-		}
-		f.supernodes = append(f.supernodes, s)
-		first = last + 1
+	var ends []int
+	for first := f.thin; first < len(t.parent); first = ends[len(ends)-1] {
+		ends = append(ends, t.supernodeEnd(first))
 	}
-}
-
-// findRows lists, in ascending order, the rows of each thin column and each supernode.
-func (f *Factor) findRows(t tree, graph lists, place []int32) {
-	start := make([]int, f.thin+1)
-	for j := range f.thin {
-		start[j+1] = start[j] + int(t.count[j])
-	}
-	f.thinRows = lists{start, make([]int32, start[f.thin])}
-	next := slices.Clone(start)
-	visited := filled(len(place), none)
-	for i := range int32(len(place)) {
-		for _, neighbour := range graph.of(f.order[i]) {
-			j := place[neighbour]
-			for ; j < i && int(j) < f.thin && visited[j] != i; j = t.parent[j] {
-				visited[j] = i
-				f.thinRows.items[next[j]] = i
-				next[j]++
-			}
-			for j < i && int(j) >= f.thin {
-				s := &f.supernodes[f.owner[j]]
-				if s.rows[len(s.rows)-1] >= i {
-					break
-				}
-				s.rows = append(s.rows, i)
-				j = t.parent[s.first+s.width-1]
-			}
-		}
-	}
-}
-
-func (f *Factor) allocate() {
-	size := f.thin + len(f.thinRows.items)
-	for k := range f.supernodes {
+	f.supernodes = make([]supernode, len(ends))
+	first := f.thin
+	for k, end := range ends {
 		s := &f.supernodes[k]
-		s.offset = size
-		size += s.width * len(s.rows)
-	}
-	f.values = make([]float64, size)
-	for k := range f.supernodes {
-		s := &f.supernodes[k]
-		s.block = f.values[s.offset:][:s.width*len(s.rows)]
+		s.first, s.width, s.stride = first, end-first, wholeQuads(end-first)
+		hasChild := first > f.thin && int(t.parent[first-1]) == first
+		if s.width == 1 && !hasChild {
+			s.stride = 1
+		}
+		first = end
 	}
 }
 
-// addressOf finds entry (i, j) of L in values, for i ≥ j.
-func (f *Factor) addressOf(i, j int32) int32 {
-	if int(j) >= f.thin {
-		s := &f.supernodes[f.owner[j]]
-		row := int(i) - s.first
-		if row >= s.width {
-			row, _ = slices.BinarySearch(s.rows, i)
-		}
-		return int32(s.offset + row*s.width + int(j) - s.first)
-	}
-	if i == j {
-		return j
-	}
-	return int32(f.thin + f.thinRows.start[j] + slices.Index(f.thinRows.of(j), i))
-}
-
-func (f *Factor) findAddresses(place []int32) {
-	f.diagonal = make([]int32, len(place))
-	for j := range int32(len(place)) {
-		f.diagonal[j] = f.addressOf(j, j)
-	}
-	f.address = make([]int32, len(f.entries))
-	for k, e := range f.entries {
-		i, j := place[e.Row], place[e.Column]
-		f.address[k] = f.addressOf(max(i, j), min(i, j))
-	}
-	pairs := 0
-	for j := range int32(f.thin) {
-		count := len(f.thinRows.of(j))
-		pairs += count * (count + 1) / 2
-	}
-	f.thinUpdate = make([]int32, 0, pairs)
-	for j := range int32(f.thin) {
-		rows := f.thinRows.of(j)
-		for a, row := range rows {
-			for _, column := range rows[:a+1] {
-				f.thinUpdate = append(f.thinUpdate, f.addressOf(row, column))
-			}
+// supernodeEnd joins each column to its child just before it, until that would store too many zeros.
+func (t tree) supernodeEnd(first int) int {
+	end := first + 1
+	entries := int(t.count[first]) + 1
+	for ; int(t.parent[end-1]) == end && end-first < maxWidth; end++ {
+		width := end + 1 - first
+		below := int(t.count[end])
+		entries += below + 1
+		stored := width*below + width*(width+1)/2
+		if float64(stored-entries) > maxPadding*float64(stored)+freePadding {
+			break
 		}
 	}
-}
-
-func (f *Factor) findUpdates() {
-	for k := range f.supernodes {
-		s := &f.supernodes[k]
-		for from := s.width; from < len(s.rows); {
-			target := &f.supernodes[f.owner[s.rows[from]]]
-			to := from + 1
-			for to < len(s.rows) && int(s.rows[to]) < target.first+target.width {
-				to++
-			}
-			u := update{int32(k), int32(from), int32(to)}
-			reach := (to - from) * (len(s.rows) - from)
-			if worthBatching(s.width, reach, len(target.block)) {
-				target.batched = append(target.batched, u)
-			} else {
-				target.updates = append(target.updates, u)
-			}
-			target.cost += float64(s.width) * float64(reach)
-			from = to
-		}
-	}
+	return end
 }

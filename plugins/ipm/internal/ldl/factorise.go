@@ -6,6 +6,8 @@ import (
 	"runtime"
 	"slices"
 	"sync"
+
+	"github.com/headroom/headroom/plugins/ipm/internal/kernel"
 )
 
 // pivotNoise is the share of a pivot's terms that rounding may have cost it. Each pivot is raised by that much.
@@ -13,177 +15,155 @@ import (
 const pivotNoise = 2e-15
 
 // Multiplications that repay the start of a goroutine.
-const costPerWorker = 500_000
+const costPerWorker = 4_000_000
 
 // Factorise computes L and D for the analysed entries and this diagonal, which must hold no zero.
 // Where pivots cancel, the factor is that of a nearby matrix, so solves may need refinement.
 func (f *Factor) Factorise(ctx context.Context, diagonal []float64) error {
-	clear(f.values)
-	for k, address := range f.address {
-		f.values[address] = f.entries[k].Value
-	}
-	for j, node := range f.order {
-		f.values[f.diagonal[j]] = diagonal[node]
-		f.magnitude[j] = math.Abs(diagonal[node])
-	}
+	f.load(diagonal)
 	f.eliminateThin()
 	for k := range f.supernodes {
 		s := &f.supernodes[k]
 		if s.cost > costPerWorker && ctx.Err() != nil {
 			break
 		}
-		f.eliminate(s)
+		if s.isLone() {
+			f.eliminateLone(s)
+		} else {
+			f.eliminate(s)
+		}
 	}
 	return ctx.Err()
 }
 
-// sign is the one that the pivot of column j must have.
-func (f *Factor) sign(j int) float64 {
-	if f.positive[j] {
-		return 1
+// load puts the matrix where its factor will be.
+func (f *Factor) load(diagonal []float64) {
+	values := f.values
+	clear(values)
+	entries := f.entries[:len(f.address)]
+	for k, address := range f.address {
+		values[address] = entries[k]
 	}
-	return -1
+	addresses, magnitude := f.diagonal[:len(f.order)], f.magnitude[:len(f.order)]
+	for j, node := range f.order {
+		values[addresses[j]] = diagonal[node]
+		magnitude[j] = math.Abs(diagonal[node])
+	}
 }
 
 // setPivot stores the pivot of column j, with its proper sign and clear of the noise.
-func (f *Factor) setPivot(j int, pivot float64) float64 {
-	f.pivot[j] = f.sign(j) * (math.Abs(pivot) + pivotNoise*f.magnitude[j])
-	return f.pivot[j]
+func (f *Factor) setPivot(j int, pivot float64) (reciprocal float64) {
+	pivot = f.sign[j] * (math.Abs(pivot) + pivotNoise*f.magnitude[j])
+	reciprocal = 1 / pivot
+	f.pivot[j], f.reciprocal[j] = pivot, reciprocal
+	return reciprocal
 }
 
 // eliminateThin subtracts the outer product of each thin column from the columns after it.
 func (f *Factor) eliminateThin() {
-	values := f.values
-	start := f.thinRows.start
-	addresses := f.thinUpdate
-	for j := range f.thin {
-		reciprocal := 1 / f.setPivot(j, values[j])
-		rows := f.thinRows.items[start[j]:start[j+1]]
-		column := values[f.thin+start[j]:][:len(rows)]
-		for a, entry := range column {
-			column[a] = entry * reciprocal
-			f.magnitude[rows[a]] += math.Abs(entry * column[a])
-			for b, address := range addresses[:a+1] {
-				values[address] -= entry * column[b]
+	values, magnitude := f.values, f.magnitude
+	rows, addresses := f.thinRows.items, f.thinUpdate
+	diagonal := values[len(rows):][:f.thin]
+	first, pair := 0, 0
+	for j, end := range f.thinRows.start[1:] {
+		reciprocal := f.setPivot(j, diagonal[j])
+		for a := first; a < int(end); a++ {
+			entry := values[a]
+			values[a] = entry * reciprocal
+			magnitude[rows[a]] += math.Abs(entry * values[a])
+			for b := first; b <= a; b++ {
+				values[addresses[pair]] -= entry * values[b]
+				pair++
 			}
-			addresses = addresses[a+1:]
 		}
+		first = int(end)
 	}
 }
 
-// eliminate gathers a supernode's updates from the earlier ones, and then factorises it.
+func (f *Factor) eliminateLone(s *supernode) {
+	reciprocal := f.setPivot(s.first, s.block[0])
+	column, magnitude := s.block[1:], f.magnitude
+	rows := s.rows[1:][:len(column)]
+	for k, entry := range column {
+		column[k] = entry * reciprocal
+		magnitude[rows[k]] += math.Abs(entry * column[k])
+	}
+}
+
+// eliminate gathers a supernode's updates from the earlier ones, and then factorises it quad by quad.
 func (f *Factor) eliminate(s *supernode) {
 	for k, row := range s.rows {
-		f.slot[row] = int32(k)
+		f.slot[row] = int32(k * s.stride)
 	}
-	f.share(0, len(s.rows), s.cost, func(w *worker, from, to int) { f.gather(w, s, from, to) })
+	f.share(s, s.cost, (*Factor).gather)
 	f.gatherBatched(s)
-	for k := range s.width {
-		row := s.block[k*s.width:][:k+1]
-		f.substitute(s, k, k)
-		pivot := row[k]
-		for c, entry := range row[:k] {
-			pivot -= entry * entry * f.pivot[s.first+c]
+	for from := 0; from < s.width; from += 4 {
+		to := min(from+4, s.width)
+		if from > 0 {
+			own := product{source: s, pivots: f.pivot[s.first:][:from], from: from, to: to, high: len(s.rows)}
+			f.workers[0].subtract(s, f.slot, &own)
 		}
-		f.setPivot(s.first+k, pivot)
+		var corner kernel.Corner
+		f.eliminateCorner(s, from, to, &corner)
+		below := s.part(to, len(s.rows), from)
+		kernel.Substitute(&below, &corner, f.magnitude)
 	}
-	cost := float64(len(s.block) * s.width / 2)
-	f.share(s.width, len(s.rows), cost, func(_ *worker, from, to int) {
-		for ; from+4 <= to; from += 4 {
-			f.substituteFour(s, from)
-		}
-		for ; from < to; from++ {
-			f.substitute(s, from, s.width)
-		}
-	})
 }
 
-// share splits a range of rows among as many cores as the cost repays.
+// eliminateCorner factorises the part of the diagonal block that lies in one quad.
+func (f *Factor) eliminateCorner(s *supernode, from, to int, corner *kernel.Corner) {
+	for i := range min(to-from, 4) {
+		row := (*kernel.Quad)(s.block[(from+i)*s.stride+from:])
+		j := s.first + from + i
+		for c := range min(i, 3) {
+			entry := row[c]
+			row[c] = entry * corner.Reciprocal[c]
+			corner.Below[c][i] = row[c]
+			f.magnitude[j] += math.Abs(entry * row[c])
+			for later := c + 1; later <= i; later++ {
+				row[later] -= entry * corner.Below[c][later]
+			}
+		}
+		corner.Reciprocal[i] = f.setPivot(j, row[i])
+	}
+}
+
+// share splits a job on the rows of s among as many cores as its cost repays.
 // No sum depends on the split, so neither does the result.
-func (f *Factor) share(from, to int, cost float64, job func(w *worker, from, to int)) {
+func (f *Factor) share(s *supernode, cost float64, job func(f *Factor, w *worker, s *supernode, from, to int)) {
 	count := 1
 	if cost >= 2*costPerWorker {
-		count = min(runtime.GOMAXPROCS(0), int(cost/costPerWorker))
+		count = min(runtime.GOMAXPROCS(0), int(cost/costPerWorker), len(s.rows))
 	}
 	for len(f.workers) < count {
-		f.workers = append(f.workers, worker{})
+		f.workers = append(f.workers, &worker{})
 	}
 	if count == 1 {
-		job(&f.workers[0], from, to)
+		job(f, f.workers[0], s, 0, len(s.rows))
 		return
 	}
 	var group sync.WaitGroup
-	for k := range count {
-		group.Go(func() { job(&f.workers[k], from+(to-from)*k/count, from+(to-from)*(k+1)/count) })
+	for k, w := range f.workers[:count] {
+		from, to := len(s.rows)*k/count, len(s.rows)*(k+1)/count
+		group.Go(func() { job(f, w, s, from, to) })
 	}
 	group.Wait()
 }
 
 // gather subtracts L·D·Lᵀ of each earlier supernode from the rows [from, to) of s.
 func (f *Factor) gather(w *worker, s *supernode, from, to int) {
-	if from == to {
-		return
-	}
+	var p product
 	for _, u := range s.updates {
 		source := &f.supernodes[u.source]
-		low, high := int(u.from), len(source.rows)
+		p.source, p.pivots = source, f.pivot[source.first:][:source.width]
+		p.from, p.to = int(u.from), int(u.to)
+		p.low, p.high = 0, len(source.rows)
 		if from > 0 {
-			low, _ = slices.BinarySearch(source.rows, s.rows[from])
+			p.low, _ = slices.BinarySearch(source.rows, s.rows[from])
 		}
 		if to < len(s.rows) {
-			high, _ = slices.BinarySearch(source.rows, s.rows[to])
+			p.high, _ = slices.BinarySearch(source.rows, s.rows[to])
 		}
-		if low == high {
-			continue
-		}
-		w.load(source, u, f.pivot[source.first:][:source.width], s.first)
-		w.subtract(s, f.slot, source.rows[low:high], source.block[low*source.width:], source.width)
+		w.subtract(s, f.slot, &p)
 	}
-}
-
-// substitute turns the first columns of row k of s into entries of L, by a solve with the diagonal block.
-func (f *Factor) substitute(s *supernode, k, columns int) {
-	row := s.block[k*s.width:][:columns]
-	for c := 1; c < columns; c++ {
-		sum := row[c]
-		for i, entry := range s.block[c*s.width:][:c] {
-			sum -= entry * row[i]
-		}
-		row[c] = sum
-	}
-	f.divide(s, k, row)
-}
-
-// substituteFour is substitute for the four whole rows from k, which share their loads.
-func (f *Factor) substituteFour(s *supernode, k int) {
-	width := s.width
-	r0 := s.block[k*width:][:width]
-	r1 := s.block[(k+1)*width:][:width]
-	r2 := s.block[(k+2)*width:][:width]
-	r3 := s.block[(k+3)*width:][:width]
-	for c := 1; c < width; c++ {
-		s0, s1, s2, s3 := r0[c], r1[c], r2[c], r3[c]
-		for i, entry := range s.block[c*width:][:c] {
-			s0 -= entry * r0[i]
-			s1 -= entry * r1[i]
-			s2 -= entry * r2[i]
-			s3 -= entry * r3[i]
-		}
-		r0[c], r1[c], r2[c], r3[c] = s0, s1, s2, s3
-	}
-	f.divide(s, k, r0)
-	f.divide(s, k+1, r1)
-	f.divide(s, k+2, r2)
-	f.divide(s, k+3, r3)
-}
-
-// divide turns a row of L·D into one of L, and notes what it adds to that row's pivot.
-func (f *Factor) divide(s *supernode, k int, row []float64) {
-	var magnitude float64
-	for c, pivot := range f.pivot[s.first:][:len(row)] {
-		entry := row[c] / pivot
-		magnitude += math.Abs(entry * row[c])
-		row[c] = entry
-	}
-	f.magnitude[s.rows[k]] += magnitude
 }

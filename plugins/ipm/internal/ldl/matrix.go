@@ -4,62 +4,78 @@
 // permutation P (Vanderbei, 1995). So P is chosen once, for sparsity alone, and serves any diagonal.
 package ldl
 
-import "slices"
-
 // Matrix is a quasi-definite matrix without its diagonal.
 type Matrix struct {
 	// Weak says, for each row, whether its diagonal will be nearly zero. Such a row makes a poor pivot
 	// until a neighbour's elimination has added to it.
 	Weak     []bool
-	Positive int     // how many rows, from the first, form the positive definite block
-	Entries  []Entry // each given once
+	Positive int // how many rows, from the first, form the positive definite block
+
+	// The entries of row i are those from Start[i] to Start[i+1]. Each stands for its mirror image too.
+	Start  []int32
+	Column []int32
+	Value  []float64
 }
 
-// Entry is an off-diagonal element of a symmetric matrix. It stands for its mirror image too.
-type Entry struct {
-	Row, Column int32
-	Value       float64
+// AddProduct adds to sum what the entries of the rows from first to end, and their images, give to K·x.
+func (m *Matrix) AddProduct(sum, x []float64, first, end int) {
+	if m.Start[first] == m.Start[end] {
+		return
+	}
+	x = x[:len(sum)]
+	k := int(m.Start[first])
+	for i := first; i < end; i++ {
+		columns := m.Column[:m.Start[i+1]]
+		values := m.Value[:len(columns)]
+		own := x[i]
+		var dot float64
+		for ; k < len(columns); k++ {
+			j := columns[k]
+			sum[j] += values[k] * own
+			dot += values[k] * x[j]
+		}
+		sum[i] += dot
+	}
 }
 
-// lists holds one list of indices for each node, end to end.
-type lists struct {
-	start []int
-	items []int32
-}
-
-func (l lists) of(node int32) []int32 {
-	return l.items[l.start[node]:l.start[node+1]:l.start[node+1]]
-}
+func (m *Matrix) columns(row int32) []int32 { return m.Column[m.Start[row]:m.Start[row+1]] }
 
 // adjacency lists the neighbours of each node in the matrix's graph.
-func adjacency(n int, entries []Entry) lists {
-	graph := lists{start: make([]int, n+1), items: make([]int32, 2*len(entries))}
-	for _, e := range entries {
-		graph.start[e.Row]++
-		graph.start[e.Column]++
-	}
+func (m *Matrix) adjacency() lists {
+	n := int32(len(m.Weak))
+	graph := newLists(int(n), 2*len(m.Column))
 	for i := range n {
-		graph.start[i+1] += graph.start[i]
+		graph.start[i] = m.Start[i+1] - m.Start[i]
 	}
-	// Each list is filled from its end, which leaves start at its beginning.
-	for _, e := range entries {
-		graph.start[e.Row]--
-		graph.items[graph.start[e.Row]] = e.Column
-		graph.start[e.Column]--
-		graph.items[graph.start[e.Column]] = e.Row
+	for _, j := range m.Column {
+		graph.start[j]++
+	}
+	graph.makeRoom()
+	for i := range n {
+		for _, j := range m.columns(i) {
+			graph.prepend(i, j)
+			graph.prepend(j, i)
+		}
 	}
 	return graph
 }
 
-// none stands for an absent node.
-const none = -1
-
-func filled(n int, value int32) []int32 { return slices.Repeat([]int32{value}, n) }
-
-func inverse(permutation []int32) []int32 {
-	place := make([]int32, len(permutation))
-	for k, node := range permutation {
-		place[node] = int32(k)
+// lower lists, for each place in an order, the earlier places that share an entry with it, and those entries.
+func (m *Matrix) lower(order []int32) (pattern lists, values []float64) {
+	place := inverse(order)
+	pattern = newLists(len(order), len(m.Column))
+	values = make([]float64, len(m.Column))
+	for i, own := range place {
+		for _, j := range m.columns(int32(i)) {
+			pattern.start[max(own, place[j])]++
+		}
 	}
-	return place
+	pattern.makeRoom()
+	for i, own := range place {
+		for k := m.Start[i]; k < m.Start[i+1]; k++ {
+			other := place[m.Column[k]]
+			values[pattern.prepend(max(own, other), min(own, other))] = m.Value[k]
+		}
+	}
+	return pattern, values
 }

@@ -33,23 +33,23 @@ func (p *Precise) Factorise(ctx context.Context, diagonal []float64) error {
 	f := p.layout
 	clear(p.values)
 	for k, address := range f.address {
-		p.values[address].high = f.entries[k].Value
+		p.values[address].high = f.entries[k]
 	}
 	for j, node := range f.order {
 		p.values[f.diagonal[j]].high = diagonal[node]
 	}
 	// In exact arithmetic no pivot of a quasi-definite matrix has the wrong sign.
 	setPivot := func(j int, pivot wide) {
-		if pivot.high == 0 || (pivot.high > 0) != f.positive[j] {
+		if pivot.high == 0 || (pivot.high > 0) != (f.sign[j] > 0) {
 			given := diagonal[f.order[j]]
-			pivot = wide{high: math.Copysign(max(math.Abs(pivot.high), math.Abs(given)), f.sign(j))}
+			pivot = wide{high: math.Copysign(max(math.Abs(pivot.high), math.Abs(given)), f.sign[j])}
 		}
 		p.pivot[j] = pivot
 		p.reciprocal[j] = pivot.reciprocal()
 	}
 	addresses := f.thinUpdate
 	for j := range f.thin {
-		setPivot(j, p.values[j])
+		setPivot(j, p.values[f.diagonal[j]])
 		column := p.thinColumn(j)
 		for a, entry := range column {
 			column[a] = entry.times(p.reciprocal[j])
@@ -61,7 +61,7 @@ func (p *Precise) Factorise(ctx context.Context, diagonal []float64) error {
 	}
 	for k := range f.supernodes {
 		s := &f.supernodes[k]
-		if s.cost > costPerWorker/10 && ctx.Err() != nil {
+		if s.cost > costPerWorker/100 && ctx.Err() != nil {
 			break
 		}
 		p.gather(s)
@@ -77,10 +77,10 @@ func (p *Precise) Factorise(ctx context.Context, diagonal []float64) error {
 
 func (p *Precise) thinColumn(j int) []wide {
 	start := p.layout.thinRows.start
-	return p.values[p.layout.thin:][start[j]:start[j+1]]
+	return p.values[start[j]:start[j+1]]
 }
 
-func (p *Precise) row(s *supernode, i int) []wide { return p.values[s.offset+i*s.width:][:s.width] }
+func (p *Precise) row(s *supernode, i int) []wide { return p.values[s.offset+i*s.stride:][:s.width] }
 
 // gather subtracts L·D·Lᵀ of each earlier supernode from s.
 func (p *Precise) gather(s *supernode) {

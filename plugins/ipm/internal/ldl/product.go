@@ -1,54 +1,63 @@
 package ldl
 
-import (
-	"slices"
+import "github.com/headroom/headroom/plugins/ipm/internal/kernel"
 
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/gonum"
-)
-
-// Entries of a panel that repay a call of the BLAS.
-const leastForBLAS = 48
-
-// worker holds the right-hand factor of one product, L·D for the rows that are columns of the target.
+// worker holds the right-hand factor of one product: L·D for some rows that are columns of the target.
+// Each stands in the lane of its quad in the target, among zeros, so that whole quads can be lowered.
 type worker struct {
-	columns []int32   // in the target
-	panel   []float64 // one row for each of those columns
-	product []float64
+	panel  kernel.Panel
+	values [kernel.MaxQuads * maxWidth]kernel.Quad
 }
 
-func (w *worker) load(source *supernode, u update, pivots []float64, firstColumn int) {
-	width := source.width
-	count := int(u.to - u.from)
-	w.columns = slices.Grow(w.columns[:0], count)[:count]
-	w.product = slices.Grow(w.product[:0], count)[:count]
-	w.panel = slices.Grow(w.panel[:0], count*width)[:count*width]
-	for c, row := range source.rows[u.from:u.to] {
-		w.columns[c] = row - int32(firstColumn)
-		scaled := w.panel[c*width:][:len(pivots)]
-		for k, entry := range source.block[(int(u.from)+c)*width:][:len(pivots)] {
-			scaled[k] = entry * pivots[k]
-		}
+// product is L·D·Lᵀ over the first columns of a source, one for each pivot.
+type product struct {
+	source    *supernode
+	pivots    []float64
+	from, to  int // the source's rows that give the product's columns
+	low, high int // and those that give its rows
+}
+
+// subtract lowers the target by a product. It may also write above the target's diagonal, where nothing is read.
+func (w *worker) subtract(target *supernode, slot []int32, p *product) {
+	for from := p.from; from < p.to && from < p.high; {
+		rows := p.source.part(max(from, p.low), p.high, 0)
+		from = w.load(p, from, target.first)
+		kernel.SubtractProduct(target.block, slot, &rows, &w.panel)
 	}
 }
 
-// subtract lowers the target by the product of a block of L with the panel.
-// It may also write above the target's diagonal, where nothing is read.
-//
-// The product goes row by row, since gonum's Dgemv has a vectorised kernel that its Dgemm lacks.
-func (w *worker) subtract(target *supernode, slot, rows []int32, block []float64, width int) {
-	for i, row := range rows {
-		left := block[i*width:][:width]
-		lowered := target.block[int(slot[row])*target.width:][:target.width]
-		if len(w.panel) < leastForBLAS {
-			for c, column := range w.columns {
-				lowered[column] -= dot(left, w.panel[c*width:])
+// load fills the panel with the source's rows from some place on, and returns the place of the first that is left.
+func (w *worker) load(p *product, from, firstColumn int) int {
+	depth := len(p.pivots)
+	panel := &w.panel
+	panel.Depth, panel.Count, panel.Values = depth, 0, w.values[:]
+	var quads []kernel.Quad
+	last := int32(none)
+	for ; from < p.to; from++ {
+		column := p.source.rows[from] - int32(firstColumn)
+		if column&^3 != last {
+			if panel.Count == kernel.MaxQuads {
+				break
 			}
-			continue
+			last = column &^ 3
+			quads = w.values[panel.Count*depth:][:depth]
+			clear(quads)
+			panel.Column[panel.Count] = last
+			panel.Count++
 		}
-		gonum.Implementation{}.Dgemv(blas.NoTrans, len(w.columns), width, 1, w.panel, width, left, 1, 0, w.product, 1)
-		for c, column := range w.columns {
-			lowered[column] -= w.product[c]
+		row := p.source.block[from*p.source.stride:][:len(quads)]
+		pivots := p.pivots[:len(quads)]
+		for k := range quads {
+			quads[k][column&3] = row[k] * pivots[k]
 		}
 	}
+	return from
+}
+
+// part is the rows [from, to) of the block, from some column on.
+func (s *supernode) part(from, to, column int) kernel.Rows {
+	if from >= to {
+		return kernel.Rows{}
+	}
+	return kernel.Rows{Index: s.rows[from:to], Values: s.block[from*s.stride+column:], Stride: s.stride}
 }

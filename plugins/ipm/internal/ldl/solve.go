@@ -1,101 +1,120 @@
 package ldl
 
+import "github.com/headroom/headroom/plugins/ipm/internal/kernel"
+
 // Solve sets x to the solution of K·x = b, for the K last factorised. The two may be one slice.
 func (f *Factor) Solve(x, b []float64) {
-	work := f.work
+	work := f.work[:len(f.order)]
+	clear(f.work[len(work):])
 	for j, node := range f.order {
 		work[j] = b[node]
 	}
-	f.forward(work)
-	f.backward(work)
+	f.forwardThin(work)
+	for k := range f.supernodes {
+		f.supernodes[k].forward(f.work)
+	}
+	kernel.Multiply(work, work, f.reciprocal)
+	for k := len(f.supernodes) - 1; k >= 0; k-- {
+		f.supernodes[k].backward(f.work)
+	}
+	f.backwardThin(work)
 	for j, node := range f.order {
 		x[node] = work[j]
 	}
 }
 
-// forward solves with L·D in place.
-func (f *Factor) forward(x []float64) {
-	start := f.thinRows.start
+// forwardThin solves with the thin columns of L, in place.
+func (f *Factor) forwardThin(x []float64) {
 	rows := f.thinRows.items
-	values := f.values[f.thin:][:len(rows)]
-	for j := range f.thin {
-		known := x[j]
-		for k := start[j]; k < start[j+1]; k++ {
-			x[rows[k]] -= values[k] * known
-		}
-		x[j] = known / f.pivot[j]
-	}
-	for k := range f.supernodes {
-		s := &f.supernodes[k]
-		own := x[s.first:][:s.width]
-		s.forward(x, own)
-		for c := range own {
-			own[c] /= f.pivot[s.first+c]
-		}
+	columns, values := f.thinColumn[:len(rows)], f.values[:len(rows)]
+	for k, row := range rows {
+		x[row] -= values[k] * x[columns[k]]
 	}
 }
 
-func (s *supernode) forward(x, own []float64) {
-	width := len(own)
-	for k := 1; k < width; k++ {
-		own[k] -= dot(s.block[k*width:][:k], own)
-	}
-	k := width
-	for ; k+2 <= len(s.rows); k += 2 {
-		r0, r1 := s.block[k*width:][:width], s.block[(k+1)*width:][:width]
-		var s0, s1 float64
-		for c, known := range own {
-			s0 += r0[c] * known
-			s1 += r1[c] * known
-		}
-		x[s.rows[k]] -= s0
-		x[s.rows[k+1]] -= s1
-	}
-	if k < len(s.rows) {
-		x[s.rows[k]] -= dot(s.block[k*width:][:width], own)
+// backwardThin solves with their transpose.
+func (f *Factor) backwardThin(x []float64) {
+	rows := f.thinRows.items
+	columns, values := f.thinColumn[:len(rows)], f.values[:len(rows)]
+	for k := len(rows) - 1; k >= 0; k-- {
+		x[columns[k]] -= values[k] * x[rows[k]]
 	}
 }
 
-// backward solves with Lᵀ in place.
-func (f *Factor) backward(x []float64) {
-	for k := len(f.supernodes) - 1; k >= 0; k-- {
-		f.supernodes[k].backward(x)
-	}
-	start := f.thinRows.start
-	rows := f.thinRows.items
-	values := f.values[f.thin:][:len(rows)]
-	for j := f.thin - 1; j >= 0; j-- {
-		sum := x[j]
-		for k := start[j]; k < start[j+1]; k++ {
-			sum -= values[k] * x[rows[k]]
+func (s *supernode) forward(x []float64) {
+	own := x[s.first:][:s.stride]
+	if s.isLone() {
+		known, column := own[0], s.block[:len(s.rows)]
+		for k := 1; k < len(column); k++ {
+			x[s.rows[k]] -= column[k] * known
 		}
-		x[j] = sum
+		return
 	}
+	for from := 0; from < s.width; from += 4 {
+		to := min(from+4, s.width)
+		if from > 0 {
+			rows := s.part(from, to, 0)
+			kernel.Forward(x, &rows, own[:from])
+		}
+		s.forwardCorner((*kernel.Quad)(own[from:]), s.block[from*s.stride+from:], to-from)
+	}
+	below := s.part(s.width, len(s.rows), 0)
+	kernel.Forward(x, &below, own)
 }
 
 func (s *supernode) backward(x []float64) {
-	width := s.width
-	own := x[s.first:][:width]
-	k := len(s.rows) - 1
-	for ; k-1 >= width; k -= 2 {
-		r0, r1 := s.block[k*width:][:width], s.block[(k-1)*width:][:width]
-		x0, x1 := x[s.rows[k]], x[s.rows[k-1]]
-		for c := range own {
-			own[c] -= r0[c]*x0 + r1[c]*x1
+	own := x[s.first:][:s.stride]
+	if s.isLone() {
+		sum, column := own[0], s.block[:len(s.rows)]
+		for k := 1; k < len(column); k++ {
+			sum -= column[k] * x[s.rows[k]]
 		}
+		own[0] = sum
+		return
 	}
-	for ; k > 0; k-- {
-		known := x[s.rows[k]]
-		for c, entry := range s.block[k*width:][:min(k, width)] {
-			own[c] -= entry * known
+	below := s.part(s.width, len(s.rows), 0)
+	kernel.Backward(own, &below, x)
+	for from := s.stride - 4; from >= 0; from -= 4 {
+		to := min(from+4, s.width)
+		s.backwardCorner((*kernel.Quad)(own[from:]), s.block[from*s.stride+from:], to-from)
+		if from > 0 {
+			rows := s.part(from, to, 0)
+			kernel.Backward(own[:from], &rows, x)
 		}
 	}
 }
 
-func dot(a, b []float64) float64 {
-	var sum float64
-	for k, v := range a {
-		sum += v * b[k]
+// forwardCorner solves with the unit triangle of up to four rows at the start of l.
+func (s *supernode) forwardCorner(x *kernel.Quad, l []float64, size int) {
+	if size > 1 {
+		x[1] -= l[s.stride] * x[0]
 	}
-	return sum
+	if size > 2 {
+		row := (*kernel.Quad)(l[2*s.stride:])
+		x[2] = x[2] - row[0]*x[0] - row[1]*x[1]
+	}
+	if size > 3 {
+		row := (*kernel.Quad)(l[3*s.stride:])
+		x[3] = x[3] - row[0]*x[0] - row[1]*x[1] - row[2]*x[2]
+	}
+}
+
+// backwardCorner solves with its transpose.
+func (s *supernode) backwardCorner(x *kernel.Quad, l []float64, size int) {
+	x0, x1, x2 := x[0], x[1], x[2]
+	if size > 3 {
+		row := (*kernel.Quad)(l[3*s.stride:])
+		x0 -= row[0] * x[3]
+		x1 -= row[1] * x[3]
+		x2 -= row[2] * x[3]
+	}
+	if size > 2 {
+		row := (*kernel.Quad)(l[2*s.stride:])
+		x0 -= row[0] * x2
+		x1 -= row[1] * x2
+	}
+	if size > 1 {
+		x0 -= l[s.stride] * x1
+	}
+	x[0], x[1], x[2] = x0, x1, x2
 }
