@@ -1,6 +1,7 @@
 package sdk
 
 import (
+	"bytes"
 	"container/heap"
 	"context"
 	"errors"
@@ -8,7 +9,6 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -33,22 +33,22 @@ func (p *Program) CheckConvex(ctx context.Context) error {
 	if len(p.Hessian) == 0 {
 		return nil
 	}
-	m, err := correlationForm(p)
+	roots, sums, err := correlationSums(p)
 	if err != nil {
 		return err
 	}
-	share := roundingShare(p.Hessian)
-	dominant := true
-	for i, row := range m.rows {
-		var sum float64
-		for _, e := range row {
-			sum += math.Abs(e.value)
-		}
-		m.diagonal[i] = 1 + share*(1+sum)
-		dominant = dominant && sum <= m.diagonal[i]
-	}
-	if dominant {
+	// A dominant diagonal settles it.
+	greatest := slices.Max(sums)
+	if greatest <= 1 {
 		return nil
+	}
+	share := roundingShare(p.Hessian)
+	if greatest <= 1+share*(1+greatest) {
+		return nil
+	}
+	m := correlationForm(p, roots)
+	for i, sum := range sums {
+		m.diagonal[i] = 1 + share*(1+sum)
 	}
 	return m.eliminate(ctx)
 }
@@ -56,9 +56,13 @@ func (p *Program) CheckConvex(ctx context.Context) error {
 // roundingShare is half a unit in the last digit of the entry that is written with the most digits.
 func roundingShare(entries []Entry) float64 {
 	digits := fewestDigits
-	for _, e := range entries {
-		mantissa, _, _ := strings.Cut(strconv.FormatFloat(math.Abs(e.Value), 'e', -1, 64), "e")
-		digits = max(digits, len(mantissa)-len("."))
+	var buffer [32]byte
+	for k, e := range entries {
+		if k > 0 && e.Value == entries[k-1].Value {
+			continue
+		}
+		written := strconv.AppendFloat(buffer[:0], math.Abs(e.Value), 'e', -1, 64)
+		digits = max(digits, bytes.IndexByte(written, 'e')-len("."))
 		if digits >= mostDigits {
 			break
 		}
@@ -78,44 +82,73 @@ type element struct {
 	value  float64
 }
 
-func correlationForm(p *Program) (*symmetric, error) {
-	m := &symmetric{diagonal: make([]float64, len(p.Cost)), rows: make([][]element, len(p.Cost))}
+// correlationSums returns the diagonal of D, and each row's Σⱼ|Rᵢⱼ| off the diagonal.
+func correlationSums(p *Program) (roots, sums []float64, err error) {
+	roots, sums = make([]float64, len(p.Cost)), make([]float64, len(p.Cost))
 	for _, e := range p.Hessian {
 		if e.Row != e.Column {
 			continue
 		}
 		if e.Value < 0 {
-			return nil, ErrNotConvex
+			return nil, nil, ErrNotConvex
 		}
-		m.diagonal[e.Row] = e.Value
+		roots[e.Row] = math.Sqrt(e.Value)
 	}
 	for _, e := range p.Hessian {
 		if e.Row == e.Column || e.Value == 0 {
 			continue
 		}
-		correlation := e.Value / math.Sqrt(m.diagonal[e.Row]) / math.Sqrt(m.diagonal[e.Column])
-		if math.Abs(correlation) > 2 { // as it is beside a zero on the diagonal
-			return nil, ErrNotConvex
+		size := math.Abs(e.Value) / roots[e.Row] / roots[e.Column]
+		if size > 2 { // as it is beside a zero on the diagonal
+			return nil, nil, ErrNotConvex
 		}
-		m.rows[e.Row] = append(m.rows[e.Row], element{e.Column, correlation})
-		m.rows[e.Column] = append(m.rows[e.Column], element{e.Row, correlation})
-		m.entries += 2
+		sums[e.Row] += size
+		sums[e.Column] += size
+	}
+	return roots, sums, nil
+}
+
+// correlationForm is R without its diagonal.
+func correlationForm(p *Program, roots []float64) *symmetric {
+	m := &symmetric{diagonal: make([]float64, len(p.Cost)), rows: make([][]element, len(p.Cost))}
+	counts := make([]int, len(p.Cost))
+	for _, e := range p.Hessian {
+		if e.Row != e.Column && e.Value != 0 {
+			counts[e.Row]++
+			counts[e.Column]++
+			m.entries += 2
+		}
+	}
+	room := make([]element, m.entries)
+	for i, count := range counts {
+		m.rows[i], room = room[:0:count], room[count:]
+	}
+	for _, e := range p.Hessian {
+		if e.Row != e.Column && e.Value != 0 {
+			correlation := e.Value / roots[e.Row] / roots[e.Column]
+			m.rows[e.Row] = append(m.rows[e.Row], element{e.Column, correlation})
+			m.rows[e.Column] = append(m.rows[e.Column], element{e.Row, correlation})
+		}
 	}
 	for _, row := range m.rows {
 		slices.SortFunc(row, func(a, b element) int { return a.column - b.column })
 	}
-	return m, nil
+	return m
 }
 
 // eliminate is Gaussian elimination that keeps no factor: only the signs of the pivots matter.
 func (m *symmetric) eliminate(ctx context.Context) error {
 	queue := &degreeQueue{}
-	for i, row := range m.rows {
-		heap.Push(queue, degree{i, len(row)})
-	}
 	done := make([]bool, len(m.rows))
+	for i, row := range m.rows {
+		done[i] = len(row) == 0
+		if !done[i] {
+			*queue = append(*queue, degree{i, len(row)})
+		}
+	}
+	heap.Init(queue)
 	var merged []element
-	for left := len(m.rows); left > 0; {
+	for left := queue.Len(); left > 0; {
 		next := heap.Pop(queue).(degree)
 		pivot, row := next.row, m.rows[next.row]
 		switch {

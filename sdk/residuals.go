@@ -30,50 +30,52 @@ func (p *Program) Residuals(s Solution) (Residuals, error) {
 	if err := checkVector("the row duals", s.RowDuals, len(p.Rows)); err != nil {
 		return Residuals{}, err
 	}
-	// reduced = c + Qx − A′y, and size is the sum of its terms' magnitudes.
-	reduced := make([]float64, len(p.Cost))
-	size := make([]float64, len(p.Cost))
-	add := func(j int, term float64) {
-		reduced[j] += term
-		size[j] += math.Abs(term)
-	}
+	costs := make([]reducedCost, len(p.Cost))
 	for j, c := range p.Cost {
-		add(j, c)
+		costs[j].add(c)
 	}
 	for _, e := range p.Hessian {
-		add(e.Row, e.Value*s.X[e.Column])
+		costs[e.Row].add(e.Value * s.X[e.Column])
 		if e.Row != e.Column {
-			add(e.Column, e.Value*s.X[e.Row])
+			costs[e.Column].add(e.Value * s.X[e.Row])
 		}
 	}
 	var r Residuals
-	for i, row := range p.Rows {
-		var terms float64
+	for i := range p.Rows {
+		row := &p.Rows[i]
+		values := row.Value[:len(row.Index)]
+		var activity, terms float64
 		for k, j := range row.Index {
-			terms += math.Abs(row.Value[k] * s.X[j])
+			term := values[k] * s.X[j]
+			activity += term
+			terms += math.Abs(term)
 		}
-		activity := row.Dot(s.X)
-		y := s.RowDuals[i]
-		r.Primal = max(r.Primal, max(row.Lower-activity, activity-row.Upper)/max(1, terms))
+		if !(row.Lower <= activity && activity <= row.Upper && finite(terms)) {
+			r.Primal = max(r.Primal, max(row.Lower-activity, activity-row.Upper)/max(1, terms))
+		}
 		// A multiplier of the wrong sign counts as zero, so it shows in the reduced costs.
-		if slack := slackOf(y, activity, row.Lower, row.Upper); finite(slack) {
+		y := s.RowDuals[i]
+		if slack := slackOf(y, activity, row.Lower, row.Upper); y != 0 && finite(slack) {
 			r.Gap += math.Abs(y * slack)
 			for k, j := range row.Index {
-				add(j, -y*row.Value[k])
+				costs[j].add(-y * values[k])
 			}
 		}
 	}
 	for j, x := range s.X {
-		r.Primal = max(r.Primal, max(p.Lower[j]-x, x-p.Upper[j])/max(1, math.Abs(x)))
-		relative := math.Abs(reduced[j]) / max(1, size[j])
+		if x < p.Lower[j] || x > p.Upper[j] {
+			r.Primal = max(r.Primal, max(p.Lower[j]-x, x-p.Upper[j])/max(1, math.Abs(x)))
+		}
+		reduced := costs[j].sum
+		relative := math.Abs(reduced) / max(1, costs[j].size)
 		// Rounding in a reduced cost must not be multiplied by a far bound.
-		slack := slackOf(reduced[j], x, p.Lower[j], p.Upper[j])
+		slack := slackOf(reduced, x, p.Lower[j], p.Upper[j])
 		if finite(slack) && relative > 1e-11 {
-			r.Gap += math.Abs(reduced[j] * slack)
+			r.Gap += math.Abs(reduced * slack)
 		} else {
 			r.Dual = max(r.Dual, relative)
 			if relative > 1e-11 {
-				r.Gap += math.Abs(reduced[j] * x)
+				r.Gap += math.Abs(reduced * x)
 			}
 		}
 	}
@@ -82,6 +84,14 @@ func (p *Program) Residuals(s Solution) (Residuals, error) {
 		return Residuals{}, fmt.Errorf("the solution's values overflow")
 	}
 	return r, nil
+}
+
+// reducedCost is an entry of c + Qx − A′y, with the sum of its terms' magnitudes.
+type reducedCost struct{ sum, size float64 }
+
+func (c *reducedCost) add(term float64) {
+	c.sum += term
+	c.size += math.Abs(term)
 }
 
 // slackOf is the distance from value to the bound that the multiplier points at.

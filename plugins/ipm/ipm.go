@@ -27,10 +27,10 @@ const (
 
 // Tolerances. An error is the largest of the [sdk.Residuals], of the program as given and as scaled.
 const (
+	exactError      = 1e-13 // is one that polishing would not lower
 	targetError     = 1e-11 // ends the iterations
 	nearOptimal     = 1e-6  // is the relative gap from which iterates are judged as answers
-	polishError     = 1e-7  // is small enough to guess which sides bind
-	polishGap       = 1e-10 // is a relative gap small enough for that, whatever the error
+	closedGap       = 1e-12 // is a relative gap that it is no progress to lower
 	roundoff        = 1e-15 // the share of a number that may be rounding error
 	acceptableError = 1e-6  // is still optimal, where rounding allows no better
 	farkasMargin    = 1e-9  // the least share of its terms by which a contradiction must hold

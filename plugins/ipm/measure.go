@@ -61,6 +61,14 @@ func (m *method) measurePrimal() {
 	}
 }
 
+// gapAsGiven is the relative gap, or that of the program as given if it is greater.
+func (m *method) gapAsGiven() float64 {
+	unit := m.scaling.objective
+	size := max(unit, math.Abs(m.objective+unit*m.offset))
+	return max(m.relativeGap(), m.mu*float64(m.sides.count)/size)
+}
+
+// relativeGap is Σ s·z over the objective.
 func (m *method) relativeGap() float64 {
 	return m.mu * float64(m.sides.count) / max(1, math.Abs(m.objective))
 }

@@ -53,7 +53,7 @@ type method struct {
 func newMethod(p *problem, system *system, strategy strategy) *method {
 	n, rows := len(p.Cost), len(p.Rows)
 	m := &method{problem: p, system: system, strategy: strategy, sides: newSides(&p.Program)}
-	m.best = noAnswer()
+	m.progress = newProgress()
 	m.point, m.step.point, m.trial.point = m.newPoint(), m.newPoint(), m.newPoint()
 	for _, vector := range []*[]float64{
 		&m.sideResidual, &m.target, &m.nextTarget, &m.overS, &m.overZ, &m.perSide[0], &m.perSide[1],
@@ -87,10 +87,10 @@ func (m *method) run(ctx context.Context) (answer, error) {
 		if err := m.review(ctx); err != nil {
 			return answer{}, err
 		}
-		if m.best.error <= targetError {
+		if m.answer().error <= targetError {
 			break
 		}
-		if m.best.Status == 0 && m.provesInfeasible() {
+		if m.answer().Status == 0 && m.provesInfeasible() {
 			return answer{Solution: sdk.Solution{Status: sdk.Infeasible}}, nil
 		}
 		if m.stalled() {
@@ -110,6 +110,10 @@ func (m *method) run(ctx context.Context) (answer, error) {
 		}
 		m.advance()
 	}
-	err := m.polish(ctx)
-	return m.best, err
+	if m.relativeGap() <= nearOptimal && m.gapAsGiven() != m.polishedGap && m.answer().error > exactError {
+		if err := m.polish(ctx); err != nil {
+			return answer{}, err
+		}
+	}
+	return m.answer(), nil
 }

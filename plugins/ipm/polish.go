@@ -2,6 +2,7 @@ package ipm
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/headroom/headroom/plugins/ipm/internal/kernel"
@@ -14,12 +15,10 @@ const held = 1e30
 // others left out. A right guess gives an answer exact to rounding. It is kept only if it is the best.
 func (m *method) polish(ctx context.Context) error {
 	const (
-		rounds = 2
-		exact  = 1e-13 // an error that polishing would not lower
+		rounds     = 2
+		polishable = 1e-8 // an error beyond this comes from a wrong guess, and not from rounding
 	)
-	if m.best.error <= exact || !(m.relativeGap() <= nearOptimal) {
-		return nil
-	}
+	m.polishedGap = m.gapAsGiven()
 	binding, bound := m.guessBinding()
 	x, y := m.hold(binding, bound)
 	primalSize, dualSize := m.sizes()
@@ -30,8 +29,8 @@ func (m *method) polish(ctx context.Context) error {
 	m.system.primalTolerance = roundoff * primalSize
 	for range rounds {
 		m.polishStep(x, y, bound)
-		improved := m.consider(x, y)
-		if !improved || m.best.error <= exact {
+		improved := m.improve(&m.bestPolished, x, y)
+		if !improved || m.bestPolished.error <= exactError || m.bestPolished.error > polishable {
 			break
 		}
 	}
@@ -99,4 +98,15 @@ func (m *method) guessBinding() (binding []bool, bound []float64) {
 		}
 	}
 	return binding, bound
+}
+
+// undecided counts the sides whose slack and multiplier the last step shrank by much the same share.
+func (m *method) undecided() (count int) {
+	const clear = 0.2
+	for k, ds := range m.step.s {
+		if math.Abs(ds*m.overS[k]-m.step.z[k]*m.overZ[k]) < clear {
+			count++
+		}
+	}
+	return count
 }

@@ -13,6 +13,7 @@ type problem struct {
 	original  *sdk.Program
 	reduction *reduction
 	scaling   scaling
+	offset    float64 // the part of the original objective that the reduction left out
 }
 
 // newProblem reports false if the reduction shows that the program is infeasible.
@@ -22,6 +23,7 @@ func newProblem(original *sdk.Program) (p *problem, feasible bool) {
 		return nil, false
 	}
 	p = &problem{Program: r.program(), original: original, reduction: r}
+	p.offset = r.offset()
 	p.scaling = scale(&p.Program)
 	return p, true
 }
@@ -48,27 +50,27 @@ func (a answer) doubtful() bool {
 	return a.size > runaway && a.size*max(a.error, roundoff) > harmless
 }
 
-// judge turns a point of the scaled program into an answer. The scaled residuals count too,
+// improve replaces an answer by a point of the scaled program, if that is better. The scaled residuals count too,
 // because those of a program whose numbers are all tiny are small at any point.
-func (p *problem) judge(x, y []float64) answer {
+func (p *problem) improve(best *answer, x, y []float64) (improved bool) {
 	point := sdk.Solution{X: make([]float64, len(x)), RowDuals: y}
 	for j, value := range x {
 		point.X[j] = min(max(value, p.Lower[j]), p.Upper[j])
 	}
 	scaled, err := p.Residuals(point)
-	if err != nil {
-		return noAnswer()
+	if err != nil || scaled.Max() >= best.error {
+		return false
 	}
 	solution := p.reduction.restore(p.scaling.undo(point))
 	given, err := p.original.Residuals(solution)
-	if err != nil {
-		return noAnswer()
+	if err != nil || given.Max() >= best.error {
+		return false
 	}
-	a := answer{Solution: solution, error: max(scaled.Max(), given.Max()), size: kernel.Largest(point.X)}
-	if a.error <= acceptableError {
-		a.Status = sdk.Optimal
+	*best = answer{Solution: solution, error: max(scaled.Max(), given.Max()), size: kernel.Largest(point.X)}
+	if best.error <= acceptableError {
+		best.Status = sdk.Optimal
 	}
-	return a
+	return true
 }
 
 // addHessianTimes adds Q·x to sum.

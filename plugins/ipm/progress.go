@@ -1,45 +1,69 @@
 package ipm
 
-import "context"
+import (
+	"context"
+	"math"
+
+	"github.com/headroom/headroom/plugins/ipm/internal/ldl"
+)
+
+var sure = ldl.Env("SURE", 3e-8)
 
 // progress is what a run has achieved.
 type progress struct {
-	best     answer
-	polished bool
-	records  [4]float64 // the lowest values of the measures that a run must lower
-	idle     int        // iterations since the last record
+	best         answer     // among the iterates
+	bestPolished answer     // which says nothing of how the iterations fare
+	polishedGap  float64    // the relative gap at the last polish
+	records      [4]float64 // the lowest values of the measures that a run must lower
+	idle         int        // iterations since the last record
 }
 
-// review judges an iterate that is near the optimum, and polishes the first that is near enough.
-func (m *method) review(ctx context.Context) error {
-	if m.relativeGap() <= nearOptimal {
-		m.consider(m.x, m.y)
+func newProgress() progress {
+	return progress{best: noAnswer(), bestPolished: noAnswer(), polishedGap: math.Inf(1)}
+}
+
+// answer is the best of all.
+func (p *progress) answer() answer {
+	if p.bestPolished.error < p.best.error {
+		return p.bestPolished
 	}
-	if !m.polished && (m.best.error <= polishError || m.relativeGap() <= polishGap) {
-		m.polished = true
-		return m.polish(ctx)
+	return p.best
+}
+
+// review polishes the iterate if that is likely to end the run, and else judges it if it is near the optimum.
+func (m *method) review(ctx context.Context) error {
+	if m.worthPolishing() {
+		if err := m.polish(ctx); err != nil {
+			return err
+		}
+	}
+	if m.gapAsGiven() <= 2*nearOptimal && m.bestPolished.error > targetError {
+		m.improve(&m.best, m.x, m.y)
 	}
 	return nil
 }
 
-// consider keeps a point if it is the best so far.
-func (m *method) consider(x, y []float64) (improved bool) {
-	found := m.judge(x, y)
-	improved = found.error < m.best.error
-	if improved {
-		m.best = found
+// worthPolishing reports whether the binding sides can be guessed. The more are undecided, the smaller the gap
+// must be. A guess that failed is followed by another only when the gap is much smaller.
+func (m *method) worthPolishing() bool {
+	const (
+		widestGap = 1e-4
+		fall      = 0.03
+	)
+	gap := m.gapAsGiven()
+	if !(gap <= min(widestGap, fall*m.polishedGap)) || m.polishedGap <= closedGap {
+		return false
 	}
-	return improved
+	return gap*float64(m.undecided()) <= sure*float64(m.sides.count)
 }
 
 // stalled reports whether none of the measures has fallen well below its record for some time.
 func (m *method) stalled() bool {
 	const (
-		fall             = 0.8   // of the record
-		lastPatience     = 3     // iterations, once an acceptable answer is at hand
-		shortStep        = 0.02  // of a full one
-		shortStepPenalty = 2     // iterations that such a step costs besides
-		closedGap        = 1e-12 // lowering it further is no progress
+		fall             = 0.8  // of the record
+		lastPatience     = 3    // iterations, once an acceptable answer is at hand
+		shortStep        = 0.02 // of a full one
+		shortStepPenalty = 2    // iterations that such a step costs besides
 	)
 	if !finite(m.mu + m.objective + m.dualError) {
 		return true

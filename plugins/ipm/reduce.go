@@ -263,6 +263,18 @@ func (r *reduction) program() (p sdk.Program) {
 	return p
 }
 
+// offset is the objective where the variables that are kept are zero.
+func (r *reduction) offset() float64 {
+	if len(r.columns) == len(r.lower) {
+		return r.original.Offset
+	}
+	x := slices.Clone(r.lower)
+	for _, j := range r.columns {
+		x[j] = 0
+	}
+	return r.original.Objective(x)
+}
+
 // restore turns a solution of what is left into one of the original program.
 func (r *reduction) restore(reduced sdk.Solution) sdk.Solution {
 	s := sdk.Solution{X: slices.Clone(r.lower), RowDuals: make([]float64, len(r.original.Rows))}

@@ -11,6 +11,9 @@ import (
 func (m *method) start(ctx context.Context) error {
 	n := len(m.x)
 	m.system.factor = m.system.plain
+	if m.sides.count == 0 {
+		return nil // polishing solves such a program from anywhere
+	}
 	for k := range m.barrier {
 		m.barrier[k] = 1
 	}

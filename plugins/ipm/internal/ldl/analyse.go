@@ -12,11 +12,11 @@ const MaxEntries = 200_000_000
 var ErrTooLarge = fmt.Errorf("its sparse factor would have more than %d entries", MaxEntries)
 
 const (
-	maxThinCount = 10  // entries of a column that is eliminated through a table of addresses
-	maxWidth     = 64  // columns of a supernode, so that a panel of its rows stays in the first cache
-	maxPadding   = 0.1 // the share of zeros that a supernode may store to become wider
-	freePadding  = 20  // the zeros that it may store besides
+	maxWidth = 64 // columns of a supernode, so that a panel of its rows stays in the first cache
 )
+
+var maxThinCount int32
+var maxPadding, freePadding float64
 
 // Factor holds the factorisation of matrices that differ only in their diagonals.
 //
@@ -70,7 +70,7 @@ func wholeQuads(n int) int { return (n + 3) &^ 3 }
 // Analyse orders a matrix and lays out its factor, which keeps the matrix's entries.
 func Analyse(ctx context.Context, m *Matrix) (*Factor, error) {
 	n := len(m.Weak)
-	order, err := minimumFill(ctx, m.adjacency(), m.Weak)
+	order, err := fillReducingOrder(ctx, m.adjacency(), m.Weak)
 	if err != nil {
 		return nil, err
 	}

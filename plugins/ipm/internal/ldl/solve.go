@@ -35,9 +35,14 @@ func (f *Factor) forwardThin(x []float64) {
 // backwardThin solves with their transpose.
 func (f *Factor) backwardThin(x []float64) {
 	rows := f.thinRows.items
-	columns, values := f.thinColumn[:len(rows)], f.values[:len(rows)]
-	for k := len(rows) - 1; k >= 0; k-- {
-		x[columns[k]] -= values[k] * x[rows[k]]
+	start, values := f.thinRows.start, f.values[:len(rows)]
+	k := len(rows) - 1
+	for j := len(start) - 2; j >= 0; j-- {
+		sum := x[j]
+		for first := int(start[j]); k >= first; k-- {
+			sum -= values[k] * x[rows[k]]
+		}
+		x[j] = sum
 	}
 }
 
