@@ -32,10 +32,10 @@ func (m *method) multiply(product, x, y []float64) (objective float64) {
 	kernel.Scale(point[n:], -1, y)
 	kernel.Multiply(product[:n], m.system.hessianDiagonal, x)
 	clear(product[n:])
-	m.system.matrix.AddProduct(product, point, 0, n)
+	m.system.matrix.AddSymmetric(product, point, 0, n)
 	objective = kernel.Dot(x, m.Cost) + kernel.Dot(x, product)/2
 	kernel.AddScaled(product[:n], product, 1, m.Cost)
-	m.system.matrix.AddProduct(product, point, n, len(point))
+	m.system.matrix.AddSymmetric(product, point, n, len(point))
 	return objective
 }
 

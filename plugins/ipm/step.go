@@ -82,7 +82,7 @@ func (m *method) recentre() {
 // correctors is how many an iteration may try: the more, the dearer a factorisation is against a solve.
 func (m *method) correctors() int {
 	factorise, solve := m.system.plain.Cost()
-	return min(6, 1+int(math.Log2(1+factorise/(4*solve+1))))
+	return min(6, 1+int(math.Log2(1+factorise/(8*solve+1))))
 }
 
 // advance takes the step, but stops short of the boundary.

@@ -71,7 +71,8 @@ func newSystem(ctx context.Context, p *problem) (*system, error) {
 func newMatrix(p *sdk.Program) (m *ldl.Matrix, hessianDiagonal []float64) {
 	n := len(p.Cost)
 	size := n + len(p.Rows)
-	m = &ldl.Matrix{Weak: make([]bool, size), Positive: n, Start: make([]int32, size+1)}
+	m = &ldl.Matrix{Weak: make([]bool, size), Positive: n}
+	m.Start = make([]int32, size+1)
 	hessianDiagonal = make([]float64, n)
 	for _, e := range p.Hessian {
 		if e.Row == e.Column {
@@ -91,18 +92,18 @@ func newMatrix(p *sdk.Program) (m *ldl.Matrix, hessianDiagonal []float64) {
 	for i := range size {
 		m.Start[i+1] += m.Start[i]
 	}
-	m.Column, m.Value = make([]int32, m.Start[size]), make([]float64, m.Start[size])
+	m.Index, m.Value = make([]int32, m.Start[size]), make([]float64, m.Start[size])
 	for _, e := range p.Hessian {
 		if e.Row != e.Column {
 			m.Start[e.Row]--
-			m.Column[m.Start[e.Row]], m.Value[m.Start[e.Row]] = int32(e.Column), e.Value
+			m.Index[m.Start[e.Row]], m.Value[m.Start[e.Row]] = int32(e.Column), e.Value
 		}
 	}
 	for i := range p.Rows {
 		row := &p.Rows[i]
 		m.Start[n+i] -= int32(len(row.Index))
 		copy(m.Value[m.Start[n+i]:], row.Value)
-		columns := m.Column[m.Start[n+i]:][:len(row.Index)]
+		columns := m.Index[m.Start[n+i]:][:len(row.Index)]
 		for k, j := range row.Index {
 			columns[k] = int32(j)
 		}
@@ -144,7 +145,7 @@ func (s *system) weigh(v []float64) {
 // multiply sets product to K·x.
 func (s *system) multiply(product, x []float64) {
 	kernel.Multiply(product, s.diagonal, x)
-	s.matrix.AddProduct(product, x, 0, len(x))
+	s.matrix.AddSymmetric(product, x, 0, len(x))
 }
 
 // solve sets x to K⁻¹·b. It refines by the generalised conjugate residual method (Eisenstat, Elman and

@@ -48,3 +48,15 @@ func forwardAVX2(n int, index *int32, values *float64, stride, width int, known,
 
 //go:noescape
 func backwardAVX2(n int, index *int32, values *float64, stride, width int, unknown, x *float64)
+
+//go:noescape
+func addSymmetricAVX2(start, index *int32, value, x, sum *float64, first, end int)
+
+//go:noescape
+func sparseForwardAVX2(column, index *int32, value, x *float64, entries int)
+
+//go:noescape
+func sparseBackwardAVX2(start, index *int32, value, x *float64, columns int)
+
+//go:noescape
+func eliminateAVX2(start, index *int32, value, diagonal *float64, columns int, lowered *int32, pivots *Pivots)

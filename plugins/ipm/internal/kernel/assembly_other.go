@@ -35,3 +35,12 @@ func substituteAVX2(n int, index *int32, values *float64, stride int, corner *Co
 func forwardAVX2(n int, index *int32, values *float64, stride, width int, known, x *float64) {}
 
 func backwardAVX2(n int, index *int32, values *float64, stride, width int, unknown, x *float64) {}
+
+func addSymmetricAVX2(start, index *int32, value, x, sum *float64, first, end int) {}
+
+func sparseForwardAVX2(column, index *int32, value, x *float64, entries int) {}
+
+func sparseBackwardAVX2(start, index *int32, value, x *float64, columns int) {}
+
+func eliminateAVX2(start, index *int32, value, diagonal *float64, columns int, lowered *int32, pivots *Pivots) {
+}

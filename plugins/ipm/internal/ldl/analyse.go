@@ -3,6 +3,8 @@ package ldl
 import (
 	"context"
 	"fmt"
+
+	"github.com/headroom/headroom/plugins/ipm/internal/kernel"
 )
 
 // MaxEntries is the most entries that L may have, which take about 2 GB.
@@ -24,27 +26,25 @@ var maxPadding, freePadding float64
 // is worked out beforehand. The other columns form supernodes, which are updated by dense products.
 type Factor struct {
 	order   []int32   // the node of each column
-	sign    []float64 // that each column's pivot must have
 	entries []float64 // of the matrix
 	address []int32   // of each of those in values
 
 	// values holds the entries of the thin columns, their diagonal, and then the supernodes.
-	values     []float64
-	diagonal   []int32 // the address of each column's diagonal
-	thin       int
-	thinRows   lists
-	thinColumn []int32 // of each entry of a thin column
-	thinUpdate []int32 // for each pair of entries of each thin column, the address that their product lowers
-	supernodes []supernode
+	values      []float64
+	diagonal    []int32 // the address of each column's diagonal
+	thin        int
+	thinColumns kernel.Sparse
+	thinColumn  []int32 // of each entry of a thin column
+	thinUpdate  []int32 // for each pair of entries of each thin column, the address that their product lowers
+	supernodes  []supernode
 
-	pivot, reciprocal []float64 // D and 1/D
-	magnitude         []float64 // for each pivot, the sum of its terms' magnitudes
-	work              []float64
-	slot              []int32 // where each row begins in the block that is being factorised
-	batch             batch
-	workers           []*worker
-	cost              float64
-	size              int // the entries of L
+	pivots  kernel.Pivots
+	work    []float64
+	slot    []int32 // where each row begins in the block that is being factorised
+	batch   batch
+	workers []*worker
+	cost    float64
+	size    int // the entries of L
 }
 
 // supernode is a run of columns of L with one pattern, stored as a dense block by rows.
@@ -83,21 +83,24 @@ func Analyse(ctx context.Context, m *Matrix) (*Factor, error) {
 	place := inverse(sequence)
 	t = t.renumbered(sequence, place)
 	f := &Factor{
-		order:      make([]int32, n),
-		sign:       make([]float64, n),
-		entries:    entries,
-		thin:       thin,
-		pivot:      make([]float64, n),
-		reciprocal: make([]float64, n),
-		magnitude:  make([]float64, n),
-		work:       make([]float64, n+3), // the last supernode's last quad may reach past the end
-		slot:       make([]int32, n),
+		order:   make([]int32, n),
+		entries: entries,
+		thin:    thin,
+		pivots: kernel.Pivots{
+			Sign:       make([]float64, n),
+			Magnitude:  make([]float64, n),
+			Value:      make([]float64, n),
+			Reciprocal: make([]float64, n),
+			Noise:      pivotNoise,
+		},
+		work: make([]float64, n+3), // the last supernode's last quad may reach past the end
+		slot: make([]int32, n),
 	}
 	for j, count := range t.count {
 		f.order[j] = order[sequence[j]]
-		f.sign[j] = 1
+		f.pivots.Sign[j] = 1
 		if int(f.order[j]) >= m.Positive {
-			f.sign[j] = -1
+			f.pivots.Sign[j] = -1
 		}
 		f.cost += float64(count) * float64(count+1) / 2
 		f.size += int(count) + 1

@@ -60,7 +60,7 @@ func (f *Factor) fillBatch(updates []update) []update {
 	for _, u := range updates[:count] {
 		source := &f.supernodes[u.source]
 		for c := range source.width {
-			b.pivots[column] = f.pivot[source.first+c]
+			b.pivots[column] = f.pivots.Value[source.first+c]
 			values, stride := source.block[int(u.from)*source.stride+c:], source.stride
 			for i, row := range source.rows[u.from:] {
 				block[int(place[row])*width+column] = values[i*stride]

@@ -21,7 +21,7 @@ const costPerWorker = 4_000_000
 // Where pivots cancel, the factor is that of a nearby matrix, so solves may need refinement.
 func (f *Factor) Factorise(ctx context.Context, diagonal []float64) error {
 	f.load(diagonal)
-	f.eliminateThin()
+	f.thinColumns.Eliminate(&f.pivots, f.thinUpdate)
 	for k := range f.supernodes {
 		s := &f.supernodes[k]
 		if s.cost > costPerWorker && ctx.Err() != nil {
@@ -44,45 +44,16 @@ func (f *Factor) load(diagonal []float64) {
 	for k, address := range f.address {
 		values[address] = entries[k]
 	}
-	addresses, magnitude := f.diagonal[:len(f.order)], f.magnitude[:len(f.order)]
+	addresses, magnitude := f.diagonal[:len(f.order)], f.pivots.Magnitude[:len(f.order)]
 	for j, node := range f.order {
 		values[addresses[j]] = diagonal[node]
 		magnitude[j] = math.Abs(diagonal[node])
 	}
 }
 
-// setPivot stores the pivot of column j, with its proper sign and clear of the noise.
-func (f *Factor) setPivot(j int, pivot float64) (reciprocal float64) {
-	pivot = f.sign[j] * (math.Abs(pivot) + pivotNoise*f.magnitude[j])
-	reciprocal = 1 / pivot
-	f.pivot[j], f.reciprocal[j] = pivot, reciprocal
-	return reciprocal
-}
-
-// eliminateThin subtracts the outer product of each thin column from the columns after it.
-func (f *Factor) eliminateThin() {
-	values, magnitude := f.values, f.magnitude
-	rows, addresses := f.thinRows.items, f.thinUpdate
-	diagonal := values[len(rows):][:f.thin]
-	first, pair := 0, 0
-	for j, end := range f.thinRows.start[1:] {
-		reciprocal := f.setPivot(j, diagonal[j])
-		for a := first; a < int(end); a++ {
-			entry := values[a]
-			values[a] = entry * reciprocal
-			magnitude[rows[a]] += math.Abs(entry * values[a])
-			for b := first; b <= a; b++ {
-				values[addresses[pair]] -= entry * values[b]
-				pair++
-			}
-		}
-		first = int(end)
-	}
-}
-
 func (f *Factor) eliminateLone(s *supernode) {
-	reciprocal := f.setPivot(s.first, s.block[0])
-	column, magnitude := s.block[1:], f.magnitude
+	reciprocal := f.pivots.Set(s.first, s.block[0])
+	column, magnitude := s.block[1:], f.pivots.Magnitude
 	rows := s.rows[1:][:len(column)]
 	for k, entry := range column {
 		column[k] = entry * reciprocal
@@ -100,13 +71,13 @@ func (f *Factor) eliminate(s *supernode) {
 	for from := 0; from < s.width; from += 4 {
 		to := min(from+4, s.width)
 		if from > 0 {
-			own := product{source: s, pivots: f.pivot[s.first:][:from], from: from, to: to, high: len(s.rows)}
+			own := product{source: s, pivots: f.pivots.Value[s.first:][:from], from: from, to: to, high: len(s.rows)}
 			f.workers[0].subtract(s, f.slot, &own)
 		}
 		var corner kernel.Corner
 		f.eliminateCorner(s, from, to, &corner)
 		below := s.part(to, len(s.rows), from)
-		kernel.Substitute(&below, &corner, f.magnitude)
+		kernel.Substitute(&below, &corner, f.pivots.Magnitude)
 	}
 }
 
@@ -119,12 +90,12 @@ func (f *Factor) eliminateCorner(s *supernode, from, to int, corner *kernel.Corn
 			entry := row[c]
 			row[c] = entry * corner.Reciprocal[c]
 			corner.Below[c][i] = row[c]
-			f.magnitude[j] += math.Abs(entry * row[c])
+			f.pivots.Magnitude[j] += math.Abs(entry * row[c])
 			for later := c + 1; later <= i; later++ {
 				row[later] -= entry * corner.Below[c][later]
 			}
 		}
-		corner.Reciprocal[i] = f.setPivot(j, row[i])
+		corner.Reciprocal[i] = f.pivots.Set(j, row[i])
 	}
 }
 
@@ -155,7 +126,7 @@ func (f *Factor) gather(w *worker, s *supernode, from, to int) {
 	var p product
 	for _, u := range s.updates {
 		source := &f.supernodes[u.source]
-		p.source, p.pivots = source, f.pivot[source.first:][:source.width]
+		p.source, p.pivots = source, f.pivots.Value[source.first:][:source.width]
 		p.from, p.to = int(u.from), int(u.to)
 		p.low, p.high = 0, len(source.rows)
 		if from > 0 {

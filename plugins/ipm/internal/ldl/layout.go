@@ -1,5 +1,7 @@
 package ldl
 
+import "github.com/headroom/headroom/plugins/ipm/internal/kernel"
+
 // cursor follows a thin column or a supernode while its rows are being listed.
 type cursor struct {
 	row    int32 // the last row that it got
@@ -79,7 +81,7 @@ func newLayout(f *Factor, t tree) *layout {
 	}
 	l.rows = make([]int32, rows)
 	f.values = make([]float64, size)
-	f.thinRows = lists{start, l.rows[:start[f.thin]]}
+	f.thinColumns = kernel.Sparse{Start: start, Index: l.rows[:start[f.thin]], Value: f.values}
 	f.thinColumn = make([]int32, start[f.thin])
 	f.thinUpdate = make([]int32, pairs)
 	for k := range f.supernodes {
@@ -127,7 +129,7 @@ func (l *layout) reach(i, column int32) {
 // listUpdates notes what each thin column will subtract from the present row.
 func (l *layout) listUpdates() {
 	for _, j := range l.reached {
-		columns := l.rows[l.thinRows.start[j]:l.cursors[j].next]
+		columns := l.rows[l.thinColumns.Start[j]:l.cursors[j].next]
 		addresses := l.thinUpdate[l.nextPair[j]:][:len(columns)]
 		for k, column := range columns {
 			addresses[k] = l.addressOf(column)

@@ -4,6 +4,8 @@
 // permutation P (Vanderbei, 1995). So P is chosen once, for sparsity alone, and serves any diagonal.
 package ldl
 
+import "github.com/headroom/headroom/plugins/ipm/internal/kernel"
+
 // Matrix is a quasi-definite matrix without its diagonal.
 type Matrix struct {
 	// Weak says, for each row, whether its diagonal will be nearly zero. Such a row makes a poor pivot
@@ -11,43 +13,19 @@ type Matrix struct {
 	Weak     []bool
 	Positive int // how many rows, from the first, form the positive definite block
 
-	// The entries of row i are those from Start[i] to Start[i+1]. Each stands for its mirror image too.
-	Start  []int32
-	Column []int32
-	Value  []float64
+	kernel.Sparse // by rows; each entry stands for its mirror image too
 }
 
-// AddProduct adds to sum what the entries of the rows from first to end, and their images, give to K·x.
-func (m *Matrix) AddProduct(sum, x []float64, first, end int) {
-	if m.Start[first] == m.Start[end] {
-		return
-	}
-	x = x[:len(sum)]
-	k := int(m.Start[first])
-	for i := first; i < end; i++ {
-		columns := m.Column[:m.Start[i+1]]
-		values := m.Value[:len(columns)]
-		own := x[i]
-		var dot float64
-		for ; k < len(columns); k++ {
-			j := columns[k]
-			sum[j] += values[k] * own
-			dot += values[k] * x[j]
-		}
-		sum[i] += dot
-	}
-}
-
-func (m *Matrix) columns(row int32) []int32 { return m.Column[m.Start[row]:m.Start[row+1]] }
+func (m *Matrix) columns(row int32) []int32 { return m.Index[m.Start[row]:m.Start[row+1]] }
 
 // adjacency lists the neighbours of each node in the matrix's graph.
 func (m *Matrix) adjacency() lists {
 	n := int32(len(m.Weak))
-	graph := newLists(int(n), 2*len(m.Column))
+	graph := newLists(int(n), 2*len(m.Index))
 	for i := range n {
 		graph.start[i] = m.Start[i+1] - m.Start[i]
 	}
-	for _, j := range m.Column {
+	for _, j := range m.Index {
 		graph.start[j]++
 	}
 	graph.makeRoom()
@@ -63,8 +41,8 @@ func (m *Matrix) adjacency() lists {
 // lower lists, for each place in an order, the earlier places that share an entry with it, and those entries.
 func (m *Matrix) lower(order []int32) (pattern lists, values []float64) {
 	place := inverse(order)
-	pattern = newLists(len(order), len(m.Column))
-	values = make([]float64, len(m.Column))
+	pattern = newLists(len(order), len(m.Index))
+	values = make([]float64, len(m.Index))
 	for i, own := range place {
 		for _, j := range m.columns(int32(i)) {
 			pattern.start[max(own, place[j])]++
@@ -73,7 +51,7 @@ func (m *Matrix) lower(order []int32) (pattern lists, values []float64) {
 	pattern.makeRoom()
 	for i, own := range place {
 		for k := m.Start[i]; k < m.Start[i+1]; k++ {
-			other := place[m.Column[k]]
+			other := place[m.Index[k]]
 			values[pattern.prepend(max(own, other), min(own, other))] = m.Value[k]
 		}
 	}

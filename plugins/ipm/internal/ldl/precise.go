@@ -40,9 +40,9 @@ func (p *Precise) Factorise(ctx context.Context, diagonal []float64) error {
 	}
 	// In exact arithmetic no pivot of a quasi-definite matrix has the wrong sign.
 	setPivot := func(j int, pivot wide) {
-		if pivot.high == 0 || (pivot.high > 0) != (f.sign[j] > 0) {
+		if pivot.high == 0 || (pivot.high > 0) != (f.pivots.Sign[j] > 0) {
 			given := diagonal[f.order[j]]
-			pivot = wide{high: math.Copysign(max(math.Abs(pivot.high), math.Abs(given)), f.sign[j])}
+			pivot = wide{high: math.Copysign(max(math.Abs(pivot.high), math.Abs(given)), f.pivots.Sign[j])}
 		}
 		p.pivot[j] = pivot
 		p.reciprocal[j] = pivot.reciprocal()
@@ -76,7 +76,7 @@ func (p *Precise) Factorise(ctx context.Context, diagonal []float64) error {
 }
 
 func (p *Precise) thinColumn(j int) []wide {
-	start := p.layout.thinRows.start
+	start := p.layout.thinColumns.Start
 	return p.values[start[j]:start[j+1]]
 }
 
@@ -117,13 +117,6 @@ func (p *Precise) substitute(s *supernode, i int) {
 	}
 }
 
-func minusDot(sum wide, a, b []wide) wide {
-	for k, v := range a {
-		sum = sum.minusProduct(v, b[k])
-	}
-	return sum
-}
-
 // Solve is like [Factor.Solve].
 func (p *Precise) Solve(x, b []float64) {
 	for j, node := range p.layout.order {
@@ -141,11 +134,9 @@ func (p *Precise) Solve(x, b []float64) {
 
 func (p *Precise) forward(x []wide) {
 	f := p.layout
-	for j := range f.thin {
-		column := p.thinColumn(j)
-		for k, row := range f.thinRows.of(int32(j)) {
-			x[row] = x[row].minusProduct(column[k], x[j])
-		}
+	for k, j := range f.thinColumn {
+		row := f.thinColumns.Index[k]
+		x[row] = x[row].minusProduct(p.values[k], x[j])
 	}
 	for k := range f.supernodes {
 		s := &f.supernodes[k]
@@ -167,10 +158,7 @@ func (p *Precise) backward(x []wide) {
 			}
 		}
 	}
-	for j := f.thin - 1; j >= 0; j-- {
-		column := p.thinColumn(j)
-		for k, row := range f.thinRows.of(int32(j)) {
-			x[j] = x[j].minusProduct(column[k], x[row])
-		}
+	for k, j := range slices.Backward(f.thinColumn) {
+		x[j] = x[j].minusProduct(p.values[k], x[f.thinColumns.Index[k]])
 	}
 }

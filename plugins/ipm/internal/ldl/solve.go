@@ -9,40 +9,17 @@ func (f *Factor) Solve(x, b []float64) {
 	for j, node := range f.order {
 		work[j] = b[node]
 	}
-	f.forwardThin(work)
+	f.thinColumns.Forward(work, f.thinColumn)
 	for k := range f.supernodes {
 		f.supernodes[k].forward(f.work)
 	}
-	kernel.Multiply(work, work, f.reciprocal)
+	kernel.Multiply(work, work, f.pivots.Reciprocal)
 	for k := len(f.supernodes) - 1; k >= 0; k-- {
 		f.supernodes[k].backward(f.work)
 	}
-	f.backwardThin(work)
+	f.thinColumns.Backward(work)
 	for j, node := range f.order {
 		x[node] = work[j]
-	}
-}
-
-// forwardThin solves with the thin columns of L, in place.
-func (f *Factor) forwardThin(x []float64) {
-	rows := f.thinRows.items
-	columns, values := f.thinColumn[:len(rows)], f.values[:len(rows)]
-	for k, row := range rows {
-		x[row] -= values[k] * x[columns[k]]
-	}
-}
-
-// backwardThin solves with their transpose.
-func (f *Factor) backwardThin(x []float64) {
-	rows := f.thinRows.items
-	start, values := f.thinRows.start, f.values[:len(rows)]
-	k := len(rows) - 1
-	for j := len(start) - 2; j >= 0; j-- {
-		sum := x[j]
-		for first := int(start[j]); k >= first; k-- {
-			sum -= values[k] * x[rows[k]]
-		}
-		x[j] = sum
 	}
 }
 
