@@ -32,7 +32,7 @@ type CompareOptions struct {
 	Problem ProblemOptions // its Plugins also launch the solvers, and are required
 	Balance Balance
 
-	Solvers      []string // names or paths; by default every installed one
+	Solvers      []string // names or paths, each with any options; by default every installed one
 	Formulations []string // among "cuts", "kelley" and "full"; "cuts" by default
 	Repeats      int      // of each run, whose median time is reported; 3
 	Shard        [2]int   // do only part I of N of the instances; I may count from 0 or from 1
@@ -89,7 +89,7 @@ func Compare(ctx context.Context, o CompareOptions) (*Comparison, error) {
 		return nil, err
 	}
 	// A misspelt solver is refused before any instance is read.
-	if _, err := s.Plan(nil); err != nil {
+	if err := s.CheckSolvers(ctx); err != nil {
 		return nil, err
 	}
 	gathered := instances{CompareOptions: o}

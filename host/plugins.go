@@ -52,8 +52,9 @@ type PluginOptions struct {
 	Timeout     time.Duration // for a plugin's start, and for each call; 30 s
 	Environment []string      // names of variables to pass on, beside a few harmless ones
 	// Pins are SHA-256 digests by plugin name. A plugin whose file has another is not started.
+	// A name covers every spelling of a solver's options; NAME:key=value covers that one alone.
 	Pins map[string]string
-	// Paths are plugins outside the directories that Pins may name.
+	// Paths are plugins outside the directories that Pins may name, and solvers with options.
 	Paths []string
 	Warn  func(message string) // hears of broken plugins that were not needed
 }
@@ -103,14 +104,16 @@ func (p *Plugins) names(paths []string) (names []string) {
 		names = append(names, l.Name)
 	}
 	for _, path := range paths {
-		if l, err := launch.At("", path); err == nil {
-			names = append(names, l.Name)
+		if l, err := p.pool.Any(path); err == nil {
+			names = append(names, l.Name, l.Spelling())
 		}
 	}
-	return names
+	slices.Sort(names)
+	return slices.Compact(names)
 }
 
 // Solver starts the solver of that name or path, and returns at once. The name "exact" gives [Exact].
+// Options may follow, as in "clp:method=primal". If the solver refuses them, its calls fail with [ErrInput].
 // A call during which the solver crashes or hangs fails, and the next call goes to a fresh process.
 func (p *Plugins) Solver(nameOrPath string) (sdk.Solver, error) {
 	switch {
@@ -132,7 +135,7 @@ func (p *Plugins) Solver(nameOrPath string) (sdk.Solver, error) {
 func (p *Plugins) Versions(ctx context.Context) (versions []string) {
 	for _, l := range p.pool.Running() {
 		version := p.pool.Version(ctx, l)
-		versions = append(versions, strings.TrimSpace(string(l.Kind)+" "+l.Name+" "+version))
+		versions = append(versions, strings.TrimSpace(string(l.Kind)+" "+l.Spelling()+" "+version))
 	}
 	return versions
 }
@@ -152,6 +155,7 @@ type PluginInfo struct {
 	Kind                        string // "solver" or "fitter"
 	Name, Path, Version, SHA256 string
 	Solver                      sdk.SolverInfo
+	Options                     []string // the keys that a solver takes
 	Families                    []sdk.Family
 	Err                         error
 }
@@ -172,7 +176,7 @@ func (p *Plugins) List(ctx context.Context) (*PluginList, error) {
 	for _, d := range found {
 		list.Plugins = append(list.Plugins, PluginInfo{
 			Kind: string(d.Kind), Name: d.Name, Path: d.Path, Version: d.Version, SHA256: d.Digest,
-			Solver: d.Solver, Families: d.Families, Err: public(d.Err),
+			Solver: d.Solver, Options: d.OptionKeys, Families: d.Families, Err: public(d.Err),
 		})
 		list.Warnings = append(list.Warnings, p.troubles(ctx, d)...)
 	}
@@ -208,7 +212,34 @@ type Conformance struct {
 
 // Check runs the conformance suite on the plugin of that name or path.
 // With has specs, as in [ProblemOptions.Candidates], that give the options which a fitter's families need.
+// A solver's options follow its name, here or in with.
 func (p *Plugins) Check(ctx context.Context, nameOrPath, with string) (*Conformance, error) {
+	l, err := p.pool.Any(nameOrPath)
+	if err != nil {
+		return nil, err
+	}
+	// The file's name may say nothing, so the plugin is asked which service it has.
+	_, err = l.Client(p.pool.Process(l)).Info(ctx)
+	c := &Conformance{}
+	switch {
+	case errors.Is(err, launch.ErrWrongKind):
+		c.Outcomes, err = p.checkFitter(ctx, l, with)
+	case err == nil || fault.IsInput(err): // with may hold the options that it lacks
+		l, c.Outcomes, err = p.checkSolver(ctx, nameOrPath, with)
+	}
+	if err := cmp.Or(ctx.Err(), err); err != nil {
+		return nil, public(err)
+	}
+	c.Plugin = l.String()
+	c.Failures = plugintest.Failures(c.Outcomes)
+	c.result = always(render.Checks(l, slices.Clone(c.Outcomes)))
+	return c, nil
+}
+
+func (p *Plugins) checkFitter(ctx context.Context, l launch.Location, with string) ([]plugintest.Outcome, error) {
+	if l.Options != "" {
+		return nil, fault.Input("%s is a fitter, whose options follow a family's name and not its own", l.Name)
+	}
 	options := plugintest.Options{}
 	if with != "" {
 		specs, err := ambiguity.Parse(with)
@@ -219,28 +250,28 @@ func (p *Plugins) Check(ctx context.Context, nameOrPath, with string) (*Conforma
 			options[spec.Name] = spec.Options
 		}
 	}
-	l, err := p.pool.Any(nameOrPath)
+	return plugintest.CheckFitter(ctx, sdk.FitterClient(p.pool.Process(l)), options), nil
+}
+
+// checkSolver takes more options from with, which is key=value:..., with or without a name in front.
+func (p *Plugins) checkSolver(ctx context.Context, spelling, with string) (
+	launch.Location, []plugintest.Outcome, error,
+) {
+	if name, rest, _ := strings.Cut(with, ":"); !strings.Contains(name, "=") {
+		with = rest
+	}
+	if with != "" {
+		spelling += ":" + with
+	}
+	l, err := p.pool.Any(spelling)
 	if err != nil {
-		return nil, err
+		return l, nil, err
 	}
-	// The file's name may say nothing, so the plugin is asked which service it has.
-	process := p.pool.Process(l)
-	_, err = sdk.SolverClient(process).Info(ctx)
-	c := &Conformance{Plugin: l.String()}
-	switch {
-	case errors.Is(err, launch.ErrWrongKind):
-		c.Outcomes = plugintest.CheckFitter(ctx, sdk.FitterClient(process), options)
-	case err != nil:
-		return nil, public(err)
-	default:
-		c.Outcomes = plugintest.CheckSolver(ctx, sdk.SolverClient(process))
+	solver := l.Client(p.pool.Process(l))
+	if _, err := solver.Info(ctx); err != nil {
+		return l, nil, err
 	}
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	c.Failures = plugintest.Failures(c.Outcomes)
-	c.result = always(render.Checks(l, slices.Clone(c.Outcomes)))
-	return c, nil
+	return l, plugintest.CheckSolver(ctx, solver), nil
 }
 
 // ModuleOptions describe a new plugin.

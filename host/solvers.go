@@ -42,7 +42,7 @@ func (s inProcessSolver) Blame(cause error) error {
 // named readies a solver to be blamed. Nil stands for the bundled one.
 func named(ctx context.Context, solver sdk.Solver) (checked.Solver, string, error) {
 	if plugin, is := solver.(launch.Solver); is {
-		return plugin, plugin.Name, nil
+		return plugin, plugin.Spelling(), nil
 	}
 	if solver == nil {
 		solver = gonum.New()

@@ -70,7 +70,7 @@ type Parameter struct {
 	Value float64
 }
 
-// Refusal is the error for options or data that do not suit a family.
+// Refusal is the error for options or data that do not suit a family or a solver.
 type Refusal struct{ Reason string }
 
 func (r *Refusal) Error() string { return r.Reason }

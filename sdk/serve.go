@@ -28,7 +28,7 @@ const (
 // ServeSolver serves s until the host stops the plugin or dies. Call it from
 // main, before anything is printed.
 func ServeSolver(s Solver) {
-	serve(func(server *grpc.Server) { proto.RegisterSolverServer(server, solverServer{solver: s}) })
+	serve(func(server *grpc.Server) { proto.RegisterSolverServer(server, solverServer{solver: asConfigurable(s)}) })
 }
 
 // ServeFitter is [ServeSolver] for a fitter.

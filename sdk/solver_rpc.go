@@ -11,15 +11,27 @@ import (
 	"github.com/headroom/headroom/sdk/proto"
 )
 
-// SolverClient is the Solver at the other end of conn. It is for hosts.
+// SolverClient is the Solver at the other end of conn. It is for hosts, and is a [ConfigurableSolver].
 func SolverClient(conn grpc.ClientConnInterface) Solver {
-	return solverClient{proto.NewSolverClient(conn)}
+	return solverClient{rpc: proto.NewSolverClient(conn)}
 }
 
-type solverClient struct{ rpc proto.SolverClient }
+type solverClient struct {
+	rpc     proto.SolverClient
+	options SolverOptions
+}
+
+func (c solverClient) With(options SolverOptions) ConfigurableSolver {
+	return solverClient{c.rpc, c.options.with(options)}
+}
+
+func (c solverClient) OptionKeys(ctx context.Context) ([]string, error) {
+	m, err := c.rpc.Info(ctx, &proto.InfoRequest{Options: c.options})
+	return m.GetOptions(), err
+}
 
 func (c solverClient) Info(ctx context.Context) (SolverInfo, error) {
-	m, err := c.rpc.Info(ctx, &proto.InfoRequest{})
+	m, err := c.rpc.Info(ctx, &proto.InfoRequest{Options: c.options})
 	if err != nil {
 		return SolverInfo{}, err
 	}
@@ -33,7 +45,7 @@ func (c solverClient) Info(ctx context.Context) (SolverInfo, error) {
 }
 
 func (c solverClient) Solve(ctx context.Context, programs []Program) ([]Solution, error) {
-	request := &proto.SolveRequest{Programs: make([]*proto.Program, len(programs))}
+	request := &proto.SolveRequest{Programs: make([]*proto.Program, len(programs)), Options: c.options}
 	for i := range programs {
 		request.Programs[i] = encodeProgram(&programs[i])
 	}
@@ -57,13 +69,18 @@ func (c solverClient) Solve(ctx context.Context, programs []Program) ([]Solution
 
 type solverServer struct {
 	proto.UnimplementedSolverServer
-	solver Solver
+	solver ConfigurableSolver
 }
 
-func (s solverServer) Info(ctx context.Context, _ *proto.InfoRequest) (*proto.SolverInfo, error) {
-	info, err := s.solver.Info(ctx)
+func (s solverServer) Info(ctx context.Context, request *proto.InfoRequest) (*proto.SolverInfo, error) {
+	solver := s.solver.With(request.Options)
+	info, err := solver.Info(ctx)
 	if err != nil {
-		return nil, err
+		return nil, refusalStatus(err)
+	}
+	keys, err := solver.OptionKeys(ctx)
+	if err != nil {
+		return nil, refusalStatus(err)
 	}
 	return &proto.SolverInfo{
 		Name:         info.Name,
@@ -71,7 +88,16 @@ func (s solverServer) Info(ctx context.Context, _ *proto.InfoRequest) (*proto.So
 		Quadratic:    info.Quadratic,
 		MaxVariables: int64(info.MaxVariables),
 		MaxRows:      int64(info.MaxRows),
+		Options:      keys,
 	}, nil
+}
+
+// refusalStatus gives a [Refusal] its code on the wire.
+func refusalStatus(err error) error {
+	if _, refused := errors.AsType[*Refusal](err); refused {
+		return status.Error(codes.InvalidArgument, err.Error())
+	}
+	return err
 }
 
 func (s solverServer) Solve(ctx context.Context, request *proto.SolveRequest) (*proto.SolveResponse, error) {
@@ -81,9 +107,9 @@ func (s solverServer) Solve(ctx context.Context, request *proto.SolveRequest) (*
 			return nil, status.Errorf(codes.InvalidArgument, "program %d: %v", i, err)
 		}
 	}
-	solutions, err := s.solver.Solve(ctx, programs)
+	solutions, err := s.solver.With(request.Options).Solve(ctx, programs)
 	if err != nil {
-		return nil, err
+		return nil, refusalStatus(err)
 	}
 	response := &proto.SolveResponse{Solutions: make([]*proto.Solution, len(solutions))}
 	for i, a := range solutions {

@@ -38,7 +38,7 @@ type model struct {
 }
 
 // withModel loads a program, stops its solves when ctx ends, and frees it after use.
-func withModel(ctx context.Context, p *sdk.Program, use func(*model)) {
+func withModel(ctx context.Context, p *sdk.Program, o settings, use func(*model)) {
 	m := &model{handle: C.Clp_newModel(), columns: len(p.Cost), rows: len(p.Rows)}
 	flag := (*C.int)(C.calloc(1, C.sizeof_int))
 	raised := make(chan struct{})
@@ -55,8 +55,8 @@ func withModel(ctx context.Context, p *sdk.Program, use func(*model)) {
 	}()
 	C.Clp_setLogLevel(m.handle, 0)
 	m.load(p)
-	C.Clp_setPrimalTolerance(m.handle, C.double(primalTolerance(p)))
-	C.Clp_setDualTolerance(m.handle, tolerance)
+	C.Clp_setPrimalTolerance(m.handle, C.double(o.primalToleranceFor(p)))
+	C.Clp_setDualTolerance(m.handle, C.double(o.dualTolerance))
 	C.headroom_stop_when(m.handle, flag)
 	use(m)
 }

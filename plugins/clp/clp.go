@@ -3,6 +3,7 @@
 package clp
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -12,7 +13,7 @@ import (
 )
 
 const (
-	tolerance    = 1e-9 // CLP's own, primal and dual
+	tolerance    = 1e-9 // CLP's own, primal and dual, unless the options give others
 	cleanEnough  = 1e-9 // residuals that need no second solve
 	goodEnough   = 1e-6
 	largest      = 1e20 // CLP takes larger bounds for absent, and aborts on far larger costs
@@ -22,13 +23,42 @@ const (
 // New returns the solver. It declares itself linear: CLP's quadratic methods
 // claim optima that are far off when the Hessian is small.
 func New() sdk.Solver {
-	return sdk.NewSolver(sdk.SolverInfo{Name: "clp", Version: version()}, solve)
+	return sdk.NewConfigurableSolver([]string{"method", "primal_tolerance", "dual_tolerance"}, configure)
 }
 
-func solve(ctx context.Context, p *sdk.Program) (s sdk.Solution) {
+// settings are the solver's options.
+type settings struct {
+	method                         string // of the first solve
+	primalTolerance, dualTolerance float64
+}
+
+func configure(options sdk.SolverOptions) (sdk.Solver, error) {
+	method, methodErr := options.Choice("method", "auto", "dual", "primal", "presolve")
+	primal, primalErr := options.Number("primal_tolerance", tolerance, 1e-12, 0.1)
+	dual, dualErr := options.Number("dual_tolerance", tolerance, 1e-12, 0.1)
+	o := settings{method: method, primalTolerance: primal, dualTolerance: dual}
+	info := sdk.SolverInfo{Name: "clp", Version: version()}
+	return sdk.NewSolver(info, o.solve), cmp.Or(methodErr, primalErr, dualErr)
+}
+
+// first makes the first solve of a program, and returns CLP's status.
+func (o settings) first(m *model) int {
+	switch {
+	case o.method == "primal":
+		return m.primal()
+	case o.method == "presolve" || o.method == "auto" && m.rows >= presolveFrom:
+		return m.presolved()
+	}
+	return m.dual()
+}
+
+func (o settings) solve(ctx context.Context, p *sdk.Program) (s sdk.Solution) {
 	if status, message := screen(p); status != 0 {
 		return sdk.Solution{Status: status, Message: message}
 	}
+	// Whoever asks for a looser tolerance gets an answer as loose.
+	asked := max(o.primalTolerance, o.dualTolerance)
+	clean, good := max(cleanEnough, asked), max(goodEnough, asked)
 	residual := math.Inf(1)
 	iterations := 0
 	// keep takes a claimed optimum if its residuals are the best so far.
@@ -43,14 +73,10 @@ func solve(ctx context.Context, p *sdk.Program) (s sdk.Solution) {
 			residual = r.Max()
 		}
 	}
-	withModel(ctx, p, func(m *model) {
-		first := m.dual
-		if len(p.Rows) >= presolveFrom {
-			first = m.presolved
-		}
+	withModel(ctx, p, o, func(m *model) {
 		// An optimum of the scaled program may be none of the given one.
-		keep(m, first())
-		if s.Status == sdk.Optimal && residual > cleanEnough {
+		keep(m, o.first(m))
+		if s.Status == sdk.Optimal && residual > clean {
 			m.unscaled()
 			keep(m, m.primal())
 		}
@@ -58,8 +84,8 @@ func solve(ctx context.Context, p *sdk.Program) (s sdk.Solution) {
 	})
 	// With scaling CLP confuses infeasible with unbounded, so feasibility is settled on its own.
 	claim := -1
-	if residual > goodEnough && ctx.Err() == nil {
-		withModel(ctx, p, func(m *model) {
+	if residual > good && ctx.Err() == nil {
+		withModel(ctx, p, o, func(m *model) {
 			m.unscaled()
 			m.setCost(make([]float64, len(p.Cost)))
 			claim = m.dual()
@@ -78,7 +104,7 @@ func solve(ctx context.Context, p *sdk.Program) (s sdk.Solution) {
 		})
 	}
 	switch {
-	case residual <= goodEnough:
+	case residual <= good:
 	case claim == claimsInfeasible:
 		s = sdk.Solution{Status: sdk.Infeasible}
 	case claim == claimsUnbounded:
@@ -93,13 +119,13 @@ func solve(ctx context.Context, p *sdk.Program) (s sdk.Solution) {
 	return s
 }
 
-// primalTolerance stays above the rounding of the rows' sides, or the simplex never ends.
-func primalTolerance(p *sdk.Program) float64 {
+// primalToleranceFor stays above the rounding of the rows' sides, or the simplex never ends.
+func (o settings) primalToleranceFor(p *sdk.Program) float64 {
 	var side float64
 	for _, row := range p.Rows {
 		side = max(side, row.Lower, -row.Upper)
 	}
-	return min(max(tolerance, 1e-15*side), 1e-5)
+	return max(o.primalTolerance, min(1e-15*side, 1e-5))
 }
 
 // screen settles what must not reach C, and returns no status for the rest.

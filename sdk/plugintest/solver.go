@@ -41,6 +41,8 @@ func CheckSolver(ctx context.Context, solver sdk.Solver) []Outcome {
 		return together(func() error { return s.solves(randomPrograms(5, false)...) })
 	})
 	s.check(1, "works on after a cancelled call", s.survivesCancellation)
+	s.check(1, "its options' keys can be written after its name", s.namesItsOptions)
+	s.check(1, "works on after a bad value of each option", s.survivesBadValues)
 	return s.outcomes
 }
 

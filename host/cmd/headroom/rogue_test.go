@@ -12,6 +12,8 @@ import (
 	"strings"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/headroom/headroom/plugins/gonum"
 	"github.com/headroom/headroom/sdk"
 )
@@ -91,6 +93,10 @@ func misbehave(file string) {
 			fmt.Print(strings.Repeat("x", 1<<20))
 		}
 	}
+	if mode == "rough" {
+		sdk.ServeSolver(roughSolver())
+		return
+	}
 	if fields[1] == "solver" {
 		sdk.ServeSolver(rogueSolver{gonum.New(), mode, inCall})
 		return
@@ -103,6 +109,22 @@ func misbehave(file string) {
 			"markup": {Values: []float64{1, 2}, Weights: []float64{0.5, 0.5}, Parameters: []sdk.Parameter{{Name: "=" + markup}}, Warnings: []string{markup}},
 		}[mode], nil
 	}))
+}
+
+// roughSolver multiplies the optimal point by 1 + its option "error", as if it had stopped early.
+func roughSolver() sdk.Solver {
+	return sdk.NewConfigurableSolver([]string{"error"}, func(options sdk.SolverOptions) (sdk.Solver, error) {
+		share, err := options.Number("error", 0, -1, 1)
+		info := sdk.SolverInfo{Name: "rough", Version: "1", Quadratic: true}
+		return sdk.NewSolver(info, func(ctx context.Context, p *sdk.Program) sdk.Solution {
+			solutions, err := gonum.New().Solve(ctx, []sdk.Program{*p})
+			if err != nil {
+				return sdk.Solution{Status: sdk.Failed, Message: err.Error()}
+			}
+			floats.Scale(1+share, solutions[0].X)
+			return solutions[0]
+		}), err
+	})
 }
 
 type rogueSolver struct {

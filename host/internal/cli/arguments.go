@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/urfave/cli/v2"
-	"github.com/xrash/smetrics"
 
 	"github.com/headroom/headroom/host/internal/base/fault"
 )
@@ -34,7 +33,7 @@ func arrange(app *cli.App, args []string) ([]string, error) {
 			return nil, fault.Input("the command comes before its flags, as in `headroom solve %s ...`", word)
 		case i < 0:
 			return nil, fault.Input("unknown command %q%s; the commands are %s",
-				word, suggestion(word, names, ""), strings.Join(names, ", "))
+				word, fault.Suggestion(word, names, ""), strings.Join(names, ", "))
 		}
 		command = command.Subcommands[i]
 		title += " " + args[depth]
@@ -60,7 +59,7 @@ func arrange(app *cli.App, args []string) ([]string, error) {
 			return append(args[:depth:depth], "--help"), nil
 		case !known:
 			return nil, fault.Input("`%s` has no flag --%s%s; see `%s --help`",
-				title, name, suggestion(name, names, "--"), title)
+				title, name, fault.Suggestion(name, names, "--"), title)
 		case !needsValue || inline:
 			flags = append(flags, args[i])
 		case i+1 == len(args) || strings.HasPrefix(args[i+1], "--") && slices.Contains(names, args[i+1][2:]):
@@ -71,14 +70,4 @@ func arrange(app *cli.App, args []string) ([]string, error) {
 		}
 	}
 	return slices.Concat(args[:depth], flags, []string{"--"}, files), nil
-}
-
-func suggestion(word string, names []string, prefix string) string {
-	best, nearest := "", 3
-	for _, name := range names {
-		if distance := smetrics.WagnerFischer(word, name, 1, 1, 1); distance < nearest && distance < len(word) {
-			best, nearest = " (did you mean "+prefix+name+"?)", distance
-		}
-	}
-	return best
 }

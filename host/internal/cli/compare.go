@@ -19,7 +19,8 @@ func (c *call) compareCommand() *cli.Command {
 			"Each input is one instance: a history, a problem file, or an MPS or QPS file.\n" +
 			"A crash, a time-out or an unreadable file is a row, and the study goes on.",
 		Flags: slices.Concat(problemFlags(), decisionFlags("step", "at"), formatFlag(), category("Study",
-			option("solvers", "", "`NAMES` or paths with commas between them (default: every installed solver)"),
+			option("solvers", "", "`NAMES` or paths with commas between them, each with any options, as in "+
+				"clp,clp:method=primal (default: every installed solver)"),
 			option("formulations", "cuts", "`NAMES` among cuts (the host picks the cuts), "+
 				"kelley (the solver's answers find them) and full (one program with every value)"),
 			repeatable("generate", "add a synthetic problem of `KxN`: K candidates of N values; may be repeated"),

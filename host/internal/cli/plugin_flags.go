@@ -2,6 +2,7 @@ package cli
 
 import (
 	"encoding/hex"
+	"errors"
 	"os"
 	"path/filepath"
 	"slices"
@@ -25,15 +26,17 @@ func pluginFlags() []cli.Flag {
 
 func solverFlags() []cli.Flag {
 	return category("Solver",
-		option("solver", "gonum", "`SOLVER`: gonum, ipm, clp, exact, or another plugin's name or path"),
+		option("solver", "gonum", "`SOLVER`: gonum, ipm, clp, exact, or another plugin's name or path; "+
+			"options follow it, as in clp:method=primal"),
 		option("formulation", "cuts", "`NAME`: cuts (small programs) or full (one program with every value)"))
 }
 
 // bidSolverFlags name no default solver, since that depends on the markets.
 func bidSolverFlags() []cli.Flag {
 	return category("Solver",
-		option("solver", "", "`SOLVER`: gonum, ipm, clp, or another plugin's name or path (default: gonum for one "+
-			"reserve market; ipm with several markets, day-ahead prices or --charge)"),
+		option("solver", "", "`SOLVER`: gonum, ipm, clp, or another plugin's name or path; options follow it, as in "+
+			"clp:method=primal (default: gonum for one reserve market; "+
+			"ipm with several markets, day-ahead prices or --charge)"),
 		option("formulation", "cuts", "`NAME`: cuts (small programs) or full (one program with every scenario)"))
 }
 
@@ -50,9 +53,8 @@ func (c *call) configurePlugins() {
 		Timeout:     c.duration("timeout"),
 		Environment: c.parsed.StringSlice("plugin-env"),
 		Pins:        c.pins(),
-		Paths: slices.Concat(strings.Split(c.text("solvers"), ","), []string{c.text("solver")},
-			c.parsed.Args().Slice()),
-		Warn: c.warn,
+		Paths:       slices.Concat(c.words("solvers"), []string{c.text("solver")}, c.parsed.Args().Slice()),
+		Warn:        c.warn,
 	})
 	c.check(err)
 	c.mutex.Lock()
@@ -63,8 +65,9 @@ func (c *call) configurePlugins() {
 func (c *call) pins() map[string]string {
 	pins := map[string]string{}
 	for _, pin := range c.parsed.StringSlice("plugin-sha256") {
-		name, digest, _ := strings.Cut(pin, "=")
-		if bytes, err := hex.DecodeString(digest); err != nil || len(bytes) != 32 {
+		last := strings.LastIndex(pin, "=") // a solver's options have them too
+		name, digest := pin[:max(0, last)], pin[last+1:]
+		if bytes, err := hex.DecodeString(digest); err != nil || len(bytes) != 32 || name == "" {
 			c.fail("--plugin-sha256 %q must be NAME=DIGEST, "+
 				"with the 64 hexadecimal digits that `headroom plugins list --format csv` shows", pin)
 		}
@@ -90,5 +93,11 @@ func (c *call) solver() sdk.Solver {
 	}
 	solver, err := c.plugins.Solver(name)
 	c.check(err)
+	if err == nil && strings.Contains(name, ":") {
+		// A mistake in the options is told before any long work. A fault is left to the first solve.
+		if _, err := solver.Info(c.ctx); errors.Is(err, host.ErrInput) {
+			c.check(err)
+		}
+	}
 	return solver
 }

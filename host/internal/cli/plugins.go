@@ -25,10 +25,11 @@ func (c *call) pluginsCommand() *cli.Command {
 			c.command(cli.Command{
 				Name: "check", Usage: "Run the conformance suite on a plugin", ArgsUsage: "PATH",
 				Description: "Takes a plugin in any language, by its path or its installed name. " +
+					"A solver's options may follow that, as in clp:method=primal. " +
 					"Exits 1 if a check fails.",
 				Flags: slices.Concat(pluginFlags(), formatFlag(),
 					[]cli.Flag{option("with", "", "`SPECS` that give the options which a fitter's families need, "+
-						"as in --candidates")}),
+						"as in --candidates; or a solver's options, as key=value:...")}),
 			}, "headroom plugins check gonum", c.checkPlugin),
 			c.command(cli.Command{
 				Name: "new", Usage: "Write a Go module for a new plugin", ArgsUsage: "solver|fitter NAME",

@@ -84,11 +84,11 @@ func (k siteKeys) advice(name string, own siteTable) string {
 			return fmt.Sprintf("; %s belongs %s", name, t.title)
 		}
 	}
-	if nearest := suggestion(strings.ToLower(name), own.names, ""); nearest != "" {
+	if nearest := fault.Suggestion(strings.ToLower(name), own.names, ""); nearest != "" {
 		return nearest
 	}
 	for _, t := range k.tables {
-		if nearest := suggestion(strings.ToLower(name), t.names, ""); nearest != "" {
+		if nearest := fault.Suggestion(strings.ToLower(name), t.names, ""); nearest != "" {
 			return nearest + "; that belongs " + t.title
 		}
 	}

@@ -4,6 +4,8 @@ package fault
 import (
 	"errors"
 
+	"github.com/xrash/smetrics"
+
 	"github.com/headroom/headroom/host/internal/base/option"
 )
 
@@ -24,3 +26,14 @@ func Sentinel(message option.Error) error { return inputError{message} }
 
 // IsInput reports whether err, or an error that it wraps, came from this package.
 func IsInput(err error) bool { return errors.Is(err, ErrInput) }
+
+// Suggestion asks whether the nearest of some names was meant, and is empty if none is near.
+func Suggestion(word string, names []string, prefix string) string {
+	best, nearest := "", 3
+	for _, name := range names {
+		if distance := smetrics.WagnerFischer(word, name, 1, 1, 1); distance < nearest && distance < len(word) {
+			best, nearest = " (did you mean "+prefix+name+"?)", distance
+		}
+	}
+	return best
+}

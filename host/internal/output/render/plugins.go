@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/solvers/launch"
 	"github.com/headroom/headroom/sdk/plugintest"
 )
@@ -30,6 +31,7 @@ func Plugins(found []launch.Description) Result {
 						{"quadratic", d.Solver.Quadratic},
 						{"max_variables", d.Solver.MaxVariables},
 						{"max_rows", d.Solver.MaxRows},
+						{"options", append([]string{}, d.OptionKeys...)},
 					}...)
 				default:
 					families := []Object{}
@@ -47,15 +49,17 @@ func Plugins(found []launch.Description) Result {
 			return Object{{"plugins", all}}
 		},
 		Grid: func() Grid {
-			g := Grid{Header: strings.Fields("kind name version offers path bundled sha256")}
+			g := Grid{Header: strings.Fields("kind name version offers path bundled sha256 options")}
 			for _, d := range found {
-				g.Add(string(d.Kind), d.Name, d.Version, offers(d), d.Path, d.Bundled, d.Digest)
+				g.Add(string(d.Kind), d.Name, d.Version, offers(d), d.Path, d.Bundled, d.Digest,
+					strings.Join(d.OptionKeys, " "))
 			}
 			return g
 		},
 		Text: func(p *Page) {
 			plugins := Grid{Header: strings.Fields("kind name version offers where")}
 			families := Grid{Header: strings.Fields("family fitter summary options")}
+			options := Grid{Header: strings.Fields("solver options")}
 			plugins.Add("solver", "exact", "", "the host's own method, no plugin", "built in")
 			for _, d := range found {
 				where := d.Path
@@ -63,17 +67,26 @@ func Plugins(found []launch.Description) Result {
 					where = "bundled"
 				}
 				plugins.Add(string(d.Kind), d.Name, d.Version, offers(d), where)
+				if len(d.OptionKeys) > 0 {
+					options.Add(d.Name, strings.Join(d.OptionKeys, " "))
+				}
 				for _, f := range d.Families {
 					families.Add(f.Name, d.Name, f.Summary, strings.Join(f.Options, " "))
 				}
 			}
 			p.Table(plugins)
+			if len(options.Rows) > 0 {
+				p.Table(options)
+			}
 			p.Table(families)
 		},
 	}
 }
 
 func offers(d launch.Description) string {
+	if fault.IsInput(d.Err) { // it lacks something, and a warning says what
+		return "not ready"
+	}
 	if d.Err != nil {
 		return "BROKEN"
 	}
@@ -119,7 +132,7 @@ func Checks(l launch.Location, outcomes []plugintest.Outcome) Result {
 	failures := plugintest.Failures(outcomes)
 	return Result{
 		Fields: func() Object {
-			return Object{{"plugin", l.Name}, {"path", l.Path}, {"passed", failures == 0}, {"checks", checks}}
+			return Object{{"plugin", l.Spelling()}, {"path", l.Path}, {"passed", failures == 0}, {"checks", checks}}
 		},
 		Grid: func() Grid { return grid },
 		Text: func(p *Page) {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/base/journal"
 	"github.com/headroom/headroom/host/internal/base/numeric"
 	"github.com/headroom/headroom/host/internal/solvers/checked"
@@ -79,7 +80,7 @@ type Run struct {
 // Study is a list of runs to make.
 type Study struct {
 	Plugins      *launch.Pool
-	Solvers      []string // names or paths
+	Solvers      []string // names or paths, each with any options
 	Formulations []string
 	Repeats      int
 	Shard        [2]int // part I of N, where 0 and N are the same part
@@ -90,6 +91,26 @@ type Job struct {
 	Run
 	instance *Instance
 	solver   string
+}
+
+// CheckSolvers refuses a solver that is not there, or that refuses its options. Any other fault will be a run's.
+func (s Study) CheckSolvers(ctx context.Context) error {
+	for _, name := range s.Solvers {
+		if name == Exact {
+			continue
+		}
+		solver, err := s.Plugins.Solver(name)
+		if err != nil {
+			return err
+		}
+		if solver.Options == "" {
+			continue
+		}
+		if _, err := solver.Info(ctx); fault.IsInput(err) {
+			return err
+		}
+	}
+	return ctx.Err()
 }
 
 // Plan lists this shard's runs, and refuses a solver that is not there.
@@ -118,10 +139,10 @@ func (s Study) Plan(instances []*Instance) (jobs []Job, err error) {
 		// A path is shown as the plugin's name, unless two builds of it are compared.
 		sameName := func(other string) bool {
 			found, _ := s.Plugins.Finder.Solver(other)
-			return other != name && (found.Name == l.Name || other == l.Name)
+			return other != name && (found.Spelling() == l.Spelling() || other == l.Spelling())
 		}
 		if !slices.ContainsFunc(s.Solvers, sameName) {
-			solvers[i].Solver = l.Name
+			solvers[i].Solver = l.Spelling()
 		}
 	}
 	for k, instance := range instances {
@@ -216,5 +237,5 @@ func (s Study) trial(ctx context.Context, j Job) (Trial, error) {
 		return Trial{}, err
 	}
 	info, err := solver.Info(ctx)
-	return Trial{Solver: solver, Info: info, Name: solver.Name}, err
+	return Trial{Solver: solver, Info: info, Name: solver.Spelling()}, err
 }

@@ -14,6 +14,7 @@ type Description struct {
 	Location
 	Version, Digest string
 	Solver          sdk.SolverInfo
+	OptionKeys      []string // a solver's
 	Families        []sdk.Family
 	Err             error
 }
@@ -35,7 +36,11 @@ func (p *Process) Describe(ctx context.Context) Description {
 		return d
 	}
 	if p.Kind == SolverKind {
-		d.Solver, d.Err = sdk.SolverClient(p).Info(ctx)
+		solver := p.Client(p)
+		d.Solver, d.Err = solver.Info(ctx)
+		if d.Err == nil {
+			d.OptionKeys, d.Err = solver.OptionKeys(ctx)
+		}
 		d.Version = d.Solver.Version
 		return d
 	}

@@ -30,7 +30,11 @@ type Location struct {
 	Name    string
 	Path    string
 	Bundled bool
+	Options string // a solver's, as the user wrote them: ":key=value:..."
 }
+
+// Spelling is the name with its options. Each spelling has a process of its own.
+func (l Location) Spelling() string { return l.Name + l.Options }
 
 func (l Location) String() string {
 	where := l.Path
@@ -39,7 +43,7 @@ func (l Location) String() string {
 	} else if l.Path == "" {
 		where = "in process"
 	}
-	return strings.TrimSpace(string(l.Kind) + " " + l.Name + " (" + where + ")")
+	return strings.TrimSpace(string(l.Kind) + " " + l.Spelling() + " (" + where + ")")
 }
 
 // Finder looks in Directories, then beside the executable, then among the
@@ -114,8 +118,13 @@ func IsPath(nameOrPath string) bool {
 	return strings.ContainsAny(nameOrPath, "/"+string(filepath.Separator))
 }
 
-// Solver finds a solver by its name or path.
-func (f Finder) Solver(nameOrPath string) (Location, error) {
+// Solver finds a solver by its name or path, which options may follow.
+func (f Finder) Solver(spelling string) (Location, error) { return withOptions(spelling, f.solver) }
+
+func (f Finder) solver(nameOrPath string) (Location, error) {
+	if nameOrPath == "exact" { // alone, that name never gets here
+		return Location{}, fault.Input("solver exact is the host's own method, and takes no options")
+	}
 	if IsPath(nameOrPath) {
 		return At(SolverKind, nameOrPath)
 	}
@@ -136,8 +145,10 @@ func (f Finder) Solver(nameOrPath string) (Location, error) {
 		nameOrPath, prefix(SolverKind), nameOrPath, strings.Join(names, ", "))
 }
 
-// Any finds a plugin of either kind by its installed name, or else as a path.
-func (f Finder) Any(nameOrPath string) (Location, error) {
+// Any finds a plugin of either kind by its installed name, or else as a path. Options may follow.
+func (f Finder) Any(spelling string) (Location, error) { return withOptions(spelling, f.either) }
+
+func (f Finder) either(nameOrPath string) (Location, error) {
 	for _, l := range slices.Concat(f.All(SolverKind), f.All(FitterKind)) {
 		if l.Name == nameOrPath {
 			return l, nil

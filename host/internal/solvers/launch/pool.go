@@ -106,14 +106,14 @@ func (p *Pool) retire(process *Process) {
 	p.discard(process)
 }
 
-// Solver finds the solver of that name or path, which its first call starts.
-func (p *Pool) Solver(nameOrPath string) (Solver, error) {
-	l, err := p.Finder.Solver(nameOrPath)
+// Solver finds the solver of that name or path, with any options. Its first call starts it.
+func (p *Pool) Solver(spelling string) (Solver, error) {
+	l, err := p.Finder.Solver(spelling)
 	if err != nil {
 		return Solver{}, err
 	}
 	connection := shared{l, p}
-	return Solver{sdk.SolverClient(connection), connection}, nil
+	return Solver{l.Client(connection), connection}, nil
 }
 
 // discard stops a process and forgets it.

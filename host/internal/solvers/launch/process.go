@@ -19,13 +19,14 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
+	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/sdk"
 )
 
 // Options apply to every plugin of a command.
 type Options struct {
 	Timeout     time.Duration     // for the start, and for each call
-	Pins        map[string]string // SHA-256 digests by plugin name
+	Pins        map[string]string // SHA-256 digests by plugin name, or by one spelling of it
 	Environment []string          // names to pass on beside the allow-list
 }
 
@@ -195,6 +196,9 @@ func (p *Process) Invoke(ctx context.Context, method string, request, reply any,
 		return p.Blame(p.timedOut())
 	case strings.HasSuffix(method, "/Fit") && (code == codes.InvalidArgument || code == codes.Aborted):
 		return err
+	case strings.HasSuffix(method, "/Info") && (code == codes.InvalidArgument || code == codes.FailedPrecondition):
+		name := strings.TrimSpace(string(p.Kind) + " " + p.Spelling())
+		return fault.Input("%s: %.1000s", name, status.Convert(err).Message())
 	case code == codes.Unimplemented:
 		return &Fault{Plugin: p.Location, Cause: ErrWrongKind}
 	case code == codes.Unavailable || code == codes.Canceled:

@@ -46,15 +46,19 @@ func Digest(path string) (string, error) {
 var ErrNotPinned = errors.New("it was not started")
 
 func checkPin(l Location, pins map[string]string) error {
-	want, pinned := pins[l.Name]
-	if !pinned {
-		return nil
+	for name, want := range pins {
+		if name != l.Name && name != l.Spelling() {
+			continue
+		}
+		got, err := Digest(l.Path)
+		if err != nil {
+			return err
+		}
+		if !strings.EqualFold(got, want) {
+			return fmt.Errorf("its SHA-256 is %s, not the pinned %s, so %w", got, want, ErrNotPinned)
+		}
 	}
-	got, err := Digest(l.Path)
-	if err == nil && !strings.EqualFold(got, want) {
-		err = fmt.Errorf("its SHA-256 is %s, not the pinned %s, so %w", got, want, ErrNotPinned)
-	}
-	return err
+	return nil
 }
 
 // socketParent is where private socket directories go. A socket's path may
