@@ -3,26 +3,24 @@ package host
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/json"
-	"fmt"
+	"io"
 	"slices"
 	"strings"
+	"time"
 
-	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/base/fault"
+	"github.com/headroom/headroom/host/internal/base/option"
 	"github.com/headroom/headroom/host/internal/laws/ambiguity"
 	"github.com/headroom/headroom/host/internal/output/render"
-	"github.com/headroom/headroom/host/internal/reserve/policy"
-	"github.com/headroom/headroom/host/internal/reserve/problem"
 	"github.com/headroom/headroom/host/internal/solvers/compare"
 	"github.com/headroom/headroom/host/internal/solvers/launch"
-	"github.com/headroom/headroom/host/internal/solvers/mps"
+	"github.com/headroom/headroom/sdk"
 )
 
 // CompareOptions describe a solver study: solvers × formulations × instances.
 type CompareOptions struct {
-	// Files are the instances: each is a history, a problem file, or an MPS or QPS program.
+	// Files are the instances: each is a history, a problem file, or an MPS or QPS program. A directory stands for
+	// the programs and problem files in it and below it, or if it has none, for its tables.
 	Files []string
 	// Generate adds synthetic problems, each given as its number of candidates and of values for each.
 	Generate  [][2]int
@@ -32,13 +30,27 @@ type CompareOptions struct {
 	Problem ProblemOptions // its Plugins also launch the solvers, and are required
 	Balance Balance
 
+	// Auction, if set, describes a battery, and overrides auction problems. The tables among Files are then auction
+	// results, as are those of Markets. Each day of them is an instance: the problem of that day's bid, from the
+	// results before it. Its For and Held do not apply.
+	Auction *AuctionOptions
+	// From and To choose those days, up to but without To. Without From they are the last seven.
+	From, To time.Time
+	// Markets are as in [ReadMarkets], and Forecasts as in [Data.ReadForecasts].
+	Markets, Forecasts []MarketFiles
+
 	Solvers      []string // names or paths, each with any options; by default every installed one
 	Formulations []string // among "cuts", "kelley" and "full"; "cuts" by default
 	Repeats      int      // of each run, whose median time is reported; 3
 	Shard        [2]int   // do only part I of N of the instances; I may count from 0 or from 1
+	// Tolerance, if set, is the largest residual that a verified run may have. Above 1e-6 it also takes
+	// the place of the default checks, so that solvers can be compared at low accuracy.
+	Tolerance float64
 
-	// Path names a file to which each run is added. Runs that it holds are not made again.
-	Path string
+	// Path names a file to which each run is added. Runs that it holds are not made again,
+	// unless they have failed or timed out and Retry is set.
+	Path  string
+	Retry bool
 	// Settings tells this study's runs from those in the file that had other options.
 	// By default it is made from Read, Problem and Balance.
 	Settings *string
@@ -47,11 +59,16 @@ type CompareOptions struct {
 
 // Comparison is the runs of a solver study.
 type Comparison struct {
-	Runs     []Run
-	Resumed  int   // how many runs the file already held
-	Profile  Chart // the performance profile
-	Warnings []string
+	Runs    []Run
+	Resumed int // how many runs were taken from the file
+	// Unretried is how many of those had failed, and Retried how many failed ones were made again.
+	Unretried, Retried int
+	Profile            Chart // the performance profile of wall time
+	SolverProfile      Chart // that of the solvers' own times
+	Warnings           []string
 	shown
+
+	study *render.Study
 }
 
 // Run is one solver in one formulation on one instance.
@@ -59,26 +76,52 @@ type Run struct {
 	Instance, Solver, Formulation string
 	// Status is "optimal", "infeasible" or "unbounded" only if the host has verified that.
 	// Otherwise it is "unsupported", "timeout" or "failed", and Message says why.
-	Status    string
-	Objective float64 // if the status is optimal
-	Seconds   float64
+	Status        string
+	Objective     float64 // if the status is optimal
+	Seconds       float64 // wall time in the host
+	SolverSeconds float64 // by the solver's own clock
+	Tolerance     float64 // zero for the default checks
+	// Residuals are the largest among the optima that the solver claimed, or nil if there were none.
+	Residuals *sdk.Residuals
 	Message   string
 }
 
 func newComparison(runs []compare.Run, warnings []string) *Comparison {
-	summaries := compare.Summarise(runs)
+	if len(compare.Tolerances(runs)) > 1 {
+		warnings = append(warnings, "these runs were verified to different tolerances, and each is summed up apart")
+	}
+	study := &render.Study{Runs: runs, Summaries: compare.Summarise(runs)}
+	wall, own := study.Profiles()
 	c := &Comparison{
-		Profile:  Chart{"profile", render.Profile(summaries)},
-		Warnings: append(warnings, compare.Disputes(runs)...),
-		shown:    shown{result: always(render.Compare(runs, summaries))},
+		Profile:       Chart{wall.Name, wall.Chart},
+		SolverProfile: Chart{own.Name, own.Chart},
+		Warnings:      append(warnings, compare.Disputes(runs)...),
+		shown:         shown{result: always(study.Render())},
+		study:         study,
 	}
 	for _, r := range runs {
-		c.Runs = append(c.Runs, Run{
+		run := Run{
 			Instance: r.Instance, Solver: r.Solver, Formulation: r.Formulation,
-			Status: r.Status, Objective: *cmp.Or(r.Objective, new(0.0)), Seconds: r.Seconds, Message: r.Message,
-		})
+			Status: r.Status, Objective: *cmp.Or(r.Objective, new(0.0)), Message: r.Message,
+			Seconds: r.Seconds, SolverSeconds: r.Work.Seconds, Tolerance: r.Tolerance,
+		}
+		if r.Residuals != nil {
+			run.Residuals = new(sdk.Residuals(*r.Residuals))
+		}
+		c.Runs = append(c.Runs, run)
 	}
 	return c
+}
+
+// WriteHTML writes one page that works offline, with the summary, the profiles, the machine and every run.
+func (c *Comparison) WriteHTML(w io.Writer, p Provenance) error {
+	if c == nil || c.study == nil {
+		return fault.Input("there is no study; it comes from Compare or MergeComparisons")
+	}
+	if p.Warnings == nil {
+		p.Warnings = c.Warnings
+	}
+	return c.study.Report(w, render.Provenance{Command: p.Command, Versions: p.Versions, Warnings: p.Warnings})
 }
 
 // Compare runs a solver study, and verifies every answer.
@@ -92,7 +135,7 @@ func Compare(ctx context.Context, o CompareOptions) (*Comparison, error) {
 	if err := s.CheckSolvers(ctx); err != nil {
 		return nil, err
 	}
-	gathered := instances{CompareOptions: o}
+	gathered := instances{CompareOptions: o, covers: s.Covers}
 	if err := gathered.gather(ctx); err != nil {
 		return nil, public(err)
 	}
@@ -104,13 +147,22 @@ func Compare(ctx context.Context, o CompareOptions) (*Comparison, error) {
 	if err != nil {
 		return nil, err
 	}
+	if resumed.Apart > 0 {
+		gathered.warnings = append(gathered.warnings, option.Sprintf("%s also holds %d of these runs at another "+
+			"{Tolerance}; those stay there, and play no part here", o.Path, resumed.Apart))
+	}
 	c := newComparison(runs, gathered.warnings)
-	c.Resumed = resumed
+	c.Resumed, c.Unretried, c.Retried = resumed.Kept, resumed.Failed, resumed.Retried
 	return c, nil
 }
 
 // MergeComparisons reports on the results files of studies. If into is not empty, it adds their runs to that file.
+// A directory stands for the files *.jsonl in it and below it.
 func MergeComparisons(ctx context.Context, into string, paths ...string) (*Comparison, error) {
+	paths, err := resultsFiles(paths)
+	if err != nil {
+		return nil, err
+	}
 	if len(paths) == 0 {
 		return nil, fault.Input("{Merge} needs the results files to merge")
 	}
@@ -132,6 +184,8 @@ func (o CompareOptions) study() (compare.Study, error) {
 		Formulations: o.Formulations,
 		Repeats:      cmp.Or(o.Repeats, 3),
 		Shard:        cmp.Or(o.Shard, [2]int{1, 1}),
+		Tolerance:    o.Tolerance,
+		Retry:        o.Retry,
 	}
 	if len(s.Formulations) == 0 {
 		s.Formulations = []string{"cuts"}
@@ -147,6 +201,13 @@ func (o CompareOptions) study() (compare.Study, error) {
 	}
 	c.count("{Repeats}", o.Repeats, 1, 1000)
 	c.count("{Instances}", o.Instances, 1, 10_000)
+	c.require(o.Tolerance == 0 || o.Tolerance >= 1e-16 && o.Tolerance < 1,
+		"{Tolerance} %g must be at least 1e-16 and below 1", o.Tolerance)
+	c.require(!o.Retry || o.Path != "", "{Retry} needs {Path}, the file that holds the runs to make again")
+	c.require(o.Auction != nil || len(o.Markets)+len(o.Forecasts) == 0 && o.From.IsZero() && o.To.IsZero(),
+		"auction results need the battery's {Power} in MW and its {Energy} in MWh")
+	c.require(o.Auction == nil || o.Auction.For.IsZero() && o.Auction.Held == nil,
+		"a study takes its days from {From} and {To}, and holds no awards, so {For} and {Held} do not apply")
 	part, parts := s.Shard[0], s.Shard[1]
 	c.require(part >= 0 && part <= parts && parts >= 1,
 		"{Shard} \"%d/%d\" must be I/N, with I from 1 to N or from 0 to N−1", part, parts)
@@ -159,128 +220,8 @@ func (o CompareOptions) study() (compare.Study, error) {
 				"%d values each and %d values in all",
 			k, n, ambiguity.MaxCandidates, MaxGrid, ambiguity.MaxValues)
 	}
-	c.require(len(o.Files)+len(o.Generate) > 0, "name files to solve, or ask for synthetic problems with {Generate} "+
-		"6x500")
+	c.require(len(o.Files)+len(o.Markets)+len(o.Generate) > 0,
+		"name files to solve, or ask for synthetic problems with {Generate} 6x500")
 	o.Balance.balance(&c)
 	return s, cmp.Or(c.err, o.Read.Validate(), o.Problem.Validate())
-}
-
-// instances gathers those of a study.
-type instances struct {
-	CompareOptions
-	all      []*compare.Instance
-	warnings []string
-}
-
-func (in *instances) gather(ctx context.Context) error {
-	in.Read.Digest = true
-	var refusal error // the first of a file that was read, but gave no problem
-	for _, path := range in.Files {
-		if in.has(path) {
-			continue
-		}
-		d, err := (&reader{ReadOptions: in.Read, programs: true}).readFiles(ctx, []string{path})
-		if err == nil {
-			err = in.add(ctx, path, d.digests[0][1], d)
-			refusal = cmp.Or(refusal, err)
-		}
-		if ctx.Err() != nil {
-			return ctx.Err()
-		}
-		if err != nil {
-			in.addFailed(path, err)
-		}
-	}
-	for _, size := range in.Generate {
-		for i := range uint64(cmp.Or(in.Instances, 1)) {
-			seed := in.Problem.seed() + i
-			name := fmt.Sprintf("synthetic-%dx%d-seed%d", size[0], size[1], seed)
-			d := &Data{Kind: ProblemFile, file: problem.Generate(size[0], size[1], seed), fileName: name}
-			if err := in.add(ctx, name, name, d); err != nil {
-				return err
-			}
-		}
-	}
-	if slices.ContainsFunc(in.all, func(i *compare.Instance) bool { return i.Err == nil }) {
-		return nil
-	}
-	return refusal // options that suit no instance are a mistake in the call
-}
-
-// addFailed keeps a file's place in the study. Its fingerprint is the error's, so that a mended file is run anew.
-func (in *instances) addFailed(path string, err error) {
-	in.warnings = append(in.warnings, fmt.Sprintf("%v; the study goes on without %s", err, path))
-	in.all = append(in.all, &compare.Instance{
-		Name: path, Fingerprint: fingerprint(err.Error()), IsProgram: mps.IsFile(path, nil), Err: err,
-	})
-}
-
-func (in *instances) add(ctx context.Context, name, digest string, d *Data) error {
-	if in.has(name) {
-		return nil
-	}
-	in.warnings = append(in.warnings, d.Warnings...)
-	instance := &compare.Instance{Name: name, Problem: compare.Program{File: d.program}, IsProgram: d.program != nil}
-	if d.program == nil {
-		build := in.model
-		if d.auction != nil {
-			build = in.auction
-		}
-		if err := build(ctx, instance, d); err != nil {
-			return err
-		}
-		digest += in.settings()
-	}
-	instance.Fingerprint = fingerprint(digest)
-	in.all = append(in.all, instance)
-	return nil
-}
-
-func (in *instances) has(name string) bool {
-	return slices.ContainsFunc(in.all, func(other *compare.Instance) bool { return other.Name == name })
-}
-
-func fingerprint(text string) string { return fmt.Sprintf("%.8x", sha256.Sum256([]byte(text))) }
-
-// model settles an instance's sets once, so that every solver gets the same model.
-func (in *instances) model(ctx context.Context, instance *compare.Instance, d *Data) error {
-	p, err := NewProblem(ctx, d, in.Problem)
-	if err != nil {
-		return err
-	}
-	in.warnings = append(in.warnings, p.Warnings...)
-	solver, err := in.Problem.Plugins.Solver(policy.Exact)
-	if err != nil {
-		return err
-	}
-	s, err := SolveOptions{Balance: in.Balance, Solver: solver}.study(ctx)
-	if err != nil {
-		return err
-	}
-	g, err := s.Engine.Prepare(ctx, p.instance, s.Preferences, s.Preferences.All, nil)
-	if err != nil {
-		return fmt.Errorf("%s: %w", instance.Name, err)
-	}
-	instance.Problem = capacityProblem{g.Model, s.Preferences.All(g.Model)}
-	return nil
-}
-
-func (in *instances) auction(ctx context.Context, instance *compare.Instance, d *Data) error {
-	a, err := NewAuction(ctx, d, AuctionOptions{Cost: in.Problem.Cost, Alpha: in.Problem.Alpha})
-	if err != nil {
-		return err
-	}
-	instance.Problem = auctionProblem{offer.NewModel(a.outlook.Problem), in.Balance.balance(new(checks))}
-	return nil
-}
-
-func (in *instances) settings() string {
-	if in.Settings != nil {
-		return *in.Settings
-	}
-	text, _ := json.Marshal([]any{in.Read, in.Problem, in.Balance}) // they have been checked to be finite
-	if in.Read.TimesIn != nil {
-		text = fmt.Append(text, in.Read.TimesIn, " in ")
-	}
-	return fmt.Sprint(string(text), in.Read.Zone)
 }

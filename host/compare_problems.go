@@ -3,7 +3,6 @@ package host
 import (
 	"context"
 	"fmt"
-	"time"
 
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/auction/optimise"
@@ -23,10 +22,12 @@ type capacityProblem struct {
 }
 
 func (p capacityProblem) Solve(_ context.Context, trial compare.Trial, run *compare.Run) error {
-	engine := policy.NewEngine(trial.Name, trial.Solver, formulate.Formulation(run.Formulation))
-	start := time.Now()
-	answers, work, err := engine.Solve(trial.Limited, p.model, p.goals)
-	run.Seconds, run.Work = time.Since(start).Seconds(), work
+	var answers []policy.Answer
+	err := trial.Measure(run, func(solver checked.Solver) (err error) {
+		engine := policy.NewEngine(trial.Name, solver, formulate.Formulation(run.Formulation))
+		answers, run.Work, err = engine.Solve(trial.Limited, p.model, p.goals)
+		return err
+	})
 	if err != nil {
 		return err
 	}
@@ -38,7 +39,7 @@ func (p capacityProblem) Solve(_ context.Context, trial compare.Trial, run *comp
 
 // auctionProblem is a day's offers in a study. They may have any size, since rounding is not the solver's part.
 type auctionProblem struct {
-	model   *offer.Model
+	problem *offer.Problem
 	balance goal.Balance
 }
 
@@ -46,10 +47,13 @@ func (p auctionProblem) Solve(_ context.Context, trial compare.Trial, run *compa
 	if trial.Solver == nil {
 		return fmt.Errorf("%w: the exact method finds one capacity only", checked.ErrUnsupported)
 	}
-	start := time.Now()
+	model := offer.NewModel(p.problem)
 	options := optimise.Options{Balance: p.balance, Full: run.Formulation == string(formulate.Full)}
-	result, err := optimise.Solve(trial.Limited, trial.Solver, p.model, options)
-	run.Seconds = time.Since(start).Seconds()
+	var result *optimise.Result
+	err := trial.Measure(run, func(solver checked.Solver) (err error) {
+		result, err = optimise.Solve(trial.Limited, solver, model, options)
+		return err
+	})
 	if err != nil {
 		return err
 	}

@@ -5,36 +5,39 @@ import (
 	"strings"
 
 	"github.com/headroom/headroom/host"
-	"github.com/headroom/headroom/host/internal/base/fault"
 )
 
-// withForecasts adds the files of each --forecast to the results.
-func (c *call) withForecasts(data *host.Data, read host.ReadOptions) (_ *host.Data, err error) {
-	var names []string
-	paths := map[string][]string{}
+// forecasts are the files of each --forecast, by market.
+func (c *call) forecasts() (markets []host.MarketFiles) {
 	for _, value := range c.parsed.StringSlice("forecast") {
 		name, pattern, _ := strings.Cut(value, "=")
 		if name = strings.TrimSpace(name); name == "" || pattern == "" {
-			return nil, fault.Input("--forecast %q must be NAME=FILE, as in day-ahead=forecast.csv", value)
+			c.fail("--forecast %q must be NAME=FILE, as in day-ahead=forecast.csv", value)
 		}
-		if !slices.Contains(names, name) {
-			names = append(names, name)
+		i := slices.IndexFunc(markets, func(m host.MarketFiles) bool { return m.Name == name })
+		if i < 0 {
+			i = len(markets)
+			markets = append(markets, host.MarketFiles{Name: name})
 		}
-		paths[name] = append(paths[name], expand([]string{pattern})...)
+		markets[i].Paths = append(markets[i].Paths, expand([]string{pattern})...)
 	}
-	for _, name := range names {
-		if data, err = data.ReadForecasts(c.ctx, read, name, paths[name]...); err != nil {
-			return nil, err
-		}
+	return markets
+}
+
+// withForecasts adds them to the results.
+func (c *call) withForecasts(data *host.Data, read host.ReadOptions) (*host.Data, error) {
+	markets := c.forecasts()
+	err := c.err
+	for i := 0; i < len(markets) && err == nil; i++ {
+		data, err = data.ReadForecasts(c.ctx, read, markets[i].Name, markets[i].Paths...)
 	}
-	return data, nil
+	return data, err
 }
 
 // forecastFiles are those of every --forecast.
 func (c *call) forecastFiles() (paths []string) {
-	for _, value := range c.parsed.StringSlice("forecast") {
-		_, pattern, _ := strings.Cut(value, "=")
-		paths = append(paths, expand([]string{pattern})...)
+	for _, m := range c.forecasts() {
+		paths = append(paths, m.Paths...)
 	}
 	return paths
 }

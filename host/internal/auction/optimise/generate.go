@@ -166,8 +166,9 @@ func (s *solver) call(ctx context.Context, programs []*formulate.Program) ([]sdk
 	if err := cmp.Or(err, ctx.Err()); err != nil {
 		return nil, err
 	}
+	tolerance := checked.Allowed(s.plugin, checked.ResidualTolerance)
 	for i := range batch {
-		if err := checked.Optimal(&batch[i], solutions[i]); err != nil {
+		if err := checked.OptimalWithin(&batch[i], solutions[i], tolerance); err != nil {
 			return nil, s.plugin.Blame(err)
 		}
 	}
@@ -193,7 +194,7 @@ func (s *solver) take(t *task, p *formulate.Program, solution sdk.Solution) (mor
 	if s.grow(t, p, solution) {
 		return true, nil
 	}
-	if !t.closed && !s.within(t, acceptedGap) {
+	if !t.closed && !s.within(t, checked.Allowed(s.plugin, acceptedGap)) {
 		return false, s.plugin.Blame(fmt.Errorf("its claimed optimum is wrong: its offers have the objective %.9g, "+
 			"but its duals prove only %.9g", value, t.bound))
 	}

@@ -8,6 +8,8 @@ import (
 	"image/color"
 	"io"
 	"math"
+	"regexp"
+	"unicode/utf8"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -26,6 +28,7 @@ type Chart struct {
 	XRange, YRange *[2]float64
 	XTicks         []Tick   // in place of numbers
 	Narrow         bool     // for a phone: the same text on less width
+	WholeNames     bool     // a long name goes on in the legend's next row, and is not shortened
 	Rows           []string // names for Y = 0, 1, …, from the top
 	Series         []Series
 }
@@ -122,6 +125,9 @@ const (
 	margin       = 8
 )
 
+// nameLength is the most characters in a row of the legend.
+const nameLength = 36
+
 func (c Chart) width() vg.Length {
 	if c.Narrow {
 		return narrowWidth
@@ -130,7 +136,7 @@ func (c Chart) width() vg.Length {
 }
 
 type entry struct {
-	name  string
+	lines []string
 	thumb plot.Thumbnailer
 }
 
@@ -157,8 +163,12 @@ func (c Chart) build() (p *plot.Plot, legend []entry) {
 		if len(c.points(s)) > 0 {
 			p.Add(drawn)
 		}
-		if s.Name != "" {
-			legend = append(legend, entry{shorten(s.Name, 36), drawn})
+		switch {
+		case s.Name == "":
+		case c.WholeNames:
+			legend = append(legend, entry{wrapName(s.Name), drawn})
+		default:
+			legend = append(legend, entry{[]string{shorten(s.Name, nameLength)}, drawn})
 		}
 	}
 	if c.YRange != nil {
@@ -199,6 +209,18 @@ func shorten(name string, most int) string {
 		return string(runes[:most/2-1]) + "..." + string(runes[len(runes)-most/2+2:])
 	}
 	return name
+}
+
+// wrapName breaks a name after its colons and spaces, and shortens only a part that has none.
+func wrapName(name string) (lines []string) {
+	for _, part := range regexp.MustCompile(`[^: ]*[: ]?`).FindAllString(name, -1) {
+		if last := len(lines) - 1; last >= 0 && utf8.RuneCountInString(lines[last]+part) <= nameLength {
+			lines[last] += part
+		} else {
+			lines = append(lines, shorten(part, nameLength))
+		}
+	}
+	return lines
 }
 
 func (c Chart) points(s Series) (points plotter.XYs) {
@@ -248,7 +270,7 @@ func (s Series) plotter(points plotter.XYs, index int) interface {
 // legendColumns is two, unless a name needs more than half the width.
 func (c Chart) legendColumns(p *plot.Plot, legend []entry) int {
 	for _, e := range legend {
-		if textWidth(p.X.Tick.Label, e.name) > (c.width()-margin)/2-thumbWidth-4 {
+		if len(e.lines) > 1 || textWidth(p.X.Tick.Label, e.lines[0]) > (c.width()-margin)/2-thumbWidth-4 {
 			return 1
 		}
 	}
@@ -261,7 +283,10 @@ func (c Chart) layout(p *plot.Plot, legend []entry) (height vg.Length, area vg.R
 	if c.Narrow {
 		body = narrowHeight
 	}
-	entries, columns := len(legend), c.legendColumns(p, legend)
+	entries, columns := 0, c.legendColumns(p, legend)
+	for _, e := range legend {
+		entries += len(e.lines)
+	}
 	below := vg.Length(legendRow * ((entries + columns - 1) / columns))
 	if c.Rows != nil {
 		body = vg.Length(max(170, 75+21*len(c.Rows)))
@@ -289,7 +314,8 @@ func (c Chart) Write(w io.Writer, format string) error {
 		canvas = vgsvg.New(width, height)
 	}
 	p.Draw(draw.Canvas{Canvas: canvas, Rectangle: area})
-	for i, e := range legend {
+	i := 0 // the next place in the legend
+	for _, e := range legend {
 		at := vg.Point{
 			X: margin + vg.Length(i%columns)*(width-margin)/2,
 			Y: area.Min.Y - margin - vg.Length(i/columns+1)*legendRow + 2,
@@ -301,7 +327,10 @@ func (c Chart) Write(w io.Writer, format string) error {
 		style := p.X.Tick.Label
 		style.XAlign = draw.XLeft
 		style.YAlign = draw.YCenter
-		box.FillText(style, at.Add(vg.Point{X: thumbWidth + 4, Y: legendRow / 2}), e.name)
+		for k, line := range e.lines {
+			box.FillText(style, at.Add(vg.Point{X: thumbWidth + 4, Y: legendRow/2 - vg.Length(k)*legendRow}), line)
+		}
+		i += len(e.lines)
 	}
 	var picture bytes.Buffer
 	if _, err := canvas.WriteTo(&picture); err != nil {

@@ -5,124 +5,179 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/headroom/headroom/host/internal/output/chart"
+	"github.com/headroom/headroom/host/internal/solvers/checked"
 	"github.com/headroom/headroom/host/internal/solvers/compare"
 )
 
-// Compare is a solver study.
-func Compare(runs []compare.Run, summaries []compare.Summary) Result {
+// Study is a solver study.
+type Study struct {
+	Runs      []compare.Run
+	Summaries []compare.Summary
+}
+
+// Render is the study in each format.
+func (s *Study) Render() Result {
+	return Result{
+		Fields: func() Object {
+			return Object{
+				{"runs", append([]compare.Run{}, s.Runs...)},
+				{"summary", append([]compare.Summary{}, s.Summaries...)},
+				{"shift_seconds", compare.Shift},
+				{"machines", s.machines()},
+				{"disputes", append([]string{}, compare.Disputes(s.Runs)...)},
+			}
+		},
+		Grid: s.grid,
+		Text: func(p *Page) {
+			s.runTable(p)
+			s.summaryTable(p)
+			s.methodFacts(p)
+			s.machineFacts(p)
+			s.messages(p)
+		},
+	}
+}
+
+func (s *Study) grid() Grid {
+	g := Grid{
+		Header: strings.Fields(`instance solver formulation status objective verified seconds
+			solver_seconds iterations rounds error solver_version message
+			tolerance primal_residual dual_residual gap`),
+	}
+	for _, r := range s.Runs {
+		var tolerance, primal, dual, gap any
+		if r.Tolerance > 0 {
+			tolerance = r.Tolerance
+		}
+		if r.Residuals != nil {
+			primal, dual, gap = r.Residuals.Primal, r.Residuals.Dual, r.Residuals.Gap
+		}
+		g.Add(r.Instance, r.Solver, r.Formulation, r.Status, r.Objective, r.Verified, r.Seconds,
+			r.Work.Seconds, r.Iterations, r.Rounds, r.Error, r.SolverVersion, r.Message, tolerance, primal, dual, gap)
+	}
+	return g
+}
+
+func (s *Study) machines() []compare.Machine {
 	machines := []compare.Machine{}
-	for _, r := range runs {
+	for _, r := range s.Runs {
 		if !slices.Contains(machines, r.Machine) {
 			machines = append(machines, r.Machine)
 		}
 	}
-	return Result{
-		Fields: func() Object {
-			return Object{
-				{"runs", append([]compare.Run{}, runs...)},
-				{"summary", append([]compare.Summary{}, summaries...)},
-				{"shift_seconds", compare.Shift},
-				{"machines", machines},
-				{"disputes", append([]string{}, compare.Disputes(runs)...)},
-			}
-		},
-		Grid: func() Grid {
-			g := Grid{
-				Header: strings.Fields(`instance solver formulation status objective verified seconds
-					solver_seconds iterations rounds error solver_version message`),
-			}
-			for _, r := range runs {
-				g.Add(r.Instance, r.Solver, r.Formulation, r.Status, r.Objective, r.Verified, r.Seconds,
-					r.Work.Seconds, r.Iterations, r.Rounds, r.Error, r.SolverVersion, r.Message)
-			}
-			return g
-		},
-		Text: func(p *Page) {
-			compareTables(p, runs, summaries)
-			p.Fact("Times", "medians of the repeats, without the plugin's start; the mean is geometric, "+
-				"shifted by %g ms, leaves out unsupported runs, and counts any other unsolved one as its time-out",
-				1000*compare.Shift)
-			for _, m := range machines {
-				p.Fact("Machine", "%s, %s, %s, headroom %s built with %s",
-					m.CPU, count(m.Cores, "core"), m.System, m.Headroom, m.Go)
-			}
-			said := map[[2]string]bool{}
-			for _, r := range runs {
-				key := [2]string{r.Solver, r.Message}
-				if r.Unreadable {
-					key[0] = ""
-				}
-				switch {
-				case r.Message == "" || said[key]:
-				case r.Unreadable:
-					p.Fact(r.Status, "%s is left out of the summary: %s", r.Instance, r.Message)
-				default:
-					p.Fact(r.Status, "%s, first on %s (%s): %s", r.Solver, r.Instance, r.Formulation, r.Message)
-				}
-				said[key] = true
-			}
-		},
+	return machines
+}
+
+// namer gives a solver's name, with its tolerance if the study has several.
+func (s *Study) namer() func(solver string, tolerance float64) string {
+	several := len(compare.Tolerances(s.Runs)) > 1
+	return func(solver string, tolerance float64) string {
+		if several && tolerance > 0 {
+			return fmt.Sprintf("%s to %g", solver, tolerance)
+		}
+		return solver
 	}
 }
 
-func compareTables(p *Page, runs []compare.Run, summaries []compare.Summary) {
+// named are the runs under names that tell them apart.
+func (s *Study) named() []compare.Run {
 	fingerprints := map[string]string{}
-	for _, r := range slices.Backward(runs) {
+	for _, r := range slices.Backward(s.Runs) {
 		fingerprints[r.Instance] = r.Fingerprint
 	}
-	each := Grid{Header: []string{
-		"instance", "solver", "form", "status", "verified", "objective", "wall ms", "solver ms", "iterations",
-		"rounds",
-	}}
-	for _, r := range runs {
+	runs, name := slices.Clone(s.Runs), s.namer()
+	for i, r := range runs {
 		if fingerprints[r.Instance] != r.Fingerprint { // other data or settings under one name
-			r.Instance += " #" + r.Fingerprint[:min(4, len(r.Fingerprint))]
+			runs[i].Instance += " #" + r.Fingerprint[:min(4, len(r.Fingerprint))]
 		}
-		row := []any{r.Instance, r.Solver, r.Formulation, r.Status}
-		if r.Verified {
-			row = append(row, "yes", r.Objective, short(1000*r.Seconds), short(1000*r.Work.Seconds), r.Iterations,
-				r.Rounds)
-		} else {
-			row = append(row, "no")
-		}
-		each.Add(row...)
+		runs[i].Solver = name(r.Solver, r.Tolerance)
 	}
-	p.Table(each)
-	all := Grid{Header: []string{"solver", "form", "version", "solved", "success", "unsupported", "mean ms"}}
-	for _, s := range summaries {
-		var mean any
-		if s.MeanSeconds != nil {
-			mean = short(1000 * *s.MeanSeconds)
-		}
-		all.Add(s.Solver, s.Formulation, s.Version, words(fmt.Sprintf("%d of %d", s.Solved, s.Runs)),
-			words(percent(s.SuccessRate)), s.Unsupported, mean)
-	}
-	p.Table(all)
+	return runs
 }
 
-// Profile is the performance profile of Dolan and Moré (2002): for each τ, the share of
-// the instances that a solver solved within τ times the fastest time on that instance.
-func Profile(summaries []compare.Summary) chart.Chart {
-	c := chart.Chart{
-		Title:  "Performance profile",
-		X:      "wall time, as a multiple of the fastest on each instance",
-		Y:      "share of instances solved",
-		LogX:   true,
-		YRange: &[2]float64{0, 1.02},
-	}
-	slowest := 2.0
-	for _, s := range summaries {
-		slowest = slices.Max(append([]float64{slowest}, s.Ratios...))
-	}
-	for _, s := range summaries {
-		line := chart.Series{Name: Line(s.Solver + ", " + s.Formulation), X: []float64{1}, Y: []float64{0}}
-		for i, ratio := range s.Ratios {
-			line.X = append(line.X, ratio, ratio)
-			line.Y = append(line.Y, float64(i)/float64(s.Runs), float64(i+1)/float64(s.Runs))
+func (s *Study) runTable(p *Page) {
+	g := Grid{Header: []string{
+		"instance", "solver", "form", "status", "verified", "objective", "wall ms", "solver ms", "iterations",
+		"rounds", "residual",
+	}}
+	for _, r := range s.named() {
+		figures := []any{"no", nil, nil, nil, nil, nil}
+		if r.Verified {
+			figures = []any{"yes", r.Objective, milliseconds(&r.Seconds), milliseconds(&r.Work.Seconds), r.Iterations,
+				r.Rounds}
 		}
-		line.Add(1.5*slowest, s.SuccessRate)
-		c.Series = append(c.Series, line)
+		g.Add(slices.Concat([]any{r.Instance, r.Solver, r.Formulation, r.Status}, figures, []any{largest(r.Residuals)})...)
 	}
-	return c
+	p.Table(g)
+}
+
+// largest is the cell of a run's largest residual.
+func largest(r *compare.Residuals) any {
+	if r == nil {
+		return nil
+	}
+	return significant(max(r.Primal, r.Dual, r.Gap), 2)
+}
+
+func milliseconds(seconds *float64) any {
+	if seconds == nil {
+		return nil
+	}
+	return short(1000 * *seconds)
+}
+
+func (s *Study) summaryTable(p *Page) {
+	g := Grid{Header: []string{
+		"solver", "form", "version", "solved", "success", "unsupported", "mean wall ms", "mean solver ms",
+	}}
+	name := s.namer()
+	for _, m := range s.Summaries {
+		g.Add(name(m.Solver, m.Tolerance), m.Formulation, m.Version, words(fmt.Sprintf("%d of %d", m.Solved, m.Runs)),
+			words(percent(m.SuccessRate)), m.Unsupported, milliseconds(m.MeanSeconds), milliseconds(m.MeanSolverSeconds))
+	}
+	p.Table(g)
+}
+
+func (s *Study) methodFacts(p *Page) {
+	for _, tolerance := range compare.Tolerances(s.Runs) {
+		switch {
+		case tolerance == 0:
+			p.Fact("Verified", "by the default checks: a proof of each status, to %g", checked.ResidualTolerance)
+		case checked.IsLoose(tolerance):
+			p.Fact("Verified", "to %g: an optimum's primal residual, dual residual and gap are at most that", tolerance)
+		default:
+			p.Fact("Verified", "to %g: the default checks, and residuals of at most that", tolerance)
+		}
+	}
+	p.Fact("Wall time", "by the host's clock, with building the programs and the calls, but without the plugin's start")
+	p.Fact("Solver time", "as each solver reports it, summed over its programs; "+
+		"the mean takes the wall time where there is none")
+	p.Fact("Times", "medians of the repeats; a mean is geometric, shifted by %g ms, leaves out unsupported runs, "+
+		"and counts any other unsolved one as its time-out", 1000*compare.Shift)
+}
+
+func (s *Study) machineFacts(p *Page) {
+	for _, m := range s.machines() {
+		p.Fact("Machine", "%s, %s, %s, headroom %s built with %s", m.CPU, count(m.Cores, "core"), m.System, m.Headroom,
+			m.Go)
+	}
+}
+
+// messages says each of a solver's once.
+func (s *Study) messages(p *Page) {
+	said := map[[2]string]bool{}
+	for _, r := range s.named() {
+		key := [2]string{r.Solver, r.Message}
+		if r.Unreadable {
+			key[0] = ""
+		}
+		switch {
+		case r.Message == "" || said[key]:
+		case r.Unreadable:
+			p.Fact(r.Status, "%s is left out of the summary: %s", r.Instance, r.Message)
+		default:
+			p.Fact(r.Status, "%s, first on %s (%s): %s", r.Solver, r.Instance, r.Formulation, r.Message)
+		}
+		said[key] = true
+	}
 }

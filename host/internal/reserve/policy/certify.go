@@ -35,14 +35,14 @@ func (r *run) certify(g goal.Goal, t *formulate.Task, optimum model.Point) (Answ
 	for j := range withNoise.Rise {
 		withNoise.Rise[j] += 4 * m.Noise()
 	}
-	highest := t.Goal.Value(withNoise.Rise)*(1+1e-14) + tolerance*t.Unit
-	limitSlack := gapTolerance * m.Mismatch() * r.builder.Width()
+	highest := t.Goal.Value(withNoise.Rise)*(1+1e-14) + checked.Allowed(r.Solver, tolerance)*t.Unit
+	limitSlack := checked.Allowed(r.Solver, gapTolerance) * m.Mismatch() * r.builder.Width()
 	asLow := t.Goal.Value(claimed.Rise) <= highest && m.Meets(g, claimed, limitSlack)
 	answer := Answer{Point: claimed, Gap: max(0, g.Value(claimed.Rise)-g.Value(optimum.Rise))}
 	switch {
 	case distance <= 1e-14, asLow && m.Trend(t.Goal, m.At((claimed.Capacity+optimum.Capacity)/2)) == 0:
 		answer.Point = optimum
-	case distance > capacityTolerance && !asLow:
+	case distance > checked.Allowed(r.Solver, capacityTolerance) && !asLow:
 		return Answer{}, fmt.Errorf("its claimed optimum is wrong: capacity %.9g has objective %.9g, "+
 			"but the exact optimum is %.9g with objective %.9g",
 			claimed.Capacity, g.Value(claimed.Rise), optimum.Capacity, g.Value(optimum.Rise))

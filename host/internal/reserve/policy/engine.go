@@ -138,6 +138,7 @@ type run struct {
 
 // converge sends every unfinished task's program in one batch a round.
 func (r *run) converge(ctx context.Context, tasks []*formulate.Task) error {
+	tolerance := checked.Allowed(r.Solver, checked.ResidualTolerance)
 	for round := 0; len(tasks) > 0; round++ {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -155,7 +156,7 @@ func (r *run) converge(ctx context.Context, tasks []*formulate.Task) error {
 		}
 		var unfinished []*formulate.Task
 		for i, t := range tasks {
-			if err := checked.Optimal(&programs[i], solutions[i]); err != nil {
+			if err := checked.OptimalWithin(&programs[i], solutions[i], tolerance); err != nil {
 				return r.Solver.Blame(err)
 			}
 			if !t.Take(solutions[i].X) {

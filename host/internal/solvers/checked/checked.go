@@ -70,12 +70,15 @@ func Call(
 
 // Optimal checks the answer to a program that is known to have an optimum:
 // its status, its shape and its feasibility.
-func Optimal(p *sdk.Program, s sdk.Solution) error {
+func Optimal(p *sdk.Program, s sdk.Solution) error { return OptimalWithin(p, s, ResidualTolerance) }
+
+// OptimalWithin is [Optimal] at another tolerance.
+func OptimalWithin(p *sdk.Program, s sdk.Solution, tolerance float64) error {
 	r, err := wellFormed(p, s)
 	if err != nil {
 		return err
 	}
-	if r.Primal > ResidualTolerance {
+	if r.Primal > tolerance {
 		return fmt.Errorf("its claimed optimum is wrong: it breaks a constraint by %.2g", r.Primal)
 	}
 	return nil

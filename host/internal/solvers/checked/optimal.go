@@ -27,10 +27,27 @@ func ProveOptimal(ctx context.Context, p *sdk.Program, s sdk.Solution) (sdk.Resi
 	if err != nil {
 		return r, cmp.Or(ctx.Err(), err)
 	}
-	if err := p.CheckConvex(ctx); err != nil {
-		return r, cmp.Or(ctx.Err(), fmt.Errorf("%w: %v", ErrUnsupported, err))
+	return r, convex(ctx, p)
+}
+
+// NearlyOptimal takes the place of [ProveOptimal] at a loose tolerance. The answer's own residuals must be within
+// it, and the objective convex.
+func NearlyOptimal(ctx context.Context, p *sdk.Program, s sdk.Solution, tolerance float64) (sdk.Residuals, error) {
+	r, err := Measure(p, s)
+	switch {
+	case err != nil:
+		return r, fmt.Errorf("its answer is malformed: %w", err)
+	case r.Max() > tolerance:
+		return r, errors.New(r.String())
 	}
-	return r, nil
+	return r, convex(ctx, p)
+}
+
+func convex(ctx context.Context, p *sdk.Program) error {
+	if err := p.CheckConvex(ctx); err != nil {
+		return cmp.Or(ctx.Err(), fmt.Errorf("%w: %v", ErrUnsupported, err))
+	}
+	return nil
 }
 
 func closeGap(ctx context.Context, p *sdk.Program, s sdk.Solution, given sdk.Residuals) (sdk.Residuals, error) {

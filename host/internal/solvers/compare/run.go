@@ -41,15 +41,6 @@ type Problem interface {
 	Solve(ctx context.Context, trial Trial, run *Run) error
 }
 
-// Trial is who solves a problem.
-type Trial struct {
-	Solver checked.Solver // nil for the exact method
-	Name   string
-	Info   sdk.SolverInfo
-	// Limited ends with the time-out, and is for the solver's calls.
-	Limited context.Context
-}
-
 // Run is one solver in one formulation on one instance. Times are medians of the repeats.
 type Run struct {
 	journal.Header
@@ -64,11 +55,14 @@ type Run struct {
 	checked.Work
 	Capacity *float64 `json:"capacity,omitempty"`
 	// Error is the objective's gap to the exact optimum, or a program's largest residual.
-	Error   *float64 `json:"error,omitempty"`
-	Message string   `json:"message,omitempty"`
+	Error *float64 `json:"error,omitempty"`
+	// Residuals are nil unless the solver claimed an optimum.
+	Residuals *Residuals `json:"residuals"`
+	Message   string     `json:"message,omitempty"`
 	// Unreadable says that the instance is at fault, and not the solver.
 	Unreadable bool `json:"unreadable,omitempty"`
 
+	Tolerance     float64 `json:"tolerance,omitempty"` // zero for the default checks
 	Repeats       int     `json:"repeats"`
 	Timeout       float64 `json:"timeout_seconds"`
 	Fingerprint   string  `json:"fingerprint"`
@@ -83,7 +77,9 @@ type Study struct {
 	Solvers      []string // names or paths, each with any options
 	Formulations []string
 	Repeats      int
-	Shard        [2]int // part I of N, where 0 and N are the same part
+	Shard        [2]int  // part I of N, where 0 and N are the same part
+	Tolerance    float64 // zero for the default checks
+	Retry        bool    // an earlier run that failed does not count as done
 }
 
 // Job is a run that is yet to be made.
@@ -113,13 +109,18 @@ func (s Study) CheckSolvers(ctx context.Context) error {
 	return ctx.Err()
 }
 
+// Covers reports whether the kth instance is this shard's. All solvers of an instance
+// share a machine, or the study would compare machines.
+func (s Study) Covers(k int) bool { return (k+1)%s.Shard[1] == s.Shard[0]%s.Shard[1] }
+
 // Plan lists this shard's runs, and refuses a solver that is not there.
 func (s Study) Plan(instances []*Instance) (jobs []Job, err error) {
 	template := Run{
-		Header:  journal.Header{Version: journal.Version, Kind: JournalKind},
-		Repeats: s.Repeats,
-		Timeout: s.Plugins.Timeout.Seconds(),
-		Machine: thisMachine(),
+		Header:    journal.Header{Version: journal.Version, Kind: JournalKind},
+		Tolerance: s.Tolerance,
+		Repeats:   s.Repeats,
+		Timeout:   s.Plugins.Timeout.Seconds(),
+		Machine:   thisMachine(),
 	}
 	solvers := make([]Run, len(s.Solvers))
 	for i, name := range s.Solvers {
@@ -146,8 +147,7 @@ func (s Study) Plan(instances []*Instance) (jobs []Job, err error) {
 		}
 	}
 	for k, instance := range instances {
-		// All solvers of an instance share a machine, or the study would compare machines.
-		if (k+1)%s.Shard[1] != s.Shard[0]%s.Shard[1] {
+		if !s.Covers(k) {
 			continue
 		}
 		formulations := s.Formulations
@@ -176,7 +176,26 @@ func (j Job) Earlier(runs []Run) (Run, bool) {
 	return Run{}, false
 }
 
-func (r Run) key() [4]string { return [4]string{r.Instance, r.Fingerprint, r.Solver, r.Formulation} }
+// contest is what solvers are compared on: an instance at one tolerance.
+type contest struct {
+	instance, fingerprint string
+	tolerance             float64
+}
+
+func (r Run) contest() contest { return contest{r.Instance, r.Fingerprint, r.Tolerance} }
+
+// runKey is the same for runs of which a later one replaces an earlier.
+type runKey struct {
+	contest
+	solver, formulation string
+}
+
+func (r Run) key() runKey { return runKey{r.contest(), r.Solver, r.Formulation} }
+
+// Failed reports whether a run might end otherwise if it were made again.
+func (r Run) Failed() bool {
+	return !r.Verified && !r.Unreadable && r.Status != sdk.Unsupported.String()
+}
 
 // Do makes a run. Whatever the solver does becomes a row; only an interruption is an error.
 func (s Study) Do(ctx context.Context, j Job) (Run, error) {

@@ -3,7 +3,6 @@ package compare
 import (
 	"context"
 	"fmt"
-	"time"
 
 	"github.com/headroom/headroom/host/internal/solvers/checked"
 	"github.com/headroom/headroom/host/internal/solvers/mps"
@@ -25,9 +24,11 @@ func (program Program) Solve(ctx context.Context, trial Trial, run *Run) error {
 		return fmt.Errorf("%w: %v", checked.ErrUnsupported, err)
 	}
 	run.Work = checked.Work{}
-	start := time.Now()
-	solutions, err := checked.Call(limited, trial.Solver, info, []sdk.Program{*p}, &run.Work)
-	run.Seconds = time.Since(start).Seconds()
+	var solutions []sdk.Solution
+	err := trial.Measure(run, func(solver checked.Solver) (err error) {
+		solutions, err = checked.Call(limited, solver, info, []sdk.Program{*p}, &run.Work)
+		return err
+	})
 	if err != nil {
 		return err
 	}
@@ -51,8 +52,13 @@ func (program Program) Solve(ctx context.Context, trial Trial, run *Run) error {
 	return nil
 }
 
-func verifyOptimum(ctx context.Context, f *mps.File, s sdk.Solution, run *Run) error {
-	r, err := checked.ProveOptimal(ctx, &f.Program, s)
+func verifyOptimum(ctx context.Context, f *mps.File, s sdk.Solution, run *Run) (err error) {
+	var r sdk.Residuals
+	if checked.IsLoose(run.Tolerance) {
+		r, err = checked.NearlyOptimal(ctx, &f.Program, s, run.Tolerance)
+	} else {
+		r, err = checked.ProveOptimal(ctx, &f.Program, s)
+	}
 	if err != nil {
 		return err
 	}
