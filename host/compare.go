@@ -114,6 +114,7 @@ func newComparison(runs []compare.Run, warnings []string) *Comparison {
 }
 
 // WriteHTML writes one page that works offline, with the summary, the profiles, the machine and every run.
+// The runs know their versions, so p needs none.
 func (c *Comparison) WriteHTML(w io.Writer, p Provenance) error {
 	if c == nil || c.study == nil {
 		return fault.Input("there is no study; it comes from Compare or MergeComparisons")
@@ -121,7 +122,7 @@ func (c *Comparison) WriteHTML(w io.Writer, p Provenance) error {
 	if p.Warnings == nil {
 		p.Warnings = c.Warnings
 	}
-	return c.study.Report(w, render.Provenance{Command: p.Command, Versions: p.Versions, Warnings: p.Warnings})
+	return c.study.Report(w, render.Provenance{Command: p.Command, Warnings: p.Warnings})
 }
 
 // Compare runs a solver study, and verifies every answer.

@@ -118,9 +118,11 @@ func (in *instances) addAuction(ctx context.Context, name string, d *Data, o Auc
 		}
 	}
 	var text strings.Builder
-	if err := cmp.Or(a.Save(&text), json.NewEncoder(&text).Encode(in.Balance)); err != nil {
+	terms := []any{in.Balance, o.Tick, a.Restrictions} // what a problem file may lack
+	if err := cmp.Or(a.Save(&text), json.NewEncoder(&text).Encode(terms)); err != nil {
 		return err
 	}
-	in.all = append(in.all, &compare.Instance{Name: name, Fingerprint: fingerprint(text.String()), Problem: in.bidOn(a)})
+	instance := &compare.Instance{Name: name, Fingerprint: fingerprint(text.String()), Problem: in.bidOn(a)}
+	in.all = append(in.all, instance)
 	return nil
 }

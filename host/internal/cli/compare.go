@@ -79,7 +79,9 @@ func (c *call) compare() error {
 		}
 	}
 	if report != "" {
-		if err := c.save(report, func(w io.Writer) error { return comparison.WriteHTML(w, c.provenance()) }); err != nil {
+		provenance := host.Provenance{Command: shellWords(c.args), Warnings: c.warnings}
+		page := func(w io.Writer) error { return comparison.WriteHTML(w, provenance) }
+		if err := c.save(report, page); err != nil {
 			return err
 		}
 	}

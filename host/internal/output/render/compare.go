@@ -29,7 +29,7 @@ func (s *Study) Render() Result {
 		},
 		Grid: s.grid,
 		Text: func(p *Page) {
-			s.runTable(p)
+			p.Table(runTable(s.named()))
 			s.summaryTable(p)
 			s.methodFacts(p)
 			s.machineFacts(p)
@@ -95,20 +95,21 @@ func (s *Study) named() []compare.Run {
 	return runs
 }
 
-func (s *Study) runTable(p *Page) {
+func runTable(runs []compare.Run) Grid {
 	g := Grid{Header: []string{
 		"instance", "solver", "form", "status", "verified", "objective", "wall ms", "solver ms", "iterations",
 		"rounds", "residual",
 	}}
-	for _, r := range s.named() {
+	for _, r := range runs {
 		figures := []any{"no", nil, nil, nil, nil, nil}
 		if r.Verified {
 			figures = []any{"yes", r.Objective, milliseconds(&r.Seconds), milliseconds(&r.Work.Seconds), r.Iterations,
 				r.Rounds}
 		}
-		g.Add(slices.Concat([]any{r.Instance, r.Solver, r.Formulation, r.Status}, figures, []any{largest(r.Residuals)})...)
+		row := []any{r.Instance, r.Solver, r.Formulation, r.Status}
+		g.Add(append(append(row, figures...), largest(r.Residuals))...)
 	}
-	p.Table(g)
+	return g
 }
 
 // largest is the cell of a run's largest residual.
@@ -133,7 +134,8 @@ func (s *Study) summaryTable(p *Page) {
 	name := s.namer()
 	for _, m := range s.Summaries {
 		g.Add(name(m.Solver, m.Tolerance), m.Formulation, m.Version, words(fmt.Sprintf("%d of %d", m.Solved, m.Runs)),
-			words(percent(m.SuccessRate)), m.Unsupported, milliseconds(m.MeanSeconds), milliseconds(m.MeanSolverSeconds))
+			words(percent(m.SuccessRate)), m.Unsupported,
+			milliseconds(m.MeanSeconds), milliseconds(m.MeanSolverSeconds))
 	}
 	p.Table(g)
 }
@@ -142,11 +144,11 @@ func (s *Study) methodFacts(p *Page) {
 	for _, tolerance := range compare.Tolerances(s.Runs) {
 		switch {
 		case tolerance == 0:
-			p.Fact("Verified", "by the default checks: a proof of each status, to %g", checked.ResidualTolerance)
+			p.Fact("Verified", "by the default checks, which prove each status")
 		case checked.IsLoose(tolerance):
-			p.Fact("Verified", "to %g: an optimum's primal residual, dual residual and gap are at most that", tolerance)
+			p.Fact("Verified", "to %g: no optimum has a larger primal residual, dual residual or gap", tolerance)
 		default:
-			p.Fact("Verified", "to %g: the default checks, and residuals of at most that", tolerance)
+			p.Fact("Verified", "to %g: by the default checks, and no optimum has a larger residual", tolerance)
 		}
 	}
 	p.Fact("Wall time", "by the host's clock, with building the programs and the calls, but without the plugin's start")

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/headroom/headroom/host/internal/output/chart"
@@ -17,9 +18,10 @@ func (s *Study) Report(w io.Writer, provenance Provenance) error {
 		s.summaryTable(p)
 		s.methodFacts(p)
 	}, nil, nil)
-	d.add("profiles", "Performance profiles", say("Each line shows the share of its instances that a solver solved "+
-		"within a multiple of the fastest time on that instance. At 1 it is the share on which that solver was the "+
-		"fastest, and at the right end the share that it solved at all. Higher is better."), s.profilesByTolerance(), nil)
+	lead := say("Each line shows the share of its instances that a solver solved within a multiple of the fastest " +
+		"time on that instance. At 1 it is the share on which that solver was the fastest, and at the right end the " +
+		"share that it solved at all. Higher is better.")
+	d.add("profiles", "Performance profiles", lead, s.profilesByTolerance(), nil)
 	d.add("machine", "Machine", func(p *Page) {
 		s.machineFacts(p)
 		s.settingFacts(p)
@@ -27,11 +29,32 @@ func (s *Study) Report(w io.Writer, provenance Provenance) error {
 	if slices.ContainsFunc(s.Runs, func(r compare.Run) bool { return r.Message != "" }) {
 		d.add("unsolved", "What was not solved", s.messages, nil, nil)
 	}
-	d.add("runs", "Every run", s.runTable, nil, nil)
+	d.add("runs", "Every run", s.instanceTables, nil, nil)
 	if provenance.Command != "" {
 		d.add("repeat", "Repeat it", func(p *Page) { p.Fact("Command", "%s", provenance.Command) }, nil, nil)
 	}
 	return d.write(w, s.headline(), nil)
+}
+
+// instanceTables give each instance a table of its own, so that its name takes no column.
+func (s *Study) instanceTables(p *Page) {
+	var names []string
+	runs := map[string][]compare.Run{}
+	for _, r := range s.named() {
+		if runs[r.Instance] == nil {
+			names = append(names, r.Instance)
+		}
+		runs[r.Instance] = append(runs[r.Instance], r)
+	}
+	for _, name := range names {
+		g := runTable(runs[name])
+		g.Header = g.Header[1:]
+		for i, row := range g.Rows {
+			g.Rows[i] = row[1:]
+		}
+		p.Heading(name)
+		p.Table(g)
+	}
 }
 
 func (s *Study) headline() string {
@@ -54,8 +77,8 @@ func (s *Study) settingFacts(p *Page) {
 			count(r.Repeats, "repeat"), timeout)})
 	}
 	for _, r := range s.Runs {
-		if r.SolverDigest != "" {
-			facts = append(facts, [2]string{"SHA-256", r.SolverDigest + "  " + r.Solver})
+		if name, _, _ := strings.Cut(r.Solver, ":"); r.SolverDigest != "" {
+			facts = append(facts, [2]string{"SHA-256", r.SolverDigest + "  " + name})
 		}
 	}
 	said := map[[2]string]bool{}

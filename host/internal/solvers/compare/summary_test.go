@@ -28,6 +28,22 @@ func TestSummaryAndDisputes(t *testing.T) {
 	}
 }
 
+func TestOwnTimesAndTolerancesAreSummedUpApart(t *testing.T) {
+	timed := func(solver string, wall, own, tolerance float64) Run {
+		r := run("a", solver, "optimal", wall, 1)
+		r.Work.Seconds, r.Tolerance = own, tolerance
+		return r
+	}
+	summaries := Summarise([]Run{
+		timed("wrapped", 4, 0.5, 0), timed("native", 2, 1.5, 0), timed("clockless", 1, 0, 0), timed("native", 0.1, 0.1, 1e-3),
+	})
+	for i, want := range [][3]float64{{4, 1, 0.5}, {2, 3, 1.5}, {1, 2, 1}, {1, 1, 0.1}} {
+		harness.Near(t, "the ratio of wall times", summaries[i].Ratios[0], want[0], 1e-12)
+		harness.Near(t, "the ratio of own times", summaries[i].SolverRatios[0], want[1], 1e-12)
+		harness.Near(t, "the mean own time", *summaries[i].MeanSolverSeconds, want[2], 1e-12)
+	}
+}
+
 func TestAnswersMayDifferByTwoPartsInAMillion(t *testing.T) {
 	for _, size := range []float64{1, 1e6} {
 		for difference, want := range map[float64]int{1.9e-6: 0, 2.1e-6: 1} {
@@ -58,6 +74,7 @@ func TestAStudyResumesOnlyTheSameWork(t *testing.T) {
 		"instance's contents": func(r *Run) { r.Fingerprint = "other" },
 		"solver's file":       func(r *Run) { r.SolverDigest = "other" },
 		"repeats":             func(r *Run) { r.Repeats++ },
+		"tolerance":           func(r *Run) { r.Tolerance = 1e-3 },
 		"time-out":            func(r *Run) { r.Timeout++ },
 	} {
 		job := Job{Run: done}
