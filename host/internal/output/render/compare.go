@@ -146,9 +146,10 @@ func (s *Study) methodFacts(p *Page) {
 		case tolerance == 0:
 			p.Fact("Verified", "by the default checks, which prove each status")
 		case checked.IsLoose(tolerance):
-			p.Fact("Verified", "to %g: no optimum has a larger primal residual, dual residual or gap", tolerance)
+			p.Fact("Verified", "to %g: no verified optimum has a larger primal residual, dual residual or gap",
+				tolerance)
 		default:
-			p.Fact("Verified", "to %g: by the default checks, and no optimum has a larger residual", tolerance)
+			p.Fact("Verified", "to %g: by the default checks, and with no larger residual", tolerance)
 		}
 	}
 	p.Fact("Wall time", "by the host's clock, with building the programs and the calls, but without the plugin's start")
