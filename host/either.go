@@ -66,11 +66,16 @@ func (r *reader) pointToBid(ctx context.Context, paths []string, err error) erro
 	case name == "" || r.Column != "":
 		return err
 	case publisher == "":
-		return fault.Input("%w. If these are the results of a reserve auction, `bid` decides on them", err)
+		return resultsError{fault.Input("%w. If these are the results of a reserve auction, `bid` decides on them", err)}
 	}
-	return fault.Input("%s holds auction results of %s, and no history of calls; `describe` shows them, "+
-		"and `bid` decides on those of a reserve auction", name, publisher)
+	return resultsError{fault.Input("%s holds auction results of %s, and no history of calls; `describe` shows them, "+
+		"and `bid` decides on those of a reserve auction", name, publisher)}
 }
+
+// resultsError marks an error as [ErrAuctionResults], and keeps its words.
+type resultsError struct{ error }
+
+func (e resultsError) Unwrap() []error { return []error{e.error, ErrAuctionResults} }
 
 // findResults names a file whose being auction results may explain why no history could be read, and its publisher
 // if that is known. The name is empty if there is no such file.

@@ -16,6 +16,9 @@ var (
 	ErrInput = fault.ErrInput
 	// ErrLimits marks limits on profit, CVaR or regret that no decision meets. It is also an [ErrInput].
 	ErrLimits = goal.ErrLimits
+	// ErrAuctionResults marks files that [Read] cannot take for a history, and that seem to be auction results.
+	// It is also an [ErrInput].
+	ErrAuctionResults = errors.New("the files are auction results")
 	// ErrUnsupported marks a program that the solver declares it cannot take. It is also an [ErrInput].
 	ErrUnsupported = checked.ErrUnsupported
 	// ErrTimeout marks a plugin that did not answer in time. It is also a [*PluginError].

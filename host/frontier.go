@@ -8,6 +8,8 @@ import (
 	"github.com/headroom/headroom/host/internal/reserve/study"
 )
 
+const defaultDivisions = 10
+
 // FrontierOptions say how finely the weights are varied. The Weights of the SolveOptions are not used.
 type FrontierOptions struct {
 	SolveOptions
@@ -35,7 +37,7 @@ func TraceFrontier(ctx context.Context, p *Problem, o FrontierOptions) (*Frontie
 	if err := cmp.Or(c.err, p.check(), err); err != nil {
 		return nil, public(err)
 	}
-	traced, err := s.Frontier(ctx, p.instance, study.Simplex(cmp.Or(o.Divisions, 10)))
+	traced, err := s.Frontier(ctx, p.instance, study.Simplex(cmp.Or(o.Divisions, defaultDivisions)))
 	if err != nil {
 		return nil, public(err)
 	}

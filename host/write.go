@@ -40,7 +40,7 @@ type WriteOptions struct {
 	Warnings []string
 
 	WorstCases bool // of a [Decision]: also the distributions behind the compromise's figures
-	Curve      bool // of a [Frontier]: the curve's corners instead of the weights
+	Curve      bool // of a [Frontier] or a [BidFrontier]: its Curve instead of the weights
 	Decisions  bool // of a [Backtest], in CSV: every test observation instead of the scores
 }
 

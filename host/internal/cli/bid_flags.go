@@ -23,16 +23,18 @@ func batteryFlags() []cli.Flag {
 		option("efficiency", "0.9", "`SHARE` of the energy that a round trip keeps"),
 		option("duration", "1", "`HOURS` for which an award must be deliverable; 0.46 for German FCR"),
 		option("recharge", "0.25", "`SHARE` of an award that is kept free in the other direction, to recharge"),
-		option("charge", "", "the `MWH` in store when the day, or the backtest, begins (default: half)"),
+		option("charge", "", "the `MWH` in store when the day begins (default: half)"),
 		option("wear", "10", "`AMOUNT` that each MWh sold day-ahead costs in wear"),
 		option("cycles", "2", "at most `N` full cycles in a day"),
-		repeatable("held", "awards already won for the day or the day before, in a `FILE` like that of --out; "+
+		repeatable("held", "awards already won for the day or the day before, in a `FILE` like that of bid --out; "+
 			"may be repeated"))
 }
 
 func bidFlags() []cli.Flag {
 	return slices.Concat(
-		batteryFlags(),
+		reworded(batteryFlags(), map[string]string{
+			"charge": "the `MWH` in store when the day, or the backtest, begins (default: half)",
+		}),
 		category("Market",
 			option("for", "", "the delivery `DATE`, or tomorrow, which refuses stale results "+
 				"(default: the day after the last that every market has)"),

@@ -6,7 +6,6 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/headroom/headroom/host"
-	"github.com/headroom/headroom/host/internal/base/fault"
 )
 
 func (c *call) exportCommand() *cli.Command {
@@ -27,7 +26,7 @@ func (c *call) exportCommand() *cli.Command {
 
 func (c *call) export() error {
 	out, o := c.output("out"), c.solveOptions()
-	in, err := c.load(needs{})
+	in, err := c.load(needs{orAuction: true})
 	if err != nil {
 		return err
 	}
@@ -49,21 +48,11 @@ func (c *call) export() error {
 }
 
 func (c *call) exportAuction(data *host.Data, o host.SolveOptions, out string) error {
-	for _, name := range []string{"revenue", "salvage", "penalty", "max-capacity", "support"} {
-		if c.given(name) {
-			return fault.Input("--%s does not apply to an auction problem", name)
-		}
-	}
-	auction, err := host.NewAuction(c.ctx, data, c.auctionOptions())
+	auction, solver, err := c.auction(data, o.Solver)
 	if err != nil {
 		return err
 	}
-	if !c.given("solver") {
-		if o.Solver, err = c.plugins.Solver(c.auctionOptions().DefaultSolver(data)); err != nil {
-			return err
-		}
-	}
-	bid, err := host.SolveBid(c.ctx, auction, host.BidOptions{Balance: o.Balance, Step: new(0.0), Solver: o.Solver})
+	bid, err := host.SolveBid(c.ctx, auction, host.BidOptions{Balance: o.Balance, Step: new(0.0), Solver: solver})
 	if err != nil {
 		return err
 	}

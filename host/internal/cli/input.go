@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"os"
 	"path/filepath"
 	"slices"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/headroom/headroom/host"
 	"github.com/headroom/headroom/host/internal/base/fault"
+	"github.com/headroom/headroom/sdk"
 )
 
 // files are the command's arguments, with the patterns that a shell left alone expanded.
@@ -57,7 +59,7 @@ type input struct {
 }
 
 // needs are what a command asks of its files.
-type needs struct{ history, orResults, digests bool }
+type needs struct{ history, orResults, orAuction, digests bool }
 
 // load reads the command's files, once every flag has been found good.
 func (c *call) load(n needs) (input, error) {
@@ -73,7 +75,7 @@ func (c *call) load(n needs) (input, error) {
 	o.Digest = n.digests
 	o.Accept = func(name string, kind host.Kind) error {
 		switch {
-		case kind == host.AuctionProblem && c.parsed.Command.Name != "export":
+		case kind == host.AuctionProblem && !n.orAuction:
 			return fault.Input("%s is an auction problem, which `bid` decides", name)
 		case kind == host.ProblemFile && n.history:
 			return fault.Input("%s is a problem file, and `%s` needs a history", name, c.parsed.Command.Name)
@@ -126,6 +128,30 @@ func (c *call) problem(in input, group string) (*host.Problem, error) {
 	}
 	c.warnAll(group, p.Warnings)
 	return p, nil
+}
+
+// auction is that of a problem file, with its default solver unless --solver names one.
+func (c *call) auction(data *host.Data, solver sdk.Solver) (*host.Auction, sdk.Solver, error) {
+	for _, name := range []string{"revenue", "salvage", "penalty", "max-capacity", "support"} {
+		if c.given(name) {
+			return nil, nil, fault.Input("--%s does not apply to an auction problem", name)
+		}
+	}
+	o := c.auctionOptions()
+	held, err := c.held()
+	if err := cmp.Or(c.err, err); err != nil {
+		return nil, nil, err
+	}
+	o.Held = held
+	auction, err := host.NewAuction(c.ctx, data, o)
+	if err != nil {
+		return nil, nil, err
+	}
+	c.warnAll("", auction.Warnings)
+	if !c.given("solver") {
+		solver, err = c.plugins.Solver(o.DefaultSolver(data))
+	}
+	return auction, solver, err
 }
 
 func (c *call) decide(in input, group string, o host.SolveOptions) (*host.Decision, error) {

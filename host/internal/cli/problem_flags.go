@@ -111,10 +111,12 @@ func (c *call) balance() host.Balance {
 }
 
 // solveOptions also starts the solver.
-func (c *call) solveOptions() host.SolveOptions {
+func (c *call) solveOptions() host.SolveOptions { return c.solveOptionsInSteps(c.positive("step")) }
+
+func (c *call) solveOptionsInSteps(step float64) host.SolveOptions {
 	o := host.SolveOptions{
 		Balance:     c.balance(),
-		Step:        c.positive("step"),
+		Step:        step,
 		Formulation: c.choice("formulation"),
 		Progress:    c.progress,
 	}

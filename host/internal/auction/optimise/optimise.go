@@ -5,8 +5,9 @@ package optimise
 
 import (
 	"context"
-	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/headroom/headroom/host/internal/auction/battery"
 	"github.com/headroom/headroom/host/internal/auction/formulate"
@@ -32,6 +33,14 @@ func (o Options) wants(policy int) bool {
 	return o.Wanted == nil || slices.Contains(o.Wanted, Names[policy])
 }
 
+// StepAt is the step of a problem's offers. Day-ahead orders have their own.
+func (o Options) StepAt(p *offer.Problem) float64 {
+	if p.TradesEnergy() {
+		return p.Day.OrderStep
+	}
+	return o.Step
+}
+
 // Names are those of the solved policies.
 var Names = [4]string{"profit", "cvar", "regret", "compromise"}
 
@@ -51,35 +60,35 @@ type Policy struct {
 	continuous []offer.Offer
 }
 
-// Result is the solved policies. The ideal, the scales and V* are those of the continuous problem.
+// Basis is what all goals on a model share. The ideal, the scales and V* are those of the continuous problem.
+type Basis struct {
+	Model   *offer.Model
+	Options Options
+	Best    []float64 // V*, each candidate's best expected profit
+	Least   [3]float64
+	Goal    goal.Goal
+}
+
+// Ideal is what the goal aims at: each objective's least value, unless the user gave another.
+func (b Basis) Ideal() [3]float64 {
+	floats.Add(b.Least[:], b.Goal.Target[:])
+	return b.Least
+}
+
+// Result is the solved policies.
 type Result struct {
-	Model    *offer.Model
-	Options  Options
-	Best     []float64 // V*, each candidate's best expected profit
-	Least    [3]float64
-	Goal     goal.Goal
+	Basis
 	Policies [4]Policy
 	Work     checked.Work
 }
 
 // Solve finds the best offers for each objective alone, and the compromise.
 func Solve(ctx context.Context, plugin checked.Solver, m *offer.Model, o Options) (*Result, error) {
-	if err := CheckStep(m.Problem, o.Step); err != nil {
-		return nil, err
-	}
-	s, err := newSolver(ctx, plugin, m, o.Full)
+	s, basis, singles, err := prepare(ctx, plugin, m, o)
 	if err != nil {
 		return nil, err
 	}
-	r := &Result{Model: m, Options: o, Best: s.frame.Best}
-	singles, err := s.singles(ctx, goal.Loss, goal.CVaR, goal.Regret)
-	if err != nil {
-		return nil, err
-	}
-	for j, t := range singles {
-		r.Least[j] = t.answer.Score.Objectives[j]
-	}
-	r.Goal = o.Compromise(r.Least, s.scales(singles, r.Least, o.RangeScale))
+	r := &Result{Basis: basis}
 	compromise, err := s.compromise(ctx, r.Goal, r.Least, s.union(singles...))
 	if err != nil {
 		return nil, err
@@ -89,20 +98,13 @@ func Solve(ctx context.Context, plugin checked.Solver, m *offer.Model, o Options
 	if err != nil {
 		return nil, err
 	}
-	for i, amounts := range rounded {
-		t := tasks[i]
-		p := Policy{Name: Names[i], Gap: t.gap, Unrounded: t.answer.Score, continuous: m.Offers(t.answer.Amounts)}
+	for i, t := range tasks {
+		p := &r.Policies[i]
+		*p = Policy{Name: Names[i], Gap: t.gap, Unrounded: t.answer.Score, continuous: m.Offers(t.answer.Amounts)}
 		if !o.wants(i) {
-			r.Policies[i] = p
 			continue
 		}
-		var unlimited []offer.Offer
-		p.Offers, unlimited = s.offers(t, amounts, o)
-		p.Score, p.Unlimited = s.score(t, p.Offers), s.score(t, unlimited)
-		if m.TradesEnergy() && o.Step == 0 {
-			p.Score = t.answer.Score // which may buy and sell at once
-		}
-		if err := t.rest.Err(); err != nil {
+		if err := s.fill(p, t, rounded[i], o); err != nil {
 			return nil, err
 		}
 		if i == Compromise {
@@ -110,18 +112,44 @@ func Solve(ctx context.Context, plugin checked.Solver, m *offer.Model, o Options
 		} else {
 			p.Objective = p.Objectives[i]
 		}
-		if t.aim.Excess(p.Score) > acceptedGap*s.frame.Unit {
-			if t.aim.Excess(p.Unlimited) <= acceptedGap*s.frame.Unit {
-				return nil, fault.Input("%w: no offers were found that meet them with {MaxOffers} %d, though more do",
-					goal.ErrLimits, o.MaxOffers)
-			}
-			return nil, fault.Input("%w: no offers in steps of %g MW were found that meet them, "+
-				"though smaller ones do; loosen a limit or use a smaller {Step}", goal.ErrLimits, o.Step)
+		if err := s.checkRounded(t.aim, *p, o); err != nil {
+			return nil, err
 		}
-		r.Policies[i] = p
 	}
 	r.Work = s.work
 	return r, nil
+}
+
+// prepare minimises each objective alone, which gives the ideal and the scales.
+func prepare(ctx context.Context, plugin checked.Solver, m *offer.Model, o Options) (
+	s *solver, b Basis, singles []*task, err error,
+) {
+	if err := CheckStep(m.Problem, o.Step); err != nil {
+		return nil, b, nil, err
+	}
+	if s, err = newSolver(ctx, plugin, m, o.Full); err != nil {
+		return nil, b, nil, err
+	}
+	if singles, err = s.singles(ctx, goal.Loss, goal.CVaR, goal.Regret); err != nil {
+		return nil, b, nil, err
+	}
+	b = Basis{Model: m, Options: o, Best: s.frame.Best}
+	for j, t := range singles {
+		b.Least[j] = t.answer.Score.Objectives[j]
+	}
+	b.Goal = o.Compromise(b.Least, s.scales(singles, b.Least, o.RangeScale))
+	return s, b, singles, nil
+}
+
+// fill gives a policy the offers for a task's rounded amounts, and their scores.
+func (s *solver) fill(p *Policy, t *task, amounts offer.Amounts, o Options) error {
+	var unlimited []offer.Offer
+	p.Offers, unlimited = s.offers(t, amounts, o)
+	p.Score, p.Unlimited = s.score(t, p.Offers), s.score(t, unlimited)
+	if s.model.TradesEnergy() && o.Step == 0 {
+		p.Score = t.answer.Score // which may buy and sell at once
+	}
+	return t.rest.Err()
 }
 
 // CheckStep refuses a step that is out of all proportion to the battery.
@@ -251,31 +279,10 @@ func (s *solver) scales(singles []*task, ideal [3]float64, overRange bool) (scal
 	return scales
 }
 
-// compromise first finds offers within the limits, if there are any, so that every later program has an optimum.
 func (s *solver) compromise(ctx context.Context, g goal.Goal, ideal [3]float64, start formulate.Pool) (*task, error) {
-	unit := s.frame.Unit
-	if g.Limits != goal.NoLimits() {
-		nearest := goal.Goal{Scalarization: goal.Chebyshev, Scales: [3]float64{1, 1, 1}, Limits: goal.NoLimits()}
-		for j, limit := range g.Limits {
-			if !math.IsInf(limit, 1) {
-				// A limit beyond all the money is out of reach, or idle, by any margin.
-				nearest.Weights[j], nearest.Target[j] = 1, min(max(limit, -unit), 2*unit)
-			}
-		}
-		t := s.newTask(nearest, ideal, start)
-		if err := s.minimise(ctx, t); err != nil {
-			return nil, err
-		}
-		miss := nearest.Value(t.aim.Rises(t.answer.Score))
-		if miss > acceptedGap/10*unit {
-			return nil, fault.Input("%w: no offers meet them all. Taken alone, the highest worst-case profit is %.7g, "+
-				"the lowest worst-case CVaR %.7g and the lowest worst regret %.7g",
-				goal.ErrLimits, 0-ideal[goal.Loss], ideal[goal.CVaR], ideal[goal.Regret])
-		}
-		for j := range g.Limits {
-			g.Limits[j] += miss + 10*aimedGap*unit
-		}
-		start = t.pool
+	var err error
+	if g.Limits, start, err = s.withinLimits(ctx, g, ideal, start); err != nil {
+		return nil, err
 	}
 	t := s.newTask(g, ideal, start)
 	return t, s.minimise(ctx, t)

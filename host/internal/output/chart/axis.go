@@ -4,9 +4,10 @@ import (
 	"cmp"
 	"math"
 	"strconv"
-	"strings"
 
 	"gonum.org/v1/plot"
+
+	"github.com/headroom/headroom/host/internal/base/numeric"
 )
 
 // styleAxis also gives an axis room where its data have none: no points, or a single value.
@@ -39,18 +40,7 @@ func tick(v float64) plot.Tick {
 	if size := math.Abs(v); size >= 1e-4 && size < 1e10 {
 		format = 'f'
 	}
-	return plot.Tick{Value: v, Label: Thousands(strconv.FormatFloat(v+0, format, -1, 64))}
-}
-
-// Thousands puts commas into the whole part of a written number: -1234567.5 becomes -1,234,567.5.
-func Thousands(number string) string {
-	unsigned := strings.TrimLeft(number, "+-")
-	first := len(number) - len(unsigned)
-	end := len(number) - len(strings.TrimLeft(unsigned, "0123456789"))
-	for at := end - 3; at > first; at -= 3 {
-		number = number[:at] + "," + number[at:]
-	}
-	return number
+	return plot.Tick{Value: v, Label: numeric.Thousands(strconv.FormatFloat(v+0, format, -1, 64))}
 }
 
 // evenTicks are at most seven multiples of 1, 2 or 5 times a power of ten.

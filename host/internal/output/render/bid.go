@@ -5,12 +5,11 @@ import (
 	"strings"
 	"time"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/headroom/headroom/host/internal/auction/bid"
 	"github.com/headroom/headroom/host/internal/auction/forecast"
 	"github.com/headroom/headroom/host/internal/auction/market"
 	"github.com/headroom/headroom/host/internal/auction/offer"
+	"github.com/headroom/headroom/host/internal/auction/optimise"
 	"github.com/headroom/headroom/host/internal/base/option"
 	"github.com/headroom/headroom/host/internal/goal"
 )
@@ -110,6 +109,23 @@ func offerFields(p *offer.Problem, o offer.Offer) Object {
 	}, placeFields(product)...)
 }
 
+// ratedOffers have their chances too.
+func ratedOffers(p *offer.Problem, offers []offer.Offer) []Object {
+	rated := []Object{}
+	for _, o := range offers {
+		chances := Object{{"least_chance", o.LeastChance}, {"most_chance", o.MostChance}}
+		rated = append(rated, append(offerFields(p, o), chances...))
+	}
+	return rated
+}
+
+func candidateFields(b optimise.Basis) (candidates []Object) {
+	for k, c := range b.Model.Candidates {
+		candidates = append(candidates, Object{{"name", c.Name}, {"best_expected_profit", b.Best[k]}})
+	}
+	return candidates
+}
+
 func scoreFields(s offer.Score) Object {
 	return Object{
 		{"worst_expected_profit", 0 - s.Objectives[goal.Loss]},
@@ -140,7 +156,7 @@ func auctionFields(p *offer.Problem, solver string, assumed []string) Object {
 }
 
 func (b *Bid) fields() Object {
-	var policies, candidates, products []Object
+	var policies, products []Object
 	for _, p := range b.Problem.Products {
 		if p.Direction == market.Buy {
 			continue
@@ -150,11 +166,6 @@ func (b *Bid) fields() Object {
 		products = append(products, append(Object{{"name", p.Name}, {"direction", p.Direction}}, placeFields(p)...))
 	}
 	for _, p := range b.Policies {
-		offers := []Object{}
-		for _, o := range p.Offers {
-			offers = append(offers, append(offerFields(b.Problem, o), Field{"least_chance", o.LeastChance},
-				Field{"most_chance", o.MostChance}))
-		}
 		var worst [3]string
 		for j, k := range p.Worst {
 			worst[j] = b.Problem.Candidates[k].Name
@@ -166,22 +177,17 @@ func (b *Bid) fields() Object {
 			{"worst_candidates", worst},
 			{"unrounded", scoreFields(p.Unrounded)},
 			{"without_max_offers", scoreFields(p.Unlimited)},
-			{"offers", offers},
+			{"offers", ratedOffers(b.Problem, p.Offers)},
 			{"charges", p.Charges},
 		}))
 		if last := &policies[len(policies)-1]; p.Schedule != nil {
 			*last = append(*last, Field{"schedule", scheduleFields(p.Schedule)}, Field{"cycles", p.Cycles})
 		}
 	}
-	for k, c := range b.Problem.Candidates {
-		candidates = append(candidates, Object{{"name", c.Name}, {"best_expected_profit", b.Solved.Best[k]}})
-	}
 	var date any
 	if b.Problem.Date != "" {
 		date = b.Problem.Date
 	}
-	ideal := b.Solved.Least
-	floats.Add(ideal[:], b.Solved.Goal.Target[:])
 	return slices.Concat(Object{{"date", date}, {"gate", b.markets()[0]}},
 		auctionFields(b.Problem, b.Solver, b.assumed()),
 		b.gateFields(), Object{
@@ -190,10 +196,10 @@ func (b *Bid) fields() Object {
 			{"tick", b.Problem.Products[0].Tick},
 			{"scalarization", b.Solved.Goal.Scalarization},
 			{"weights", b.Solved.Goal.Weights},
-			{"ideal", ideal},
+			{"ideal", b.Solved.Ideal()},
 			{"scales", b.Solved.Goal.Scales},
 			{"scenarios", len(b.Problem.Scenarios)},
-			{"candidates", candidates},
+			{"candidates", candidateFields(b.Solved.Basis)},
 			{"forecasts", append([]forecast.Vendor{}, b.Vendors...)},
 			{"larger_battery", b.Worth},
 			{"restrictions", append([]string{}, b.Restrictions...)},

@@ -54,12 +54,7 @@ func (b *Bid) terms(p *Page) {
 	b.facts(p)
 }
 
-func (b *Bid) step() float64 {
-	if b.Problem.TradesEnergy() {
-		return b.Problem.Day.OrderStep
-	}
-	return b.Solved.Options.Step
-}
+func (b *Bid) step() float64 { return b.Solved.Options.StepAt(b.Problem) }
 
 // chargeTable joins the blocks that follow each other and need the same.
 func (b *Bid) chargeTable(p *Page) {

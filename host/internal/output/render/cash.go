@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/headroom/headroom/host/internal/auction/offer"
+	"github.com/headroom/headroom/host/internal/base/numeric"
 	"github.com/headroom/headroom/host/internal/goal"
-	"github.com/headroom/headroom/host/internal/output/chart"
 )
 
 // cash writes money for people: rounded to four digits of a typical amount, with thousands marks.
@@ -20,7 +20,7 @@ func newCash(p *offer.Problem, typical float64) cash {
 	return cash{decimalsForThreeDigits(cmp.Or(math.Abs(typical), 1000) / 10), p.Currency}
 }
 
-func (c cash) of(v float64) words { return words(chart.Thousands(string(fixed(v, c.decimals)))) }
+func (c cash) of(v float64) words { return words(numeric.Thousands(string(fixed(v, c.decimals)))) }
 
 func (c cash) amount(v float64) string { return strings.TrimSpace(string(c.of(v)) + " " + c.currency) }
 

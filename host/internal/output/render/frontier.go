@@ -7,6 +7,8 @@ import (
 	"github.com/headroom/headroom/host/internal/reserve/study"
 )
 
+var weightKeys = []string{"weight_profit", "weight_cvar", "weight_regret"}
+
 // Frontier lists the weight vectors, or with curve the corners of the exact efficient curve. JSON has both.
 func Frontier(s study.Study, f *study.Frontier, curve bool) Result {
 	type figureCells func(policy.Figures) []any
@@ -32,8 +34,7 @@ func Frontier(s study.Study, f *study.Frontier, curve bool) Result {
 				Field{"curve", f.Curve})
 		},
 		Grid: func() Grid {
-			weights := []string{"weight_profit", "weight_cvar", "weight_regret"}
-			return grid(weights, figureKeys, func(w float64) any { return w }, figures)
+			return grid(weightKeys, figureKeys, func(w float64) any { return w }, figures)
 		},
 		Text: func(p *Page) {
 			tradeOff(p, f)
