@@ -16,7 +16,10 @@ import (
 )
 
 // Activations are a market's calls in both directions, through which awards are replayed.
-type Activations struct{ up, down *series.History }
+type Activations struct {
+	up, down *series.History
+	files    *Data // for their digests
+}
 
 // ReadActivations reads histories that have upward and downward volumes. Standard input cannot be one of them.
 // Outside the operators' layouts, Up and Down name the columns, unless those are called "up" and "down".
@@ -24,7 +27,7 @@ func ReadActivations(ctx context.Context, o ReadOptions, paths ...string) (*Acti
 	if slices.Contains(paths, "-") {
 		return nil, fault.Input("{Activations} must be files, since each is read once for each direction")
 	}
-	var histories []*series.History
+	var read []*Data
 	for _, o.Opportunity = range []string{"up", "down"} {
 		d, err := Read(ctx, o, paths...)
 		if err != nil && o.Column+o.Up+o.Down == "" {
@@ -43,9 +46,9 @@ func ReadActivations(ctx context.Context, o ReadOptions, paths ...string) (*Acti
 		if err != nil {
 			return nil, err
 		}
-		histories = append(histories, d.history)
+		read = append(read, d)
 	}
-	return &Activations{histories[0], histories[1]}, nil
+	return &Activations{read[0].history, read[1].history, read[0]}, nil
 }
 
 // calls joins the two directions. Energies become powers, and an interval that either lacks is left out.

@@ -67,11 +67,14 @@ type Auction struct {
 	Warnings   []string
 	// Restrictions say which prequalified limits hold, and which outages touch the day.
 	Restrictions []string
+	// Closes is the gate, by the market's clocks. It is zero for a problem file, or if the gate is not known.
+	Closes time.Time
 
 	outlook *forecast.Outlook
 	data    *Data
-	held    bool     // awards were given
-	next    []string // the markets of the next gate
+	digests [][2]string // of the data and the awards
+	held    bool        // awards were given
+	next    []string    // the markets of the next gate
 }
 
 // NewAuction forecasts a day's prices from the results before it, or takes a problem file's.
@@ -81,6 +84,10 @@ func NewAuction(ctx context.Context, d *Data, o AuctionOptions) (*Auction, error
 		return nil, err
 	}
 	a := &Auction{Assumed: append(r.assumed, o.Held.assumptions()...), data: d, held: o.Held != nil}
+	a.digests = d.digests
+	if o.Held != nil {
+		a.digests = slices.Concat(d.digests, o.Held.digests)
+	}
 	switch {
 	case d.auction != nil:
 		if a.outlook, err = o.fromFile(r); err != nil {
@@ -100,7 +107,7 @@ func NewAuction(ctx context.Context, d *Data, o AuctionOptions) (*Auction, error
 		a.Assumed = append(a.Assumed, option.Text("no award of the day before reaches to midnight, so the day can "+
 			"begin at any charge; give yesterday's awards with {Held}"))
 	}
-	a.Date = p.Date
+	a.Date, a.Closes = p.Date, o.closes(d, p)
 	a.Warnings = slices.Concat(r.warnings, forecastWarnings(r.histories()), a.outlook.Warnings, sizeWarnings(p.Battery))
 	a.Restrictions = r.restrictions(p, p)
 	for _, product := range p.Products {

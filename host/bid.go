@@ -295,15 +295,17 @@ func (b *Bid) WriteHTML(w io.Writer, backtest *BidBacktest, p Provenance) error 
 		return err
 	}
 	var past *render.BidBacktest
+	digests := slices.Concat(p.Inputs, b.auction.digests)
 	if backtest != nil {
 		past = backtest.backtest
+		digests = append(digests, backtest.digests...)
 	}
 	if p.Warnings == nil {
 		p.Warnings = b.warnings
 	}
 	provenance := render.Provenance{
 		Command:  p.Command,
-		Digests:  b.auction.data.digests,
+		Digests:  digests,
 		Versions: p.Versions,
 		Warnings: p.Warnings,
 	}

@@ -42,6 +42,7 @@ type BidBacktest struct {
 	shown
 
 	backtest *render.BidBacktest
+	digests  [][2]string // of the activations
 }
 
 // BidScore is the record of a solved policy, or of a rule.
@@ -119,6 +120,9 @@ func RunBidBacktest(ctx context.Context, d *Data, o BidBacktestOptions) (*BidBac
 	past.Restrictions = r.restrictions(record.Days[0].Problem, record.Days[len(record.Days)-1].Problem)
 	b := newBidBacktest(past)
 	b.Restrictions = slices.Clone(past.Restrictions)
+	if o.Activations != nil {
+		b.digests = o.Activations.files.digests
+	}
 	b.shown = shown{
 		result:   always(past.Render()),
 		source:   d.source(series.Options{}),

@@ -43,13 +43,15 @@ func (d *Data) WithForecasts(name string, forecasts *Data) (*Data, error) {
 	}
 	with := *d
 	with.digests = slices.Concat(d.digests, forecasts.digests)
+	with.Warnings = slices.Concat(d.Warnings, levelWarnings(own, theirs, place))
 	with.forecasts = map[*results.Results]*results.Results{own: theirs}
 	maps.Copy(with.forecasts, d.forecasts)
 	return &with, nil
 }
 
 // ReadForecasts is [Data.WithForecasts] for files. They are read like that market's results, in its zone.
-// Options that name columns apply if the files have those columns.
+// Options that name columns apply if the files have those columns. A table may instead have the columns date, product
+// and forecast, with the products named as in a bid.
 func (d *Data) ReadForecasts(ctx context.Context, o ReadOptions, name string, paths ...string) (*Data, error) {
 	own, err := d.market(name)
 	if err != nil {
@@ -57,23 +59,52 @@ func (d *Data) ReadForecasts(ctx context.Context, o ReadOptions, name string, pa
 	}
 	plain := ReadOptions{Zone: own.Zone, TimesIn: o.TimesIn, Digest: o.Digest}
 	o.Zone, o.From, o.To = own.Zone, time.Time{}, time.Time{}
-	files := MarketFiles{Name: own.Market, Paths: paths}
-	forecasts, err := ReadMarkets(ctx, o, files)
+	read := func(o ReadOptions) (*Data, error) {
+		r := resultsReader(o)
+		r.market.ExpectForecasts(own)
+		return r.readMarkets(ctx, []MarketFiles{{Name: own.Market, Paths: paths}})
+	}
+	forecasts, err := read(o)
 	if err != nil {
-		forecasts, _ = ReadMarkets(ctx, plain, files)
+		forecasts, _ = read(plain)
 	}
 	// A table that gives every day 24 hours has local times, which no zone can place.
 	if plain.Zone = nil; forecasts == nil {
-		if local, _ := ReadMarkets(ctx, plain, files); local != nil && local.markets != nil &&
+		if local, _ := read(plain); local != nil && local.markets != nil &&
 			local.markets[0].Zone == nil {
 			forecasts = local
 		}
 	}
 	if forecasts == nil {
 		return nil, fmt.Errorf("the forecasts of %s: %w. Forecasts need no options if they are laid out like the "+
-			"results, or have a column of times beside up and down, or beside price", name, err)
+			"results, have the columns date, product and forecast, or have a column of times beside up and down, or "+
+			"beside price", name, err)
 	}
 	return d.WithForecasts(name, forecasts)
+}
+
+// levelWarnings point out forecasts that seem to be in another unit, as FCR's per hour are when read per block.
+func levelWarnings(own, theirs *results.Results, place string) []string {
+	const farOff = 3
+	var ratios []float64
+	for _, day := range theirs.Days {
+		i, found := slices.BinarySearchFunc(own.Days, day.Date, func(d results.Day, date int64) int {
+			return cmp.Compare(d.Date, date)
+		})
+		if found && stat.Mean(own.Days[i].Marginal, nil) > 0 {
+			ratios = append(ratios, stat.Mean(day.Marginal, nil)/stat.Mean(own.Days[i].Marginal, nil))
+		}
+	}
+	if ratios == nil {
+		return nil
+	}
+	slices.Sort(ratios)
+	ratio := ratios[len(ratios)/2]
+	if ratio > 1.0/farOff && ratio < farOff {
+		return nil
+	}
+	return []string{fmt.Sprintf("%s: on a typical day the forecasts are %.2f times the results; if they are in "+
+		"another unit, put it in their column's name, as in \"forecast [EUR/MW/h]\"", place, ratio)}
 }
 
 // market finds results by name. Those of one market that has no name answer to any.

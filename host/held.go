@@ -15,7 +15,6 @@ import (
 	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/base/option"
-	"github.com/headroom/headroom/host/internal/input/format"
 	"github.com/headroom/headroom/host/internal/input/results"
 	"github.com/headroom/headroom/host/internal/input/table"
 )
@@ -24,17 +23,18 @@ import (
 type Held struct {
 	rows     []results.Held
 	repeated int // rows that stood in an earlier file too
+	digests  [][2]string
 }
 
 // ReadHeld reads awards from files in the form that [Bid.SaveOffers] writes. Every row counts as won.
 // An award that stands in several files counts once, since [Settlement.SaveAwards] carries earlier awards on.
 // The rows of files without the column market always add up.
 func ReadHeld(ctx context.Context, paths ...string) (*Held, error) {
-	files, err := readRows(ctx, results.ReadHeld, paths)
+	files, digests, err := readRows(ctx, results.ReadHeld, paths)
 	if err != nil {
 		return nil, err
 	}
-	var h Held
+	h := Held{digests: digests}
 	for _, rows := range files {
 		added := notAmong(rows, h.rows)
 		h.rows = append(h.rows, added...)
@@ -43,30 +43,31 @@ func ReadHeld(ctx context.Context, paths ...string) (*Held, error) {
 	return &h, nil
 }
 
-// readRows gives those of each file of awards or offers.
+// readRows gives those of each file of awards or offers, and the files' SHA-256 sums.
 func readRows(ctx context.Context, read func(*table.Input) ([]results.Held, error), paths []string) (
-	files [][]results.Held, err error,
+	files [][]results.Held, digests [][2]string, err error,
 ) {
-	add := func(name string, stream io.Reader) error {
-		in, err := table.Open(name, format.Cancellable(ctx, stream))
-		if err != nil {
-			return err
-		}
+	decode := func(in *table.Input) error {
 		rows, err := read(in)
 		files = append(files, rows)
 		return err
 	}
-	named := map[string]bool{}
+	r, named := reader{ReadOptions: ReadOptions{Digest: true}}, map[string]bool{}
 	for _, path := range paths {
 		if named[filepath.Clean(path)] {
-			return nil, fault.Input("%s is named twice, which would double its awards", path)
+			return nil, nil, fault.Input("%s is named twice, which would double its awards", path)
 		}
 		named[filepath.Clean(path)] = true
-		if err := withFile(path, add); err != nil {
-			return nil, err
+		err := withFile(path, func(name string, stream io.Reader) error {
+			digest, err := r.scan(ctx, name, stream, decode)
+			digests = append(digests, [2]string{path, digest})
+			return err
+		})
+		if err != nil {
+			return nil, nil, err
 		}
 	}
-	return files, nil
+	return files, digests, nil
 }
 
 // notAmong leaves out the rows that repeat one of some others. Each of the others matches one row at most.

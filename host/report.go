@@ -92,6 +92,8 @@ type Provenance struct {
 	Command  string
 	Versions []string // of the programs that made it
 	Warnings []string // replaces the report's own
+	// Inputs are the paths and SHA-256 sums of files that you read yourself, such as settings.
+	Inputs [][2]string
 }
 
 // WriteHTML writes one page that works offline.
@@ -105,7 +107,7 @@ func (r *Report) WriteHTML(w io.Writer, p Provenance) error {
 	}
 	provenance := render.Provenance{
 		Command:  p.Command,
-		Digests:  d.problem.data.digests,
+		Digests:  slices.Concat(p.Inputs, d.problem.data.digests),
 		Versions: p.Versions,
 		Warnings: p.Warnings,
 	}

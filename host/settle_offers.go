@@ -32,7 +32,7 @@ func ReadOffers(ctx context.Context, paths ...string) (*SentOffers, error) {
 	if len(paths) == 0 {
 		return nil, fault.Input("name a file of offers")
 	}
-	files, err := readRows(ctx, results.ReadOffers, paths)
+	files, _, err := readRows(ctx, results.ReadOffers, paths)
 	if err != nil {
 		return nil, err
 	}

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/headroom/headroom/host/internal/auction/market"
+	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/base/calendar"
 	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/base/option"
@@ -45,6 +47,25 @@ func (d *Data) CheckFresh(day time.Time) error {
 		}
 	}
 	return nil
+}
+
+// closes is the gate of a problem, on the day before its delivery.
+func (o AuctionOptions) closes(d *Data, p *offer.Problem) time.Time {
+	i := slices.IndexFunc(d.markets, func(read *results.Results) bool {
+		return len(d.markets) == 1 || cmp.Or(read.Market, "reserve") == p.Products[0].Market
+	})
+	if i < 0 || d.markets[i].Zone == nil {
+		return time.Time{}
+	}
+	read := d.markets[i]
+	rules, known := market.RulesOf(read.Market)
+	gate := o.rulesOf(read).Gate
+	date, err := time.Parse(time.DateOnly, p.Date)
+	if err != nil || !known && gate == nil {
+		return time.Time{}
+	}
+	clock := *cmp.Or(gate, &rules.Gate)
+	return time.Date(date.Year(), date.Month(), date.Day()-1, 0, 0, int(clock.Seconds()), 0, read.Zone)
 }
 
 func hasDay(read *results.Results, date int64) bool {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"crypto/sha256"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -133,4 +134,29 @@ func TestProblemFilesHavePagesWithoutAClockOrARecord(t *testing.T) {
 		u.run(0, "bid --policies profit --report bid.html", harness.Root("testdata", file+".problem.json"))
 		u.says(u.read("bid.html"), "hours since the day began", "a problem file has no past days")
 	}
+}
+
+func TestTheFloorOfAProblemFileSpeaksOfItsScenarios(t *testing.T) {
+	u := newTrader(t)
+	u.run(0, "bid m/de-afrr.csv m/day-ahead.csv --power 10 --energy 20 --policies profit --problem-out day.json")
+	text, _ := u.run(0, "bid day.json --policies profit --alpha 0.8")
+	u.says(text, "or more with a chance of 80% in the file's scenarios, if the rest of the day goes as forecast",
+		"the change in the charge counted as money", "do not allow for how the forecast has missed")
+	if strings.Contains(oneLine(text), "of such days") {
+		t.Errorf("the floor is promised for real days:\n%s", text)
+	}
+}
+
+func TestAPageHasTheDigestOfEveryInputAndTheRangeOfPlannedReserve(t *testing.T) {
+	u := newTrader(t)
+	u.write("won.csv", "date,product,direction,capacity\n")
+	u.run(0, "sample --days 45 --out calls.csv")
+	const flags = " --policies profit --backtest 2024-02-09 --report "
+	u.run(0, "bid --site m/site.toml --held won.csv"+flags+"site.html")
+	u.run(0, "bid m/de-afrr.csv --power 10 --energy 20 --activations calls.csv"+flags+"calls.html")
+	page := u.read("site.html") + u.read("calls.html")
+	for _, name := range []string{"m/site.toml", "m/de-fcr.csv", "won.csv", "calls.csv"} {
+		u.says(page, fmt.Sprintf("%x %s", sha256.Sum256([]byte(u.read(name))), name))
+	}
+	u.says(page, "range for held and offered reserve", "range with planned reserve too")
 }

@@ -83,6 +83,22 @@ func TestABidForTomorrowRefusesStaleResults(t *testing.T) {
 	u.says(stderr, "stale")
 }
 
+// At any time of day, a gate at 00:00 has closed and one at 23:59 has not.
+func TestABidForTomorrowWarnsOfAGateThatHasClosed(t *testing.T) {
+	u := newPatientUser(t)
+	u.write("afrr.csv", germanResults("aFRR", u.tomorrowIn("Europe/Berlin").AddDate(0, 0, -1)))
+	bid := func(gate string) string {
+		u.write("site.toml", "version = 1\n[[market]]\nname = 'de-afrr'\nfiles = ['afrr.csv']\ngate = '"+gate+"'\n")
+		_, stderr := u.run(0, "bid --site site.toml --power 10 --energy 20 --for tomorrow --quiet --out offers.csv")
+		return stderr
+	}
+	u.says(bid("00:00"), "warning: the gate of de-afrr for tomorrow closed at 00:00", "Europe/Berlin")
+	u.says(u.read("offers.csv"), "POS_00_04")
+	if stderr := bid("23:59"); stderr != "" {
+		t.Errorf("an open gate gets %q", stderr)
+	}
+}
+
 func TestTomorrowIsThatOfTheMarketsZone(t *testing.T) {
 	u := newPatientUser(t)
 	// These clocks are 26 hours apart, so they never show the same date.

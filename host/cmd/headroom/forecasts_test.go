@@ -1,7 +1,9 @@
 package main
 
 import (
+	"fmt"
 	"regexp"
+	"strconv"
 	"strings"
 	"testing"
 )
@@ -59,4 +61,42 @@ func TestMaxOffersShortensEveryLadderAndStatesTheCost(t *testing.T) {
 		}
 		short.near("without_max_offers worst_cvar", free.number("worst_cvar"), 1e-9)
 	}
+}
+
+// asProducts writes a market of the sample with the columns date, product and forecast.
+func asProducts(results string) string {
+	text := "date,product,forecast\n"
+	for _, line := range strings.Split(strings.TrimSpace(results), "\n")[1:] {
+		cells := strings.Split(line, ",")
+		date, clock, isEnergy := strings.Cut(cells[0], "T")
+		product := cells[2]
+		if isEnergy {
+			hour, _ := strconv.Atoi(clock[:2])
+			product = fmt.Sprintf("ENERGY_%02d_%02d", hour, hour+1)
+		}
+		text += date + "," + product + "," + cells[len(cells)-2] + "\n"
+	}
+	return text
+}
+
+func TestForecastsByProductBidLikeThoseLaidOutAsResults(t *testing.T) {
+	u := newTrader(t)
+	line := func(name string) string {
+		return "bid m/" + name + ".csv --power 10 --energy 20 --policies profit --for 2024-02-09 --forecast " + name + "="
+	}
+	for _, name := range []string{"day-ahead", "de-afrr", "de-fcr"} {
+		u.write("vendor.csv", asProducts(u.read("m/"+name+".csv")))
+		got, want := u.json(line(name)+"vendor.csv"), u.json(line(name)+"m/"+name+".csv")
+		got.near("policies profit worst_expected_profit", want.number("policies profit worst_expected_profit"), 1e-6)
+		got.count("forecasts", 1)[0].near("weight", 1, 0.05)
+		got.count("warnings", len(want.list("warnings")))
+	}
+	fcr := u.read("vendor.csv")
+	u.write("vendor.csv", strings.Replace(fcr, "forecast", "forecast [EUR/MW/h]", 1))
+	_, stderr := u.run(0, line("de-fcr")+"vendor.csv")
+	u.says(stderr, "vendor.csv: on a typical day the forecasts are 4.00 times the results")
+	_, stderr = u.run(2, line("de-afrr")+"vendor.csv")
+	u.says(stderr, "vendor.csv line 2", `"NEGPOS_00_04" is not named like POS_00_04`)
+	u.write("vendor.csv", fcr)
+	u.run(2, "bid --market de-fcr=vendor.csv --power 10 --energy 20") // forecasts are no results
 }

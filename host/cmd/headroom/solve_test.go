@@ -4,6 +4,7 @@ import (
 	"encoding/csv"
 	"fmt"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 	"testing"
@@ -145,4 +146,21 @@ func TestFilesOfEveryReleasedFormatStillOpen(t *testing.T) {
 	// Ten MW for four hours at 30 are awarded on one day of two.
 	r = u.json("bid", harness.Root("testdata", "formats", "auction-v1.json"))
 	r.near("policies profit worst_expected_profit", 600, 1e-9)
+}
+
+func TestACapacityIsExplainedInPlainWordsWithTheMethodLast(t *testing.T) {
+	u := newPatientUser(t)
+	text, _ := u.run(0, "solve", flat)
+	frontier, _ := u.run(0, "frontier --divisions 2", flat)
+	u.run(0, "report --out page.html", flat)
+	page := regexp.MustCompile(`(?s)<(svg|script|style).*?</(svg|script|style)>`).ReplaceAllString(u.read("page.html"), "")
+	for _, output := range []string{text, frontier, page} {
+		if jargon := regexp.MustCompile(`nadir|\bgap\b|\de-\d+\b`).FindString(output); jargon != "" {
+			t.Errorf("%q is in\n%s", jargon, output)
+		}
+		if strings.Index(output, "Balance") < strings.Index(output, "(problem file)") {
+			t.Errorf("the method comes before what was read:\n%s", output)
+		}
+		u.says(output, "how far it worsens when another measure is at its best", "answers agree")
+	}
 }

@@ -69,6 +69,7 @@ func (c *call) bid() error {
 	if c.given("activations") {
 		calls := host.ReadOptions{
 			Up: read.Up, Down: read.Down, Zone: read.Zone, Missing: read.Missing, Negative: read.Negative,
+			Digest: read.Digest,
 		}
 		read.Up, read.Down = "", ""
 		if read.Negative == "abs" { // that is for signed volumes, and must not turn a price round

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -37,13 +38,19 @@ func (c *call) tomorrow(data *host.Data) (time.Time, error) {
 	return day, err
 }
 
-// warnIfOver tells of a gate whose result is already known.
+// warnIfOver tells of a gate whose result is already known, or whose time has passed.
 func (c *call) warnIfOver(data *host.Data, auction *host.Auction) {
 	for _, m := range data.Markets() {
 		if m.Last >= auction.Date && (len(data.Markets()) == 1 || slices.Contains(auction.Markets, m.Name)) {
 			c.warn(fmt.Sprintf("the results of this gate already reach to %s, so its auction for tomorrow is over",
 				m.Last))
+			return
 		}
+	}
+	if now, gate := time.Now(), auction.Closes; !gate.IsZero() && !now.Before(gate) {
+		c.warn(fmt.Sprintf("the gate of %s for tomorrow closed at %s, and it is now %s in %s, so these offers are "+
+			"probably too late", cmp.Or(strings.Join(auction.Markets, " and "), "this market"), gate.Format("15:04"),
+			now.In(gate.Location()).Format("15:04"), gate.Location()))
 	}
 }
 

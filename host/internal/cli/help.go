@@ -107,7 +107,7 @@ type flagGroup struct {
 // flagGroups keeps the order of declaration, except that the shared groups come last.
 func flagGroups(flags []cli.Flag) (groups []flagGroup) {
 	for _, flag := range flags {
-		if flag == cli.HelpFlag {
+		if flag == cli.HelpFlag || !flag.(cli.VisibleFlag).IsVisible() {
 			continue
 		}
 		title := cmp.Or(flag.(cli.CategorizableFlag).GetCategory(), "Flags")

@@ -13,7 +13,7 @@ func TestHelpNamesEveryFlagAndTheWholeHelpDescribesIt(t *testing.T) {
 	var known []string
 	walk(new(call).commands(""), "", func(path string, command *cli.Command) {
 		short, whole := commandHelp(command, false), commandHelp(command, true)
-		for _, flag := range command.Flags {
+		for _, flag := range command.VisibleFlags() {
 			name := flag.Names()[0]
 			known = append(known, name)
 			if !regexp.MustCompile(`(?m)(^  |,) --` + name + `([ ,]|$)`).MatchString(short) {
@@ -40,5 +40,17 @@ func TestACommandsOwnFlagsComeFirst(t *testing.T) {
 		if got := flagGroups(new(call).commands(name)[0].Flags)[0].title; !strings.HasPrefix(got, want) {
 			t.Errorf("the help of %s begins with %q, want %s", name, got, want)
 		}
+	}
+}
+
+func TestTheHelpOfSettleSpeaksOnlyOfWhatItUses(t *testing.T) {
+	settle := new(call).commands("settle")[0]
+	help := strings.Join(strings.Fields(commandHelp(settle, true)), " ")
+	foreign := regexp.MustCompile(`--zone|problem file|backtest|--activations|--bids-out|--weights|--solver|calls`)
+	if found := foreign.FindAllString(help, -1); found != nil || !strings.Contains(help, "--power MW") {
+		t.Errorf("the help speaks of %q:\n%s", found, help)
+	}
+	if !slices.Contains(flagNames(settle.Flags), "zone") {
+		t.Error("the flags of a bid must still be accepted")
 	}
 }

@@ -76,7 +76,11 @@ func (c *call) report() error {
 
 func (c *call) provenance() host.Provenance {
 	versions := append([]string{version()}, c.plugins.Versions(c.ctx)...)
-	return host.Provenance{Command: shellWords(c.args), Versions: versions, Warnings: c.warnings}
+	p := host.Provenance{Command: shellWords(c.args), Versions: versions, Warnings: c.warnings}
+	if c.site.path != "" {
+		p.Inputs = [][2]string{{c.site.path, c.site.digest}}
+	}
+	return p
 }
 
 func (c *call) saveCharts(directory, format string, charts []host.Chart) error {

@@ -22,18 +22,26 @@ func settleFlags() []cli.Flag {
 		option("charge-out", "", "save the MWh in store at midnight in `FILE`, for tomorrow's --charge"))
 	refused := append(flagNames(flags), "backtest", "activations", "depth", "resamples", "confidence", "block-days",
 		"problem-out", "report", "bids-out")
-	// These choose offers or pass them on, so here they have no effect.
-	hidden := append(flagNames(slices.Concat(decisionFlags(), solverFlags())), "policies", "tick", "max-offers", "zone")
+	// These choose offers, pass them on or replay them, so settle has no need of them.
+	hidden := append(flagNames(slices.Concat(decisionFlags("step"), solverFlags())), "policies", "tick", "max-offers",
+		"zone", "up", "down")
 	for _, flag := range bidFlags() {
 		name := flag.Names()[0]
 		if text, is := flag.(*cli.StringFlag); is && slices.Contains(hidden, name) {
 			text.Hidden = true
 		}
+		if slices.Contains(flagNames(batteryFlags()), name) {
+			category("Battery (for the promise and the charge)", flag)
+		}
 		if !slices.Contains(refused, name) {
 			flags = append(flags, flag)
 		}
 	}
-	return flags
+	return reworded(flags, map[string]string{
+		"charge":   "the `MWH` in store when the day begins (default: half)",
+		"step":     "the step in `MW` that bid was given, on which its promise depends",
+		"negative": "`RULE` for negative prices of reserve: abs, zero or drop",
+	})
 }
 
 func (c *call) settleCommand() *cli.Command {
@@ -41,7 +49,8 @@ func (c *call) settleCommand() *cli.Command {
 		Name: "settle", Usage: "What did my offers win and earn?", ArgsUsage: "RESULTS...",
 		Description: "Holds the offers that were sent against the day's results, and prints the awards and " +
 			"their money. With the battery and the earlier results, it also says what was promised.\n" +
-			"The awards are inferred from the marginal prices, so check them against the market's own notice.",
+			"The awards are inferred from the marginal prices, so check them against the market's own notice.\n" +
+			"One set of flags can serve bid and settle: those that only choose offers are accepted, and ignored.",
 		Flags: settleFlags(),
 	}, "headroom settle auctions.csv --offers offers.csv --out won.csv", c.settle))
 }

@@ -19,6 +19,7 @@ const siteVersion = 1
 // site is what a site file gave to a run. Most of it is set as the flags that it stands for.
 type site struct {
 	path    string
+	digest  string
 	typed   []string // the flags on the command line
 	rules   []host.MarketRules
 	reading map[string]*host.ReadOptions // by the market's name
@@ -49,6 +50,7 @@ func (c *call) readSite() error {
 	if err != nil {
 		return err
 	}
+	c.site.digest = top.Digest()
 	c.site.typed = c.parsed.LocalFlagNames()
 	keys := newSiteKeys()
 	entries, err := keys.entries(top)

@@ -19,9 +19,10 @@ type Plan struct {
 
 // Slot is an interval of the day, or a block of one market alone.
 type Slot struct {
-	Number      int     // as products count it
-	From, To    float64 // hours since the day began
-	Least, Most float64 // the charges that serve the awards
+	Number      int        // as products count it
+	From, To    float64    // hours since the day began
+	Least, Most float64    // the charges that serve the awards
+	Later       [2]float64 // the least and the most that also serve the reserve planned for later gates
 }
 
 // Stage says how firm a use of the battery is.
@@ -78,7 +79,7 @@ func newPlan(problem *offer.Problem, policy Policy) *Plan {
 	p.Volume.Up, p.Volume.Down = p.mostOffered()
 	if problem.Day != nil {
 		for l, size := range fitLater(problem.Day.Holding(problem.Products, sizes), policy) {
-			p.add(problem.Day.Later[l].Product, Planned, size)
+			p.addLater(problem.Day, problem.Day.Later[l].Product, size)
 		}
 		p.addTrades(problem, policy)
 	}
@@ -94,7 +95,8 @@ func (p *Plan) cutIntoBlocks(problem *offer.Problem, policy Policy) {
 			p.Start = product.Start
 		}
 		end := hours + product.Hours/float64(product.To-product.From)
-		p.Slots = append(p.Slots, Slot{charge.Block, hours, end, charge.Least, charge.Most})
+		both := [2]float64{charge.Least, charge.Most}
+		p.Slots = append(p.Slots, Slot{charge.Block, hours, end, charge.Least, charge.Most, both})
 		hours = end
 	}
 }
@@ -105,13 +107,23 @@ func (p *Plan) cutIntoIntervals(problem *offer.Problem, sizes []float64) {
 	var hours float64
 	for t, space := range day.Spaces() {
 		end := hours + day.Intervals[t].Hours
-		p.Slots = append(p.Slots, Slot{t, hours, end, space.Least, space.Most})
+		p.Slots = append(p.Slots, Slot{t, hours, end, space.Least, space.Most, [2]float64{space.Least, space.Most}})
 		hours = end
 	}
 }
 
-// fitLater is the MW planned for later auctions, within the power that the schedule leaves. They were planned
-// beside trades of any size, and trades in whole steps can take a little more.
+// addLater adds planned reserve, and narrows the charges by what it needs.
+func (p *Plan) addLater(day *dispatch.Day, product market.Product, size float64) {
+	p.add(product, Planned, size)
+	stored, free := day.Battery.Energies(product.Needs)
+	for t := product.From; t < product.To; t++ {
+		p.Slots[t].Later[0] += size * stored
+		p.Slots[t].Later[1] -= size * free
+	}
+}
+
+// fitLater is the MW planned for later auctions, within the power and the charge that the schedule leaves. They were
+// planned beside trades of any size, and trades in whole steps can take a little more.
 func fitLater(day *dispatch.Day, policy Policy) []float64 {
 	sizes := slices.Clone(policy.Later)
 	trim := func(t int, left float64, need func(market.Needs) float64) {
@@ -129,8 +141,20 @@ func fitLater(day *dispatch.Day, policy Policy) []float64 {
 			}
 		}
 	}
+	stored := func(n market.Needs) float64 {
+		energy, _ := day.Battery.Energies(n)
+		return energy
+	}
+	free := func(n market.Needs) float64 {
+		_, room := day.Battery.Energies(n)
+		return room
+	}
+	before := day.Charge
 	for t, space := range day.Spaces() {
-		power := policy.Schedule[t].Power
+		power, after := policy.Schedule[t].Power, policy.Schedule[t].Charge
+		trim(t, min(before, after)-space.Least, stored)
+		trim(t, space.Most-max(before, after), free)
+		before = after
 		trim(t, space.Sell-max(power, 0), func(n market.Needs) float64 { return n.UpPower })
 		trim(t, space.Buy-max(-power, 0), func(n market.Needs) float64 { return n.DownPower })
 	}

@@ -26,7 +26,7 @@ func TestAPlanHasEachMarketInItsStageAndDirection(t *testing.T) {
 	policy := Policy{Later: []float64{8}, Schedule: []dispatch.Flow{{Power: -4}, {Power: 1}}}
 	policy.Offers = []offer.Offer{{Price: 5, Capacity: 3}, {Price: 9, Capacity: 2}}
 	want := &Plan{
-		Slots: []Slot{{0, 0, 1, 0, 20}, {1, 1, 4, 5, 20}},
+		Slots: []Slot{{0, 0, 1, 0, 20, [2]float64{0, 20}}, {1, 1, 4, 5, 20, [2]float64{5, 20}}},
 		Layers: []Layer{
 			{"fcr", Held, false, []float64{2, 2}, []float64{2, 2}},
 			{"afrr", Offered, false, []float64{0, 5}, []float64{0, 0}},
@@ -41,5 +41,25 @@ func TestAPlanHasEachMarketInItsStageAndDirection(t *testing.T) {
 	}
 	if from, to := got.Hours(up); from != 1 || to != 4 {
 		t.Errorf("the product lies from hour %g to %g, want 1 to 4", from, to)
+	}
+}
+
+func TestPlannedReserveNarrowsTheChargesAndFitsTheSchedule(t *testing.T) {
+	up := market.Product{Direction: market.Up, From: 0, To: 1, Needs: market.Needs{UpPower: 1, UpHours: 1}}
+	down := market.Product{Direction: market.Down, From: 1, To: 2, Needs: market.Needs{DownPower: 1, DownHours: 2}}
+	problem := &offer.Problem{}
+	problem.Products = []market.Product{up}
+	problem.Day = &dispatch.Day{
+		Battery:   battery.Battery{Power: 10, Energy: 20, Efficiency: 1},
+		Charge:    10,
+		Intervals: []dispatch.Interval{{Hours: 1}, {Hours: 1}},
+		Later:     []dispatch.Prospect{{Product: up}, {Product: down}},
+	}
+	// A charge of 12 leaves room for 8 MWh, which is 4 of the 5 MW that were planned downward.
+	policy := Policy{Later: []float64{3, 5}, Schedule: []dispatch.Flow{{Charge: 10}, {Power: -2, Charge: 12}}}
+	policy.Offers = []offer.Offer{{Capacity: 2}}
+	want := []Slot{{0, 0, 1, 2, 20, [2]float64{5, 20}}, {1, 1, 2, 0, 20, [2]float64{0, 12}}}
+	if got := newPlan(problem, policy); !reflect.DeepEqual(got.Slots, want) || got.Layers[1].Down[1] != 4 {
+		t.Errorf("the plan is %+v, want the slots %+v", got, want)
 	}
 }

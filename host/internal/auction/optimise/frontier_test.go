@@ -120,7 +120,9 @@ func TestNoOffersDominateAPointOfATinyFrontier(t *testing.T) {
 			o := Options{Balance: goal.Even()}
 			o.Scalarization = scalarizations[trial%3]
 			if trial%2 == 1 {
-				o.Ideal = &[3]float64{-10, 0, 15} // many offers reach such a target
+				// Many offers reach a target that is a little worse than a compromise, and the goal cannot rank them.
+				near := solve(t, plugin, p, Options{Balance: goal.Even(), Step: 0.5}).Policies[Compromise].Objectives
+				o.Ideal = &[3]float64{near[0] + 1, near[1] + 1, near[2] + 1}
 			}
 			f := trace(t, plugin, p, o, [3]float64{0.6, 0.3, 0.1})
 			var rivals [][3]float64

@@ -4,6 +4,7 @@ package settings
 
 import (
 	"bytes"
+	"crypto/sha256"
 	"errors"
 	"io"
 	"io/fs"
@@ -22,6 +23,7 @@ const maxBytes = 1 << 20
 type file struct {
 	path  string
 	lines map[address]int
+	sum   [sha256.Size]byte
 }
 
 // Read gives a file's top table. The file must state a version, from 1 up to the latest that the caller knows.
@@ -30,6 +32,7 @@ func Read(path string, latest int64) (Value, error) {
 	if err != nil {
 		return Value{}, err
 	}
+	sum := sha256.Sum256(text)
 	text = bytes.TrimPrefix(text, []byte("\ufeff"))
 	top := map[string]any{}
 	if err := toml.Unmarshal(text, &top); err != nil {
@@ -40,7 +43,7 @@ func Read(path string, latest int64) (Value, error) {
 		}
 		return Value{}, fault.Input("%s is not valid TOML: %s", path, cause)
 	}
-	v := Value{file: &file{path, linesOf(text)}, data: top}
+	v := Value{file: &file{path, linesOf(text), sum}, data: top}
 	return v, v.checkVersion(latest)
 }
 

@@ -28,6 +28,9 @@ type Value struct {
 // Place names the file and the line.
 func (v Value) Place() string { return fmt.Sprintf("%s line %d", v.file.path, v.Line) }
 
+// Digest is the SHA-256 of the file, as it was read.
+func (v Value) Digest() string { return fmt.Sprintf("%x", v.file.sum) }
+
 // Errorf is bad input in the value. The message goes on from the value's place and key.
 func (v Value) Errorf(format string, args ...any) error {
 	return fault.Input("%s: %.80s %w", v.Place(), v.Key, fmt.Errorf(format, args...))

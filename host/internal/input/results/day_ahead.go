@@ -62,7 +62,7 @@ func (l *Loader) pickDayAhead(h table.Header) (choice table.Choice, isDayAhead b
 // It leaves any other table as it is.
 func (l *Loader) keepDayAhead(t *table.Table) error {
 	p := t.Meaning.(*plan)
-	if p.layout.market != DayAhead {
+	if p.layout.market != DayAhead || p.layout.product != "" {
 		return nil
 	}
 	if p.hasRivals {

@@ -23,6 +23,8 @@ var (
 // chooseAsNamed is [Loader.choose] for the market that the user has named, if any.
 func (l *Loader) chooseAsNamed(h table.Header) (table.Choice, error) {
 	switch {
+	case l.holdsForecasts(h):
+		return l.chooseForecasts(h)
 	case l.Market == "":
 		return l.choose(h)
 	case l.Market == DayAhead:

@@ -17,10 +17,12 @@ type product struct {
 	from      int64 // on the clock; if it is numbered, the time since midnight
 	length    int64
 	numbered  bool
+	repeated  bool // it is the second pass of an hour that the clocks repeat
 }
 
 // productName matches hours (POS_00_04), hours with minutes (POS_0015_0030), and a quarter-hour's number (POS_002).
-var productName = cell.Pattern(`^([A-Z]+)_(?:(\d\d)([0-5]\d)?_(\d\d)([0-5]\d)?|(\d\d\d))$`)
+// The second pass of a repeated hour ends in _B.
+var productName = cell.Pattern(`^([A-Z]+)_(?:(\d\d)([0-5]\d)?_(\d\d)([0-5]\d)?|(\d\d\d))(_B)?$`)
 
 func (l *layout) readProduct(name string) (p product, err error) {
 	parts := productName().FindStringSubmatch(strings.ToUpper(name))
@@ -34,6 +36,7 @@ func (l *layout) readProduct(name string) (p product, err error) {
 	}
 	p = product{direction: l.services[service].Direction, from: number(2)*hour + number(3)*minute}
 	p.length = number(4)*hour + number(5)*minute - p.from
+	p.repeated = parts[7] != ""
 	end := int64(calendar.Day)
 	if p.numbered = parts[6] != ""; p.numbered {
 		p.from, p.length = (number(6)-1)*15*minute, 15*minute
@@ -51,8 +54,17 @@ func (p product) start(date int64, zone *time.Location) int64 {
 		midnight, _ := calendar.Reaching(date, zone)
 		return midnight.UnixMilli() + p.from
 	}
-	start, _ := calendar.Reaching(date+p.from, zone)
+	start, again := calendar.Reaching(date+p.from, zone)
+	if p.repeated {
+		return again.UnixMilli()
+	}
 	return start.UnixMilli()
+}
+
+// isSkipped reports whether the clocks jump over the whole product on a date.
+func (p product) isSkipped(date int64, zone *time.Location) bool {
+	end, _ := calendar.Reaching(date+p.from+p.length, zone)
+	return !p.numbered && p.length > 0 && end.UnixMilli() == p.start(date, zone)
 }
 
 // isLaterTender reports whether a tender's number is above one. A later tender buys only what the first fell short of.

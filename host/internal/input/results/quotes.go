@@ -116,6 +116,9 @@ func (l *Loader) quotesByProduct(of *layout, tables []*table.Table) (quotes []qu
 				sources[product.direction] = &source{table: t, plan: p, direction: product.direction}
 			}
 			date := calendar.DayOf(t.Times[row].Wall)
+			if product.isSkipped(date, zone) {
+				continue
+			}
 			q := sources[product.direction].quote(row, product.start(date, zone))
 			q.length = product.length
 			// Until 2019 FCR was sold by the week, in products that are named like a day's.

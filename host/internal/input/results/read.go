@@ -39,6 +39,8 @@ type Loader struct {
 	Beside    bool    // the user has named other markets too
 	Own       *Loader // has the options of that market alone, or is nil
 
+	forecasts *layout // see [Loader.ExpectForecasts]
+
 	tables  []*table.Table // each has a *plan as its Meaning
 	rows    int
 	results Results

@@ -122,17 +122,25 @@ func (b *Bid) allMarkets() (names []string) {
 // marketLook gives a market the same colour in every chart of a page.
 func marketLook(name string, markets []string) int { return slices.Index(markets, name) }
 
-// chargeChart draws the range of charges that serves the awards, and the plan's charge where it is followed.
+// chargeChart draws the range of charges that serves the awards, within it the range that also serves later gates,
+// and the plan's charge where it is followed.
 func (b *Bid) chargeChart() Figure {
-	var least, most []float64
+	var least, most, laterLeast, laterMost []float64
 	for _, slot := range b.Plan.Slots {
 		least, most = append(least, slot.Least), append(most, slot.Most)
+		laterLeast, laterMost = append(laterLeast, slot.Later[0]), append(laterMost, slot.Later[1])
 	}
 	c := chart.Chart{
 		Title:  "The charge",
 		Y:      "MWh",
 		YRange: &[2]float64{0, b.Problem.Battery.Energy},
 		Series: []chart.Series{band("range that serves the awards", chart.Band, b.edges(), steps(least), steps(most))},
+	}
+	if slices.ContainsFunc(b.Plan.Layers, func(l bid.Layer) bool { return l.Stage == bid.Planned && !l.IsEnergy }) {
+		c.Series = []chart.Series{
+			band("range for held and offered reserve", chart.PaleBand, b.edges(), steps(least), steps(most)),
+			band("range with planned reserve too", chart.Band, b.edges(), steps(laterLeast), steps(laterMost)),
+		}
 	}
 	if b.Problem.Day != nil {
 		charge := chart.Series{Name: "planned charge", Style: chart.Plain}

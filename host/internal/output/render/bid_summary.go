@@ -38,8 +38,10 @@ func (b *Bid) summary(p *Page, noBacktest string) {
 	if b.Problem.Day != nil && len(b.Problem.Day.Held) > 0 {
 		scope += ", on top of the money for what is already held"
 	}
-	if b.Problem.TradesEnergy() {
+	if b.Problem.TradesEnergy() && b.hasTimes() {
 		scope += b.drawdown()
+	} else if b.Problem.Day != nil && b.Problem.Day.EndPrice != 0 && !b.hasTimes() {
+		scope += ", with the change in the charge counted as money"
 	}
 	record := keyFigure{Label: "Track record", Value: "Not checked", Note: noBacktest}
 	if !b.hasTimes() {
@@ -51,9 +53,21 @@ func (b *Bid) summary(p *Page, noBacktest string) {
 		b.volume(),
 		keyFigure{Label: "Should earn", Value: money.amount(b.Lead.Promise.Profit),
 			Note: "or more on average (the promise)" + scope},
-		keyFigure{Label: "Floor", Value: money.amount(b.Lead.Promise.Floor),
-			Note: "or more on " + percent(b.Problem.Alpha) + " of such days"},
+		keyFigure{Label: "Floor", Value: money.amount(b.Lead.Promise.Floor), Note: b.floorNote()},
 		record)
+}
+
+// floorNote says how often the floor holds. A problem file tells only of its own scenarios.
+func (b *Bid) floorNote() string {
+	share := percent(b.Problem.Alpha)
+	if b.hasTimes() {
+		return "or more on " + share + " of such days"
+	}
+	note := "or more with a chance of " + share + " in the file's scenarios"
+	if b.Problem.HasRest() {
+		note += ", if the rest of the day goes as forecast"
+	}
+	return note + "; real days can fall short more often"
 }
 
 // drawdown points out cash that comes from emptying the store, or goes into filling it.
@@ -177,7 +191,8 @@ func (b *Bid) delivery() string {
 // caveat says how far the promise and the floor can be trusted.
 func (b *Bid) caveat() string {
 	if !b.hasTimes() {
-		return "The promise and the floor take the file's scenarios as given."
+		return "The promise and the floor take the file's scenarios as given, each under the view that is worst for " +
+			"it. Unlike those of a bid from results, they do not allow for how the forecast has missed."
 	}
 	return "The promise and the floor allow for how the forecast has lately missed. They hold over months: a week " +
 		"can be far off, above all where spikes make the money."

@@ -200,12 +200,7 @@ func dayFacts(p *Page, s study.Study, d *study.Day) {
 		r.volume(first.Policy(policy.Empirical).Capacity),
 		r.amount(first.Policy(policy.Normal).Capacity, d.Instance.Unit),
 	)
-	balanceFact(p, s.Preferences, true)
-	var gap float64
-	for _, e := range d.Entries {
-		gap = max(gap, largestGap(e.Policies))
-	}
-	solverFact(p, s.Engine, d.Work, gap)
+	methodFacts(p, balance(s.Preferences, true), solving(s.Engine, d.Work))
 }
 
 // schedule draws the capacities over the fan of calls.

@@ -41,14 +41,9 @@ func Frontier(s study.Study, f *study.Frontier, curve bool) Result {
 			weights := []string{"on profit", "on CVaR", "on regret"}
 			r := frontierRounding(f).finer()
 			p.Table(grid(weights, figureTitles, func(w float64) any { return short(w) }, r.figures))
-			var gap float64
-			for _, point := range f.Points {
-				gap = max(gap, point.Gap)
-			}
 			p.Fact("Curve", "%s, with straight lines between them; {Curve} lists them", count(len(f.Curve), "corner"))
 			candidateFacts(p, f.Instance, f.Generator)
-			balanceFact(p, s.Preferences, false)
-			solverFact(p, s.Engine, f.Work, gap)
+			methodFacts(p, balance(s.Preferences, false), solving(s.Engine, f.Work))
 		},
 	}
 }

@@ -15,7 +15,10 @@ import (
 
 // Page is text for people: paragraphs, headings, tables and labelled facts.
 // The terminal and the HTML report show the same blocks.
-type Page struct{ blocks []block }
+type Page struct {
+	blocks []block
+	method [][2]string // facts that wait for the end
+}
 
 // block has one of its fields set.
 type block struct {
@@ -59,9 +62,23 @@ func (p *Page) Fact(label, format string, args ...any) {
 	last.Facts = append(last.Facts, [2]string{label, Line(option.Sprintf(format, args...))})
 }
 
+// Method is [Page.Fact] for how a result was found. Such facts come last, under a heading of their own.
+func (p *Page) Method(label, format string, args ...any) {
+	p.method = append(p.method, [2]string{label, Line(option.Sprintf(format, args...))})
+}
+
+// end adds the facts of [Page.Method] so far.
+func (p *Page) end() {
+	if p.method != nil {
+		p.blocks = append(p.blocks, block{Heading: "Method"}, block{Facts: p.method})
+		p.method = nil
+	}
+}
+
 const pageWidth = 100
 
 func (p *Page) String() string {
+	p.end()
 	var out strings.Builder
 	for i, b := range p.blocks {
 		if i > 0 && p.blocks[i-1].Heading == "" {

@@ -154,6 +154,7 @@ func Groups(groups []Group, text func(*Page)) Result {
 			for _, g := range groups {
 				p.Heading("== " + g.Name + " ==")
 				g.Text(p)
+				p.end()
 			}
 		}
 	}

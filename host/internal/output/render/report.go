@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/headroom/headroom/host/internal/output/chart"
-	"github.com/headroom/headroom/host/internal/reserve/policy"
 	"github.com/headroom/headroom/host/internal/reserve/study"
 )
 
@@ -58,7 +57,7 @@ func Report(w io.Writer, s study.Study, r *study.Report, source Source, provenan
 			dayTable(p, r.Day)
 		})
 	}
-	add("recommendation", heading, func(p *Page) { recommendation(p, s.Engine, r) }, nil, nil)
+	add("recommendation", heading, func(p *Page) { recommendation(p, r) }, nil, nil)
 	add("data", "Data", source.Facts, paint.histograms(), func(p *Page) {
 		if r.Shapes != nil {
 			Describe(source.Summary, "", r.Shapes).Text(p)
@@ -85,6 +84,10 @@ func Report(w io.Writer, s study.Study, r *study.Report, source Source, provenan
 			"what followed. The bars are bootstrap intervals; support-regret is in the tables only."),
 			paint.backtest(), func(p *Page) { backtestTables(p, r.Backtest) })
 	}
+	add("method", "Method", func(p *Page) {
+		p.Fact("Balance", "%s", balance(t.Preferences, true))
+		p.Fact("Solver", "%s", solving(s.Engine, t.Work))
+	}, nil, nil)
 	add("repeat", "Repeat it", provenance.facts, nil, nil)
 	var warnings []string
 	if r.Backtest != nil {
@@ -149,6 +152,7 @@ func blocks(fill func(*Page)) []block {
 	if fill != nil {
 		fill(&p)
 	}
+	p.end()
 	return p.blocks
 }
 
@@ -159,7 +163,7 @@ func scheduleLead(p *Page, r *study.Report) {
 	}
 }
 
-func recommendation(p *Page, e policy.Engine, r *study.Report) {
+func recommendation(p *Page, r *study.Report) {
 	if r.Day != nil {
 		p.Say("%s This section and those down to the backtest take the whole history as it is.", headline(r.Table))
 	}
@@ -169,7 +173,7 @@ func recommendation(p *Page, e policy.Engine, r *study.Report) {
 	}
 	policyTable(p, r.Table)
 	Terms(p, r.Table.Instance)
-	solveFacts(p, e, r.Table)
+	solveFacts(p, r.Table)
 }
 
 func (v Provenance) facts(p *Page) {

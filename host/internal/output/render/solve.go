@@ -3,7 +3,6 @@ package render
 import (
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 	"strings"
 
@@ -101,7 +100,8 @@ func Solve(e policy.Engine, t *policy.Table, worstCases bool) Result {
 			if worstCases {
 				worstTable(p, t)
 			}
-			solveFacts(p, e, t)
+			solveFacts(p, t)
+			methodFacts(p, balance(t.Preferences, true), solving(e, t.Work))
 		},
 	}
 }
@@ -197,21 +197,10 @@ func worstTable(p *Page, t *policy.Table) {
 	p.Table(g)
 }
 
-func solveFacts(p *Page, e policy.Engine, t *policy.Table) {
+func solveFacts(p *Page, t *policy.Table) {
 	worst := t.Policy(policy.Compromise).Worst
 	p.Fact("Worst for", "profit: %s; CVaR: %s; regret: %s (at the compromise)", worst[0], worst[1], worst[2])
 	candidateFacts(p, t.Instance, t.Generator)
-	balanceFact(p, t.Preferences, true)
-	solverFact(p, e, t.Work, largestGap(t.Policies))
-}
-
-func largestGap(rows []policy.Policy) (gap float64) {
-	for _, row := range rows {
-		if row.Certificate != nil {
-			gap = max(gap, row.Gap)
-		}
-	}
-	return gap
 }
 
 func candidateFacts(p *Page, in *problem.Instance, g *policy.Generator) {
@@ -228,9 +217,9 @@ func candidateFacts(p *Page, in *problem.Instance, g *policy.Generator) {
 		strings.Join(names, ", "), strings.TrimSpace(short(in.MaxCapacity).String()+" "+in.Unit))
 	LeftOut(p, in)
 	if g.HasSets() {
-		p.Fact("Sets", "on the support [%s, %s]; %s generated; worst cases accurate to %.2g",
+		p.Fact("Sets", "on the support [%s, %s]; %s generated; worst cases accurate to %s",
 			Number(in.Support.Low), Number(in.Support.High), count(len(g.Candidates)-len(in.Finite()), "member"),
-			g.Slack)
+			digits(max(g.Slack, 1e-4), 2))
 	}
 }
 
@@ -246,48 +235,6 @@ func LeftOut(p *Page, in *problem.Instance) {
 	}
 }
 
-func balanceFact(p *Page, preferences policy.Preferences, withWeights bool) {
-	words := []string{string(preferences.Scalarization), "nadir scales"}
-	if preferences.Scales != nil {
-		words[1] = "given scales"
-	} else if preferences.RangeScale {
-		words[1] = "range scales"
-	}
-	if w := preferences.Weights; withWeights {
-		words = append(words, fmt.Sprintf("weights %s on profit, %s on CVaR, %s on regret",
-			short(w[0]), short(w[1]), short(w[2])))
-	}
-	if preferences.Ideal != nil {
-		words = append(words, "given ideal")
-	}
-	for j, limit := range preferences.Limits {
-		if !math.IsInf(limit, 1) {
-			words = append(words, limitInWords(j, limit))
-		}
-	}
-	p.Fact("Balance", "%s", strings.Join(words, ", "))
-}
-
-// limitInWords takes the limit on an objective that is minimised, so profit's is negated.
-func limitInWords(objective int, limit float64) string {
-	switch objective {
-	case 0:
-		return "profit at least " + Number(-limit)
-	case 1:
-		return "CVaR at most " + Number(limit)
-	}
-	return "regret at most " + Number(limit)
-}
-
-func solverFact(p *Page, e policy.Engine, work checked.Work, gap float64) {
-	if e.Solver == nil {
-		p.Fact("Solver", "exact (the host's own method), gap 0")
-		return
-	}
-	p.Fact("Solver", "%s, %s formulation, %s in %s; certified against the exact optimum, gap %.2g",
-		e.Name, e.Formulation, count(work.Programs, "program"), count(work.Rounds, "round"), gap)
-}
-
 // SolveGroups is one line of text for each group's table.
 func SolveGroups(e policy.Engine, names []string, tables []*policy.Table) func(*Page) {
 	return func(p *Page) {
@@ -297,7 +244,6 @@ func SolveGroups(e policy.Engine, names []string, tables []*policy.Table) func(*
 				[]string{"empirical", "normal", "values"}),
 		}
 		var work checked.Work
-		var gap float64
 		var r rounding
 		for _, t := range tables {
 			own := tableRounding(t)
@@ -310,14 +256,12 @@ func SolveGroups(e policy.Engine, names []string, tables []*policy.Table) func(*
 			g.Add(append(row, empirical, normal, int(t.Instance.History.Observations))...)
 			work.Programs += t.Work.Programs
 			work.Rounds += t.Work.Rounds
-			gap = max(gap, largestGap(t.Policies))
 		}
 		p.Say("Reserve the compromise below for each group%s. Each is decided on its own values; "+
 			"{Format} csv or json gives every policy.", inUnit(first.Instance))
 		p.Table(g)
 		leftOutOfGroups(p, tables)
-		balanceFact(p, first.Preferences, true)
-		solverFact(p, e, work, gap)
+		methodFacts(p, balance(first.Preferences, true), solving(e, work))
 	}
 }
 
