@@ -66,7 +66,8 @@ func (r *reader) pointToBid(ctx context.Context, paths []string, err error) erro
 	case name == "" || r.Column != "":
 		return err
 	case publisher == "":
-		return resultsError{fault.Input("%w. If these are the results of a reserve auction, `bid` decides on them", err)}
+		err = fault.Input("%w. If these are the results of a reserve auction, `bid` decides on them", err)
+		return resultsError{err}
 	}
 	return resultsError{fault.Input("%s holds auction results of %s, and no history of calls; `describe` shows them, "+
 		"and `bid` decides on those of a reserve auction", name, publisher)}

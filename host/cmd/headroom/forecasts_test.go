@@ -95,6 +95,10 @@ func TestForecastsByProductBidLikeThoseLaidOutAsResults(t *testing.T) {
 	u.write("vendor.csv", strings.Replace(fcr, "forecast", "forecast [EUR/MW/h]", 1))
 	_, stderr := u.run(0, line("de-fcr")+"vendor.csv")
 	u.says(stderr, "vendor.csv: on a typical day the forecasts are 4.00 times the results")
+	u.write("plain.csv", strings.NewReplacer("HourUTC", "time", "aFRR_UpCapPriceEUR", "mine", "UpPriceEUR", "mine").
+		Replace(hourlyResults(31)))
+	_, stderr = u.run(2, "bid plain.csv --up-price mine --power 10 --energy 20 --forecast own=vendor.csv")
+	u.says(stderr, "is not named like UP_00_04")
 	_, stderr = u.run(2, line("de-afrr")+"vendor.csv")
 	u.says(stderr, "vendor.csv line 2", `"NEGPOS_00_04" is not named like POS_00_04`)
 	u.write("vendor.csv", fcr)

@@ -32,7 +32,7 @@ func TestSolveInEveryFormat(t *testing.T) {
 	r.near("policies compromise gap", 0, 1e-12)
 
 	stdout, _ := u.run(0, "solve", flat)
-	if u.says(stdout, "profit: c1; CVaR: c1; regret: c1", "gonum", "gap"); !strings.HasPrefix(stdout, "Reserve 7.22.") {
+	if u.says(stdout, "profit: c1; CVaR: c1; regret: c1", "gonum", "answers agree"); !strings.HasPrefix(stdout, "Reserve 7.22.") {
 		t.Error("the answer does not lead:", stdout)
 	}
 	stdout, _ = u.run(0, "solve --format csv", flat)

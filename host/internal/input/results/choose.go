@@ -288,6 +288,9 @@ func (l *Loader) checkAllNamedAreThere() error {
 	for _, price := range l.named() {
 		var absent error
 		isThere := func(t *table.Table) bool {
+			if t.Meaning.(*plan).layout == l.forecasts {
+				return true // the options name the columns of the results
+			}
 			_, _, absent = series.Find(table.Header{Names: t.Header}, price.name, price.option)
 			if p := t.Meaning.(*plan); p.byFileName && p.directions[0] != price.direction {
 				absent = option.Errorf("no file has %q in its name, for "+price.option, price.direction)
