@@ -7,6 +7,8 @@ import (
 	"github.com/headroom/headroom/host/internal/reserve/study"
 )
 
+var weightKeys = []string{"weight_profit", "weight_cvar", "weight_regret"}
+
 // Frontier lists the weight vectors, or with curve the corners of the exact efficient curve. JSON has both.
 func Frontier(s study.Study, f *study.Frontier, curve bool) Result {
 	type figureCells func(policy.Figures) []any
@@ -32,22 +34,16 @@ func Frontier(s study.Study, f *study.Frontier, curve bool) Result {
 				Field{"curve", f.Curve})
 		},
 		Grid: func() Grid {
-			weights := []string{"weight_profit", "weight_cvar", "weight_regret"}
-			return grid(weights, figureKeys, func(w float64) any { return w }, figures)
+			return grid(weightKeys, figureKeys, func(w float64) any { return w }, figures)
 		},
 		Text: func(p *Page) {
 			tradeOff(p, f)
 			weights := []string{"on profit", "on CVaR", "on regret"}
 			r := frontierRounding(f).finer()
 			p.Table(grid(weights, figureTitles, func(w float64) any { return short(w) }, r.figures))
-			var gap float64
-			for _, point := range f.Points {
-				gap = max(gap, point.Gap)
-			}
 			p.Fact("Curve", "%s, with straight lines between them; {Curve} lists them", count(len(f.Curve), "corner"))
 			candidateFacts(p, f.Instance, f.Generator)
-			balanceFact(p, s.Preferences, false)
-			solverFact(p, s.Engine, f.Work, gap)
+			methodFacts(p, balance(s.Preferences, false), solving(s.Engine, f.Work))
 		},
 	}
 }
