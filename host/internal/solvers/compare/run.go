@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/headroom/headroom/host/internal/base/fault"
 	"github.com/headroom/headroom/host/internal/base/journal"
 	"github.com/headroom/headroom/host/internal/base/numeric"
 	"github.com/headroom/headroom/host/internal/solvers/checked"
@@ -40,15 +41,6 @@ type Problem interface {
 	Solve(ctx context.Context, trial Trial, run *Run) error
 }
 
-// Trial is who solves a problem.
-type Trial struct {
-	Solver checked.Solver // nil for the exact method
-	Name   string
-	Info   sdk.SolverInfo
-	// Limited ends with the time-out, and is for the solver's calls.
-	Limited context.Context
-}
-
 // Run is one solver in one formulation on one instance. Times are medians of the repeats.
 type Run struct {
 	journal.Header
@@ -63,11 +55,14 @@ type Run struct {
 	checked.Work
 	Capacity *float64 `json:"capacity,omitempty"`
 	// Error is the objective's gap to the exact optimum, or a program's largest residual.
-	Error   *float64 `json:"error,omitempty"`
-	Message string   `json:"message,omitempty"`
+	Error *float64 `json:"error,omitempty"`
+	// Residuals are nil unless the solver claimed an optimum.
+	Residuals *Residuals `json:"residuals"`
+	Message   string     `json:"message,omitempty"`
 	// Unreadable says that the instance is at fault, and not the solver.
 	Unreadable bool `json:"unreadable,omitempty"`
 
+	Tolerance     float64 `json:"tolerance,omitempty"` // zero for the default checks
 	Repeats       int     `json:"repeats"`
 	Timeout       float64 `json:"timeout_seconds"`
 	Fingerprint   string  `json:"fingerprint"`
@@ -79,10 +74,12 @@ type Run struct {
 // Study is a list of runs to make.
 type Study struct {
 	Plugins      *launch.Pool
-	Solvers      []string // names or paths
+	Solvers      []string // names or paths, each with any options
 	Formulations []string
 	Repeats      int
-	Shard        [2]int // part I of N, where 0 and N are the same part
+	Shard        [2]int  // part I of N, where 0 and N are the same part
+	Tolerance    float64 // zero for the default checks
+	Retry        bool    // an earlier run that failed does not count as done
 }
 
 // Job is a run that is yet to be made.
@@ -92,13 +89,38 @@ type Job struct {
 	solver   string
 }
 
+// CheckSolvers refuses a solver that is not there, or that refuses its options. Any other fault will be a run's.
+func (s Study) CheckSolvers(ctx context.Context) error {
+	for _, name := range s.Solvers {
+		if name == Exact {
+			continue
+		}
+		solver, err := s.Plugins.Solver(name)
+		if err != nil {
+			return err
+		}
+		if solver.Options == "" {
+			continue
+		}
+		if _, err := solver.Info(ctx); fault.IsInput(err) {
+			return err
+		}
+	}
+	return ctx.Err()
+}
+
+// Covers reports whether the kth instance is this shard's. All solvers of an instance
+// share a machine, or the study would compare machines.
+func (s Study) Covers(k int) bool { return (k+1)%s.Shard[1] == s.Shard[0]%s.Shard[1] }
+
 // Plan lists this shard's runs, and refuses a solver that is not there.
 func (s Study) Plan(instances []*Instance) (jobs []Job, err error) {
 	template := Run{
-		Header:  journal.Header{Version: journal.Version, Kind: JournalKind},
-		Repeats: s.Repeats,
-		Timeout: s.Plugins.Timeout.Seconds(),
-		Machine: thisMachine(),
+		Header:    journal.Header{Version: journal.Version, Kind: JournalKind},
+		Tolerance: s.Tolerance,
+		Repeats:   s.Repeats,
+		Timeout:   s.Plugins.Timeout.Seconds(),
+		Machine:   thisMachine(),
 	}
 	solvers := make([]Run, len(s.Solvers))
 	for i, name := range s.Solvers {
@@ -118,15 +140,14 @@ func (s Study) Plan(instances []*Instance) (jobs []Job, err error) {
 		// A path is shown as the plugin's name, unless two builds of it are compared.
 		sameName := func(other string) bool {
 			found, _ := s.Plugins.Finder.Solver(other)
-			return other != name && (found.Name == l.Name || other == l.Name)
+			return other != name && (found.Spelling() == l.Spelling() || other == l.Spelling())
 		}
 		if !slices.ContainsFunc(s.Solvers, sameName) {
-			solvers[i].Solver = l.Name
+			solvers[i].Solver = l.Spelling()
 		}
 	}
 	for k, instance := range instances {
-		// All solvers of an instance share a machine, or the study would compare machines.
-		if (k+1)%s.Shard[1] != s.Shard[0]%s.Shard[1] {
+		if !s.Covers(k) {
 			continue
 		}
 		formulations := s.Formulations
@@ -155,7 +176,26 @@ func (j Job) Earlier(runs []Run) (Run, bool) {
 	return Run{}, false
 }
 
-func (r Run) key() [4]string { return [4]string{r.Instance, r.Fingerprint, r.Solver, r.Formulation} }
+// contest is what solvers are compared on: an instance at one tolerance.
+type contest struct {
+	instance, fingerprint string
+	tolerance             float64
+}
+
+func (r Run) contest() contest { return contest{r.Instance, r.Fingerprint, r.Tolerance} }
+
+// runKey is the same for runs of which a later one replaces an earlier.
+type runKey struct {
+	contest
+	solver, formulation string
+}
+
+func (r Run) key() runKey { return runKey{r.contest(), r.Solver, r.Formulation} }
+
+// Failed reports whether a run might end otherwise if it were made again.
+func (r Run) Failed() bool {
+	return !r.Verified && !r.Unreadable && r.Status != sdk.Unsupported.String()
+}
 
 // Do makes a run. Whatever the solver does becomes a row; only an interruption is an error.
 func (s Study) Do(ctx context.Context, j Job) (Run, error) {
@@ -216,5 +256,5 @@ func (s Study) trial(ctx context.Context, j Job) (Trial, error) {
 		return Trial{}, err
 	}
 	info, err := solver.Info(ctx)
-	return Trial{Solver: solver, Info: info, Name: solver.Name}, err
+	return Trial{Solver: solver, Info: info, Name: solver.Spelling()}, err
 }
