@@ -28,8 +28,8 @@ const (
 // Tolerances. An error is the largest of the [sdk.Residuals], of the program as given and as scaled.
 const (
 	exactError      = 1e-13 // is one that polishing would not lower
-	targetError     = 1e-11 // ends the iterations
-	nearOptimal     = 1e-6  // is the relative gap from which iterates are judged as answers
+	targetError     = 1e-11 // ends the iterations, by default
+	nearOptimal     = 2e-6  // is the relative gap from which iterates are judged as answers
 	closedGap       = 1e-12 // is a relative gap that it is no progress to lower
 	roundoff        = 1e-15 // the share of a number that may be rounding error
 	acceptableError = 1e-6  // is still optimal, where rounding allows no better
@@ -37,8 +37,10 @@ const (
 	farkasLeak      = 1e-6  // the share of that margin that unbounded variables may undo at their present size
 )
 
-// New returns the solver.
-func New() sdk.Solver {
+// New returns the solver. Its option "tolerance" is the error at which it stops.
+func New() sdk.Solver { return sdk.NewConfigurableSolver([]string{"tolerance"}, configure) }
+
+func configure(options sdk.SolverOptions) (sdk.Solver, error) {
 	info := sdk.SolverInfo{
 		Name:         "ipm",
 		Version:      sdk.BuildVersion(),
@@ -46,11 +48,14 @@ func New() sdk.Solver {
 		MaxVariables: MaxVariables,
 		MaxRows:      MaxRows,
 	}
-	return sdk.NewSolver(info, solve)
+	tolerance, err := options.Number("tolerance", targetError, exactError, 0.1)
+	return sdk.NewSolver(info, settings{tolerance}.solve), err
 }
 
-func solve(ctx context.Context, p *sdk.Program) sdk.Solution {
-	s := &solver{}
+type settings struct{ tolerance float64 }
+
+func (given settings) solve(ctx context.Context, p *sdk.Program) sdk.Solution {
+	s := &solver{settings: given}
 	solution, err := s.solve(ctx, p)
 	switch {
 	case errors.Is(err, sdk.ErrNotConvex), errors.Is(err, ldl.ErrTooLarge):
@@ -63,16 +68,20 @@ func solve(ctx context.Context, p *sdk.Program) sdk.Solution {
 }
 
 // solver counts the iterations spent on a program and on its auxiliary programs.
-type solver struct{ iterations int }
+type solver struct {
+	settings
+	iterations int
+}
 
 func (s *solver) solve(ctx context.Context, p *sdk.Program) (sdk.Solution, error) {
-	if err := p.CheckConvex(ctx); err != nil {
+	if err := checkConvex(ctx, p); err != nil {
 		return sdk.Solution{}, err
 	}
 	scaled, feasible := newProblem(p)
 	if !feasible {
 		return sdk.Solution{Status: sdk.Infeasible}, nil
 	}
+	scaled.tolerance = s.tolerance
 	best, err := s.minimise(ctx, scaled, true)
 	switch {
 	case err != nil:

@@ -71,6 +71,8 @@ var unitChanges = []struct{ objective, size, spread float64 }{
 	{1, 1, 0}, {1, 1, 2}, {1e-8, 1, 0}, {1e-7, 1e-7, 1}, {1e6, 1, 0}, {1e6, 1e6, 0},
 }
 
+var solve = settings{targetError}.solve
+
 // trials is how many seeds a property gets. The short tests run under the race detector, which is slow.
 func trials() uint64 {
 	if testing.Short() {
@@ -262,5 +264,23 @@ func TestCancellationStopsTheIterations(t *testing.T) {
 	cancel()
 	if _, err := New().Solve(ctx, []sdk.Program{p}); !errors.Is(err, context.Canceled) {
 		t.Errorf("the call ended with %v", err)
+	}
+}
+
+func TestALooserToleranceIsMetInFewerIterations(t *testing.T) {
+	loose := New().(sdk.ConfigurableSolver).With(sdk.SolverOptions{"tolerance": "1e-2"})
+	var saved int
+	for seed := range trials() {
+		p, _, _ := randomProgram(seed)
+		rough, _ := loose.Solve(t.Context(), []sdk.Program{p})
+		exact, _ := New().Solve(t.Context(), []sdk.Program{p})
+		residuals, err := p.Residuals(rough[0])
+		if err != nil || rough[0].Status != sdk.Optimal || residuals.Max() > 1e-2 {
+			t.Errorf("seed %d: %v, %v, %v", seed, rough[0].Status, residuals, err)
+		}
+		saved += exact[0].Iterations - rough[0].Iterations
+	}
+	if saved < int(trials())/2 {
+		t.Errorf("%d programs saved %d iterations", trials(), saved)
 	}
 }

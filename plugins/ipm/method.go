@@ -87,7 +87,7 @@ func (m *method) run(ctx context.Context) (answer, error) {
 		if err := m.review(ctx); err != nil {
 			return answer{}, err
 		}
-		if m.answer().error <= targetError {
+		if m.answer().error <= m.tolerance {
 			break
 		}
 		if m.answer().Status == 0 && m.provesInfeasible() {
@@ -106,14 +106,13 @@ func (m *method) run(ctx context.Context) (answer, error) {
 		m.recentre() // and lengthened
 		if m.needsPrecision() {
 			m.system.raisePrecision()
+			m.idle = 0
 			continue // from the same iterate
 		}
 		m.advance()
 	}
-	if m.relativeGap() <= nearOptimal && m.gapAsGiven() != m.polishedGap && m.answer().error > exactError {
-		if err := m.polish(ctx); err != nil {
-			return answer{}, err
-		}
+	if err := m.finish(ctx); err != nil {
+		return answer{}, err
 	}
 	return m.answer(), nil
 }

@@ -102,9 +102,9 @@ func (m *method) guessBinding() (binding []bool, bound []float64) {
 
 // undecided counts the sides whose slack and multiplier the last step shrank by much the same share.
 func (m *method) undecided() (count int) {
-	const clear = 0.2
+	const apart = 0.2
 	for k, ds := range m.step.s {
-		if math.Abs(ds*m.overS[k]-m.step.z[k]*m.overZ[k]) < clear {
+		if math.Abs(ds*m.overS[k]-m.step.z[k]*m.overZ[k]) < apart {
 			count++
 		}
 	}

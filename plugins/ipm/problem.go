@@ -13,6 +13,7 @@ type problem struct {
 	original  *sdk.Program
 	reduction *reduction
 	scaling   scaling
+	tolerance float64 // the error that ends the iterations
 	offset    float64 // the part of the original objective that the reduction left out
 }
 
@@ -22,7 +23,7 @@ func newProblem(original *sdk.Program) (p *problem, feasible bool) {
 	if !feasible {
 		return nil, false
 	}
-	p = &problem{Program: r.program(), original: original, reduction: r}
+	p = &problem{Program: r.program(), original: original, reduction: r, tolerance: targetError}
 	p.offset = r.offset()
 	p.scaling = scale(&p.Program)
 	return p, true
@@ -67,7 +68,7 @@ func (p *problem) improve(best *answer, x, y []float64) (improved bool) {
 		return false
 	}
 	*best = answer{Solution: solution, error: max(scaled.Max(), given.Max()), size: kernel.Largest(point.X)}
-	if best.error <= acceptableError {
+	if best.error <= max(acceptableError, p.tolerance) {
 		best.Status = sdk.Optimal
 	}
 	return true

@@ -3,11 +3,7 @@ package ipm
 import (
 	"context"
 	"math"
-
-	"github.com/headroom/headroom/plugins/ipm/internal/ldl"
 )
-
-var sure = ldl.Env("SURE", 3e-8)
 
 // progress is what a run has achieved.
 type progress struct {
@@ -37,10 +33,28 @@ func (m *method) review(ctx context.Context) error {
 			return err
 		}
 	}
-	if m.gapAsGiven() <= 2*nearOptimal && m.bestPolished.error > targetError {
+	if m.gapAsGiven() <= max(nearOptimal, m.tolerance) && m.bestPolished.error > m.tolerance {
 		m.improve(&m.best, m.x, m.y)
 	}
 	return nil
+}
+
+// finish makes the most of the last iterate, unless the answer is exact or as rough as was asked for.
+func (m *method) finish(ctx context.Context) error {
+	enough := exactError
+	if m.tolerance > targetError {
+		enough = m.tolerance
+	}
+	if m.answer().error <= enough || !(m.relativeGap() <= nearOptimal) {
+		return nil
+	}
+	if m.best.Status == 0 {
+		m.improve(&m.best, m.x, m.y)
+	}
+	if m.gapAsGiven() == m.polishedGap {
+		return nil
+	}
+	return m.polish(ctx)
 }
 
 // worthPolishing reports whether the binding sides can be guessed. The more are undecided, the smaller the gap
@@ -48,7 +62,8 @@ func (m *method) review(ctx context.Context) error {
 func (m *method) worthPolishing() bool {
 	const (
 		widestGap = 1e-4
-		fall      = 0.03
+		fall      = 0.03 // of the gap at the last polish
+		sure      = 3e-8 // the gap times the share of sides that are undecided
 	)
 	gap := m.gapAsGiven()
 	if !(gap <= min(widestGap, fall*m.polishedGap)) || m.polishedGap <= closedGap {
@@ -68,10 +83,10 @@ func (m *method) stalled() bool {
 	if !finite(m.mu + m.objective + m.dualError) {
 		return true
 	}
-	measures := [...]float64{m.best.error, m.primalError, m.dualError, max(m.relativeGap(), closedGap)}
+	measures := [...]float64{m.best.error, max(m.relativeGap(), closedGap), m.primalError, m.dualError}
 	watched, patience := len(measures), m.strategy.patience
-	if m.best.Status != 0 { // only a better answer is progress now
-		watched, patience = 1, lastPatience
+	if m.best.Status != 0 { // only a better answer or a smaller gap is progress now
+		watched, patience = 2, lastPatience
 	}
 	m.idle++
 	if min(m.step.primal, m.step.dual) < shortStep {

@@ -2,8 +2,16 @@
 package main
 
 import (
+	"os"
+	"runtime/debug"
+
 	"github.com/headroom/headroom/plugins/ipm"
 	"github.com/headroom/headroom/sdk"
 )
 
-func main() { sdk.ServeSolver(ipm.New()) }
+func main() {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(400) // a program's memory is all in use until it is solved, so collections free little
+	}
+	sdk.ServeSolver(ipm.New())
+}

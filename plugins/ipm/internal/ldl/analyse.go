@@ -14,11 +14,11 @@ const MaxEntries = 200_000_000
 var ErrTooLarge = fmt.Errorf("its sparse factor would have more than %d entries", MaxEntries)
 
 const (
-	maxWidth = 64 // columns of a supernode, so that a panel of its rows stays in the first cache
+	maxThinCount = 12  // entries of a column that is eliminated through a table of addresses
+	maxWidth     = 64  // columns of a supernode, so that a panel of its rows stays in the first cache
+	maxPadding   = 0.1 // the share of zeros that a supernode may store to become wider
+	freePadding  = 48  // and the zeros that it may store besides
 )
-
-var maxThinCount int32
-var maxPadding, freePadding float64
 
 // Factor holds the factorisation of matrices that differ only in their diagonals.
 //

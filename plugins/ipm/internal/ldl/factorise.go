@@ -36,6 +36,16 @@ func (f *Factor) Factorise(ctx context.Context, diagonal []float64) error {
 	return ctx.Err()
 }
 
+// KeptSigns reports whether every pivot of the last factorisation came out with its proper sign.
+func (f *Factor) KeptSigns() bool {
+	for j, address := range f.diagonal {
+		if !(f.values[address]*f.pivots.Sign[j] > 0) {
+			return false
+		}
+	}
+	return true
+}
+
 // load puts the matrix where its factor will be.
 func (f *Factor) load(diagonal []float64) {
 	values := f.values

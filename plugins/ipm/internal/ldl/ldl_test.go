@@ -1,6 +1,7 @@
 package ldl
 
 import (
+	"context"
 	"errors"
 	"math"
 	"math/rand/v2"
@@ -9,9 +10,33 @@ import (
 	"testing"
 )
 
+type Entry struct {
+	Row, Column int32
+	Value       float64
+}
+
+type system struct {
+	Weak     []bool
+	Positive int
+	Entries  []Entry
+}
+
+func (s system) matrix() *Matrix {
+	m := &Matrix{Weak: s.Weak, Positive: s.Positive}
+	m.Start = make([]int32, len(s.Weak)+1)
+	for _, e := range slices.SortedFunc(slices.Values(s.Entries), func(a, b Entry) int { return int(a.Row - b.Row) }) {
+		m.Start[e.Row+1]++
+		m.Index, m.Value = append(m.Index, e.Column), append(m.Value, e.Value)
+	}
+	for i := range s.Weak {
+		m.Start[i+1] += m.Start[i]
+	}
+	return m
+}
+
 // randomSystem is [H Aᵀ; A −G] with diagonal H and G. Each row of A holds so many random columns.
-func randomSystem(random *rand.Rand, columns int, rowLengths []int) (m Matrix, diagonal []float64) {
-	m = Matrix{Weak: make([]bool, columns+len(rowLengths)), Positive: columns}
+func randomSystem(random *rand.Rand, columns int, rowLengths []int) (m system, diagonal []float64) {
+	m = system{Weak: make([]bool, columns+len(rowLengths)), Positive: columns}
 	for range columns {
 		diagonal = append(diagonal, 0.5+random.Float64())
 	}
@@ -25,9 +50,9 @@ func randomSystem(random *rand.Rand, columns int, rowLengths []int) (m Matrix, d
 	return m, diagonal
 }
 
-func analyse(t *testing.T, m Matrix) *Factor {
+func analyse(t *testing.T, m system) *Factor {
 	t.Helper()
-	f, err := Analyse(t.Context(), m)
+	f, err := Analyse(t.Context(), m.matrix())
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -35,7 +60,7 @@ func analyse(t *testing.T, m Matrix) *Factor {
 }
 
 // solveError solves for a chosen x, and returns the largest error in it.
-func solveError(m Matrix, diagonal []float64, solve func(x, b []float64)) (worst float64) {
+func solveError(m system, diagonal []float64, solve func(x, b []float64)) (worst float64) {
 	want := func(k int32) float64 { return float64(k%7 - 3) }
 	b := make([]float64, len(diagonal))
 	for k, d := range diagonal {
@@ -78,7 +103,7 @@ func TestBothFactorsRecoverAChosenSolution(t *testing.T) {
 
 func TestTheResultDoesNotDependOnTheCores(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
-	m, diagonal := randomSystem(rand.New(rand.NewPCG(1, 2)), 1000, slices.Repeat([]int{8}, 900))
+	m, diagonal := randomSystem(rand.New(rand.NewPCG(1, 2)), 1600, slices.Repeat([]int{8}, 1500))
 	f := analyse(t, m)
 	var solutions [][]float64
 	for _, cores := range []int{1, 3} {
@@ -97,7 +122,7 @@ func TestTheResultDoesNotDependOnTheCores(t *testing.T) {
 
 // A first pivot of 2⁻⁷⁰ adds 2⁷⁰ to the entries of size 1 after it.
 func TestThePreciseFactorSurvivesATinyPivot(t *testing.T) {
-	m := Matrix{Weak: make([]bool, 3), Positive: 1, Entries: []Entry{{1, 0, 1}, {2, 0, 1}, {2, 1, -0.5}}}
+	m := system{Weak: make([]bool, 3), Positive: 1, Entries: []Entry{{1, 0, 1}, {2, 0, 1}, {2, 1, -0.5}}}
 	diagonal := []float64{0x1p-70, -1, -1}
 	plain := analyse(t, m)
 	precise := plain.Precise()
@@ -112,17 +137,20 @@ func TestThePreciseFactorSurvivesATinyPivot(t *testing.T) {
 	}
 }
 
+type ordering func(context.Context, lists, []bool) ([]int32, error)
+
 // fill counts the entries of L below the diagonal.
-func fill(t *testing.T, n int, entries []Entry) (count int) {
-	graph := adjacency(n, entries)
-	order, err := minimumFill(t.Context(), graph, make([]bool, n))
+func fill(t *testing.T, find ordering, n int, entries []Entry) (count int) {
+	m := system{Weak: make([]bool, n), Entries: entries}.matrix()
+	order, err := find(t.Context(), m.adjacency(), m.Weak)
 	if err != nil {
 		t.Fatal(err)
 	}
 	if len(order) != n || len(slices.Compact(slices.Sorted(slices.Values(order)))) != n {
 		t.Fatal("the order is no permutation")
 	}
-	tree, err := newTree(t.Context(), graph, order)
+	lower, _ := m.lower(order)
+	tree, err := newTree(t.Context(), lower)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -142,8 +170,12 @@ func TestATreeWithADenseRowGetsNoFill(t *testing.T) {
 			entries = append(entries, Entry{Row: i, Column: 1 + random.Int32N(i-1)})
 		}
 	}
-	if got := fill(t, n, entries); got != len(entries) {
+	if got := fill(t, minimumFill, n, entries); got != len(entries) {
 		t.Errorf("L has %d entries and the matrix %d", got, len(entries))
+	}
+	// Peeling takes inner nodes too, which joins their neighbours.
+	if got := fill(t, fillReducingOrder, n, entries); got > len(entries)*5/4 {
+		t.Errorf("after peeling, L has %d entries and the matrix %d", got, len(entries))
 	}
 }
 
@@ -160,7 +192,7 @@ func TestAGridGetsLittleFill(t *testing.T) {
 		}
 	}
 	const dissection = 31 * k * k * 7 / 4
-	if got := fill(t, k*k, entries); got > dissection/2 {
+	if got := fill(t, fillReducingOrder, k*k, entries); got > dissection/2 {
 		t.Errorf("L has %d entries; want at most %d", got, dissection/2)
 	}
 }
@@ -177,7 +209,8 @@ func TestAFactorBeyondTheLimitIsRefused(t *testing.T) {
 		order[i] = i
 		entries = append(entries, Entry{Row: i})
 	}
-	if _, err := newTree(t.Context(), adjacency(n, entries), order); !errors.Is(err, ErrTooLarge) {
+	lower, _ := system{Weak: make([]bool, n), Entries: entries}.matrix().lower(order)
+	if _, err := newTree(t.Context(), lower); !errors.Is(err, ErrTooLarge) {
 		t.Errorf("got %v", err)
 	}
 }

@@ -2,9 +2,13 @@ package ldl
 
 import "context"
 
-// Nodes of at most this degree are peeled off before the search for the least fill.
-var maxPeeledDegree, tinyDegree int
-var farBelow float64
+// A node is peeled off before the search for the least fill if its degree is tiny,
+// or else at most maxPeeledDegree and so many times below that of each neighbour.
+const (
+	tinyDegree      = 6
+	maxPeeledDegree = 32
+	farBelow        = 3
+)
 
 // fillReducingOrder returns an order of elimination. A node that waits comes after one of its neighbours, if it can.
 // The graph is used up.
@@ -16,6 +20,9 @@ func fillReducingOrder(ctx context.Context, graph lists, waits []bool) ([]int32,
 	peeled, isPeeled := independentLowDegree(graph, waits)
 	if leastShare*len(peeled) <= len(waits) {
 		return minimumFill(ctx, graph, waits)
+	}
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
 	}
 	rest, restGraph, restWaits := without(graph, waits, isPeeled)
 	order, err := fillReducingOrder(ctx, restGraph, restWaits)
@@ -31,7 +38,7 @@ func independentLowDegree(graph lists, waits []bool) (nodes []int32, picked []bo
 	nodes = make([]int32, 0, len(waits))
 	for i := range degrees {
 		degrees[i] = graph.start[i+1] - graph.start[i]
-		if int(degrees[i]) <= maxPeeledDegree && !waits[i] {
+		if degrees[i] <= maxPeeledDegree && !waits[i] {
 			nodes = append(nodes, int32(i))
 		}
 	}
@@ -52,7 +59,7 @@ func independentLowDegree(graph lists, waits []bool) (nodes []int32, picked []bo
 func isLow(neighbours, degrees []int32, picked []bool) bool {
 	var least int32
 	if len(neighbours) > tinyDegree {
-		least = int32(farBelow * float64(len(neighbours)))
+		least = farBelow * int32(len(neighbours))
 	}
 	for _, j := range neighbours {
 		if picked[j] || degrees[j] < least {
@@ -91,9 +98,9 @@ func without(graph lists, waits, gone []bool) (rest []int32, restGraph lists, re
 				restWaits[own] = false
 			}
 			for _, other := range reached {
-				if other = place[other]; seenBy[other] != own {
-					seenBy[other] = own
-					items = append(items, other)
+				if seenBy[place[other]] != own {
+					seenBy[place[other]] = own
+					items = append(items, place[other])
 				}
 			}
 		}

@@ -60,7 +60,7 @@ func (t tree) thinFirst() (sequence []int32, thin int) {
 		}
 	}
 	thin = len(sequence)
-	copy(sequence, sortedBy(sortedBy(sequence, t.count, int(maxThinCount)+1), height, int(highest)+1))
+	copy(sequence, sortedBy(sortedBy(sequence, t.count, maxThinCount+1), height, int(highest)+1))
 	t.postorder(sequence[thin:n], thickBelow)
 	return sequence[:n], thin
 }
