@@ -130,6 +130,16 @@ func TestUnboundedProgramsInAnyUnits(t *testing.T) {
 	}
 }
 
+// 0.1 + 0.2 + z = 0.3 leaves z = −5.6e-17 in floating point, which must not contradict z ≥ 0.
+func TestRoundingInAReductionProvesNothing(t *testing.T) {
+	p := sdk.Program{Cost: []float64{0, 0, 1}, Lower: []float64{0.1, 0.2, -inf}, Upper: []float64{0.1, 0.2, inf}}
+	p.Rows = []sdk.Row{
+		{Index: []int{0, 1, 2}, Value: []float64{1, 1, 1}, Lower: 0.3, Upper: 0.3},
+		{Index: []int{2}, Value: []float64{1}, Lower: 0, Upper: inf},
+	}
+	expectOptimum(t, "z = 0", &p, 0, 1)
+}
+
 func TestBoundsThatStandForInfinity(t *testing.T) {
 	for seed := range trials() {
 		p, want, _ := randomProgram(seed)

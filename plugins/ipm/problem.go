@@ -48,7 +48,7 @@ func (a answer) doubtful() bool {
 	if a.Status != sdk.Optimal {
 		return a.Status == 0
 	}
-	return a.size > runaway && a.size*max(a.error, roundoff) > harmless
+	return a.size > runaway && a.size*max(a.error, targetError) > harmless
 }
 
 // improve replaces an answer by a point of the scaled program, if that is better. The scaled residuals count too,

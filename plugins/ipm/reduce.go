@@ -64,9 +64,23 @@ func reduce(p *sdk.Program) (r *reduction, feasible bool) {
 // activity is the range of a row's values within the variables' bounds.
 type activity struct {
 	fixed               float64 // what the fixed variables give
+	fixedNoise          float64 // the rounding in that
 	low, high           float64
 	lowNoise, highNoise float64 // the rounding in each
 	open, last          int     // how many variables are not fixed, and the place in the row of the last one
+}
+
+func (a *activity) addFixed(term float64) {
+	a.fixed += term
+	a.fixedNoise += 4 * roundoff * math.Abs(term)
+}
+
+// rest is what the fixed variables leave of a bound. Mere rounding is zero, or a later row would take it for data.
+func (a *activity) rest(bound float64) float64 {
+	if math.Abs(bound-a.fixed) <= a.fixedNoise {
+		return 0
+	}
+	return bound - a.fixed
 }
 
 func (r *reduction) activity(row *sdk.Row) (a activity) {
@@ -88,7 +102,7 @@ func (r *reduction) activity(row *sdk.Row) (a activity) {
 			a.highNoise += reductionNoise * math.Abs(high)
 		}
 		if r.lower[j] == r.upper[j] {
-			a.fixed += low
+			a.addFixed(low)
 		} else {
 			a.open++
 			a.last = k
@@ -144,7 +158,7 @@ func (r *reduction) force(i int, direction float64) {
 func (r *reduction) bound(i int, a activity) {
 	row := &r.original.Rows[i]
 	j, value := row.Index[a.last], row.Value[a.last]
-	lower, upper := (row.Lower-a.fixed)/value, (row.Upper-a.fixed)/value
+	lower, upper := a.rest(row.Lower)/value, a.rest(row.Upper)/value
 	if value < 0 {
 		lower, upper = upper, lower
 	}
@@ -244,10 +258,10 @@ func (r *reduction) program() (p sdk.Program) {
 	for _, i := range r.rows {
 		row := &original.Rows[i]
 		first := len(indices)
-		var fixed float64
+		var fixed activity
 		for k, j := range row.Index {
 			if place[j] < 0 {
-				fixed += row.Value[k] * r.lower[j]
+				fixed.addFixed(row.Value[k] * r.lower[j])
 			} else if row.Value[k] != 0 {
 				indices = append(indices, place[j])
 				values = append(values, row.Value[k])
@@ -256,8 +270,8 @@ func (r *reduction) program() (p sdk.Program) {
 		p.Rows = append(p.Rows, sdk.Row{
 			Index: indices[first:],
 			Value: values[first:],
-			Lower: row.Lower - fixed,
-			Upper: row.Upper - fixed,
+			Lower: fixed.rest(row.Lower),
+			Upper: fixed.rest(row.Upper),
 		})
 	}
 	return p
