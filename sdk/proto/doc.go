@@ -2,4 +2,4 @@
 // Plugins written in Go use package sdk instead.
 package proto
 
-//go:generate go run ./gen headroom.proto ../../examples/highs/headroom.binpb
+//go:generate go run ./gen headroom.proto ../python/headroom/kit/headroom.binpb
