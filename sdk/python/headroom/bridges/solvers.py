@@ -7,8 +7,7 @@ from importlib.util import find_spec
 from typing import Mapping
 
 from ..kit.errors import NotInstalled, Refusal, suggestion
-from ..kit.solver import Solver, serve_configured
-from ..kit.diagnosis import diagnosed
+from ..kit.solver import Solver, diagnosed, serve_configured
 from .backends import Backend
 
 DEFAULT = "clarabel"

@@ -6,13 +6,9 @@ from enum import IntEnum
 from typing import Any
 
 import numpy as np
+from scipy.sparse import coo_matrix, csr_matrix, identity, tril, vstack
 
 from .wire import Clock, Vector, vector
-
-try:
-    from scipy.sparse import coo_matrix, csr_matrix, tril, vstack
-except ModuleNotFoundError:
-    raise ModuleNotFoundError("a solver's sparse matrices need SciPy; install it with: pip install scipy") from None
 
 
 class Status(IntEnum):
@@ -52,6 +48,12 @@ class Program:
     row_upper: Vector
     hessian: csr_matrix  # both triangles; it has no entries in an LP
     seconds_left: Clock = lambda: math.inf  # until the host gives up
+
+    def bounds_as_rows(self) -> tuple[csr_matrix, Vector, Vector]:
+        """Give the matrix and the rows' bounds, with a further row for each variable that is not free."""
+        bounded = np.isfinite(self.lower) | np.isfinite(self.upper)
+        matrix = vstack([self.matrix, identity(len(self.cost), format="csr")[bounded]], format="csr")
+        return matrix, np.append(self.row_lower, self.lower[bounded]), np.append(self.row_upper, self.upper[bounded])
 
 
 class OneSided:

@@ -10,12 +10,17 @@ import numpy as np
 from . import wire
 from .errors import Failure, NotInstalled, Refusal, describe
 from .options import Keywords
-from .program import OneSided, Program, Solution, Status, decode
 from .wire import Vector
+
+try:
+    from .diagnosis import diagnosed
+    from .program import OneSided, Program, Solution, Status, decode
+except ModuleNotFoundError as missing:  # SciPy is an extra of the package
+    raise ModuleNotFoundError(f"{missing}; a solver's matrices need SciPy: install it with `pip install scipy`") from None
 
 __all__ = [
     "Failure", "NotInstalled", "OneSided", "Program", "Refusal", "Solution", "Solver", "Status", "Vector",
-    "serve", "serve_configured",
+    "diagnosed", "serve", "serve_configured",
 ]
 
 

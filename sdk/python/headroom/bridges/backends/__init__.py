@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from typing import Any, Mapping
 
 import numpy as np
-from scipy.sparse import csr_matrix, identity, vstack
+from scipy.sparse import csr_matrix
 
 from ...kit.diagnosis import Minimise
 from ...kit.errors import Refusal, suggestion
 from ...kit.options import parse
-from ...kit.solver import Program, Status, Vector
+from ...kit.solver import Program, Status
 
-# The least of min x²/2 with x >= 1 tries a backend's options before any real program does.
+# Minimise x²/2 with x >= 1. This tries a backend's options before any real program does.
 PROBE = Program(
     np.zeros(1), np.full(1, -np.inf), np.full(1, np.inf), csr_matrix([[1.0]]), np.ones(1), np.full(1, np.inf),
     csr_matrix([[1.0]]), lambda: 10.0)
@@ -49,13 +49,6 @@ def probed(name: str, backend: Backend, options: Mapping[str, str]) -> Backend:
         spelled = ":".join(f"{key}={text}" for key, text in options.items())
         raise Refusal(f"{name} does not start with the options [{spelled}]: {str(error):.300}") from error
     return backend
-
-
-def bounds_as_rows(p: Program) -> tuple[csr_matrix, Vector, Vector]:
-    """Give the rows and their bounds, followed by one row for each variable that is not free."""
-    bounded = np.isfinite(p.lower) | np.isfinite(p.upper)
-    matrix = vstack([p.matrix, identity(len(p.cost), format="csr")[bounded]], format="csr")
-    return matrix, np.concatenate([p.row_lower, p.lower[bounded]]), np.concatenate([p.row_upper, p.upper[bounded]])
 
 
 def status_of(ending: str) -> Status:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import triu, vstack
 
 from ...kit.solver import OneSided, Program, Solution
-from . import Backend, bounds_as_rows, kinds_of, probed, status_of, typed
+from . import Backend, kinds_of, probed, status_of, typed
 
 DEFAULTS = {"verbose": False}
 
@@ -24,7 +24,7 @@ def minimise(chosen: Mapping[str, Any], p: Program) -> Solution:
     for key, value in chosen.items():
         setattr(settings, key, value)
     settings.time_limit = min(settings.time_limit, p.seconds_left())
-    rows = OneSided(*bounds_as_rows(p))
+    rows = OneSided(*p.bounds_as_rows())
     cones = [clarabel.ZeroConeT(len(rows.b)), clarabel.NonnegativeConeT(len(rows.h))]
     result = clarabel.DefaultSolver(
         triu(p.hessian, format="csc"), p.cost, vstack([rows.a, rows.g], format="csc"),

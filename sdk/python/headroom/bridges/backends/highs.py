@@ -12,7 +12,8 @@ from ...kit.errors import Failure, Refusal
 from ...kit.solver import Program, Solution
 from . import Backend, kinds_of, status_of, typed
 
-DEFAULTS = {"output_flag": False}
+# The regularisation of QPs, 1e-7 by default, would show in the duals.
+DEFAULTS = {"output_flag": False, "qp_regularization_value": 1e-11}
 
 
 def load(options: Mapping[str, str]) -> Backend:

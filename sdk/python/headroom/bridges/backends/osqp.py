@@ -8,7 +8,7 @@ from scipy.sparse import triu
 
 from ...kit.errors import Failure, NotInstalled
 from ...kit.solver import Program, Solution
-from . import Backend, bounds_as_rows, kinds_of, probed, status_of, typed
+from . import Backend, kinds_of, probed, status_of, typed
 
 # OSQP's own tolerances of 1e-3 would fail the host's check, and would take nearly parallel rows for contradictory.
 DEFAULTS = {
@@ -27,7 +27,7 @@ def load(options: Mapping[str, str]) -> Backend:
 
 
 def minimise(settings: dict[str, Any], p: Program) -> Solution:
-    matrix, lower, upper = bounds_as_rows(p)
+    matrix, lower, upper = p.bounds_as_rows()
     limit = min(settings.get("time_limit", 1e9), max(p.seconds_left(), 0.001))
     solver = osqp.OSQP()
     try:

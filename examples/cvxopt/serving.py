@@ -1,1 +1,0 @@
-../highs/serving.py
