@@ -14,6 +14,7 @@ from . import Backend, kinds_of, probed, status_of, typed
 DEFAULTS = {
     "verbose": False, "eps_abs": 1e-9, "eps_rel": 1e-9, "eps_prim_inf": 1e-8, "eps_dual_inf": 1e-8,
     "max_iter": 1_000_000, "polishing": True,
+    "adaptive_rho": 3,  # by the KKT error; a change every 50 iterations keeps some LPs from converging
 }
 SWITCHES = ("verbose", "polishing", "warm_starting", "scaled_termination", "check_dualgap", "rho_is_vec")
 
