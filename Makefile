@@ -5,7 +5,7 @@ LEAN = grpcnotrace,urfave_cli_no_docs
 PYTHON ?= /usr/bin/python3
 STATICCHECK = honnef.co/go/tools/cmd/staticcheck@v0.8.2
 
-.PHONY: build demo test run-tests race lint promises fuzz bench dist generate clean lean-tags clp-tag
+.PHONY: build demo test run-tests python-tests race lint promises fuzz bench dist generate clean lean-tags clp-tag
 
 build: ## bin/headroom and every plugin that this machine can build
 	CGO_ENABLED=0 go build -tags $(LEAN) -o bin/ ./host/cmd/... ./plugins/gonum/cmd/... ./plugins/ipm/cmd/... ./plugins/fitters/cmd/...
@@ -21,12 +21,16 @@ demo: build ## the main job on synthetic data: one capacity, and a battery's bid
 
 test: ## installs what the tests need, and runs them
 	@scripts/install-packages test
-	@$(MAKE) --no-print-directory run-tests
+	@scripts/conda-env || [ "$$CI" != true ]
+	@$(MAKE) --no-print-directory run-tests python-tests
 
 # Go's cache does not know which programs the tests build and start.
 run-tests:
 	go test -count=1 -tags "$(TAGS)" ./...
 	cd examples/gpd && go test ./...
+
+python-tests: build
+	$(PYTHON) -m pytest -q sdk/python
 
 # The packages that start goroutines or guard memory. The commands' tests run the others under the detector too.
 CONCURRENT = $(sort $(dir $(shell grep -rlE --include='*.go' '^\s*go [a-z]|errgroup|sync\.WaitGroup|"sync/atomic"|sync\.[A-Za-z]*Mutex' ./host ./sdk ./plugins)))
@@ -41,8 +45,8 @@ lint:
 	go vet -tags "$(TAGS)" ./...
 	.tools/staticcheck -tags "$(TAGS)" ./...
 	cd examples/gpd && go vet ./... && ../../.tools/staticcheck ./...
-	$(PYTHON) -m flake8 examples bench
-	$(PYTHON) -m mypy examples/highs/*.py examples/cvxopt/cvxopt_solver.py bench/grid_search.py bench/boosting.py bench/auction_highs.py bench/gate_highs.py
+	$(PYTHON) -m flake8 examples bench sdk/python
+	$(PYTHON) -m mypy sdk/python/headroom examples/*/*.py bench/*.py
 
 promises: ## the Go API and the plugins of the released commit still work
 	scripts/check-promises
@@ -60,11 +64,12 @@ fuzz: ## each reader for FUZZTIME
 
 bench: ## speed and decisions; BENCH=-parts=decisions runs one part
 	@scripts/install-packages bench
+	@scripts/conda-env || true
 	@$(MAKE) --no-print-directory build
 	go run ./bench -python $(PYTHON) $(BENCH)
 
-dist: ## archives, checksums and a .deb in dist/
-	scripts/dist
+dist: ## archives, checksums, a .deb and a wheel in dist/
+	PYTHON=$(PYTHON) scripts/dist
 
 generate: ## the code of the wire contract
 	go generate ./sdk/proto

@@ -17,7 +17,6 @@ import (
 	"github.com/headroom/headroom/host/internal/output/render"
 	"github.com/headroom/headroom/host/internal/reserve/policy"
 	"github.com/headroom/headroom/host/internal/solvers/launch"
-	"github.com/headroom/headroom/host/internal/solvers/scaffold"
 	"github.com/headroom/headroom/plugins/fitters"
 	"github.com/headroom/headroom/plugins/gonum"
 	"github.com/headroom/headroom/plugins/ipm"
@@ -272,25 +271,4 @@ func (p *Plugins) checkSolver(ctx context.Context, spelling, with string) (
 		return l, nil, err
 	}
 	return l, plugintest.CheckSolver(ctx, solver), nil
-}
-
-// ModuleOptions describe a new plugin.
-type ModuleOptions struct {
-	Kind      string // "solver" or "fitter"
-	Name      string
-	Directory string // new or empty; by default headroom-KIND-NAME
-	SDK       string // the path of a copy of Headroom to build against
-}
-
-// WriteModule writes the Go module of a new plugin, and returns its directory.
-func WriteModule(o ModuleOptions) (string, error) {
-	if o.Kind != string(launch.SolverKind) && o.Kind != string(launch.FitterKind) {
-		return "", fault.Input("give a kind and a name, as in `headroom plugins new fitter weibull`; " +
-			"the kinds are solver and fitter")
-	}
-	if o.Name == policy.Exact || ambiguity.IsBuiltIn(o.Name) {
-		return "", fault.Input("the host keeps the name %s for itself; choose another", o.Name)
-	}
-	directory := cmp.Or(o.Directory, "headroom-"+o.Kind+"-"+o.Name)
-	return directory, scaffold.Write(directory, o.Kind, o.Name, o.SDK)
 }

@@ -38,6 +38,7 @@ func TestANewPluginBuildsConformsAndIsFound(t *testing.T) {
 	for kind, use := range map[string]string{"solver": "--solver mine", "fitter": "--candidates mine"} {
 		module := "headroom-" + kind + "-mine"
 		u.run(0, "plugins new "+kind+" mine --sdk", harness.Root())
+		u.says(u.read(module+"/README.md"), "headroom plugins check ./"+module)
 		u.shell(fmt.Sprintf(`cd %s; test -z "$(gofmt -l .)"; go test; go build`, module))
 		u.json("plugins check "+module+"/"+module).is("passed", true)
 		r := u.json("solve --plugin-dir "+module+" "+use, flat)
@@ -46,6 +47,23 @@ func TestANewPluginBuildsConformsAndIsFound(t *testing.T) {
 		}
 		_, stderr := u.run(2, "plugins new "+kind+" mine")
 		u.says(stderr, "is not empty")
+	}
+}
+
+func TestADefaultSolveDoesNotStartTheBridgeToSciPy(t *testing.T) {
+	u := newUser(t)
+	u.write("headroom-fitter-scipy", "#!/bin/sh\ntouch \"$0.started\"\nexit 1\n")
+	u.shell("chmod +x headroom-fitter-scipy")
+	u.run(0, "sample --days 30 --out calls.csv")
+	want := u.json("solve calls.csv").number("policies compromise capacity")
+	r := u.json("solve calls.csv --plugin-dir .")
+	r.near("policies compromise capacity", want, 0)
+	if u.has("headroom-fitter-scipy.started") {
+		t.Error("the bridge was started")
+	}
+	u.run(1, "solve calls.csv --plugin-dir . --candidates scipy:law=gamma")
+	if !u.has("headroom-fitter-scipy.started") {
+		t.Error("the bridge was not started for its own family")
 	}
 }
 
@@ -65,8 +83,8 @@ func TestTheSolversInPython(t *testing.T) {
 	for name, library := range map[string]string{"highs": "scipy", "cvxopt": "cvxopt"} {
 		t.Run(name, func(t *testing.T) {
 			u, directory := newPatientUser(t), harness.Root("examples", name)
-			if exec.Command("/usr/bin/python3", "-c", "import scipy, grpc, google.protobuf, "+library).Run() != nil {
-				harness.Lack(t, "/usr/bin/python3 with SciPy, grpcio, protobuf and "+library)
+			if exec.Command(harness.Root("sdk", "python", "run"), library, "-c", "import scipy, "+library).Run() != nil {
+				harness.Lack(t, "a Python with SciPy, grpcio, protobuf and "+library)
 			}
 			u.json("plugins check "+name, "--plugin-dir", directory).is("passed", true)
 			u.write("lp.mps", tinyLP)

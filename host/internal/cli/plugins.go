@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"os"
 	"path/filepath"
 	"slices"
 
@@ -32,8 +33,9 @@ func (c *call) pluginsCommand() *cli.Command {
 						"as in --candidates; or a solver's options, as key=value:...")}),
 			}, "headroom plugins check gonum", c.checkPlugin),
 			c.command(cli.Command{
-				Name: "new", Usage: "Write a Go module for a new plugin", ArgsUsage: "solver|fitter NAME",
+				Name: "new", Usage: "Start a new plugin, in Go or Python", ArgsUsage: "solver|fitter NAME",
 				Flags: []cli.Flag{
+					option("language", "go", "`NAME` of the language: go or python"),
 					option("sdk", "", "build against the copy of Headroom at `PATH`"),
 					option("dir", "", "write into `DIR` (default: headroom-KIND-NAME)"),
 				},
@@ -75,7 +77,7 @@ func (c *call) checkPlugin() error {
 }
 
 func (c *call) newPlugin() error {
-	o := host.ModuleOptions{Directory: c.text("dir"), SDK: c.text("sdk")}
+	o := host.ModuleOptions{Directory: c.text("dir"), SDK: c.text("sdk"), Language: c.text("language")}
 	if c.parsed.NArg() == 2 {
 		o.Kind, o.Name = c.parsed.Args().Get(0), c.parsed.Args().Get(1)
 	}
@@ -83,15 +85,17 @@ func (c *call) newPlugin() error {
 	if err != nil {
 		return err
 	}
-	tidy := ""
-	if !c.given("sdk") {
-		tidy = "go mod tidy && "
+	build := "go test && go build"
+	if o.Language == "python" {
+		build = "python3 -m unittest"
+	} else if _, err := os.Stat(filepath.Join(directory, "go.sum")); err != nil { // no copy of the sdk was found
+		build = "go mod tidy && " + build
 	}
 	use := map[string]string{"solver": "--solver ", "fitter": "--candidates empirical,"}[o.Kind] + o.Name
 	_, err = fmt.Printf("Wrote %s. Next:\n\n"+
-		"    (cd %s && %sgo test && go build)\n"+
+		"    (cd %s && %s)\n"+
 		"    headroom plugins check %s\n"+
 		"    headroom solve sample.csv --plugin-dir %s %s\n",
-		directory, directory, tidy, filepath.Join(directory, "headroom-"+o.Kind+"-"+o.Name), directory, use)
+		directory, directory, build, filepath.Join(directory, "headroom-"+o.Kind+"-"+o.Name), directory, use)
 	return err
 }

@@ -56,6 +56,7 @@ var spellings = map[string]string{
 	"ID":            "RTE_CLIENT_ID",
 	"Ideal":         "--ideal",
 	"Instances":     "--instances",
+	"Language":      "--language",
 	"Market":        "--market",
 	"Markets":       "--site",
 	"MaxCVaR":       "--max-cvar",

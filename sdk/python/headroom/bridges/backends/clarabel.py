@@ -10,7 +10,11 @@ from scipy.sparse import triu, vstack
 from ...kit.solver import OneSided, Program, Solution
 from . import Backend, kinds_of, probed, status_of, typed
 
-DEFAULTS = {"verbose": False}
+# At its own tolerances of 1e-8, more of its answers fail the host's check.
+DEFAULTS = {
+    "verbose": False, "tol_feas": 1e-10, "tol_gap_abs": 1e-10, "tol_gap_rel": 1e-10,
+    "tol_infeas_abs": 1e-12, "tol_infeas_rel": 1e-12,
+}
 
 
 def load(options: Mapping[str, str]) -> Backend:
