@@ -115,4 +115,4 @@ def _text(value: Any) -> str:
         return f"{value.total_seconds():f}s" if value % timedelta(days=1) else f"{value.days}d"
     if isinstance(value, date):
         return value.isoformat().split("T00:00:00")[0]
-    return os.fspath(value) if isinstance(value, os.PathLike) else str(value)
+    return str(os.path.expanduser(value) if isinstance(value, os.PathLike) else value)

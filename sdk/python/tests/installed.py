@@ -3,6 +3,7 @@
 import math
 import subprocess
 import sys
+from importlib import metadata
 from pathlib import Path
 
 import numpy as np
@@ -37,6 +38,7 @@ def command(*words):
 
 def main():
     assert Path(sys.prefix) in Path(headroom.__file__).parents, headroom.__file__
+    assert "google.golang.org/grpc v" in metadata.distribution("headroom").read_text("THIRD_PARTY_NOTICES")
 
     Path("cross.qps").write_text(QP)
     runs = headroom.compare("cross.qps", solvers=["ipm", "qpsolvers:backend=clarabel", "qpsolvers:backend=osqp"]).runs
@@ -55,7 +57,7 @@ def main():
 
     # A vendor's plugin runs where it is, and is found by its name once installed.
     command("plugins", "new", "fitter", "mine", "--language", "python")
-    subprocess.run([sys.executable, "-m", "unittest", "-q"], cwd="headroom-fitter-mine", check=True)
+    subprocess.run([sys.executable, "-m", "unittest"], cwd="headroom-fitter-mine", check=True, capture_output=True)
     install = ["install", "--quiet", "--no-index", "--no-build-isolation", "./headroom-fitter-mine"]
     subprocess.run([sys.executable, "-m", "pip", *install], check=True)
     assert list(headroom.fit(calls, candidates="mine").candidates.included) == [True]

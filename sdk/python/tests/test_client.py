@@ -49,7 +49,7 @@ def test_lists_are_repeated_or_joined(calls):
 
 
 def test_the_repeated_flags_are_those_of_the_program():
-    entries = re.split(r"\n +--", "".join(
+    entries = re.split(r"\n   --", "".join(
         headroom.run(command, help_all=True)
         for command in ("solve", "backtest", "bid", "settle", "compare", "sensitivity")))
     assert {entry.split()[0] for entry in entries if re.search(r"may\s+be\s+repeated", entry)} == REPEATED
@@ -94,7 +94,7 @@ def test_warnings_reach_the_caller():
     (["absent.csv"], {}, "^cannot open absent.csv"),
     (["--absent.csv"], {}, "^cannot open --absent.csv"),
     ([VALUES], {"revenu": 8}, "did you mean --revenue"),
-    ([VALUES], {"alpha": 2}, "--alpha"),
+    ([VALUES], {"alpha": 2}, "alpha 2 must lie"),
     ([VALUES], {"format": "csv"}, "takes no format"),
     ([VALUES], {"solver": {"a": 1}}, "cannot be given a dict"),
     ([pd.DataFrame({"call": [1, 2, 3, "four", 5, 6]})], {}, "^frame-1.csv.*four"),

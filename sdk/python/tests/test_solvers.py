@@ -33,7 +33,8 @@ ENDATA
 PROGRAMS = {
     "optimal": OPTIMAL,
     "infeasible": OPTIMAL.replace("sum 6", "sum -60"),
-    "unbounded": OPTIMAL.replace(" z cost -10 sum 1", " z cost 10").replace(" UP bounds z 2", " FR bounds z"),
+    "unbounded": OPTIMAL.replace("QUADOBJ\n x x 2\n", "").replace("UP bounds z 2", "FR bounds z")
+    .replace("z cost -10", "z cost 10"),
 }
 
 

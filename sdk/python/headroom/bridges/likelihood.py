@@ -208,12 +208,12 @@ def described(family: Family, parameters: Vector, typical: float, watch: Watch) 
     if highest == np.inf:
         fit.tail_index = tail_index(log_density, max(typical, abs(parameters[-2]), parameters[-1]))
     if positive < 0.99:
-        fit.warnings.append(f"{family.name} is cut off at zero, below which it would have {1 - positive:.0%} of its mass")
+        fit.warnings.append(f"{family.name} is cut off at zero, which keeps {100 * positive:.2g}% of its mass")
     return fit
 
 
 def tail_index(log_density: Callable[[Vector], Vector], typical: float) -> float:
-    """Find a in f(x) ~ x^(-1-a) from the farthest slopes that can be computed. A tail that keeps steepening has none."""
+    """Find a in f(x) ~ x^(-1-a) from the farthest slopes that can be computed. It is 0 if they keep steepening."""
     logarithms = np.log(typical) + 4 * 1.5 ** np.arange(11)
     heights = np.array([far_height(log_density, x) for x in np.exp(logarithms)])
     slopes = -np.diff(heights) / np.diff(logarithms) - 1

@@ -33,7 +33,7 @@ class Sample:
     def quantiles(self, levels: Vector) -> Vector:
         """Give the least value up to which each share of the observations lies."""
         shares = np.cumsum(self.weights) / self.weights.sum()
-        return self.values[np.minimum(np.searchsorted(shares, levels), len(shares) - 1)]
+        return np.take(self.values, np.searchsorted(shares, levels), mode="clip")
 
 
 @dataclass

@@ -2,6 +2,7 @@
 
 import inspect
 import math
+from types import NoneType
 from typing import Any, Callable, Mapping, get_args, get_type_hints
 
 from .errors import Refusal
@@ -39,7 +40,7 @@ class Keywords:
             if parameter.kind is not parameter.KEYWORD_ONLY:
                 continue
             hint = hints.get(key, type(parameter.default))
-            kinds = [kind for kind in get_args(hint) or [hint] if kind is not type(None)]
+            kinds = [kind for kind in get_args(hint) or [hint] if kind is not NoneType]
             if len(kinds) != 1 or kinds[0] not in (bool, int, float, str):
                 raise TypeError(f"the option {key} needs one of the types bool, int, float and str")
             self.kinds[key] = kinds[0]

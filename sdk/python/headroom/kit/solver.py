@@ -16,7 +16,7 @@ try:
     from .diagnosis import diagnosed
     from .program import OneSided, Program, Solution, Status, decode
 except ModuleNotFoundError as missing:  # SciPy is an extra of the package
-    raise ModuleNotFoundError(f"{missing}; a solver's matrices need SciPy: install it with `pip install scipy`") from None
+    raise ModuleNotFoundError(f"{missing}; a solver needs SciPy: install it with `pip install scipy`") from None
 
 __all__ = [
     "Failure", "NotInstalled", "OneSided", "Program", "Refusal", "Solution", "Solver", "Status", "Vector",

@@ -25,7 +25,7 @@ DEFAULTS: dict[str, dict[str, Any]] = {
 CVXOPT_KINDS = {"abstol": float, "reltol": float, "feastol": float, "maxiters": int, "refinement": int}
 
 # Where a backend reports its own time: the fields, and their unit in seconds.
-CLOCKS = {
+CLOCKS: dict[str, tuple[list[str], float]] = {
     "piqp": (["run_time"], 1.0), "proxqp": (["run_time"], 1e-6), "qpalm": (["run_time"], 1.0),
     "scs": (["setup_time", "solve_time"], 1e-3),
 }
@@ -126,7 +126,7 @@ def read_report(name: str, extras: Mapping[str, Any], elapsed: float) -> Solutio
     def field(key: str) -> Any:
         return info.get(key) if isinstance(info, Mapping) else getattr(info, key, None)
 
-    keys, unit = CLOCKS.get(name, ([], 0))
+    keys, unit = CLOCKS.get(name, ([], 0.0))
     seconds = unit * sum(field(key) or 0 for key in keys)
     ending = str(field("status") or "no solution")
     status = status_of(ending)
