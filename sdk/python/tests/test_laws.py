@@ -26,6 +26,13 @@ def test_a_law_is_found_again_from_its_quantiles(name, parameters):
     assert list(result.parameters.values()) == pytest.approx(parameters, rel=0.02, abs=0)
 
 
+def test_a_pole_does_not_settle_on_rounded_values():
+    values, counts = np.unique(np.ceil(sample_of(stats.expon(scale=10)).values), return_counts=True)
+    result = fit(Sample(values, counts.astype(float)), law="beta")
+    assert result.parameters["loc"] <= 0.5 + 1e-6
+    assert result.log_density(values).max() < 0  # whole numbers cannot show a density above 1
+
+
 def test_weights_count_as_repeats():
     result = fit(Sample(np.array([1.0, 2, 10]), np.array([0.5, 3, 1.5])), law="expon")
     assert result.parameters["scale"] == pytest.approx((0.5 + 6 + 15) / 5, rel=1e-5)

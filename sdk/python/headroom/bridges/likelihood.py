@@ -164,8 +164,17 @@ def search(family: Family, sample: Sample, start: Vector, free: Mask, watch: Wat
         parameters[free] = numbers
         return parameters
 
+    # A pole at an observation would make the likelihood infinite. So a support that can move keeps half a gap away.
+    x = sample.values
+    low = max(0, x[0] - (x[1] - x[0]) / 2)
+    high = x[-1] + (x[-1] - x[-2]) / 2
+
     def cost(numbers: Vector) -> float:
-        return float(watch(loss, family, sample, whole(numbers)))
+        parameters = whole(numbers)
+        lowest, highest = family.law.support(*parameters)
+        if free[-2] and (lowest > low or highest < high):
+            return np.inf
+        return float(watch(loss, family, sample, parameters))
 
     for factor in STRETCHES:
         best = stretched(start, factor)[free]
