@@ -38,7 +38,8 @@ def command(*words):
 
 def main():
     assert Path(sys.prefix) in Path(headroom.__file__).parents, headroom.__file__
-    assert "google.golang.org/grpc v" in metadata.distribution("headroom").read_text("THIRD_PARTY_NOTICES")
+    notices, = [file for file in metadata.files("headroom") if file.name == "THIRD_PARTY_NOTICES"]
+    assert b"google.golang.org/grpc v" in notices.read_binary()
 
     Path("cross.qps").write_text(QP)
     runs = headroom.compare("cross.qps", solvers=["ipm", "qpsolvers:backend=clarabel", "qpsolvers:backend=osqp"]).runs
