@@ -26,24 +26,25 @@ type study struct {
 type run struct {
 	Instance, Solver, Status, Message string
 	Objective                         float64
+	SolverSeconds                     float64 `json:"solver_seconds"`
 	Verified                          bool
 }
 
 // compare runs each solver once on each file, with 30 s for each.
 func (b *bench) compare(solvers string, files ...string) (s study) {
 	command := headroom("compare", "--solvers", solvers, "--plugin-dir", filepath.Join("examples", "cvxopt"),
-		"--timeout", "30s", "--repeats", "1", "--format", "json")
+		"--plugin-dir", filepath.Join("sdk", "python", "bin"), "--timeout", "30s", "--repeats", "1", "--format", "json")
 	b.decode(append(command, files...), &s)
 	return s
 }
 
-// collection is a set of public programs, with what ipm must reach on it.
+// collection is a set of public programs, all of which ipm must solve.
 type collection struct {
-	name       string
-	leastShare float64 // solved and verified
-	peer       string
-	mostRatio  float64 // of the shifted geometric mean times, or 0 for no target
-	files      []string
+	name      string
+	peer      string
+	mostRatio float64 // of the shifted geometric mean times, or 0 for no target
+	rivals    []rival
+	files     []string
 }
 
 // largePrograms runs the Maros-Meszaros QPs and the Netlib LPs.
@@ -72,7 +73,10 @@ func (b *bench) largePrograms(out io.Writer) error {
 		return err
 	}
 	_, err = fmt.Fprint(out, strings.Join(remarks, ""))
-	return err
+	if err != nil || *quick {
+		return err
+	}
+	return b.ownTimes(out, collections)
 }
 
 // readCollections sorts the files by kind, and returns the published optima by file name.
@@ -88,9 +92,9 @@ func readCollections(directory string) ([]*collection, map[string]float64, error
 	if err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", path, err)
 	}
-	qps := &collection{name: "QPs", leastShare: 0.94, peer: "cvxopt", mostRatio: 1}
-	lps := &collection{name: "LPs", leastShare: 0.97, peer: "clp", mostRatio: 2}
-	infeasible := &collection{name: "infeasible LPs", leastShare: 0.85, peer: "clp"}
+	qps := &collection{name: "QPs", peer: "cvxopt", mostRatio: 1, rivals: qpRivals}
+	lps := &collection{name: "LPs", peer: "clp", mostRatio: 2, rivals: lpRivals}
+	infeasible := &collection{name: "infeasible LPs", peer: "clp"}
 	optima := map[string]float64{}
 	for _, row := range rows[min(1, len(rows)):] {
 		file, status, objective := row[0], row[1], row[2]
@@ -110,16 +114,14 @@ func readCollections(directory string) ([]*collection, map[string]float64, error
 	return []*collection{qps, lps, infeasible}, optima, nil
 }
 
-// print gives ipm's row with its share, and then its peer's with the ratio of their times.
+// print gives ipm's row with its verdict, and then its peer's with the ratio of their times.
 func (c *collection) print(table io.Writer, s study) {
 	for k, row := range s.Summary {
 		fmt.Fprintf(table, "%s\t%s\t%d of %d\t%.3f s\t", c.name, row.Solver, row.Solved, row.Runs, row.Seconds)
-		share := float64(row.Solved) / float64(row.Runs)
 		ratio := s.Summary[0].Seconds / row.Seconds
 		switch {
 		case k == 0:
-			fmt.Fprintf(table, "%.1f%%\tat least %.0f%%\t%s\n",
-				100*share, 100*c.leastShare, verdict(share >= c.leastShare))
+			fmt.Fprintf(table, "\tall verified\t%s\n", verdict(row.Solved == row.Runs))
 		case c.mostRatio > 0:
 			fmt.Fprintf(table, "ipm takes %.2fx\tat most %g\t%s\n", ratio, c.mostRatio, verdict(ratio <= c.mostRatio))
 		default:
