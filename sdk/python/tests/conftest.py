@@ -12,6 +12,7 @@ ROOT = Path(__file__).resolve().parents[3]
 @pytest.fixture(autouse=True)
 def own_directory(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("OMP_NUM_THREADS", "1")  # idle threads of the BLAS would spin in every plugin that starts
     for name in ("HEADROOM_PLUGIN_PATH", "VIRTUAL_ENV"):
         monkeypatch.delenv(name, raising=False)
 
