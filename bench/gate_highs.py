@@ -88,7 +88,8 @@ def add_day(p: Program, problem: Entry, awards: list[int]) -> Terms:
             free = taken(t, "down_hours", eta)
             p.at_most.append(({e: 1} | free, b["energy"]))
         before = after
-    p.bounds[before] = tuple(b["end_charge"])
+    lowest, highest = b["end_charge"]
+    p.bounds[before] = lowest, highest
     value[before] += b["end_price"]
     p.at_most.append((cycles, b["cycles"] * b["energy"]))
     return value

@@ -19,37 +19,9 @@ type fitterSearch struct {
 }
 
 func (s fitterSearch) Warm(family string) {
-	if s.plugins == nil {
-		return
+	if s.plugins != nil {
+		s.plugins.pool.Warm(family)
 	}
-	if l, known := pastTheBridge(s.plugins.pool, family); known {
-		family = l.Name // the fitter of that very name is started alone
-	}
-	s.plugins.pool.Warm(family)
-}
-
-// pastTheBridge names the fitter of a bundled family, if the only other one is the bridge to SciPy.
-// That has no family but its own, so a search need not wait for Python to say so.
-func pastTheBridge(pool *launch.Pool, family string) (l launch.Location, known bool) {
-	all := pool.All(launch.FitterKind)
-	bridge := slices.IndexFunc(all, func(l launch.Location) bool { return l.Name == "scipy" })
-	if bridge < 0 || len(all) != 2 || all[1-bridge].Name != "nmvm" {
-		return l, false
-	}
-	_, err := inProcessFitter(context.Background(), fitters.New(), family)
-	return all[1-bridge], err == nil
-}
-
-// searchPool finds the plugin that offers a family.
-func searchPool(ctx context.Context, pool *launch.Pool, family string) (launch.Fitter, error) {
-	l, known := pastTheBridge(pool, family)
-	if !known {
-		return pool.Fitter(ctx, family)
-	}
-	process := pool.Process(l)
-	plugin := launch.Fitter{Fitter: sdk.FitterClient(process), Process: process}
-	_, err := plugin.Info(ctx)
-	return plugin, err
 }
 
 func (s fitterSearch) Find(ctx context.Context, family string) (ambiguity.Fitter, error) {
@@ -76,7 +48,7 @@ func (s fitterSearch) Find(ctx context.Context, family string) (ambiguity.Fitter
 }
 
 func pluginFitter(ctx context.Context, pool *launch.Pool, family string) (ambiguity.Fitter, error) {
-	plugin, err := searchPool(ctx, pool, family)
+	plugin, err := pool.Fitter(ctx, family)
 	if unknown, absent := errors.AsType[*launch.UnknownFamily](err); absent {
 		return ambiguity.Fitter{}, &ambiguity.UnknownFamily{Offered: unknown.Offered}
 	}

@@ -143,30 +143,33 @@ func (p *Pool) startAlone(l Location) *Process {
 	return process
 }
 
-// fitters lists the fitters that may offer a family. One of that very name comes first. Those that have
-// been found broken come last, so they are tried again only for a family that no other offers.
+// bridge is the fitter that brings SciPy's laws. Its one family has its name, so no other need wait for Python to start.
+const bridge = "scipy"
+
+// fitters lists the fitters that may offer a family. One of that very name comes first. The bridge and those that
+// have been found broken come last, so they are tried only for a family that no other offers.
 func (p *Pool) fitters(family string) []Location {
 	all := p.All(FitterKind)
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	var named, sound, broken []Location
+	var named, sound, last []Location
 	for _, l := range all {
 		switch {
 		case l.Name == family:
 			named = append(named, l)
-		case p.warned[l]:
-			broken = append(broken, l)
+		case p.warned[l], l.Name == bridge:
+			last = append(last, l)
 		default:
 			sound = append(sound, l)
 		}
 	}
-	return slices.Concat(named, sound, broken)
+	return slices.Concat(named, sound, last)
 }
 
 // Warm gives a first start to the fitters that the search for a family will ask.
 func (p *Pool) Warm(family string) {
 	for _, l := range p.fitters(family) {
-		if p.latest(l) == nil {
+		if p.latest(l) == nil && (l.Name != bridge || family == bridge) {
 			p.Process(l)
 		}
 		if l.Name == family {
