@@ -32,6 +32,7 @@ const (
 	nearOptimal     = 2e-6  // is the relative gap from which iterates are judged as answers
 	closedGap       = 1e-12 // is a relative gap that it is no progress to lower
 	roundoff        = 1e-15 // the share of a number that may be rounding error
+	roughError      = 1e-8  // and more is worth another run, if that is cheap
 	acceptableError = 1e-6  // is still optimal, where rounding allows no better
 	farkasMargin    = 1e-9  // the least share of its terms by which a contradiction must hold
 	farkasLeak      = 1e-6  // the share of that margin that unbounded variables may undo at their present size
@@ -94,7 +95,8 @@ func (s *solver) solve(ctx context.Context, p *sdk.Program) (sdk.Solution, error
 	return best.Solution, nil
 }
 
-// minimise runs the method under one strategy after another, until the program has a status.
+// minimise runs the method under one strategy after another, until the program has a status and,
+// if it is small, an accurate answer.
 // If asked, it looks into the first doubtful answer, since the program may have no optimum.
 func (s *solver) minimise(ctx context.Context, p *problem, diagnose bool) (answer, error) {
 	system, err := newSystem(ctx, p)
@@ -116,11 +118,11 @@ func (s *solver) minimise(ctx context.Context, p *problem, diagnose bool) (answe
 				return answer{Solution: sdk.Solution{Status: status}}, err
 			}
 		}
-		if found.Status != 0 {
-			return found, nil
-		}
 		if found.error < best.error {
 			best = found
+		}
+		if best.error <= max(roughError, p.tolerance) || best.Status != 0 && system.isDear() {
+			break
 		}
 	}
 	return best, nil

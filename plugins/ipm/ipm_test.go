@@ -140,6 +140,17 @@ func TestRoundingInAReductionProvesNothing(t *testing.T) {
 	expectOptimum(t, "z = 0", &p, 0, 1)
 }
 
+func TestBoundsThatAreRoundingDoNotSetTheScale(t *testing.T) {
+	scaleWith := func(nearZero float64) []float64 {
+		p := sdk.Program{Cost: []float64{1, 1, 1}, Lower: []float64{1024, nearZero, -nearZero}}
+		p.Upper = []float64{inf, inf, inf}
+		return scale(&p).column
+	}
+	if got, want := scaleWith(1.6e-12), scaleWith(0); got[0] != want[0] {
+		t.Errorf("the variables' units are %v, and %v without the rounding", got, want)
+	}
+}
+
 func TestBoundsThatStandForInfinity(t *testing.T) {
 	for seed := range trials() {
 		p, want, _ := randomProgram(seed)

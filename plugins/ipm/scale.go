@@ -139,7 +139,8 @@ func (g geometricMean) value() float64 { return math.Ldexp(1, g.exponents/max(1,
 func (s *scaling) typicalBound(p *sdk.Program) float64 {
 	const (
 		multiple = 1e3
-		ignored  = 1e5 // times that, a bound does not count at all
+		ignored  = 1e5   // times that, a bound does not count at all
+		noise    = 1e-13 // nor does one below this share of the farthest, which is zero but for rounding
 	)
 	eachBound := func(visit func(lower, upper float64)) {
 		for i, factor := range s.row {
@@ -150,10 +151,17 @@ func (s *scaling) typicalBound(p *sdk.Program) float64 {
 		}
 	}
 	var mean geometricMean
-	eachBound(func(lower, upper float64) { mean.add(nearestZero(lower, upper)) })
+	var farthest float64
+	eachBound(func(lower, upper float64) { farthest = max(farthest, math.Abs(nearestZero(lower, upper))) })
+	least := noise * farthest
+	eachBound(func(lower, upper float64) {
+		if distance := nearestZero(lower, upper); math.Abs(distance) > least {
+			mean.add(distance)
+		}
+	})
 	limit := multiple * max(1, mean.value())
 	addLoose := func(distance float64) {
-		if distance > 0 && distance < ignored*limit {
+		if distance > least && distance < ignored*limit {
 			mean.add(min(distance, limit))
 		}
 	}

@@ -111,6 +111,12 @@ func newMatrix(p *sdk.Program) (m *ldl.Matrix, hessianDiagonal []float64) {
 	return m, hessianDiagonal
 }
 
+// isDear reports whether a further run would take more than some milliseconds.
+func (s *system) isDear() bool {
+	factorise, solve := s.plain.Cost()
+	return factorise+solve > 1e5
+}
+
 func (s *system) raisePrecision() { s.factor = s.plain.Precise() }
 
 func (s *system) isPrecise() bool { return s.factor != factor(s.plain) }
