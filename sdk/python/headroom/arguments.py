@@ -1,11 +1,13 @@
 """Turns a call's inputs and keywords into a command line. Data in memory go into temporary files."""
 
+import io
 import json
 import os
 from datetime import date, timedelta
+from decimal import Decimal
 from numbers import Real
 from pathlib import Path
-from typing import Any, Iterable, Mapping
+from typing import Any, Iterable, Mapping, SupportsFloat
 
 import numpy as np
 import pandas as pd
@@ -18,14 +20,15 @@ REPEATED = frozenset({
     "plugin-dir", "plugin-env", "plugin-sha256", "sweep", "vary", "where",
 })
 TABLES = ("activations", "features", "forecast", "market")  # for these a series is a table, and no list
-RANGES = {"support": ":", "hours": "-"}  # what stands between their two ends
+RANGES = {"support": ":", "hours": "-", "shard": "/"}  # what stands between their two ends
 
 
 class Arguments:
     """Spells values, and keeps the files that it makes in a directory."""
 
-    def __init__(self, directory: str) -> None:
+    def __init__(self, directory: str, column: Any = None) -> None:
         self.directory = Path(directory)
+        self.column = str(column)  # the one that the call asks for
         self.count = 0
 
     def inputs(self, given: Iterable[Any]) -> list[str]:
@@ -38,10 +41,11 @@ class Arguments:
                 paths.append(self.table(value))
             elif isinstance(value, Mapping):
                 paths.append(self.problem(value))
-            elif isinstance(value, Iterable) and not isinstance(value, bytes):
+            elif isinstance(value, Iterable) and not isinstance(value, (bytes, io.IOBase)):
                 items = list(value)
-                are_numbers = bool(items) and all(isinstance(item, Real) for item in items)
-                paths += [self.table(np.array(items))] if are_numbers else self.inputs(items)
+                present = [item for item in items if item is not None and item is not pd.NA]
+                are_numbers = bool(present) and all(isinstance(item, (Real, Decimal)) for item in present)
+                paths += [self.table(pd.Series(items))] if are_numbers else self.inputs(items)
             else:
                 raise InputError(f"an input must be a path, a data frame or a series, not {type(value).__name__}")
         return paths
@@ -52,7 +56,8 @@ class Arguments:
         for keyword, value in keywords.items():
             flag = keyword.removesuffix("_").replace("_", "-")
             if isinstance(value, (bool, np.bool_)):
-                words += [f"--{flag}"] if value else []
+                # A bare flag would take the next word, if it needs a value. Those that ask for help must be bare.
+                words += [f"--{flag}" if flag.startswith("help") else f"--{flag}=true"] if value else []
             elif value is not None:
                 words += [f"--{flag}={text}" for text in self.values(flag, value)]
         return words
@@ -86,8 +91,13 @@ class Arguments:
         if isinstance(frame.index, pd.DatetimeIndex):
             frame = frame.rename_axis(frame.index.name or "time")
         keeps_index = any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index)
+        names = [" ".join(map(str, label)).strip() if isinstance(label, tuple) else str(label) for label in frame]
+        if len(names) == 1 and names[0] != self.column and not any(map(str.isalpha, names[0])):
+            names = ["value"]  # a header such as 0 would be read as one more observation
         path = self._path("frame", "csv")
-        frame.to_csv(path, index=keeps_index, float_format=_unmistakable)
+        frame.set_axis(names, axis="columns").apply(_spelt).to_csv(
+            path, index=keeps_index, index_label=[name or "index" for name in frame.index.names],
+            float_format=_unmistakable)
         return path
 
     def problem(self, problem: Mapping[str, Any]) -> str:
@@ -104,7 +114,15 @@ class Arguments:
         return str(self.directory / f"{stem}-{self.count}.{extension}")
 
 
-def _unmistakable(number: float) -> str:
+def _spelt(column: Any) -> Any:
+    """Spell the numbers in a column of objects, which float_format passes over."""
+    if column.dtype != object:
+        return column
+    fractional = (float, np.floating, Decimal)
+    return column.map(lambda cell: _unmistakable(cell) if isinstance(cell, fractional) else cell, na_action="ignore")
+
+
+def _unmistakable(number: SupportsFloat) -> str:
     """Keep all digits, and write 1.684 as 1.6840, which no reader takes for thousands."""
     text = repr(float(number))
     return text + "0" if text[-4:-3] == "." and text[-3:].isdigit() else text
@@ -113,6 +131,8 @@ def _unmistakable(number: float) -> str:
 def _text(value: Any) -> str:
     if isinstance(value, timedelta):
         return f"{value.total_seconds():f}s" if value % timedelta(days=1) else f"{value.days}d"
+    if isinstance(value, float) and value.is_integer():  # 200.0 suits a flag that takes a whole number
+        return repr(float(value)).removesuffix(".0")
     if isinstance(value, date):
         return value.isoformat().split("T00:00:00")[0]
     return str(os.path.expanduser(value) if isinstance(value, os.PathLike) else value)

@@ -86,7 +86,7 @@ def _execute(command: str, inputs: Sequence[Any], flags: Mapping[str, Any]) -> t
     from .arguments import Arguments  # a plugin imports this package too, and should not wait for pandas
 
     with TemporaryDirectory(prefix="headroom-") as directory:
-        arguments = Arguments(directory)
+        arguments = Arguments(directory, flags.get("column"))
         paths = arguments.inputs(inputs)
         line = [binary.find(), *command.split(), *arguments.flags(flags), "--", *paths]
         process = subprocess.run(

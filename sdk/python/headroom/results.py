@@ -10,12 +10,21 @@ if TYPE_CHECKING:
 # These hold text, and so stay lists even when they are empty.
 TEXTS = ("warnings", "assumptions", "restrictions", "example_values", "compromise_beaten_by", "files")
 
+# These columns are there even if no row has them, as on a day without offers or in a study without an optimum.
+COLUMNS = {
+    "offers": ("product", "direction", "price", "capacity", "market", "start", "end"),
+    "runs": ("residuals.primal", "residuals.dual", "residuals.gap"),
+}
 
-def frame(rows: list[dict[str, Any]]) -> DataFrame:
-    """Make a frame, in which a nested key is a column such as residuals.primal."""
+
+def frame(rows: list[dict[str, Any]], columns: Iterable[str] = ()) -> DataFrame:
+    """Make a frame with at least those columns. A nested key is a column such as residuals.primal."""
     import pandas  # a plugin imports this package too, and should not wait for pandas
 
-    return pandas.json_normalize(rows)
+    table = pandas.json_normalize(rows)
+    names = dict.fromkeys([*table, *columns])
+    objects = {name.rpartition(".")[0] for name in names}  # where one is null, it would get an empty column of its own
+    return table.reindex(columns=[name for name in names if name not in objects])
 
 
 class Result:
@@ -32,7 +41,7 @@ class Result:
         if isinstance(value, dict):
             return Result(value)
         if isinstance(value, list) and key not in TEXTS and all(isinstance(row, dict) for row in value):
-            return frame(value)
+            return frame(value, COLUMNS.get(key, ()))
         return value
 
     def __getattr__(self, key: str) -> Any:
@@ -53,6 +62,8 @@ class Result:
 
     def policy(self, name: str) -> Result:
         """Give one policy, as in bid.policy("cvar").offers."""
+        if "groups" in self.json:
+            raise KeyError(f"each group has a policy {name} of its own; they are among the rows of .policies")
         policies = {policy["name"]: policy for policy in self.json.get("policies", [])}
         if name not in policies:
             raise KeyError(f"this result has no policy {name}; it has [{', '.join(policies)}]")
@@ -83,9 +94,12 @@ class Bid(Result):
 
     @property
     def offers(self) -> DataFrame:
-        """The recommended offers: those of the compromise, or else of the first policy. A backtest's have a date."""
+        """The recommended offers: those of the compromise, or else of the first policy. settle takes them."""
         names = [policy["name"] for policy in self.json["policies"]]
         lead = "compromise" if "compromise" in names else names[0]
         if "days" in self.json:
-            return frame([{"date": day["date"], **offer} for day in self.json["days"] for offer in day["offers"][lead]])
-        return self.policy(lead)["offers"]
+            days = {day["date"]: day["offers"][lead] for day in self.json["days"]}
+        else:
+            days = {self.json.get("date"): self.policy(lead).json["offers"]}
+        rows = [{"date": date, **offer} for date, offers in days.items() for offer in offers]
+        return frame(rows, ["date", *COLUMNS["offers"]])

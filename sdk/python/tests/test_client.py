@@ -1,8 +1,10 @@
 import datetime
+import io
 import pickle
 import re
 import subprocess
 import sys
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
@@ -21,6 +23,7 @@ VALUES = [1.684, 2.125, 3.333, 4.001, 5.678, 6.789, 7.777]  # each could be read
 @pytest.mark.parametrize("data", [
     VALUES, np.array(VALUES), pd.Series(VALUES), pd.DataFrame({"call": VALUES}, index=range(70, 0, -10)),
     pd.Series([*VALUES, np.nan], pd.date_range("2024-03-31", periods=8, freq="60min", tz="Europe/Berlin")),
+    pd.Series(VALUES, dtype=object), pd.Series(VALUES, dtype="Float64"), [Decimal(str(value)) for value in VALUES],
     pd.Series(VALUES, pd.period_range("2024-01-01", periods=7, freq="D")),
     {"version": 1, "economics": ECONOMICS, "candidates": [{"name": "given", "values": np.array(VALUES)}]},
 ])
@@ -28,6 +31,22 @@ def test_data_in_memory_give_their_quantile(data):
     result = headroom.solve(data, candidates="empirical", **ECONOMICS)
     assert result.policy("empirical").capacity == 6.789
     assert result.capacity == result.policies.set_index("name").capacity["compromise"]
+
+
+@pytest.mark.parametrize("data", [
+    pd.DataFrame(VALUES), pd.Series(VALUES, name=2024), pd.Series(VALUES, name="-1.5"),
+    pd.Series(VALUES, name=pd.Timestamp("2024-01-01")), pd.DataFrame(VALUES, list("abcdefg")),
+    pd.DataFrame(VALUES, pd.date_range("2024", periods=7).date), pd.DataFrame({(1, 2): VALUES}),
+    pd.DataFrame({("up", 1): VALUES}), [None, *VALUES, pd.NA],
+])
+def test_a_label_is_no_observation(data):
+    day = headroom.describe(data).periods.iloc[0]
+    assert (day["count"], day["mean"]) == (7, pytest.approx(np.mean(VALUES)))
+
+
+@pytest.mark.parametrize("data", [pd.DataFrame({7: VALUES}), pd.DataFrame({6: 1, 7: VALUES}, list("abcdefg"))])
+def test_a_number_names_a_column(data):
+    assert headroom.describe(data, column=7).periods["mean"][0] == pytest.approx(np.mean(VALUES))
 
 
 def test_a_frame_and_its_file_agree(calls):
@@ -38,6 +57,7 @@ def test_a_frame_and_its_file_agree(calls):
 def test_lists_are_repeated_or_joined(calls):
     result = headroom.solve(
         calls, at=[100, 200], weights=(2, 1, 1), candidates=["empirical", "lognormal"], support=(0, 9000),
+        grid=200.0,
         worst_cases=False, step=None, timeout=20, from_=datetime.date(2024, 1, 11), to=pd.Timestamp("2024-01-21"))
     assert list(result.policies.capacity[-2:]) == [100, 200]
     assert result.weights[0] == 2 * result.weights[1]
@@ -78,6 +98,25 @@ def test_a_bid_takes_frames_by_market_and_gives_the_offers_that_it_saves(results
     assert len(saved) > 0 and list(bid.offers.price) == list(saved.price)
 
 
+def test_settle_takes_a_bids_offers(results):
+    fcr = results / "de-fcr.csv"
+    bid = headroom.bid(fcr, power=10, energy=20, for_="2024-02-08", out="offers.csv")
+    assert headroom.settle(fcr, offers=bid.offers).total == headroom.settle(fcr, offers="offers.csv").total > 0
+
+
+def test_a_day_without_offers_has_their_columns(results):
+    bid = headroom.bid(results / "de-fcr.csv", power=10, energy=20, cost=1e5)
+    assert bid.offers[["date", "product", "price"]].empty
+    assert bid.policy("cvar").offers.capacity.sum() == 0
+
+
+def test_runs_have_their_residuals_with_or_without_an_optimum():
+    alone = headroom.compare("absent.mps", solvers="ipm").runs
+    both = headroom.compare("absent.mps", generate="2x5", solvers="ipm", repeats=1, shard=(1, 1)).runs
+    assert alone["residuals.gap"].isna().all() and both["residuals.gap"].count() == 1
+    assert "residuals" not in {*alone, *both}
+
+
 def test_a_replay_dates_its_offers(results):
     replay = headroom.bid(results / "de-fcr.csv", power=10, energy=20, backtest="2024-02-08", policies="compromise")
     assert set(replay.offers.date) == {"2024-02-08", "2024-02-09"}
@@ -101,6 +140,8 @@ def test_warnings_reach_the_caller():
     ([pd.DataFrame()], {}, "^frame-1.csv"),
     ([np.ones((2, 2))], {}, "one dimension"),
     ([None], {}, "not NoneType"),
+    ([io.StringIO("call\n1\n")], {}, "not StringIO"),
+    ([VALUES], {"revenue": True}, '--revenue: "true"'),
 ])
 def test_bad_input_says_what_is_wrong(inputs, flags, message):
     with pytest.raises(headroom.InputError, match=message):
