@@ -42,6 +42,13 @@ def test_cells_match_the_closed_form(name):
     assert by_quantile[0] == pytest.approx(means[0], rel=1e-2, abs=0)  # six nodes meet an infinite slope there
 
 
+@pytest.mark.parametrize("a", [1.001, 1.02, 1.06])
+def test_a_mean_that_is_barely_finite_is_found(a):
+    _, log_density, integral = pareto(a)
+    means = CELLS * np.diff(integral(EDGES))
+    assert grid.from_density(log_density, np.array([1.0, 2.0]), CELLS, False) == pytest.approx(means, rel=1e-7)
+
+
 def test_one_cell_is_the_mean():
     quantile, log_density, _ = LAWS["pareto"]
     assert grid.from_quantile(quantile, 1, False) == pytest.approx([1.5])

@@ -97,7 +97,7 @@ def _encode(fit: Fit, sample: Sample, zero_share: float, request: Any) -> Any:
     response = wire.MESSAGES["FitResponse"](
         parameters=[{"name": key, "value": float(value)} for key, value in fit.parameters.items()],
         free_parameters=len(fit.parameters) if fit.free_parameters is None else fit.free_parameters,
-        tail_index=fit.tail_index if math.isfinite(fit.tail_index) else 0, warnings=fit.warnings)
+        tail_index=fit.tail_index if math.isfinite(fit.tail_index) else 0, warnings=_listed(fit.warnings))
     if fit.log_density is not None:
         # The likelihood is that of log values, so that families can be compared in any unit.
         likelihood = sample.average(fit.log_density(sample.values) + np.log(sample.values))
@@ -115,9 +115,15 @@ def _encode(fit: Fit, sample: Sample, zero_share: float, request: Any) -> Any:
     return response
 
 
+def _listed(texts: str | list[str]) -> list[str]:
+    """Keep a lone text from being taken letter by letter."""
+    return [texts] if isinstance(texts, str) else texts
+
+
 def _cells(fit: Fit, sample: Sample, count: int, midpoints: bool) -> Vector:
     if fit.quantile is not None:
-        cells = np.asarray(grid.from_quantile(fit.quantile, count, midpoints), dtype=float)
+        quantile = fit.quantile
+        cells = grid.from_quantile(lambda p: np.asarray(quantile(p), dtype=float), count, midpoints)
     elif fit.log_density is not None:
         cells = grid.from_density(fit.log_density, sample.quantiles(np.linspace(0, 1, 33)), count, midpoints)
     else:
@@ -126,4 +132,6 @@ def _cells(fit: Fit, sample: Sample, count: int, midpoints: bool) -> Vector:
     if len(unsound):
         raise Failure(f"cell {unsound[0] + 1} of {count} has the value {cells[unsound[0]]:.6g}, "
                       "but a law's values must be finite and not negative")
+    if cells[-1] < cells[0] * (1 - 1e-4):  # the two ends of a constant differ by their quadrature
+        raise Failure(f"the quantile function falls from {cells[0]:.6g} to {cells[-1]:.6g}, but it must rise with p")
     return cells

@@ -78,10 +78,23 @@ class Table:
             faded = self.mass - mass < 1e-13 and self.moment - moment <= 1e-11 * self.moment
             if faded and (step >= 10 or self.mass > 1 - 1e-10) or further == -FARTHEST:
                 return
+            rest = self._power_tail(edge, further) if width > 0 and self.mass - mass < 1e-13 else None
+            if rest is not None:
+                self.moment += rest
+                return
             if further == FARTHEST:
                 break
             edge, width = further, 1.5 * width
         raise Failure(INFINITE_MEAN)
+
+    def _power_tail(self, edge: float, further: float) -> float | None:
+        """Give the mean's part beyond these, if f(x) ~ x^(-1-a) there. Near a = 1 it outlasts floating point."""
+        y = np.linspace(edge, further, 3)
+        heights = self.log_density(np.exp(y)) + 2 * y - self.log_unit
+        if not np.isfinite(heights).all():
+            return None
+        first, second = -np.diff(heights) / np.diff(y)  # a - 1
+        return float(np.exp(heights[-1]) / second) if abs(first - second) < 1e-8 * second else None
 
     def _cover(self, edges: Vector) -> None:
         nodes, weights = gauss(NODES)
