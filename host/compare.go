@@ -137,6 +137,9 @@ func Compare(ctx context.Context, o CompareOptions) (*Comparison, error) {
 		return nil, err
 	}
 	gathered := instances{CompareOptions: o, covers: s.Covers}
+	if len(o.Solvers) == 0 {
+		s.Solvers, gathered.warnings = s.Ready(ctx)
+	}
 	if err := gathered.gather(ctx); err != nil {
 		return nil, public(err)
 	}

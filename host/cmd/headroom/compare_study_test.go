@@ -32,6 +32,10 @@ func TestAToleranceAdmitsRoughAnswersAndNoWrongOnes(t *testing.T) {
 		_, stderr := u.run(2, study+flags)
 		u.says(stderr, "--tolerance")
 	}
+	_, stderr := u.run(2, study+" --tolerance 0")
+	if strings.Contains(stderr, "1e-60") {
+		t.Errorf("%q names a least tolerance that is refused too", stderr)
+	}
 }
 
 func TestAToleranceHoldsForDecisionsToo(t *testing.T) {

@@ -125,7 +125,9 @@ func (f *flags) positive(name string) float64 {
 	if v == nil {
 		return 0
 	}
-	if *v < 1/numeric.MaxValue {
+	if *v <= 0 {
+		f.fail("--%s %g must be above 0", name, *v)
+	} else if *v < 1/numeric.MaxValue {
 		f.fail("--%s %g must be above 0 (at least %g)", name, *v, 1/numeric.MaxValue)
 	}
 	return *v

@@ -20,6 +20,10 @@ def fit(sample: Sample, *, top: float, mode: str = "", twice: bool = False, coun
         raise Refusal("not today")
     if mode == "nothing":
         return None
+    if mode == "falling":
+        return Fit(quantile=lambda p: 1 - p)
+    if mode == "plain":
+        return Fit(quantile=lambda p: [top * level for level in p], warnings="take care")
     return Fit(quantile=lambda p: (1 + twice) * top * p, parameters={"top": float(mode or top)})
 serve(fit, "flat", "1")
 """
@@ -40,6 +44,13 @@ def test_options_have_the_types_of_the_parameters(plugin):
     assert list(fitted.candidates.critical_capacity) == pytest.approx([7.5, 15], rel=1e-3)
 
 
+def test_a_list_does_for_an_array_and_a_text_for_a_list(plugin):
+    plugin("headroom-fitter-flat", FITTER)
+    fitted = headroom.fit([1, 2, 3], candidates="flat:top=4:mode=plain")
+    assert fitted.candidates.critical_capacity[0] == pytest.approx(3.2, rel=1e-3)
+    assert "flat:top=4:mode=plain: take care" in fitted.warnings
+
+
 @pytest.mark.parametrize("options, bad_input, message", [
     ("", True, "needs the option top"),
     (":top=high", True, "option top: 'high' is not a number"),
@@ -50,6 +61,7 @@ def test_options_have_the_types_of_the_parameters(plugin):
     (":top=1:mode=exit", False, "no licence"),
     (":top=1:mode=nothing", False, "returned NoneType, not a Fit"),
     (":top=1:mode=nan", False, "parameter top came out as nan"),
+    (":top=1:mode=falling", False, "must rise with p"),
     (":top=-1", False, "must be finite and not negative"),
 ])
 def test_a_fitters_trouble_is_told(plugin, options, bad_input, message):
@@ -65,6 +77,27 @@ def test_a_solvers_trouble_is_a_row_of_the_study(plugin):
     assert list(runs.status) == ["failed", "failed"]
     assert "KeyError: 'pivot' (headroom-solver-poor, line 6)" in runs.message[0]
     assert "x of an optimal solution has the shape (1,)" in runs.message[1]
+
+
+def test_a_study_of_all_solvers_leaves_out_one_that_lacks_its_library(plugin):
+    plugin("headroom-solver-poor", SOLVER)
+    plugin("headroom-solver-bare", """from headroom.kit.errors import NotInstalled
+from headroom.kit.solver import serve_configured
+def configure(options):
+    raise NotInstalled("install pivots")
+serve_configured(configure)
+""")
+    study = headroom.compare(generate="2x5", repeats=1)
+    statuses = dict(zip(study.runs.solver, study.runs.status))
+    assert "bare" not in statuses and (statuses["poor"], statuses["ipm"]) == ("failed", "optimal")
+    assert "solver bare: install pivots; the study goes on without bare" in study.warnings
+
+
+def test_many_options_are_listed_within_the_page(plugin):
+    keys = [f"tolerance_{i}" for i in range(40)]
+    plugin("headroom-solver-poor", SOLVER.replace('mode: str = ""', ", ".join(key + "=1.0" for key in keys)))
+    lines = [line for line in headroom.run("plugins list").splitlines() if "tolerance_" in line]
+    assert max(map(len, lines)) <= 100 and "".join(lines).count("tolerance_") == 40
 
 
 def test_a_plugin_ends_with_its_host(plugin, tmp_path_factory):

@@ -59,7 +59,6 @@ func Plugins(found []launch.Description) Result {
 		Text: func(p *Page) {
 			plugins := Grid{Header: strings.Fields("kind name version offers where")}
 			families := Grid{Header: strings.Fields("family fitter summary options")}
-			options := Grid{Header: strings.Fields("solver options")}
 			plugins.Add("solver", "exact", "", "the host's own method, no plugin", "built in")
 			for _, d := range found {
 				where := d.Path
@@ -67,18 +66,18 @@ func Plugins(found []launch.Description) Result {
 					where = "bundled"
 				}
 				plugins.Add(string(d.Kind), d.Name, d.Version, offers(d), where)
-				if len(d.OptionKeys) > 0 {
-					options.Add(d.Name, strings.Join(d.OptionKeys, " "))
-				}
 				for _, f := range d.Families {
 					families.Add(f.Name, d.Name, f.Summary, strings.Join(f.Options, " "))
 				}
 			}
 			p.Table(plugins)
-			if len(options.Rows) > 0 {
-				p.Table(options)
-			}
 			p.Table(families)
+			// A solver may have dozens of options, which no table's row holds.
+			for _, d := range found {
+				if len(d.OptionKeys) > 0 {
+					p.Fact("Options", "%s takes %s", d.Name, strings.Join(d.OptionKeys, ", "))
+				}
+			}
 		},
 	}
 }

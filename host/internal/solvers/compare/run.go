@@ -109,6 +109,21 @@ func (s Study) CheckSolvers(ctx context.Context) error {
 	return ctx.Err()
 }
 
+// Ready lists the solvers but for those that say they lack something, such as a library, with a warning for each.
+// A broken solver stays, since its failure is a result.
+func (s Study) Ready(ctx context.Context) (ready, warnings []string) {
+	for _, name := range s.Solvers {
+		if solver, err := s.Plugins.Solver(name); err == nil {
+			if _, err := solver.Info(ctx); fault.IsInput(err) {
+				warnings = append(warnings, fmt.Sprintf("%v; the study goes on without %s", err, name))
+				continue
+			}
+		}
+		ready = append(ready, name)
+	}
+	return ready, warnings
+}
+
 // Covers reports whether the kth instance is this shard's. All solvers of an instance
 // share a machine, or the study would compare machines.
 func (s Study) Covers(k int) bool { return (k+1)%s.Shard[1] == s.Shard[0]%s.Shard[1] }
