@@ -140,9 +140,13 @@ func (f Finder) solver(nameOrPath string) (Location, error) {
 			"(apt install coinor-libclp-dev, dnf install coin-or-Clp-devel " +
 			"or brew install clp) and run `make build`, or put headroom-solver-clp beside headroom or in {Directories}")
 	}
+	var hint string
+	if slices.Contains(names, "qpsolvers") {
+		hint = "; if it is a backend of qpsolvers, write qpsolvers:backend=" + nameOrPath
+	}
 	return Location{}, fault.Input("unknown solver %q: there is no executable %s%s in {Directories}, "+
-		"HEADROOM_PLUGIN_PATH or beside headroom; choose from %s, or give a path",
-		nameOrPath, prefix(SolverKind), nameOrPath, strings.Join(names, ", "))
+		"HEADROOM_PLUGIN_PATH or beside headroom; choose from %s, or give a path%s",
+		nameOrPath, prefix(SolverKind), nameOrPath, strings.Join(names, ", "), hint)
 }
 
 // Any finds a plugin of either kind by its installed name, or else as a path. Options may follow.
