@@ -5,7 +5,7 @@
 // Pougkakiotis and Gondzio (2021). That makes the Newton system quasi-definite, whatever the rank of the
 // rows or of the Hessian. An iteration costs one sparse LDLᵀ factorisation and a few solves with it.
 //
-// A program is reduced (reduce.go) and scaled (scale.go), and then the loop in method.go runs on it.
+// A program is reduced (reduce.go, reduced.go) and scaled (scale.go), and then the loop in method.go runs on it.
 // If that finds no optimum, diagnose.go decides whether there is one.
 package ipm
 

@@ -2,7 +2,6 @@ package ipm
 
 import (
 	"math"
-	"slices"
 
 	"github.com/headroom/headroom/plugins/ipm/internal/kernel"
 	"github.com/headroom/headroom/sdk"
@@ -56,26 +55,34 @@ func newSides(p *sdk.Program) (s sides) {
 		s.runs[k].side = s.count
 		s.count += len(s.runs[k].bound)
 	}
-	var side [2]int // the next of the rows' lower and upper sides
-	for _, r := range slices.Backward(s.runs) {
-		if r.isRow && r.sign > 0 {
-			side[0] = r.side
-		} else if r.isRow {
-			side[1] = r.side
-		}
-	}
-	for i := range p.Rows {
+	s.findRanges(lower, upper)
+	return s
+}
+
+// findRanges takes the rows' bounds. The list of sides ends with the finite lower ones, and then the upper ones.
+func (s *sides) findRanges(lower, upper []float64) {
+	nextUpper := s.count - countFinite(upper)
+	nextLower := nextUpper - countFinite(lower)
+	for i := range lower {
 		if finite(lower[i]) && finite(upper[i]) {
-			s.ranges = append(s.ranges, pair{i, side[0], side[1]})
+			s.ranges = append(s.ranges, pair{i, nextLower, nextUpper})
 		}
 		if finite(lower[i]) {
-			side[0]++
+			nextLower++
 		}
 		if finite(upper[i]) {
-			side[1]++
+			nextUpper++
 		}
 	}
-	return s
+}
+
+func countFinite(bounds []float64) (count int) {
+	for _, bound := range bounds {
+		if finite(bound) {
+			count++
+		}
+	}
+	return count
 }
 
 // finiteRuns appends the parts of a run whose bounds are finite.
@@ -86,7 +93,10 @@ func finiteRuns(runs []run, all run) []run {
 			to++
 		}
 		if to > from {
-			runs = append(runs, run{first: all.first + from, sign: all.sign, isRow: all.isRow, bound: all.bound[from:to]})
+			part := all
+			part.first += from
+			part.bound = all.bound[from:to]
+			runs = append(runs, part)
 		}
 		from = to
 	}

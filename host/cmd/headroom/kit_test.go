@@ -67,6 +67,14 @@ func TestADefaultSolveDoesNotStartTheBridgeToSciPy(t *testing.T) {
 	}
 }
 
+func TestABackendsNameLeadsToItsBridge(t *testing.T) {
+	u := newUser(t)
+	u.write("headroom-solver-qpsolvers", "#!/bin/sh\nexit 1\n")
+	u.shell("chmod +x headroom-solver-qpsolvers")
+	_, stderr := u.run(2, "compare --generate 2x5 --plugin-dir . --solvers clarabel")
+	u.says(stderr, "qpsolvers:backend=clarabel")
+}
+
 func TestTheThirdPartyFitter(t *testing.T) {
 	u := newPatientUser(t)
 	u.shell(fmt.Sprintf("go build -C %q -o %q", harness.Root("examples", "gpd"), u.dir+"/headroom-fitter-gpd"))

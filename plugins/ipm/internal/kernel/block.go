@@ -59,7 +59,8 @@ type Corner struct {
 	Reciprocal Quad    // 1/D
 }
 
-// Substitute replaces the first quad a of each row by l = a·L⁻ᵀ·D⁻¹, and adds Σ l²·|D| to the row's magnitude.
+// Substitute replaces the first quad a of each row by l = a·L⁻ᵀ·D⁻¹.
+// It adds Σ l²·|D| to the row's magnitude.
 func Substitute(r *Rows, c *Corner, magnitude []float64) {
 	if len(r.Index) == 0 {
 		return
