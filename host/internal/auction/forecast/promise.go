@@ -35,10 +35,12 @@ func PromiseOf(outcomes []float64, alpha float64, hasReserve bool) offer.Promise
 	if hasReserve {
 		mean = min(mean, (mean+stat.Mean(outcomes, nil))/2)
 	}
-	profit := mean - (1-promisedShare)*math.Abs(mean)
+	// The plan for the later gates flatters poor days as much as good ones, so the floor has the margin too.
 	floor := offer.Quantile(outcomes, weights, missedShare*(1-alpha)*floats.Sum(weights))
-	return offer.Promise{Profit: profit, Floor: min(floor, profit)}
+	return offer.Promise{Profit: withMargin(mean), Floor: withMargin(min(floor, mean))}
 }
+
+func withMargin(money float64) float64 { return money - (1-promisedShare)*math.Abs(money) }
 
 // promiseWeights are those of so many past days in the mean that is promised.
 func promiseWeights(days int) []float64 { return halving(days, profitHalfLife) }

@@ -81,3 +81,13 @@ func TestThePromiseLearnsFromMissesThatTheScenariosIgnore(t *testing.T) {
 	harness.Near(t, "profit after the fall", fallen.Profit, 38, 4)
 	harness.Near(t, "floor after the fall", fallen.Floor, 36, 5)
 }
+
+// Every fifth day earns the lower amount, so that is the 6% quantile under any weights that fall slowly.
+func TestADaysFloorHasTheMarginOfItsPromise(t *testing.T) {
+	for lower, want := range map[float64]float64{500: 465, -500: -535} {
+		outcomes := slices.Repeat([]float64{1000, 1000, lower, 1000, 1000}, 40)
+		got := PromiseOf(outcomes, 0.9, false)
+		harness.Near(t, "the floor", got.Floor, want, 1e-9)
+		harness.Near(t, "the promise", got.Profit, 0.93*(4000+lower)/5, 10)
+	}
+}
