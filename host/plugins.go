@@ -35,7 +35,7 @@ func ServeBundled() {
 	case kind == launch.FitterKind:
 		sdk.ServeFitter(fitters.New())
 	case name == "ipm":
-		sdk.ServeSolver(ipm.New())
+		ipm.Serve()
 	default:
 		sdk.ServeSolver(gonum.New())
 	}

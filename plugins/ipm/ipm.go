@@ -13,6 +13,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime/debug"
 
 	"github.com/headroom/headroom/plugins/ipm/internal/ldl"
 	"github.com/headroom/headroom/sdk"
@@ -37,6 +38,14 @@ const (
 	farkasMargin    = 1e-9  // the least share of its terms by which a contradiction must hold
 	farkasLeak      = 1e-6  // the share of that margin that unbounded variables may undo at their present size
 )
+
+// Serve is the main function of the plugin.
+func Serve() {
+	// A program's memory is in use until it is solved, so on small ones a collection costs more than it frees.
+	debug.SetGCPercent(400)
+	debug.SetMemoryLimit(512 << 20)
+	sdk.ServeSolver(New())
+}
 
 // New returns the solver. Its option "tolerance" is the error at which it stops.
 func New() sdk.Solver { return sdk.NewConfigurableSolver([]string{"tolerance"}, configure) }

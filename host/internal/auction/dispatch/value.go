@@ -75,6 +75,13 @@ func (d *Day) Value(products []market.Product) *Value {
 	return &Value{day: d, program: p, solver: simplex.New(&p.Program, d.tolerance()), money: d.MostMoney(d.Prices())}
 }
 
+// Clone goes on from the awards of the last call, which spares most of a first call's work.
+func (v *Value) Clone() *Value {
+	c := *v
+	c.solver = v.solver.Clone()
+	return &c
+}
+
 // Worth is V with no more awards. The battery must be able to serve its holdings.
 func (d *Day) Worth() (float64, error) {
 	v := d.Value(nil)

@@ -18,6 +18,8 @@ type Model struct {
 	Weights [][]float64 // each candidate's, with sum 1
 	Ladders []Ladder    // by product
 	Room    battery.Room
+
+	idle *dispatch.Value // V, solved for no awards, from which each Rest starts
 }
 
 // Ladder is the prices worth asking in one product. Raising a price to the next
@@ -51,6 +53,8 @@ func NewModel(p *Problem) *Model {
 		m.Weights = append(m.Weights, weights)
 	}
 	if p.HasRest() {
+		m.idle = p.Day.Value(p.Products)
+		m.idle.At(make([]float64, len(p.Products)))
 		m.tighten()
 	}
 	for j, most := range m.Room.Most {

@@ -28,7 +28,7 @@ func (m *Model) NewRest() *Rest {
 	if !m.HasRest() {
 		return nil
 	}
-	return &Rest{model: m, value: m.Day.Value(m.Products), known: map[uint64][]touch{}}
+	return &Rest{model: m, value: m.idle.Clone(), known: map[uint64][]touch{}}
 }
 
 // Err is the first failure to find V.
@@ -97,21 +97,29 @@ type Outcome struct {
 // Outcome is from the definition: the payments, and V of the awards. The rest is nil for a problem without one.
 func (m *Model) Outcome(offers []Offer, rest *Rest) (o Outcome) {
 	for _, marginals := range m.Scenarios {
-		profit := m.Profit(offers, marginals)
-		if rest != nil {
-			awards := m.Awarded(offers, marginals)
-			cut := rest.Touching(awards)
-			profit += cut.At(awards)
-			o.Awards, o.Cuts = append(o.Awards, awards), append(o.Cuts, cut)
-		}
-		o.Profits = append(o.Profits, profit)
+		o.Profits = append(o.Profits, m.Profit(offers, marginals))
+	}
+	if rest == nil {
+		return o
+	}
+	var order []int
+	for s, marginals := range m.Scenarios {
+		o.Awards = append(o.Awards, m.Awarded(offers, marginals))
+		order = append(order, s)
+	}
+	// V is found from its last schedule, so like awards go one after another.
+	slices.SortStableFunc(order, func(a, b int) int { return slices.Compare(o.Awards[a], o.Awards[b]) })
+	o.Cuts = make([]*dispatch.Cut, len(order))
+	for _, s := range order {
+		o.Cuts[s] = rest.Touching(o.Awards[s])
+		o.Profits[s] += o.Cuts[s].At(o.Awards[s])
 	}
 	return o
 }
 
 // tighten lowers each product's most to what a schedule can serve, which may be less than its intervals have room for.
 func (m *Model) tighten() {
-	value := m.Day.Value(m.Products)
+	value := m.idle.Clone()
 	for j := range m.Products {
 		alone := make([]float64, len(m.Products))
 		for alone[j] = m.Room.Most[j]; alone[j] > 0; {

@@ -5,7 +5,9 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"sync"
 
+	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/headroom/headroom/host/internal/auction/certify"
@@ -38,17 +40,22 @@ type solver struct {
 
 // newSolver finds each candidate's best expected profit, and a first pool.
 func newSolver(ctx context.Context, plugin checked.Solver, m *offer.Model, full bool) (*solver, error) {
-	info, err := plugin.Info(ctx)
-	if err != nil {
-		return nil, err
-	}
 	f := formulate.NewFrame(m, full)
-	s := &solver{model: m, frame: f, plugin: plugin, info: info}
+	s := &solver{model: m, frame: f, plugin: plugin}
+	var start errgroup.Group // the plugin starts while the first pools are made
+	start.Go(func() (err error) {
+		s.info, err = plugin.Info(ctx)
+		return err
+	})
+	idle := s.firstCuts(nil)
 	var money float64
 	for _, weights := range m.Weights {
-		pool, earned := s.bestRungs(weights)
+		pool, earned := s.bestRungs(weights, idle)
 		money += earned / float64(len(m.Weights))
 		s.best = append(s.best, &task{mean: weights, pool: pool, rest: m.NewRest(), bound: math.Inf(-1)})
+	}
+	if err := start.Wait(); err != nil {
+		return nil, err
 	}
 	f.SetUnit(money)
 	if money > 0 || m.Day != nil {
@@ -139,17 +146,9 @@ func (s *solver) minimise(ctx context.Context, tasks ...*task) error {
 		if err != nil {
 			return err
 		}
-		var unfinished []*task
-		for i, t := range tasks {
-			more, err := s.take(t, programs[i], solutions[i])
-			if err != nil {
-				return err
-			}
-			if more {
-				unfinished = append(unfinished, t)
-			}
+		if tasks, err = s.takeAll(tasks, programs, solutions); err != nil {
+			return err
 		}
-		tasks = unfinished
 	}
 	return nil
 }
@@ -173,6 +172,24 @@ func (s *solver) call(ctx context.Context, programs []*formulate.Program) ([]sdk
 		}
 	}
 	return solutions, nil
+}
+
+// takeAll takes the answers side by side, and returns the tasks that need another round.
+func (s *solver) takeAll(tasks []*task, programs []*formulate.Program, solutions []sdk.Solution) ([]*task, error) {
+	more, failures := make([]bool, len(tasks)), make([]error, len(tasks))
+	var group sync.WaitGroup
+	for i := 1; i < len(tasks); i++ {
+		group.Go(func() { more[i], failures[i] = s.take(tasks[i], programs[i], solutions[i]) })
+	}
+	more[0], failures[0] = s.take(tasks[0], programs[0], solutions[0])
+	group.Wait()
+	var unfinished []*task
+	for i, t := range tasks {
+		if more[i] {
+			unfinished = append(unfinished, t)
+		}
+	}
+	return unfinished, cmp.Or(failures...)
 }
 
 // take certifies an answer from both sides, and reports whether the task needs another round.

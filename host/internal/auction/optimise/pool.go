@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/headroom/headroom/host/internal/auction/dispatch"
 	"github.com/headroom/headroom/host/internal/auction/formulate"
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/goal"
@@ -19,11 +20,12 @@ const (
 )
 
 // bestRungs is a first pool for one candidate's expected profit, and about the size of that profit.
+// It takes the cuts at no awards.
 // Only each product's best rung matters, unless V makes it depend on the others.
-func (s *solver) bestRungs(weights []float64) (pool formulate.Pool, money float64) {
+func (s *solver) bestRungs(weights []float64, idle [][]*dispatch.Cut) (pool formulate.Pool, money float64) {
 	m := s.model
 	var slopes [][]float64
-	for scenario, cuts := range s.firstCuts(nil) {
+	for scenario, cuts := range idle {
 		money += weights[scenario] * math.Abs(cuts[0].Constant)
 		slopes = append(slopes, floats.ScaleTo(make([]float64, len(m.Products)), weights[scenario], cuts[0].Slopes))
 	}

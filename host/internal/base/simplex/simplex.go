@@ -49,6 +49,22 @@ func New(p *sdk.Program, tolerance float64) *Solver {
 	return s
 }
 
+// Clone goes on from the same basis. It only reads s.
+func (s *Solver) Clone() *Solver {
+	c := *s
+	for _, v := range []*[]float64{&c.lower, &c.upper, &c.value, &c.reduced} {
+		*v = slices.Clone(*v)
+	}
+	for _, v := range []*[]int{&c.basic, &c.nonbasic, &c.column} {
+		*v = slices.Clone(*v)
+	}
+	c.tableau = slices.Clone(s.tableau)
+	for i, row := range s.tableau {
+		c.tableau[i] = slices.Clone(row)
+	}
+	return &c
+}
+
 // Restart forgets the basis, and with it the rounding errors of all pivots so far.
 func (s *Solver) Restart() {
 	p := s.program
