@@ -12,7 +12,7 @@ import (
 )
 
 func TestAToleranceAdmitsRoughAnswersAndNoWrongOnes(t *testing.T) {
-	u := newUser(t)
+	u := newPatientUser(t)
 	u.write("lp.mps", tinyLP)
 	u.rogue("solver", "rough")
 	const study = "compare lp.mps --plugin-dir . --repeats 1 --solvers rough:error=-1e-4,rough:error=1e-8,rough:error=0.1"

@@ -30,7 +30,7 @@ func TestCompareVerifiesEveryStatus(t *testing.T) {
 }
 
 func TestAwkwardProgramsGetTheirListedAnswers(t *testing.T) {
-	u := newUser(t)
+	u := newPatientUser(t)
 	text, err := os.ReadFile(harness.Root("testdata", "programs", "optima.csv"))
 	u.must(err)
 	for _, line := range strings.Fields(string(text))[1:] {

@@ -113,7 +113,7 @@ func TestNoConditionalDecisionSeesItsOwnDays(t *testing.T) {
 }
 
 func TestBadFeaturesAreRefusedWithTheirName(t *testing.T) {
-	u := newUser(t)
+	u := newPatientUser(t)
 	u.writeWeather(20, unchanged)
 	u.write("copy.csv", strings.Replace(u.read("h.csv"), "call", "leak", 1))
 	u.write("kw.csv", regexp.MustCompile(`\.(\d{3})\d`).ReplaceAllString(u.read("copy.csv"), "$1"))

@@ -23,7 +23,7 @@ func exponentialDays(count int) string {
 }
 
 func TestTheDefaultLeavesOutARefutedFitAndANamedOneStays(t *testing.T) {
-	u := newUser(t)
+	u := newPatientUser(t)
 	u.write("h.csv", exponentialDays(600))
 	const line = " h.csv --up up"
 	r := u.json("solve" + line)

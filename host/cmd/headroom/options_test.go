@@ -34,7 +34,7 @@ func TestOptionsReachTheSolverWhereverItIsNamed(t *testing.T) {
 }
 
 func TestBadOptionsAreRefusedBeforeAnyWork(t *testing.T) {
-	u := newUser(t)
+	u := newPatientUser(t)
 	u.write("lp.mps", tinyLP)
 	u.rogue("solver", "rough")
 	for spelling, want := range map[string]string{

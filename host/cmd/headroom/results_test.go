@@ -134,7 +134,7 @@ func TestRealResultsOfSeveralMarkets(t *testing.T) {
 }
 
 func TestResultsAreDescribedAndOtherCommandsPointToBid(t *testing.T) {
-	u := newUser(t)
+	u := newPatientUser(t)
 	text := "HourUTC,aFRR_UpCapPriceEUR,aFRR_DownCapPriceEUR\n"
 	for i := range 48 {
 		text += time.Date(2024, 1, 9, 23+i, 0, 0, 0, time.UTC).Format(time.DateTime) + []string{",2,5\n", ",4,5\n"}[i%2]

@@ -117,7 +117,7 @@ func TestMomentConditions(t *testing.T) {
 }
 
 func TestWorstCasesCanBeSeenAndSaved(t *testing.T) {
-	u := newUser(t)
+	u := newPatientUser(t)
 	r := u.json("solve --candidates moments --support 0:40 --worst-cases --worst-cases-out worst.json", flat)
 	law := harness.Law{}
 	for i, v := range r.list("worst_cases profit values") {

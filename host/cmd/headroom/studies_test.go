@@ -155,7 +155,7 @@ func TestTheCapacityLimitDoesNotHideQuantiles(t *testing.T) {
 
 // A search over a wide support ends at its tolerance, and a closed form needs none.
 func TestTheAccuracyOfSetsIsReported(t *testing.T) {
-	u := newUser(t)
+	u := newPatientUser(t)
 	u.json("solve --candidates support", flat).near("sets accuracy", 0, 1e-9)
 	if accuracy := u.json("solve --candidates moments --support 0:1000", flat).number("sets accuracy"); accuracy <= 0 {
 		t.Error("the accuracy is", accuracy)

@@ -76,6 +76,7 @@ func TestTheCalendarFindsHoursWeekdaysAndAChangeOfLevel(t *testing.T) {
 }
 
 func TestTheForestFindsNumbersAndCategories(t *testing.T) {
+	skipIfShort(t)
 	m := learn(t, hourly(150, func(_ int64, x, category float64) float64 {
 		return (100 + 400*x) * []float64{1, 3, 1}[int(category)]
 	}))

@@ -16,6 +16,7 @@ import (
 
 // Calls that only rise show whether a forecast has seen a later one.
 func TestValidationSeesNothingFromItsOriginOn(t *testing.T) {
+	skipIfShort(t)
 	for _, calendar := range []bool{false, true} {
 		p := hourly(30, evenings)
 		p.Calendar = calendar
@@ -74,9 +75,7 @@ func persistent(days int, next step, effect float64, seed uint64) Past {
 }
 
 func TestIrrelevantWalksAddNothingToTheClaimedSaving(t *testing.T) {
-	if testing.Short() {
-		t.Skip("the race detector would make it slow, and no more telling")
-	}
+	skipIfShort(t)
 	for name, next := range map[string]step{"fading": fading, "wandering": wandering, "jumping": jumping} {
 		for seed := range uint64(4) {
 			p := persistent(150, next, 0, seed)
@@ -109,9 +108,7 @@ func savingFrom(m *Model, p Past, from int) float64 {
 }
 
 func TestASlowFeatureThatMattersRanksFirstAndSavesWhatIsClaimed(t *testing.T) {
-	if testing.Short() {
-		t.Skip("the race detector would make it slow, and no more telling")
-	}
+	skipIfShort(t)
 	const seeds, training = 4, 4 * 120
 	var claimed, saved float64
 	for seed := range uint64(seeds) {
@@ -129,5 +126,11 @@ func TestASlowFeatureThatMattersRanksFirstAndSavesWhatIsClaimed(t *testing.T) {
 	}
 	if saved < 0.1 || math.Abs(claimed-saved) > 0.1 {
 		t.Errorf("the claim is %.3f, and later days save %.3f", claimed, saved)
+	}
+}
+
+func skipIfShort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the race detector would make it slow, and no more telling")
 	}
 }
