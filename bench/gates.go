@@ -166,12 +166,16 @@ func (b *bench) gateAgainstHiGHS(gate string, bid []string) {
 	}
 	same := headroom("bid", problem, "--format", "json", "--scalarization", "weighted-sum", "--step", "0")
 	b.decode(same, &ours)
-	before := b.median(same)
-	b.decode([]string{*python, filepath.Join("bench", "gate_highs.py"), problem}, &theirs)
+	var ourTimes, theirTimes []float64
+	for range rounds { // by turns, so that both meet the same load
+		ourTimes = append(ourTimes, b.median(same))
+		b.decode([]string{*python, filepath.Join("bench", "gate_highs.py"), problem}, &theirs)
+		theirTimes = append(theirTimes, theirs.Seconds)
+	}
 	for j, least := range theirs.Ideal {
 		if b.err == nil && math.Abs(ours.Ideal[j]-least) > 1e-6*math.Abs(theirs.Ideal[0]) {
 			b.err = fmt.Errorf("the ideal at the gate of %s is %v, and HiGHS has %v", gate, ours.Ideal, theirs.Ideal)
 		}
 	}
-	b.row("its problem file", "HiGHS on the full programs", (before+b.median(same))/2, theirs.Seconds, 10, 0)
+	b.row("its problem file", "HiGHS on the full programs", middle(ourTimes), middle(theirTimes), 10, 0)
 }

@@ -54,9 +54,10 @@ func (b *bench) median(command []string) float64 {
 	for range rounds {
 		times = append(times, b.time(command))
 	}
-	slices.Sort(times)
-	return times[rounds/2]
+	return middle(times)
 }
+
+func middle(times []float64) float64 { return slices.Sorted(slices.Values(times))[len(times)/2] }
 
 // interleave returns the median times of a slow command, run so many times, and of a
 // quick one that runs before and after each, so that both meet the same load.
@@ -70,9 +71,7 @@ func (b *bench) interleave(count int, slow, quick []string) [2]float64 {
 			times[0] = append(times[0], b.time(slow))
 		}
 	}
-	slices.Sort(times[0])
-	slices.Sort(times[1])
-	return [2]float64{times[0][len(times[0])/2], times[1][len(times[1])/2]}
+	return [2]float64{middle(times[0]), middle(times[1])}
 }
 
 // memory adds up, in MiB, the peak resident sizes of a command and its children. It needs Linux.

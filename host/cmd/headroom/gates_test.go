@@ -127,6 +127,21 @@ func TestNoGatesOffersChangeWithALaterResult(t *testing.T) {
 	}
 }
 
+// A gate's goals are worked on side by side, so this is among the tests that the race detector sees.
+func TestAGatesOffersDoNotDependOnTheCores(t *testing.T) {
+	u := newUser(t)
+	u.run(0, "sample --markets --days 30 --out m")
+	var offers []string
+	for _, cores := range []string{"1", "4"} {
+		u.env = []string{"GOMAXPROCS=" + cores}
+		u.run(0, threeMarkets+"--gate de-afrr --out offers.csv")
+		offers = append(offers, u.read("offers.csv"))
+	}
+	if offers[0] != offers[1] || !strings.Contains(offers[0], "de-afrr") {
+		t.Errorf("one core gives\n%s\nand four give\n%s", offers[0], offers[1])
+	}
+}
+
 func TestAMorningGoesFromGateToGate(t *testing.T) {
 	u := newTrader(t)
 	first := u.json(threeMarkets + "--out fcr.csv --problem-out fcr.json")

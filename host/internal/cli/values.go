@@ -57,7 +57,8 @@ func (f *flags) check(err error) {
 	}
 }
 
-func (f *flags) given(name string) bool { return f.parsed.IsSet(name) }
+// given does not ask IsSet, which runs a regular expression on the name of every flag.
+func (f *flags) given(name string) bool { return slices.Contains(f.parsed.FlagNames(), name) }
 
 func (f *flags) text(name string) string {
 	text := f.parsed.String(name)

@@ -23,8 +23,7 @@ const (
 const pruningRounds = 30
 
 // firstCuts give each scenario the cut that touches V at its awards under some amounts.
-func (s *solver) firstCuts(amounts offer.Amounts) (cuts [][]*dispatch.Cut) {
-	rest := s.model.NewRest()
+func (s *solver) firstCuts(amounts offer.Amounts, rest *offer.Rest) (cuts [][]*dispatch.Cut) {
 	if rest == nil {
 		return nil
 	}

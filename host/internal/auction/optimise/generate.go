@@ -47,12 +47,12 @@ func newSolver(ctx context.Context, plugin checked.Solver, m *offer.Model, full 
 		s.info, err = plugin.Info(ctx)
 		return err
 	})
-	idle := s.firstCuts(nil)
 	var money float64
 	for _, weights := range m.Weights {
-		pool, earned := s.bestRungs(weights, idle)
+		rest := m.NewRest()
+		pool, earned := s.bestRungs(weights, rest)
 		money += earned / float64(len(m.Weights))
-		s.best = append(s.best, &task{mean: weights, pool: pool, rest: m.NewRest(), bound: math.Inf(-1)})
+		s.best = append(s.best, &task{mean: weights, pool: pool, rest: rest, bound: math.Inf(-1)})
 	}
 	if err := start.Wait(); err != nil {
 		return nil, err
@@ -96,7 +96,7 @@ type task struct {
 	aim    formulate.Aim
 	mean   []float64 // that candidate's weights, in place of an aim
 	pool   formulate.Pool
-	rest   *offer.Rest // each task has its own, so that none changes another's answer
+	rest   *offer.Rest // made for its first answer; tasks that run together share none
 	closed bool        // its pool has all rungs that matter, and another task has the bound
 	rounds int
 	drops  []int // how often each candidate has lost its rows
@@ -108,7 +108,7 @@ type task struct {
 
 // newTask copies a pool, and gives each square its first tangents.
 func (s *solver) newTask(g goal.Goal, ideal [3]float64, start formulate.Pool) *task {
-	t := &task{aim: s.frame.Aim(g, ideal), pool: clone(start), rest: s.model.NewRest()}
+	t := &task{aim: s.frame.Aim(g, ideal), pool: clone(start)}
 	t.drops = make([]int, len(start.Tails))
 	for j := range t.pool.Tangents {
 		t.pool.Tangents[j] = floats.Span(make([]float64, 8), 1.0/8, 1)
@@ -194,6 +194,9 @@ func (s *solver) takeAll(tasks []*task, programs []*formulate.Program, solutions
 
 // take certifies an answer from both sides, and reports whether the task needs another round.
 func (s *solver) take(t *task, p *formulate.Program, solution sdk.Solution) (more bool, err error) {
+	if t.rest == nil {
+		t.rest = s.model.NewRest()
+	}
 	if t.answer, err = certify.Read(s.frame, p, solution, t.size(s), t.rest); err != nil {
 		return false, err
 	}

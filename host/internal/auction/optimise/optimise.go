@@ -239,7 +239,7 @@ func (s *solver) breakTies(ctx context.Context, singles [3]*task, objectives []i
 			pool.Rungs = s.tiedRungs(singles[j])
 		}
 		t := s.newTask(g, singles[j].aim.Ideal, pool)
-		t.closed = s.model.HasRest()
+		t.closed, t.rest = s.model.HasRest(), singles[j].rest
 		efficient = append(efficient, t)
 	}
 	if err := s.minimise(ctx, efficient...); err != nil {

@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/headroom/headroom/host/internal/auction/dispatch"
 	"github.com/headroom/headroom/host/internal/auction/formulate"
 	"github.com/headroom/headroom/host/internal/auction/offer"
 	"github.com/headroom/headroom/host/internal/goal"
@@ -20,12 +19,11 @@ const (
 )
 
 // bestRungs is a first pool for one candidate's expected profit, and about the size of that profit.
-// It takes the cuts at no awards.
 // Only each product's best rung matters, unless V makes it depend on the others.
-func (s *solver) bestRungs(weights []float64, idle [][]*dispatch.Cut) (pool formulate.Pool, money float64) {
+func (s *solver) bestRungs(weights []float64, rest *offer.Rest) (pool formulate.Pool, money float64) {
 	m := s.model
 	var slopes [][]float64
-	for scenario, cuts := range idle {
+	for scenario, cuts := range s.firstCuts(nil, rest) {
 		money += weights[scenario] * math.Abs(cuts[0].Constant)
 		slopes = append(slopes, floats.ScaleTo(make([]float64, len(m.Products)), weights[scenario], cuts[0].Slopes))
 	}
@@ -41,7 +39,7 @@ func (s *solver) bestRungs(weights []float64, idle [][]*dispatch.Cut) (pool form
 	if m.Day != nil && s.frame.Full {
 		return s.frame.Everything(), money
 	}
-	pool.Cuts = s.firstCuts(amounts)
+	pool.Cuts = s.firstCuts(amounts, rest)
 	return pool, money
 }
 

@@ -3,7 +3,7 @@ package ldl
 import "context"
 
 // A node is peeled off before the search for the least fill if its degree is tiny,
-// or else at most maxPeeledDegree and so many times below that of each neighbour.
+// or else at most maxPeeledDegree and so many times below that of most neighbours.
 const (
 	tinyDegree      = 6
 	maxPeeledDegree = 32
@@ -55,18 +55,18 @@ func independentLowDegree(graph lists, waits []bool) (nodes []int32, picked []bo
 }
 
 // isLow reports whether a node with these neighbours can be peeled: none of them is, and
-// its degree is either tiny or far below theirs.
+// its degree is either tiny or far below that of most of them.
 func isLow(neighbours, degrees []int32, picked []bool) bool {
-	var least int32
-	if len(neighbours) > tinyDegree {
-		least = farBelow * int32(len(neighbours))
-	}
+	degree, near := len(neighbours), 0
 	for _, j := range neighbours {
-		if picked[j] || degrees[j] < least {
+		if picked[j] {
 			return false
 		}
+		if int(degrees[j]) < farBelow*degree {
+			near++
+		}
 	}
-	return true
+	return degree <= tinyDegree || 2*near < degree
 }
 
 // without eliminates independent nodes, which joins the neighbours of each. The rest are numbered anew.
