@@ -1,6 +1,7 @@
 package sdk
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"runtime"
@@ -89,20 +90,22 @@ func (s *funcSolver) Info(context.Context) (SolverInfo, error) { return s.info, 
 func (s *funcSolver) Solve(ctx context.Context, programs []Program) ([]Solution, error) {
 	solutions := make([]Solution, len(programs))
 	var next atomic.Int64
-	var group errgroup.Group
-	for range min(runtime.GOMAXPROCS(0), len(programs)) {
-		group.Go(func() (err error) {
-			defer recoverAs(&err)
-			for {
-				i := int(next.Add(1)) - 1
-				if i >= len(programs) || ctx.Err() != nil {
-					return ctx.Err()
-				}
-				solutions[i] = s.solveOne(ctx, &programs[i])
+	work := func() (err error) {
+		defer recoverAs(&err)
+		for {
+			i := int(next.Add(1)) - 1
+			if i >= len(programs) || ctx.Err() != nil {
+				return ctx.Err()
 			}
-		})
+			solutions[i] = s.solveOne(ctx, &programs[i])
+		}
 	}
-	if err := group.Wait(); err != nil {
+	// The caller is one of the workers, so a lone program waits for no other thread.
+	var group errgroup.Group
+	for range min(runtime.GOMAXPROCS(0), len(programs)) - 1 {
+		group.Go(work)
+	}
+	if err := cmp.Or(work(), group.Wait()); err != nil {
 		return nil, err
 	}
 	return solutions, nil
