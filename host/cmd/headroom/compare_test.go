@@ -121,10 +121,12 @@ func TestAStudyResumesShardsAndMerges(t *testing.T) {
 	u := newUser(t)
 	const study = "compare --generate 2x10 --instances 3 --solvers gonum,exact --formulations cuts,full --repeats 1 --out "
 	whole := u.json(study+"all.jsonl").count("runs", 12)
-	lines := strings.SplitAfter(u.read("all.jsonl"), "\n")
+	// A time that no run takes marks those that are kept.
+	marked := regexp.MustCompile(`"seconds":[^,}]+`).ReplaceAllString(u.read("all.jsonl"), `"seconds":777`)
+	lines := strings.SplitAfter(marked, "\n")
 	u.write("all.jsonl", strings.Join(lines[:5], "")+lines[5][:60])
 	for i, run := range u.json(study+"all.jsonl").count("runs", 12) {
-		if run.near("objective", whole[i].number("objective"), 0); (run.number("seconds") == whole[i].number("seconds")) != (i < 5) {
+		if run.near("objective", whole[i].number("objective"), 0); (run.number("seconds") == 777) != (i < 5) {
 			t.Errorf("run %d is not kept or redone as it should be", i+1)
 		}
 	}
