@@ -65,10 +65,10 @@ func (m *method) measurePrimal() {
 func (m *method) gapAsGiven() float64 {
 	unit := m.scaling.objective
 	size := max(unit, math.Abs(m.objective+unit*m.offset))
-	return max(m.relativeGap(), m.mu*float64(m.sides.count)/size)
+	return max(m.relativeGap(), m.gap()/size)
 }
 
-// relativeGap is Σ s·z over the objective.
-func (m *method) relativeGap() float64 {
-	return m.mu * float64(m.sides.count) / max(1, math.Abs(m.objective))
-}
+func (m *method) relativeGap() float64 { return m.gap() / max(1, math.Abs(m.objective)) }
+
+// gap is Σ s·z.
+func (m *method) gap() float64 { return m.mu * float64(m.sides.count) }

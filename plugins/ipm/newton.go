@@ -26,9 +26,7 @@ func (m *method) factorise(ctx context.Context) error {
 	}
 	rows := m.barrier[len(m.x):]
 	kernel.Invert(rows, rows)
-	for k := range m.sides.equalities {
-		clear(m.sides.equalities[k].in(m.barrier))
-	}
+	m.sides.clearEqualities(m.barrier)
 	// An error in a solve lands in the residuals. It is harmless while it is a small share of them,
 	// or moves the objective by a small share of the gap.
 	const share, gapShare = 0.01, 0.03

@@ -112,6 +112,13 @@ func (s *sides) sum(v, values []float64) {
 	}
 }
 
+// clearEqualities sets their entries of v to zero.
+func (s *sides) clearEqualities(v []float64) {
+	for k := range s.equalities {
+		clear(s.equalities[k].in(v))
+	}
+}
+
 // distances sets each side's entry to sign·(v − bound).
 func (s *sides) distances(distance, v []float64) {
 	for k := range s.runs {

@@ -17,9 +17,7 @@ func (m *method) start(ctx context.Context) error {
 	for k := range m.barrier {
 		m.barrier[k] = 1
 	}
-	for k := range m.sides.equalities {
-		clear(m.sides.equalities[k].in(m.barrier))
-	}
+	m.sides.clearEqualities(m.barrier)
 	if err := m.system.factorise(ctx, m.barrier, 1); err != nil {
 		return err
 	}

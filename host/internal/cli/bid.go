@@ -92,14 +92,10 @@ func (c *call) bid() error {
 	if err != nil {
 		return err
 	}
-	if data, err = c.withForecasts(data, read); err != nil {
+	if data, o.Auction.For, err = c.complete(data, read, o.Auction.For); err != nil {
 		return err
 	}
-	c.warnAll("", data.Warnings)
 	if c.forTomorrow() {
-		if o.Auction.For, err = c.tomorrow(data); err != nil {
-			return err
-		}
 		if err := data.CheckFresh(o.Auction.For); err != nil {
 			return err
 		}
@@ -127,6 +123,19 @@ func (c *call) readResults(read host.ReadOptions, day time.Time) (*host.Data, er
 	}
 	read.To = day.AddDate(0, 0, 1)
 	return host.ReadMarkets(c.ctx, read, c.markets()...)
+}
+
+// complete adds the forecasts to the results and tells their warnings. With --for tomorrow it also finds the day.
+func (c *call) complete(data *host.Data, read host.ReadOptions, day time.Time) (*host.Data, time.Time, error) {
+	data, err := c.withForecasts(data, read)
+	if err != nil {
+		return nil, day, err
+	}
+	c.warnAll("", data.Warnings)
+	if c.forTomorrow() {
+		day, err = c.tomorrow(data)
+	}
+	return data, day, err
 }
 
 // bidOn prints the backtest if one is asked for, and otherwise the bid. The files are always those of the bid.

@@ -77,14 +77,8 @@ func (c *call) settle() error {
 	if err != nil {
 		return err
 	}
-	if data, err = c.withForecasts(data, read); err != nil {
+	if data, o.For, err = c.complete(data, read, o.For); err != nil {
 		return err
-	}
-	c.warnAll("", data.Warnings)
-	if c.forTomorrow() {
-		if o.For, err = c.tomorrow(data); err != nil {
-			return err
-		}
 	}
 	s, err := host.Settle(c.ctx, data, sent, o)
 	if err != nil {
